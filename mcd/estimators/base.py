@@ -70,9 +70,12 @@ class CovarianceEstimator(EmpiricalCovariance):
         self._seed = 0 if "random_state" not in vars(self) else draw_seed(self.random_state)
         centered = center_columns(values)
         self.location_ = values.mean(axis=0)
-        self.scale_ = centered.std(axis=0) if self.standardize else np.ones(values.shape[1])
+        self.scale_ = self._scale_of(centered)
         self.tuning_: TuningCurve | None = None
         return centered / self.scale_
+
+    def _scale_of(self, centered: Floats) -> Floats:
+        return centered.std(axis=0) if self.standardize else np.ones(centered.shape[1])
 
     def _finish(self, estimate: Floats) -> Self:
         self.covariance_ = self._in_data_units(estimate)

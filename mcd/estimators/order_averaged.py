@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from mcd.core.arrays import Floats, Integers, Progress, part_of
+from mcd.core.arrays import Floats, Integers, Progress, part_of, to_correlation
 from mcd.core.checks import check_flag, check_integer, check_number
 from mcd.core.cholesky import DEFAULT_FOLDS
 from mcd.core.ensemble import OrderAt, average_over_orders, order_among, random_order
@@ -28,12 +28,15 @@ VariableLists = Sequence[Sequence[int | str]] | Integers
 _ORDERS_PER_FOLD = 20
 # The fewest that leave every training fold enough rows for the lassos' own five folds.
 _MIN_SAMPLES_FOR_CV = 7
+# Refits are slow, the dense ones most of all, so that search stops early.
+_PATIENCE_WITH_REFIT = 6
 
 
 class OrderAveragedCovariance(CovarianceEstimator):
     """The sparse, positive definite matrix nearest to the average of many orders' L D L'.
 
-    The defaults are the paper's method. `penalty="cv"`, `refit`, `orders` and `groups` are not.
+    The defaults are the paper's method. `penalty="cv"`, `refit`, `orders`, `groups` and `rescale`
+    are not. For real data, `rescale=True, penalty="cv"` is recommended.
 
     Parameters
     ----------
@@ -43,7 +46,8 @@ class OrderAveragedCovariance(CovarianceEstimator):
         λ, the weight on sparsity. "bic" chooses it from 50 values; "cv" chooses from the same
         values by held-out likelihood, which usually keeps more pairs and has less error.
     refit : bool
-        Undo the shrinkage of the entries that are not zero. λ and the zeros stay as they are.
+        Undo the shrinkage of the entries that are not zero, and keep the zeros. BIC chooses λ
+        before the refit; cross-validation scores the refitted estimates.
     min_eigenvalue : float
         ν, the floor under the eigenvalues.
     tau : float
@@ -61,6 +65,9 @@ class OrderAveragedCovariance(CovarianceEstimator):
     groups : list of lists of positions or names, or None
         Draw only orders in which each group comes before the next. Variables are shuffled within
         their group, and those in no group fall anywhere.
+    rescale : bool
+        Turn the average into a correlation matrix before making it sparse, then put the sample
+        variances (divisor n − 1) back. It implies `standardize`.
 
     Attributes
     ----------
@@ -79,6 +86,8 @@ class OrderAveragedCovariance(CovarianceEstimator):
     covariance matrix. Canadian Journal of Statistics. doi:10.1002/cjs.11564
     """
 
+    rescale = False  # for estimators pickled before it was a parameter
+
     def __init__(
         self,
         n_orders: int = 100,
@@ -92,6 +101,7 @@ class OrderAveragedCovariance(CovarianceEstimator):
         *,
         orders: VariableLists | None = None,
         groups: VariableLists | None = None,
+        rescale: bool = False,
     ) -> None:
         self.n_orders = n_orders
         self.penalty = penalty
@@ -103,6 +113,7 @@ class OrderAveragedCovariance(CovarianceEstimator):
         self.random_state = random_state
         self.orders = orders
         self.groups = groups
+        self.rescale = rescale
 
     def fit(self, X: Any, y: None = None, *, progress: Progress | None = None) -> Self:
         """Fit to X, of shape (n, p). `progress(done, total)` is called as orders finish."""
@@ -134,6 +145,7 @@ class OrderAveragedCovariance(CovarianceEstimator):
         check_integer("n_orders", self.n_orders, minimum=1)
         check_number("penalty", self.penalty, also=("bic", "cv"))
         check_flag("refit", self.refit)
+        check_flag("rescale", self.rescale)
         check_number("min_eigenvalue", self.min_eigenvalue, positive=True)
         check_number("tau", self.tau, positive=True)
         jobs = self.n_jobs
@@ -143,7 +155,10 @@ class OrderAveragedCovariance(CovarianceEstimator):
             raise DataError("Give orders or groups, not both: groups restrict the random orders.")
 
     def _min_samples(self) -> int:
-        return _MIN_SAMPLES_FOR_CV if self.penalty == "cv" else DEFAULT_FOLDS
+        return _MIN_SAMPLES_FOR_CV if self.penalty == "cv" and not self.rescale else DEFAULT_FOLDS
+
+    def _scale_of(self, centered: Floats) -> Floats:
+        return centered.std(axis=0, ddof=1) if self.rescale else super()._scale_of(centered)
 
     def _choose_orders(self, p: int) -> tuple[OrderAt, int]:
         names = getattr(self, "feature_names_in_", ())
@@ -158,8 +173,9 @@ class OrderAveragedCovariance(CovarianceEstimator):
     def _average(
         self, X: Floats, order_at: OrderAt, n_orders: int, progress: Progress | None
     ) -> Floats:
-        folds = shuffled_folds(len(X), DEFAULT_FOLDS, self._seed)
-        return average_over_orders(X, order_at, n_orders, folds, self.n_jobs, progress)
+        folds = shuffled_folds(len(X), min(DEFAULT_FOLDS, len(X)), self._seed)
+        average = average_over_orders(X, order_at, n_orders, folds, self.n_jobs, progress)
+        return to_correlation(average) if self.rescale else average
 
     @one_blas_thread()
     def _tune_and_solve(self, progress: Progress | None) -> Self:
@@ -190,13 +206,19 @@ class OrderAveragedCovariance(CovarianceEstimator):
             return self._average(rows, order_at, each, part_of(progress, fold * each, total))
 
         folds = shuffled_folds(len(X), DEFAULT_FOLDS, self._seed)
-        return cv_curve(X, average_of, folds, path, self.min_eigenvalue, self.tau)
+        patience = _PATIENCE_WITH_REFIT if self.refit else None
+        floor = self.min_eigenvalue
+        return cv_curve(X, average_of, folds, path, floor, self.tau, self._polish, patience)
 
     def _solve(self, penalty: float) -> Floats:
         estimate = solve_at(self.scaled_average_, penalty, self.min_eigenvalue, self.tau)
+        return self._polish(estimate, self._training_data)
+
+    def _polish(self, estimate: Floats, X: Floats) -> Floats:
         if self.refit:
-            return refit_support(estimate, self._training_data, self.min_eigenvalue)
-        return estimate
+            estimate = refit_support(estimate, X, self.min_eigenvalue)
+        # Both the floor and the refit move the diagonal.
+        return to_correlation(estimate) if self.rescale else estimate
 
 
 def retune(
@@ -209,6 +231,8 @@ def retune(
     check_is_fitted(fitted)
     variant = copy.copy(fitted).set_params(penalty=penalty, refit=refit)
     variant._check_parameters()
+    if refit != fitted.refit:
+        variant._cv_curve = None
     if (n := len(variant._training_data)) < variant._min_samples():
         raise DataError(
             f"Too few samples: the data have {n}, and choosing λ by cross-validation needs at "
