@@ -2,7 +2,7 @@
 
 The steps, a module each: `source` (bytes) → `formats` (rows of cells) → `numbers` →
 `layout` and `grid` (the table among the rows) → `parts` (ids, annotations and orientation) →
-`candidates` and `classes` → `reader` (the `Table`).
+`candidates`, `classes` and `covariates` → `reader` (the `Table`).
 """
 
 from mcd.data.reading.reader import read_table

@@ -1,7 +1,8 @@
-"""List the columns, rows and metadata fields of a table that could be its classes."""
+"""List the columns, rows and metadata fields of a table that could be classes or covariates."""
 
 from collections.abc import Iterator
 
+import numpy as np
 import numpy as np
 import pandas as pd
 
@@ -25,25 +26,34 @@ def table_candidates(
     few_valued = variables[classes.find_few_valued(values if in_rows else values.T)]
     named = [labels.index(wanted)] if isinstance(wanted, str) and wanted in labels else []
 
+    names = grid.names if in_rows else parts.ids
+    is_aside, facts = set(aside), set(parts.facts)
+    declared_text = set(document.annotation_positions or ()) if in_rows else set()
+
     for place in dict.fromkeys([*aside, *few_valued, *named]):
         if in_rows:
             cells = grid.rows.cells(grid.row_places[parts.data_rows], grid.column_places[place])
-            kinds = grid.kinds[parts.data_rows, place]
+            at = np.ix_(parts.data_rows, [place])
         else:
-            cells, kinds = (
-                grid.row(place, parts.data_columns),
-                grid.kinds[place, parts.data_columns],
-            )
-        claim: Claim | None = Claim.OFFER_ONLY
+            cells, at = grid.row(place, parts.data_columns), np.ix_([place], parts.data_columns)
+        claim = Claim.OFFER_ONLY
         if in_rows and place == document.class_position:
             claim = Claim.DECLARED
-        elif place in aside:
-            claim = classes.judge(labels[place], cells, is_numeric=TEXT not in kinds)
-        if claim is not None or place in named:
-            row, column = (None, int(place)) if in_rows else (int(place), None)
-            yield Candidate(
-                labels[place], cells, Claim.OFFER_ONLY if claim is None else claim, row, column
-            )
+        elif place in is_aside:
+            claim = classes.judge(labels[place], cells, is_numeric=TEXT not in grid.kinds[at])
+        if place in facts:
+            claim = max(claim, Claim.OFFER_ONLY)
+        yield Candidate(
+            labels[place],
+            cells,
+            min(claim, Claim.OFFER_ONLY) if place in named else claim,
+            row=None if in_rows else int(place),
+            column=int(place) if in_rows else None,
+            heading=names[place],
+            numbers=grid.values[at].ravel(),
+            is_text=place in declared_text,
+            describes_samples=place in is_aside,
+        )
 
 
 def merged_heading_candidates(grid: Grid, parts: Parts) -> Iterator[Candidate]:
@@ -53,18 +63,16 @@ def merged_heading_candidates(grid: Grid, parts: Parts) -> Iterator[Candidate]:
     cells = grid.rows.cells(grid.top - 1, grid.column_places[parts.data_columns])
     if 1 < sum(map(bool, cells)) <= len(cells) / 2 and cells[0] and not cells[1]:
         spread = pd.Series(cells).replace("", None).ffill().tolist()
-        yield Candidate(classes.FROM_HEADINGS, spread, Claim.REPEATS)
+        yield Candidate(classes.FROM_HEADINGS, spread, Claim.REPEATS, is_text=True)
 
 
 def metadata_candidates(document: Document, samples: list[str]) -> Iterator[Candidate]:
     for name, by_sample in document.metadata.items():
         cells = [by_sample.get(sample, "") for sample in samples]
         if name == "title" and (groups := classes.groups_in_names(cells)):
-            yield Candidate(classes.FROM_TITLES, groups, Claim.TITLE_PATTERN)
-        if (claim := classes.judge(name, cells)) is not None:
-            yield Candidate(name, cells, claim)
+            yield Candidate(classes.FROM_TITLES, groups, Claim.TITLE_PATTERN, is_text=True)
+        yield Candidate(name, cells, classes.judge(name, cells), heading=name)
     if groups := classes.groups_in_names(samples):
         are_labels = groups == samples  # as under a header of ALL, ALL, …, AML
-        yield Candidate(
-            classes.FROM_NAMES, groups, Claim.REPEATS if are_labels else Claim.OFFER_ONLY
-        )
+        claim = Claim.REPEATS if are_labels else Claim.OFFER_ONLY
+        yield Candidate(classes.FROM_NAMES, groups, claim, is_text=True)

@@ -10,7 +10,7 @@ from mcd.data.reading.notes import Notes, counted, listed, quoted
 from mcd.data.reading.numbers import MALFORMED, MISSING, NUMBER
 from mcd.errors import DataError
 
-_MISSING_CODES = (-99, -666, -999, -9999, -99999)
+MISSING_CODES = (-99, -666, -999, -9999, -99999)
 
 
 def check_cells(
@@ -57,7 +57,7 @@ def check_values(values: pd.DataFrame, samples: list[str], notes: Notes) -> None
     """Point out what reads without error but is seldom what was meant; `samples` are as written."""
     matrix = values.to_numpy()
     lowest = np.nanmin(matrix)
-    if lowest in _MISSING_CODES and not ((matrix > lowest) & (matrix < lowest / 2)).any():
+    if lowest in MISSING_CODES and not ((matrix > lowest) & (matrix < lowest / 2)).any():
         notes.doubt(
             f"The value {lowest:g} is far below all others and was read as a number. If it "
             "stands for a missing value, add it to the spellings of missing."

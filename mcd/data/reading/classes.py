@@ -20,7 +20,7 @@ FROM_NAMES = "pattern of sample names"
 FROM_HEADINGS = "headings over the samples"
 FROM_TITLES = "pattern of sample titles"
 
-_NO_LABEL = {"", "na", "n/a", "nan", "#n/a", "?", "null", "-666"}
+NO_LABEL = {"", "na", "n/a", "nan", "#n/a", "?", "null", "-666"}
 _MOST_NUMERIC_LEVELS = 6
 _MOST_NUMERIC_OFFERS = 20
 _REPLICATE = re.compile(r"(?i)[ _.,#-]*((biol\w*[ _.-]*)?rep(licate)?[ _.#-]*)?\d+$")
@@ -36,11 +36,16 @@ class Claim(IntEnum):
     NAME_ENDS_LIKE_CLASS = 4
     REPEATS = 5
     OFFER_ONLY = 6
+    NONE = 7
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """A label for each sample, and the row or column of the grid it comes from, if any."""
+    """A label for each sample, and the row or column of the grid it comes from, if any.
+
+    `heading` is the name as the file has it. `numbers` are the cells as the grid read them.
+    `is_text` holds whatever the cells look like, and a measurement never `describes_samples`.
+    """
 
     name: str
     cells: Sequence[str]
@@ -48,17 +53,25 @@ class Candidate:
     row: int | None = None
     column: int | None = None
     is_from_sample_sheet: bool = False
+    heading: str = ""
+    numbers: np.ndarray | None = None
+    is_text: bool = False
+    describes_samples: bool = True
+
+    @property
+    def is_inferred(self) -> bool:
+        return self.name in (FROM_NAMES, FROM_TITLES)
 
 
-def judge(name: str, cells: Sequence[str], is_numeric: bool = False) -> Claim | None:
-    """The claim of a field that is no variable, or None if it does not group the samples."""
-    labels = [cell for cell in cells if cell.lower() not in _NO_LABEL]
+def judge(name: str, cells: Sequence[str], is_numeric: bool = False) -> Claim:
+    """The claim of a field that is no variable: NONE if it does not group the samples."""
+    labels = [cell for cell in cells if cell.lower() not in NO_LABEL]
     levels = len(set(labels))
     if name in vocabulary.CLASS and levels:
         return Claim.NAMED_CLASS
     if not 1 < levels < len(labels):
         is_named = name in vocabulary.CLASS_LIKE and levels
-        return Claim.OFFER_ONLY if is_named else None
+        return Claim.OFFER_ONLY if is_named else Claim.NONE
     if name in vocabulary.CLASS_LIKE:
         return Claim.NAMED_LIKE_CLASS
     is_grouping = levels <= min(MOST_CLASSES, 0.67 * len(labels)) and len(labels) > len(cells) / 2
@@ -124,7 +137,7 @@ def choose_classes(
 
 
 def as_series(candidate: Candidate, index: pd.Index) -> pd.Series:
-    labels = [UNLABELLED if cell.lower() in _NO_LABEL else cell for cell in candidate.cells]
+    labels = [UNLABELLED if cell.lower() in NO_LABEL else cell for cell in candidate.cells]
     return pd.Series(labels, index=index, name=candidate.name)
 
 
@@ -137,7 +150,7 @@ def note_classes(chosen: Candidate | None, options: dict[str, pd.Series], notes:
     if chosen is not None:
         origin = " in the sample sheet" if chosen.is_from_sample_sheet else ""
         notes.add(f"Classes come from {quoted(chosen.name)}{origin}: {sizes(chosen.name)}.")
-        if blanks := sum(cell.lower() in _NO_LABEL for cell in chosen.cells):
+        if blanks := sum(cell.lower() in NO_LABEL for cell in chosen.cells):
             notes.add(f"Marked {counted(blanks, 'sample')} with no class as '{UNLABELLED}'.")
     elif FROM_NAMES in options:
         notes.add(

@@ -86,6 +86,14 @@ def parse_numbers(
     return Numbers(values, kinds, mark)
 
 
+def parse_field(cells: Sequence[str]) -> np.ndarray:
+    """The numbers, NaN elsewhere, in a field from outside the table, with its own decimal mark."""
+    text = pa.array(cells, pa.large_string())
+    values, kinds = np.full(len(text), np.nan), np.full(len(text), EMPTY, dtype=np.uint8)
+    _parse_block(text, _guess_decimal(text, None, Notes()), values, kinds)
+    return values
+
+
 def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
 

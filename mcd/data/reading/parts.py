@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from mcd.data.reading import columns
+from mcd.data.reading.fact_variables import find_fact_variables
 from mcd.data.reading.grid import Grid
 from mcd.data.reading.label_rows import find_label_rows, find_summary_rows, name_rows
 from mcd.data.reading.labels import make_labels
@@ -18,7 +19,11 @@ from mcd.errors import DataError
 
 @dataclass(frozen=True)
 class Parts:
-    """The use of each row and column of a grid, before the classes are chosen."""
+    """The use of each row and column of a grid, before the classes are chosen.
+
+    `facts` are those of `annotations`, or with samples in columns of `label_rows`, that hold
+    numbers and would otherwise be variables.
+    """
 
     samples_in: str
     id_position: int | None
@@ -28,6 +33,7 @@ class Parts:
     data_columns: np.ndarray
     label_rows: list[int]
     annotations: list[int]
+    facts: list[int]
 
 
 def divide(
@@ -48,11 +54,13 @@ def divide(
         notes.add(f"Samples are in {samples_in}, as in any {document.format} file.")
     samples_in = samples_in or guess_orientation(grid, id_position, ids, is_text, notes)
 
+    labels = make_labels(ids, "row")
+    named_rows: list[int] = []
     if annotations is None:
         numeric = [int(c) for c in np.flatnonzero(~is_text) if c != id_position]
         named = columns.guess_annotations(document, grid, samples_in, numeric, notes)
     else:
-        named = [grid.find(label, "an annotation") for label in annotations]
+        named, named_rows = _find_annotations(grid, labels, samples_in, annotations)
     aside = sorted({*named, *np.flatnonzero(is_text).tolist()} - {id_position})
     taken = aside if id_position is None else [*aside, id_position]
     data_columns = np.setdiff1d(np.arange(len(grid.names)), taken)
@@ -70,7 +78,34 @@ def divide(
         shown = listed([ids[row] for row in summary_rows])
         notes.add(f"Set aside {counted(len(summary_rows), 'summary row')}: {shown}.")
     data_rows = np.setdiff1d(np.arange(len(ids)), label_rows + summary_rows)
+
+    if samples_in == "rows":
+        # Judging what was named too gives the same classes when the guesses are given back.
+        given = [] if annotations is None else [c for c in named if not is_text[c]]
+        places = np.union1d(data_columns, given).astype(int)
+        facts = find_fact_variables(grid.names, grid.values[data_rows].T, places)
+        facts = [column for column in facts if annotations is None or column in given]
+        aside, data_columns = sorted({*aside, *facts}), np.setdiff1d(data_columns, facts)
+    else:
+        facts = sorted({*named_rows} - {*label_rows, *summary_rows})
+        if annotations is None:
+            facts = find_fact_variables(ids, grid.values[:, data_columns], data_rows)
+        label_rows, data_rows = sorted({*label_rows, *facts}), np.setdiff1d(data_rows, facts)
     if not len(data_rows):
         raise DataError("No row of numbers is left. Check that this is the table of measurements.")
-    labels = make_labels(ids, "row")
-    return Parts(samples_in, id_position, ids, labels, data_rows, data_columns, label_rows, aside)
+    return Parts(
+        samples_in, id_position, ids, labels, data_rows, data_columns, label_rows, aside, facts
+    )
+
+
+def _find_annotations(
+    grid: Grid, row_labels: list[str], samples_in: str, annotations: Sequence[str]
+) -> tuple[list[int], list[int]]:
+    """The columns that were named, and the rows, which can be named where they are variables."""
+    row_of = {label: row for row, label in enumerate(row_labels)} if samples_in == "columns" else {}
+    for label in grid.labels:
+        row_of.pop(label, None)
+    return (
+        [grid.find(label, "an annotation") for label in annotations if label not in row_of],
+        [row_of[label] for label in annotations if label in row_of],
+    )

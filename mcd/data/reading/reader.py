@@ -15,7 +15,15 @@ from mcd.data.reading.candidates import (
     table_candidates,
 )
 from mcd.data.reading.checks import check_cells, check_values
-from mcd.data.reading.classes import Candidate, as_series, choose_classes, note_classes
+from mcd.data.reading.classes import (
+    FROM_NAMES,
+    Candidate,
+    Claim,
+    as_series,
+    choose_classes,
+    note_classes,
+)
+from mcd.data.reading.covariates import gather_covariates
 from mcd.data.reading.formats import read_document
 from mcd.data.reading.grid import Grid, build_grid
 from mcd.data.reading.labels import keep_apart, note_renaming
@@ -74,6 +82,8 @@ def read_table(
         The column that names the rows, or False for none.
     annotations : list of str
         The columns to set aside, in place of the guess. Columns of words are always set aside.
+        With samples in columns, rows may be named too. Those that describe the samples become
+        `Table.covariates`, and `[]` keeps a numeric field such as age among the variables.
     classes : str or False
         A column, a row or any key of `Table.class_options`, or False for none.
     sample_sheet : path or binary file object
@@ -109,9 +119,11 @@ def read_table(
             parts = divide(document, grid, samples_in, id_column, annotations, classes, notes)
             if sample_sheet is None and document.format.startswith("GCT"):
                 sample_sheet = find_cls_beside(path, len(parts.data_columns), notes)
-            candidates = _list_candidates(document, grid, parts, classes, sample_sheet, notes)
-        chosen = choose_classes(candidates, classes)
-        return _assemble(document, grid, parts, decimal, candidates, chosen, notes)
+            fields = _list_fields(document, grid, parts, classes, sample_sheet, notes)
+        chosen = choose_classes([field for field in fields if field.claim < Claim.NONE], classes)
+        if annotations is None:
+            _note_facts(grid, parts, chosen, notes)
+        return _assemble(document, grid, parts, decimal, missing, fields, chosen, notes)
     except DataError as error:
         name = file_name(path)
         failure = UnreadTable(f"{name}: {error}" if name else str(error))
@@ -123,7 +135,7 @@ def read_table(
         raise failure from error.__cause__
 
 
-def _list_candidates(
+def _list_fields(
     document: Document,
     grid: Grid,
     parts: Parts,
@@ -143,8 +155,31 @@ def _list_candidates(
     if sample_sheet is not None:
         others += sample_sheet_candidates(sample_sheet, samples, classes, notes)
     found = [*table_candidates(document, grid, parts, classes), *others]
-    names = keep_apart([candidate.name for candidate in found])
-    return [replace(candidate, name=name) for candidate, name in zip(found, names, strict=True)]
+    # A second column of the samples' names says nothing more about them.
+    found = [
+        replace(field, describes_samples=False)
+        if field.cells == samples and field.name != FROM_NAMES
+        else field
+        for field in found
+    ]
+    # Where two fields share a name, the one that could be the classes keeps it.
+    order = sorted(range(len(found)), key=lambda place: found[place].claim == Claim.NONE)
+    names = dict(zip(order, keep_apart([found[place].name for place in order]), strict=True))
+    return [replace(field, name=names[place]) for place, field in enumerate(found)]
+
+
+def _fact_labels(grid: Grid, parts: Parts, chosen: Candidate | None) -> list[str]:
+    labels = grid.labels if parts.samples_in == "rows" else parts.row_labels
+    taken = (chosen.row, chosen.column) if chosen else ()
+    return [labels[place] for place in parts.facts if place not in taken]
+
+
+def _note_facts(grid: Grid, parts: Parts, chosen: Candidate | None, notes: Notes) -> None:
+    if facts := _fact_labels(grid, parts, chosen):
+        notes.add(
+            f"Among so many like measurements, {listed(facts, 20)} seemed to describe the samples "
+            "instead. To keep one as a variable, list the annotations without it."
+        )
 
 
 def _assemble(
@@ -152,7 +187,8 @@ def _assemble(
     grid: Grid,
     parts: Parts,
     decimal: str,
-    candidates: list[Candidate],
+    missing: list[str],
+    fields: list[Candidate],
     chosen: Candidate | None,
     notes: Notes,
 ) -> Table:
@@ -183,8 +219,9 @@ def _assemble(
         values = pd.DataFrame(numbers.T, index=column_labels, columns=row_labels, copy=False)
     check_values(values, row_names if in_rows else column_names, notes)
     first_line = int(document.rows.lines[grid.top])
-    options = {candidate.name: as_series(candidate, values.index) for candidate in candidates}
+    options = {f.name: as_series(f, values.index) for f in fields if f.claim < Claim.NONE}
     note_classes(chosen, options, notes)
+    covariates = gather_covariates(fields, chosen, values.index, missing, notes)
     return Table(
         values=values,
         classes=options[chosen.name] if chosen else None,
@@ -202,7 +239,8 @@ def _assemble(
         sheets=list(document.sheets),
         columns=grid.labels,
         id_column=id_column,
-        annotations=annotations,
+        annotations=annotations if in_rows else annotations + _fact_labels(grid, parts, chosen),
         class_name=chosen.name if chosen else None,
         class_options=options,
+        covariates=covariates,
     )

@@ -1,4 +1,4 @@
-"""Take classes from a second file: a table with a row for each sample, or a CLS file."""
+"""Take classes and covariates from a second file: a table of samples, or a CLS file."""
 
 import os
 import re
@@ -10,12 +10,15 @@ import numpy as np
 from mcd.data.reading import vocabulary
 from mcd.data.reading.classes import Candidate, Claim, judge
 from mcd.data.reading.formats import CLS_START, read_document
+from mcd.data.reading.headings import names_a_fact
 from mcd.data.reading.labels import make_labels
 from mcd.data.reading.notes import Notes, counted, listed, quoted
 from mcd.data.reading.numbers import looks_numeric
 from mcd.data.reading.rows import Document, Rows
 from mcd.data.reading.source import PathOrFile, Source, open_source
 from mcd.errors import DataError
+
+_MOST_UNFAMILIAR_FIELDS = 5
 
 
 def find_cls_beside(path: PathOrFile, sample_count: int, notes: Notes) -> Path | None:
@@ -47,17 +50,20 @@ def sample_sheet_candidates(
         source = open_source(path)
         if CLS_START.match(source.content):
             labels = _read_cls(source, len(samples))
-            return [Candidate("CLS file", labels, Claim.DECLARED, is_from_sample_sheet=True)]
+            return [
+                Candidate(
+                    "CLS file", labels, Claim.DECLARED, is_from_sample_sheet=True, is_text=True
+                )
+            ]
         fields = _read_fields(read_document(source, Notes()).rows, samples, notes)
     except DataError as error:
         raise DataError(f"The sample sheet cannot be used. {error}") from error.__cause__
     candidates = []
     for name, cells in fields.items():
         claim = judge(name, cells, len(fields) > 1 and all(map(looks_numeric, cells)))
-        if claim is not None or name == wanted:
-            claim = Claim.OFFER_ONLY if claim is None else claim
-            candidates.append(Candidate(name, cells, claim, is_from_sample_sheet=True))
-    if not candidates:
+        claim = min(claim, Claim.OFFER_ONLY) if name == wanted else claim
+        candidates.append(Candidate(name, cells, claim, is_from_sample_sheet=True, heading=name))
+    if all(candidate.claim == Claim.NONE for candidate in candidates):
         notes.add("No column of the sample sheet divides the samples into classes.")
     return candidates
 
@@ -70,11 +76,24 @@ def side_sheet_candidates(document: Document, samples: list[str]) -> Iterator[Ca
             fields = _read_fields(rows, samples, notes)
         except DataError:
             continue
+        unfamiliar = {
+            name
+            for name, cells in fields.items()
+            if any(map(looks_numeric, cells)) and not names_a_fact(name)
+        }
+        # A sheet with many such numbers is another table of measurements.
+        measured = unfamiliar if len(unfamiliar) > _MOST_UNFAMILIAR_FIELDS else set()
         for name, cells in fields.items():
             is_matched = not notes.doubts and sum(map(bool, cells)) > len(cells) / 2
             claim = judge(name, cells, all(map(looks_numeric, cells)))
-            if is_matched and claim is not None:
-                yield Candidate(f"{name} (sheet {sheet})", cells, claim)
+            if is_matched:
+                yield Candidate(
+                    f"{name} (sheet {sheet})",
+                    cells,
+                    claim,
+                    heading=name,
+                    describes_samples=name not in measured,
+                )
 
 
 def _read_cls(source: Source, sample_count: int) -> list[str]:

@@ -1,7 +1,8 @@
 """What reading a file gives, or leaves when it fails."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -43,6 +44,9 @@ class Table:
         The names that `sheet`, and `id_column` or `annotations`, may take.
     class_options : dict of str to Series
         Everything that could serve as classes, by the name that `classes` takes.
+    covariates : DataFrame, on the index of `values`
+        Facts about the samples other than their classes. A quantity is float64, and a grouping is
+        text even where it is written as numbers; both are NaN where unknown.
     """
 
     values: pd.DataFrame
@@ -64,6 +68,15 @@ class Table:
     annotations: list[str]
     class_name: str | None
     class_options: dict[str, pd.Series]
+    covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def __post_init__(self) -> None:
+        if self.covariates.columns.empty:
+            object.__setattr__(self, "covariates", pd.DataFrame(index=self.values.index))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Tables pickled by earlier versions have no covariates.
+        vars(self).update({"covariates": pd.DataFrame(index=state["values"].index), **state})
 
     def __repr__(self) -> str:
         samples, variables = self.values.shape
