@@ -13,6 +13,7 @@ class Stream(IntEnum):
     ORDER = 2
     SPLITS = 3
     SHUFFLE = 4
+    PAIRS = 10
 
 
 def generator(seed: int, stream: Stream, *indices: int) -> np.random.Generator:
