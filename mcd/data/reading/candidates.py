@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import numpy as np
 import pandas as pd
 
 from mcd.data.reading import classes
@@ -33,9 +32,9 @@ def table_candidates(
     for place in dict.fromkeys([*aside, *few_valued, *named]):
         if in_rows:
             cells = grid.rows.cells(grid.row_places[parts.data_rows], grid.column_places[place])
-            at = np.ix_(parts.data_rows, [place])
+            at = parts.data_rows, np.array([place])
         else:
-            cells, at = grid.row(place, parts.data_columns), np.ix_([place], parts.data_columns)
+            cells, at = grid.row(place, parts.data_columns), (np.array([place]), parts.data_columns)
         claim = Claim.OFFER_ONLY
         if in_rows and place == document.class_position:
             claim = Claim.DECLARED
@@ -50,7 +49,7 @@ def table_candidates(
             row=None if in_rows else int(place),
             column=int(place) if in_rows else None,
             heading=names[place],
-            numbers=grid.values[at].ravel(),
+            numbers=grid.values[at],
             is_text=place in declared_text,
             describes_samples=place in is_aside,
         )

@@ -9,12 +9,13 @@ import pandas as pd
 
 from mcd.data.reading.checks import MISSING_CODES
 from mcd.data.reading.classes import NO_LABEL, Candidate
-from mcd.data.reading.columns import MOST_CLASSES, are_whole, counts_rows
+from mcd.data.reading.columns import MOST_CLASSES, are_whole
 from mcd.data.reading.headings import kind_named
 from mcd.data.reading.notes import Notes, counted, listed, quoted
 from mcd.data.reading.numbers import MISSING_SPELLINGS, parse_field
 
 _UNKNOWN = MISSING_SPELLINGS | NO_LABEL
+_LARGEST_CODE = 1e15  # Floats lose the last digits of longer barcodes.
 _WITH_UNIT = re.compile(r"([-+]?\d[\d.,]*) ?([^\W\d][^\d]*|%)")
 
 
@@ -46,6 +47,9 @@ def gather_covariates(
             stated.append(column)
             columns[field.name] = column.set_axis(index)
             notes.extend(remarks)
+            if re.fullmatch(rf"{re.escape(field.heading)} \(\d+\)", field.name):
+                origin = "The sample sheet's" if field.is_from_sample_sheet else "Another"
+                notes.add(f"{origin} {quoted(field.heading)} is called {quoted(field.name)}.")
         elif field.is_from_sample_sheet:
             unusable.append(field.name)
     _note_covariates(columns, unusable, notes)
@@ -55,9 +59,14 @@ def gather_covariates(
 def _as_column(field: Candidate, unknown: frozenset[str], notes: Notes) -> pd.Series:
     is_known = np.array([cell.lower() not in unknown for cell in field.cells])
     if not field.is_text and is_known.any():
-        numbers = _as_quantity(field, is_known, notes)
-        if numbers is not None:
-            return pd.Series(numbers, dtype=float)
+        cells = [cell if known else "" for cell, known in zip(field.cells, is_known, strict=True)]
+        numbers = parse_field(cells) if field.numbers is None else field.numbers
+        if (amounts := _as_quantity(field, cells, numbers, notes)) is not None:
+            return pd.Series(amounts, dtype=float)
+        codes = numbers[is_known]
+        if (abs(codes) < _LARGEST_CODE).all() and are_whole(codes) and not _are_padded(cells):
+            # 1 and 1.0 are one batch.
+            return pd.Series([f"{code:.0f}" for code in numbers]).where(is_known)
     # Among words, "none" is a treatment, and "-" the opposite of "+".
     answers = {"none", "nil", *(["-"] if "+" in field.cells else [])}
     are_words = any(re.search(r"[^\d.,]", cell) for cell in compress(field.cells, is_known))
@@ -70,11 +79,12 @@ def _as_column(field: Candidate, unknown: frozenset[str], notes: Notes) -> pd.Se
     ).infer_objects()
 
 
-def _as_quantity(field: Candidate, is_known: np.ndarray, notes: Notes) -> np.ndarray | None:
-    """The field's amounts, or None if its cells name groups."""
+def _as_quantity(
+    field: Candidate, cells: list[str], numbers: np.ndarray, notes: Notes
+) -> np.ndarray | None:
+    """The field's amounts, or None if it names groups; its unknown `cells` are blank."""
     kind = kind_named(field.heading)
-    cells = [cell if known else "" for cell, known in zip(field.cells, is_known, strict=True)]
-    numbers = parse_field(cells) if field.numbers is None else field.numbers
+    is_known = np.array([bool(cell) for cell in cells])
     remarks = Notes()
     if kind == "quantity" and (unit := _shared_unit(cells)):
         numbers = parse_field([cell.removesuffix(unit).strip() for cell in cells])
@@ -108,15 +118,20 @@ def _shared_unit(cells: Sequence[str]) -> str | None:
     return units.pop() if len(units) == 1 else None
 
 
+def _are_padded(cells: Sequence[str]) -> bool:
+    return any(re.match(r"0\d", cell) for cell in cells)
+
+
 def _are_codes(numbers: np.ndarray, cells: Sequence[str]) -> bool:
     """Whether numbers under an unfamiliar heading name things, as 007 and 1, 2, 1, 2 do."""
     if not are_whole(numbers):
         return False
     levels = np.unique(numbers)
-    if any(re.match(r"0\d", cell) for cell in cells) or counts_rows(numbers):
+    are_in_a_run = levels[-1] - levels[0] == len(levels) - 1
+    are_serial = are_in_a_run and len(levels) == len(numbers)
+    if are_serial or _are_padded(cells):
         return True
     do_repeat = len(levels) <= max(2, len(numbers) / 2)
-    are_in_a_run = levels[-1] - levels[0] == len(levels) - 1
     starts_low = levels[0] in (0, 1) and len(levels) <= MOST_CLASSES
     return bool(do_repeat and (len(levels) == 2 or (are_in_a_run and starts_low)))
 

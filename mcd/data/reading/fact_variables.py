@@ -19,8 +19,10 @@ _LONGEST_WORDLIKE_GENE = 4
 _UNMISTAKABLE = re.compile(r"(?i)(?<![a-z])(age|sex|gender|batch|bmi)(?![a-z])|(?-i:\bRIN\b)")
 
 
-def find_fact_variables(names: Sequence[str], values: np.ndarray, places: np.ndarray) -> list[int]:
-    """Those `places` that hold no measurement; they index `names` and the rows of `values`."""
+def find_fact_variables(
+    names: Sequence[str], values: np.ndarray, places: np.ndarray, samples: np.ndarray
+) -> list[int]:
+    """Those `places` that hold no measurement, in `values[places, samples]`."""
     order = [int(place) for place in places]
     margins = order[:_MARGIN], order[: -_MARGIN - 1 : -1]
     suspects = {*margins[0], *margins[1], *(p for p in order if _UNMISTAKABLE.search(names[p]))}
@@ -31,7 +33,7 @@ def find_fact_variables(names: Sequence[str], values: np.ndarray, places: np.nda
     # The middle half shows what a measurement looks like, since facts stand at the ends.
     middle = others[len(others) // 4 : len(others) - len(others) // 4]
     middle = middle[:: len(middle) // _VARIABLES_EXAMINED + 1]
-    usual = _Measurements([names[place] for place in middle], values[middle])
+    usual = _Measurements([names[place] for place in middle], values[middle][:, samples])
     if len(others) < _ALWAYS_ALIKE and not usual.are_alike():
         return []
 
@@ -42,7 +44,7 @@ def find_fact_variables(names: Sequence[str], values: np.ndarray, places: np.nda
         if len(names[place]) > _LONGEST_WORDLIKE_GENE
         or _UNMISTAKABLE.search(names[place])
         or usual.differ_in_name(names[place])
-        or usual.differ_in_values(values[place])
+        or usual.differ_in_values(values[place, samples])
     }
     found = set(named)
     for margin in margins:
@@ -51,13 +53,15 @@ def find_fact_variables(names: Sequence[str], values: np.ndarray, places: np.nda
         for step, place in enumerate(near):
             clues = (
                 usual.differ_in_name(names[place]),
-                usual.differ_in_values(values[place]),
+                usual.differ_in_values(values[place, samples]),
                 step < innermost,
             )
             if place not in named and (sum(clues) < 2 or _is_gene(names[place])):
                 break
             found.add(place)
-    return sorted(place for place in found if not is_coded_class(names[place], values[place]))
+    return sorted(
+        place for place in found if not is_coded_class(names[place], values[place, samples])
+    )
 
 
 def _is_gene(name: str) -> bool:

@@ -83,13 +83,13 @@ def divide(
         # Judging what was named too gives the same classes when the guesses are given back.
         given = [] if annotations is None else [c for c in named if not is_text[c]]
         places = np.union1d(data_columns, given).astype(int)
-        facts = find_fact_variables(grid.names, grid.values[data_rows].T, places)
+        facts = find_fact_variables(grid.names, grid.values.T, places, data_rows)
         facts = [column for column in facts if annotations is None or column in given]
         aside, data_columns = sorted({*aside, *facts}), np.setdiff1d(data_columns, facts)
     else:
         facts = sorted({*named_rows} - {*label_rows, *summary_rows})
         if annotations is None:
-            facts = find_fact_variables(ids, grid.values[:, data_columns], data_rows)
+            facts = find_fact_variables(ids, grid.values, data_rows, data_columns)
         label_rows, data_rows = sorted({*label_rows, *facts}), np.setdiff1d(data_rows, facts)
     if not len(data_rows):
         raise DataError("No row of numbers is left. Check that this is the table of measurements.")
