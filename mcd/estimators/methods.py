@@ -13,11 +13,15 @@ from mcd.estimators.chosen_order import BestPermutationCholesky, BicOrderCholesk
 from mcd.estimators.covariance_lasso import CovarianceLasso
 from mcd.estimators.graphical_lasso import GraphicalLasso
 from mcd.estimators.ledoit_wolf import LedoitWolfShrinkage
+from mcd.estimators.nonlinear_shrinkage import NonlinearShrinkage
+from mcd.estimators.novelist import Novelist
 from mcd.estimators.order_averaged import OrderAveragedCovariance
 from mcd.estimators.order_mean import OrderMean
 from mcd.estimators.pd_threshold import PositiveDefiniteThreshold
 from mcd.estimators.poet import Poet
 from mcd.estimators.sample import SampleCovariance
+from mcd.estimators.schafer_strimmer import SchaferStrimmerShrinkage
+from mcd.estimators.stacked import StackedCovariance
 from mcd.estimators.thresholding import (
     AdaptiveThreshold,
     HardThreshold,
@@ -183,6 +187,32 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "Puts the zeros in the inverse: pairs that are unrelated once the others are known.",
             "Friedman, Hastie and Tibshirani (2008)",
             parameter="penalty",
+        ),
+        "schafer_strimmer": Method(
+            "Schäfer-Strimmer",
+            SchaferStrimmerShrinkage,
+            "Shrinks every correlation toward zero, and unstandardised variances to their median.",
+            "Schäfer and Strimmer (2005)",
+            parameter="shrinkage",
+        ),
+        "nonlinear_shrinkage": Method(
+            "Nonlinear shrinkage",
+            NonlinearShrinkage,
+            "Keeps the sample's principal axes, and corrects each one's variance separately.",
+            "Ledoit and Wolf (2022)",
+        ),
+        "novelist": Method(
+            "NOVELIST",
+            Novelist,
+            "Blends the sample correlations with a thresholded copy of themselves.",
+            "Huang and Fryzlewicz (2019)",
+            parameter="threshold",
+        ),
+        "stacked": Method(
+            "Stacked",
+            StackedCovariance,
+            "Mixes seven estimates in the shares that best predict held-out samples: not sparse.",
+            "Wolpert (1992), applied to covariances",
         ),
     }
 )

@@ -24,7 +24,14 @@ CHOSEN = settings.choices("methods", _FIRST_METHODS, METHODS)
 DETAILED = settings.choice("method", "order_averaged", METHODS)
 
 # These search over orders or solve a large optimisation, and take minutes on hundreds of variables.
-_SLOW = {"bic_order", "best_permutation", "pd_threshold", "covariance_lasso", "graphical_lasso"}
+_SLOW = {
+    "bic_order",
+    "best_permutation",
+    "pd_threshold",
+    "covariance_lasso",
+    "graphical_lasso",
+    "stacked",
+}
 
 
 def hand_setting(method: str) -> settings.Setting[float | None]:

@@ -13,7 +13,10 @@ ALWAYS_POSITIVE_DEFINITE = {
     "pd_threshold",
     "covariance_lasso",
     "graphical_lasso",
+    "novelist",
+    "stacked",
 }
+UNBIASED_VARIANCES = {"schafer_strimmer", "nonlinear_shrinkage", "stacked"}
 UNITS = np.geomspace(1e-8, 1e8, 6)
 
 
@@ -62,7 +65,8 @@ def test_gives_a_symmetric_matrix_with_positive_variances(name, case):
 @every_method
 def test_one_variable_gives_its_variance(name):
     X = sample(20, 1)
-    assert fit(name, X).covariance_.item() == pytest.approx(X.var())
+    variance = X.var(ddof=int(name in UNBIASED_VARIANCES))
+    assert fit(name, X).covariance_.item() == pytest.approx(variance)
 
 
 @every_method

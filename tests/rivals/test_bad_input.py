@@ -79,6 +79,8 @@ def test_covariance_at_needs_a_number_in_range(name):
     [
         ("banding", {"bandwidth": 1.5}, "whole number"),
         ("ledoit_wolf", {"shrinkage": 1.2}, "from 0 to 1"),
+        ("schafer_strimmer", {"shrinkage": 1.2}, "from 0 to 1"),
+        ("novelist", {"weight": 1.2}, "from 0 to 1"),
         ("poet", {"n_factors": 10}, "only 9 principal components"),
         ("covariance_lasso", {"ridge": 0}, "singular.*Raise ridge"),
         ("graphical_lasso", {"penalty": 0}, "singular.*Raise the penalty"),

@@ -1,0 +1,1 @@
+"""The mathematics of methods that the order average is compared with."""

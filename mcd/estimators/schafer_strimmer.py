@@ -1,0 +1,52 @@
+"""Schäfer and Strimmer's shrinkage, as in R's corpcor."""
+
+import numpy as np
+
+from mcd.core.arrays import Floats, sample_covariance, to_correlation
+from mcd.core.rivals.schafer_strimmer import (
+    correlation_shrinkage,
+    toward_identity,
+    toward_median,
+    variance_shrinkage,
+)
+from mcd.core.tuning import Family, TuningCurve
+from mcd.estimators.ledoit_wolf import LedoitWolfShrinkage
+
+
+class SchaferStrimmerShrinkage(LedoitWolfShrinkage):
+    """Correlations shrunk toward zero and variances toward their median: `corpcor::cov.shrink`.
+
+    As there, variances have divisor n − 1.
+
+    Parameters
+    ----------
+    shrinkage : "auto" or float
+        corpcor's `lambda`, the weight on the identity. "auto" has a closed form.
+    standardize : bool
+        Leave the variances as they are, which suits variables in different units.
+
+    Attributes
+    ----------
+    shrinkage_, variance_shrinkage_ : float
+        corpcor's `lambda` and `lambda.var`.
+    """
+
+    def _min_samples(self) -> int:
+        return 3
+
+    def _estimate(self, X: Floats) -> Floats:
+        self.variance_shrinkage_ = 0.0 if self.standardize else variance_shrinkage(X)
+        return super()._estimate(X)
+
+    def _family(self, X: Floats) -> Family:
+        correlation = to_correlation(sample_covariance(X))
+        scale = np.sqrt(toward_median(X.var(axis=0, ddof=1), self.variance_shrinkage_))
+        return lambda weight: toward_identity(correlation, weight) * np.outer(scale, scale)
+
+    def _tune(self, X: Floats) -> TuningCurve:
+        best = correlation_shrinkage(X)
+        weights = np.union1d(np.arange(51) / 50, best)
+        distance = np.sum((to_correlation(sample_covariance(X)) - np.eye(X.shape[1])) ** 2)
+        risks = distance * ((weights - best) ** 2 + best * (1 - best))
+        best_index = int(np.searchsorted(weights, best))
+        return TuningCurve("shrinkage", "estimated squared error", weights, risks, best_index)

@@ -1,0 +1,146 @@
+"""A mix of estimators, weighted by how well it predicts."""
+
+import warnings
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+from mcd.core.arrays import Floats, sample_covariance, to_correlation
+from mcd.core.checks import check_integer
+from mcd.core.cluster import run_each
+from mcd.core.rivals.held_out_folds import StandardizedFold, standardized_folds
+from mcd.core.rivals.quadratic_inverse import quadratic_inverse_shrinkage
+from mcd.core.rivals.schafer_strimmer import correlation_shrinkage, toward_identity, toward_median
+from mcd.core.rivals.stacking import FoldEstimates, best_pooling, mix, stack_weights
+from mcd.core.threads import one_blas_thread
+from mcd.errors import DataError
+from mcd.estimators.base import CovarianceEstimator, RandomState, shuffled_folds
+from mcd.estimators.graphical_lasso import GraphicalLasso
+from mcd.estimators.novelist import Novelist
+from mcd.estimators.order_averaged import OrderAveragedCovariance
+
+MEMBERS = (
+    "order_averaged",
+    "order_mean",
+    "nonlinear_shrinkage",
+    "novelist",
+    "schafer_strimmer",
+    "graphical_lasso",
+    "diagonal",
+)
+# With six samples, six folds leave the five that an order average needs.
+_FOLDS = 6
+_ORDERS_PER_FOLD = 20
+
+
+class _Settings(NamedTuple):
+    """The members' parameters: "cv" for all samples, and the values so chosen for the folds."""
+
+    n_orders: int
+    penalty: float | str = "cv"
+    threshold: float | str = "cv"
+    weight: float | str = "cv"
+    precision_penalty: float | str = "cv"
+
+
+class StackedCovariance(CovarianceEstimator):
+    """The convex mix of seven estimates that gives held-out samples the highest likelihood.
+
+    It is positive definite and dense: it serves prediction, not networks. The members are fitted
+    to standardised variables, and the mix is scaled back by variances with divisor n − 1.
+
+    Parameters
+    ----------
+    n_orders : int
+        The number of random orders in the two rescaled order averages.
+    standardize : bool
+        Scale back by the sample's own variances, so that units do not matter. Otherwise they
+        move toward their median, as far as cross-validation finds that this helps.
+    n_jobs : int or None
+        Threads, as in scikit-learn: None is one and -1 is all. It does not change the answer.
+    random_state : int, RandomState, Generator or None
+        Draws the orders and the folds.
+
+    Attributes
+    ----------
+    weights_ : dict from each name in `MEMBERS` to its weight; they sum to one
+    variance_shrinkage_ : float, the share of the way that the variances moved to their median
+    """
+
+    def __init__(
+        self,
+        n_orders: int = 100,
+        standardize: bool = False,
+        n_jobs: int | None = None,
+        random_state: RandomState = None,
+    ) -> None:
+        self.n_orders = n_orders
+        self.standardize = standardize
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def _check_parameters(self) -> None:
+        check_integer("n_orders", self.n_orders, minimum=1)
+
+    def _min_samples(self) -> int:
+        return _FOLDS
+
+    @one_blas_thread()
+    def _estimate(self, X: Floats) -> Floats:
+        variances = X.var(axis=0, ddof=1)
+        members, chosen = _fit_members(
+            X / np.sqrt(variances), _Settings(self.n_orders), self._seed, self.n_jobs
+        )
+        parts = standardized_folds(X, shuffled_folds(len(X), _FOLDS, self._seed))
+        in_folds = chosen._replace(n_orders=min(self.n_orders, _ORDERS_PER_FOLD))
+        with warnings.catch_warnings():
+            # The graphical lasso sets this filter itself, but threads would undo each other's.
+            warnings.filterwarnings("ignore", "Objective did not converge", ConvergenceWarning)
+            fitted = list(run_each(partial(_fit_fold, in_folds, self._seed), parts, self.n_jobs))
+        names = [name for name in members if all(name in each for each in fitted)]
+        folds = [
+            FoldEstimates(np.array([each[name] for name in names]), part.held_out, part.variances)
+            for each, part in zip(fitted, parts, strict=True)
+        ]
+
+        weights = stack_weights(folds)
+        self.variance_shrinkage_ = 0.0 if self.standardize else best_pooling(folds, weights)
+        if self.variance_shrinkage_:
+            weights = stack_weights(folds, self.variance_shrinkage_)
+        self.weights_ = dict.fromkeys(MEMBERS, 0.0)
+        self.weights_.update(zip(names, weights.tolist(), strict=True))
+        scale = np.sqrt(toward_median(variances, self.variance_shrinkage_))
+        return mix(np.array([members[name] for name in names]), weights) * np.outer(scale, scale)
+
+
+def _fit_fold(settings: _Settings, seed: int, fold: StandardizedFold) -> dict[str, Floats]:
+    return _fit_members(fold.training, settings, seed, n_jobs=1)[0]
+
+
+def _fit_members(
+    X: Floats, settings: _Settings, seed: int, n_jobs: int | None
+) -> tuple[dict[str, Floats], _Settings]:
+    """Return each member's estimate from standardised X, and the settings that they came to."""
+    averaged = OrderAveragedCovariance(
+        settings.n_orders, settings.penalty, n_jobs=n_jobs, random_state=seed, rescale=True
+    ).fit(X)
+    blend = Novelist(settings.threshold, settings.weight, seed).fit(X)
+    chosen = settings._replace(
+        penalty=averaged.penalty_, threshold=blend.threshold_, weight=blend.weight_
+    )
+    correlation = to_correlation(sample_covariance(X))
+    members = {
+        "order_averaged": averaged.covariance_,
+        "order_mean": averaged.average_,
+        "nonlinear_shrinkage": quadratic_inverse_shrinkage(X),
+        "novelist": to_correlation(blend.covariance_),
+        "schafer_strimmer": toward_identity(correlation, correlation_shrinkage(X)),
+    }
+    with suppress(DataError):  # its solver fails on ill-conditioned data; the others go on
+        lasso = GraphicalLasso(settings.precision_penalty, random_state=seed).fit(X)
+        members["graphical_lasso"] = to_correlation(lasso.covariance_)
+        chosen = chosen._replace(precision_penalty=lasso.penalty_)
+    return members | {"diagonal": np.eye(X.shape[1])}, chosen
