@@ -44,6 +44,8 @@ class Method:
     """Its name in Kang and Deng's tables, if it is there."""
     reconstruction: bool = False
     """Rebuilt from the published description, with no reference code to check against."""
+    unbiased_variances: bool = False
+    """Its variances have divisor n − 1, where the others have n."""
 
 
 METHODS: Mapping[str, Method] = MappingProxyType(
@@ -194,12 +196,14 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "Shrinks every correlation toward zero, and unstandardised variances to their median.",
             "Schäfer and Strimmer (2005)",
             parameter="shrinkage",
+            unbiased_variances=True,
         ),
         "nonlinear_shrinkage": Method(
             "Nonlinear shrinkage",
             NonlinearShrinkage,
             "Keeps the sample's principal axes, and corrects each one's variance separately.",
             "Ledoit and Wolf (2022)",
+            unbiased_variances=True,
         ),
         "novelist": Method(
             "NOVELIST",
@@ -213,6 +217,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             StackedCovariance,
             "Mixes seven estimates in the shares that best predict held-out samples: not sparse.",
             "Wolpert (1992), applied to covariances",
+            unbiased_variances=True,
         ),
     }
 )

@@ -65,3 +65,9 @@ def ranking_figure(ranking: pd.DataFrame) -> go.Figure:
     )
     x = axis("Held-out risk above the best (± 2 standard errors)", zeroline=True)
     return xy_figure([trace], x, axis("", autorange="reversed"), height=110 + 34 * len(ranking))
+
+
+def weights_figure(weights: Mapping[str, float]) -> go.Figure:
+    bars = go.Bar(x=list(weights.values()), y=list(weights), orientation="h", marker_color=BLUE)
+    x = axis("Weight in the mix", range=[0, 1], tickformat=".0%")
+    return xy_figure([bars], x, axis("", autorange="reversed"))

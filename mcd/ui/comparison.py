@@ -10,6 +10,7 @@ from mcd.core.losses import LOSS_MEANINGS
 from mcd.data.dataset import Dataset
 from mcd.data.export import FORMULA_NOTE, has_guarded_names, matrix_csv
 from mcd.estimators.methods import METHODS
+from mcd.plots.comparison import weights_figure
 from mcd.plots.tuning import tuning_figure
 from mcd.studies.comparison import comparison_table
 from mcd.studies.fitting import Failure, Fit
@@ -122,7 +123,10 @@ def method_details(fits: Sequence[Fit], data: Dataset) -> None:
         if has_guarded_names(data.names):
             st.caption(plain(FORMULA_NOTE))
     with curve:
-        _tuning_curve(fit)
+        if hasattr(fit.estimator, "weights_"):
+            _weights(fit)
+        else:
+            _tuning_curve(fit)
 
 
 def _hand_controls(fit: Fit) -> None:
@@ -132,6 +136,13 @@ def _hand_controls(fit: Fit) -> None:
     analysis.parameter_slider(fit, label, setting)
     if by_hand:
         st.button("Tune it automatically", on_click=setting.set, args=(None,))
+
+
+def _weights(fit: Fit) -> None:
+    labels = {name: method.label for name, method in METHODS.items()} | {"diagonal": "Diagonal"}
+    weights = {labels[name]: weight for name, weight in fit.estimator.weights_.items()}
+    chart(weights_figure(weights), "weights", "Each member's weight in the mix")
+    st.caption("Both order averages are rescaled here, and λ is chosen by cross-validation.")
 
 
 def _tuning_curve(fit: Fit) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import mcd
 from mcd.core.arrays import is_positive_definite
 from tests.rivals.helpers import every_method, fit, sample
 
@@ -16,7 +17,6 @@ ALWAYS_POSITIVE_DEFINITE = {
     "novelist",
     "stacked",
 }
-UNBIASED_VARIANCES = {"schafer_strimmer", "nonlinear_shrinkage", "stacked"}
 UNITS = np.geomspace(1e-8, 1e8, 6)
 
 
@@ -65,7 +65,7 @@ def test_gives_a_symmetric_matrix_with_positive_variances(name, case):
 @every_method
 def test_one_variable_gives_its_variance(name):
     X = sample(20, 1)
-    variance = X.var(ddof=int(name in UNBIASED_VARIANCES))
+    variance = X.var(ddof=int(mcd.METHODS[name].unbiased_variances))
     assert fit(name, X).covariance_.item() == pytest.approx(variance)
 
 

@@ -1,5 +1,7 @@
 """What every method promises, whatever it estimates."""
 
+import pickle
+
 import numpy as np
 import pytest
 from sklearn.utils.estimator_checks import check_estimator
@@ -31,6 +33,13 @@ def test_a_second_fit_forgets_the_first(name):
     X = sample(30, 8)
     refitted = fit(name, sample(20, 5, seed=1)).fit(X)
     np.testing.assert_array_equal(refitted.covariance_, fit(name, X).covariance_)
+
+
+@every_method
+def test_a_fit_survives_pickling(name):
+    X = sample(30, 8)
+    fitted = fit(name, X)
+    assert pickle.loads(pickle.dumps(fitted)).score(X) == fitted.score(X)
 
 
 @every_method

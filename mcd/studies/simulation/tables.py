@@ -13,7 +13,9 @@ from mcd.studies.simulation.results import CASE, MEASURES, Results
 
 DASH = "–"
 _DECIMALS = 2
-_LATEX_SIGNS = str.maketrans({"λ": r"$\lambda$", **{sign: f"\\{sign}" for sign in "&%#_"}})
+_LATEX_SIGNS = str.maketrans(
+    {"λ": r"$\lambda$", "ä": r"\"{a}", **{sign: f"\\{sign}" for sign in "&%#_"}}
+)
 
 
 class Cell(NamedTuple):
