@@ -8,11 +8,11 @@ from mcd.plots.heatmaps import colour_limit, heatmap
 from mcd.studies import convergence
 from mcd.ui import settings
 from mcd.ui.admm_run import FLOOR, TAU, current_problem
-from mcd.ui.analysis import ensemble_fit, parameter_slider
+from mcd.ui.analysis import caution_if_misleading, ensemble_fit, parameter_slider
 from mcd.ui.chart import chart
 from mcd.ui.data_source import announced_data
 from mcd.ui.figures import Tile, colour_key, tiles
-from mcd.ui.fit_settings import STANDARDIZE, penalty_label
+from mcd.ui.fit_settings import PENALTY, STANDARDIZE, penalty_label
 from mcd.ui.player import array_track, cursor_track, player
 from mcd.ui.shell import end_page, enter_page
 from mcd.ui.text import aside, claim, prose, section
@@ -25,6 +25,9 @@ data = announced_data()
 problem = current_problem(data)
 center, penalty = problem.center, problem.penalty
 
+with st.container():
+    if PENALTY.value is None:
+        caution_if_misleading(ensemble_fit(data), data)
 controls = st.grid(4, min_column_width=170, vertical_alignment="bottom")
 with controls.cell():
     parameter_slider(ensemble_fit(data), penalty_label())

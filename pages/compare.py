@@ -4,6 +4,7 @@ import streamlit as st
 
 from mcd.estimators.methods import METHODS
 from mcd.ui import comparison, settings
+from mcd.ui.analysis import caution_if_misleading
 from mcd.ui.comparison_views import show_view
 from mcd.ui.data_source import SEED, announced_data
 from mcd.ui.fit_settings import announce_additions
@@ -36,6 +37,8 @@ given = data.shuffled(SEED.value) if shuffled else data
 with st.container():
     announce_additions()
     fits = comparison.fit_methods(methods, given)
+    for fit in fits:
+        caution_if_misleading(fit, given)
 if not fits:
     st.stop()
 show_view(fits, given, data.names)

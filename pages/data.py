@@ -6,6 +6,7 @@ from mcd.ui import data_source as source
 from mcd.ui.data_views import introduce_data, preparation_controls, show_facts, show_pictures
 from mcd.ui.shell import end_page, enter_page
 from mcd.ui.text import claim, plain, section
+from mcd.ui.upload import current_file
 from mcd.ui.upload_form import go_back_button, upload_form
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 200, 100
@@ -34,6 +35,10 @@ with result:
     for caution in data.cautions:
         if caution not in data.steps:
             st.warning(plain(caution))
+    if uploading and current_file():
+        with st.container(horizontal=True):
+            st.page_link("pages/genes.py", label="**See the findings →**")
+            st.page_link("pages/samples.py", label="**Check the samples →**")
     if uploading:
         pictures, facts = st.container(width=380), st.container()
     else:

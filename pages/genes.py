@@ -2,13 +2,15 @@
 
 import streamlit as st
 
-from mcd.data.preparation import Recipe
+from mcd.analysis.cautions import Caution
 from mcd.errors import DataError
+from mcd.reports import wording
 from mcd.reports.results import Results
-from mcd.reports.script import from_values
-from mcd.reports.wording import summary
 from mcd.studies.network import ZERO_MEANING
-from mcd.ui import settings, take_away
+from mcd.ui import take_away
+from mcd.ui.analyse.cautions import say_if_refused, show_cautions
+from mcd.ui.analyse.findings import current_findings, recommended_fit
+from mcd.ui.analyse.route import VIEW, is_recommended
 from mcd.ui.analysis import penalized_fit
 from mcd.ui.data_source import announced_data
 from mcd.ui.genes import blocks, classify, downloads, estimate, pairs
@@ -21,20 +23,32 @@ OF_THE_ESTIMATE = {
     "pairs": pairs.show_pairs,
 }
 OF_THE_CLASSES = {"blocks": blocks.show_blocks, "classify": classify.show_classification}
-VIEW = settings.choice("genes_view", "heatmap", [*OF_THE_ESTIMATE, *OF_THE_CLASSES])
 
 enter_page()
 with st.container(horizontal=True, vertical_alignment="center"):
-    claim("The pairs that are not zero show which genes move together")
+    if is_recommended():
+        claim("A test of every pair shows which genes move together")
+    else:
+        claim("The pairs that are not zero show which genes move together")
     if not PRESENTING.value:
         downloads.opener()
 take_away.say_how_reopening_went()
 data = announced_data()
-with st.container():
-    fit = penalized_fit(data)
 traced = take_away.find_origin(data)
-origin = traced or take_away.Origin(data, Recipe(), from_values(data))
-results = Results(take_away.current_analysis(origin, fit), data, fit, estimate.current_view(data))
+origin, shown = traced or take_away.own_origin(data), estimate.current_view(data)
+with st.container():
+    if is_recommended():
+        say_if_refused()
+        findings = current_findings(origin, data)
+        st.markdown(f"**{wording.findings_summary(findings)}** {wording.fdr_meaning(findings)}")
+        notices, analysis = st.container(), take_away.current_exploration(origin)
+        results = Results(analysis, data, recommended_fit(data), shown, findings=findings)
+        of_fit = wording.fit_cautions(results) if results.estimate else []
+        with notices:
+            show_cautions([*map(Caution, of_fit), *findings.cautions])
+    else:
+        fit = penalized_fit(data)
+        results = Results(take_away.current_analysis(origin, fit), data, fit, shown)
 
 toolbar = st.container(horizontal=True, vertical_alignment="bottom")
 with toolbar:
@@ -46,7 +60,8 @@ with st.container():
         with toolbar:
             estimate.search_box(results)
         OF_THE_ESTIMATE[view](results, toolbar)
-        prose(f"**{summary(results)}** {ZERO_MEANING}")
+        if not results.findings:
+            prose(f"**{wording.summary(results)}** {ZERO_MEANING}")
     elif traced is None:
         st.info("This view starts from the whole table. Mend the problem above first.")
     elif data.classes is None:

@@ -4,10 +4,10 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from mcd.cli import app, fit, simulate
+from mcd.cli import app, explore, fit, simulate
 from mcd.errors import DataError
 
-_COMMANDS = (app, fit, simulate)
+_COMMANDS = (app, explore, fit, simulate)
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -1,22 +1,27 @@
-"""The arguments of `mcd fit`, and the analysis that they describe."""
+"""The arguments of `mcd fit` and `mcd explore`, and the analysis that they describe."""
 
 import argparse
 import csv
-from collections.abc import Iterable
+import io
+import shlex
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from mcd.analysis.intake import from_table, title_of
+from mcd.analysis.pairs import DEFAULT_FDR
 from mcd.core.checks import check_integer, check_number
 from mcd.data.cleaning import MISSING_RULES
 from mcd.data.dataset import Dataset
-from mcd.data.preparation import SCREENINGS, Recipe
+from mcd.data.preparation import SCREENINGS, Recipe, recommend_recipe
 from mcd.data.reading import read_table
+from mcd.data.robust import ROBUST_RULES
 from mcd.data.transforms import TRANSFORMS, suggest_transform
 from mcd.errors import DataError
 from mcd.estimators.methods import METHODS
 from mcd.reports.saved import SIGNATURE_BYTES, Analysis, is_saved_analysis, load_analysis
-from mcd.studies.fitting import FitOptions
+from mcd.studies.fitting import FitOptions, recommended_options
 
 _READING = (
     "samples_in",
@@ -47,21 +52,26 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME")
     add("--id-column", metavar="NAME", help="the column that names the rows")
     add("--no-id-column", dest="id_column", action="store_const", const=False)
-    add("--annotations", type=_names, metavar="A,B", help="columns that are not measurements")
+    add(
+        "--annotations", type=_names, metavar="A,B", help="columns or rows that are no measurements"
+    )
     add("--classes", metavar="NAME", help="the column or row that holds the classes")
     add("--no-classes", dest="classes", action="store_const", const=False)
-    add("--sample-sheet", type=Path, metavar="FILE", help="a second table, or CLS, with classes")
+    add("--sample-sheet", type=Path, metavar="FILE", help="classes and covariates: a table, or CLS")
 
 
-def add_preparation(parser: argparse.ArgumentParser) -> None:
+def add_preparation(parser: argparse.ArgumentParser, kept: str = "all") -> None:
     add = parser.add_argument_group("preparing").add_argument
     add("--transform", choices=TRANSFORMS, help="default: what the values suggest")
     add("--infinite-as-missing", action=_SWITCH)
     add("--missing", choices=MISSING_RULES, help="default: auto, which drops the emptiest")
-    add("--keep", dest="screening", choices=SCREENINGS, help="which variables (default: all)")
+    add("--keep", dest="screening", choices=SCREENINGS, help=f"which variables (default: {kept})")
     add("--count", type=int, metavar="N", help="how many (default: 100); alone, by variance")
     add("--names", metavar="A,B", help="keep these variables, in upper or lower case")
     add("--center-classes", action=_SWITCH, help="centre each variable within each class")
+    add("--adjust-for", type=_names, action="extend", metavar="A,B", help="remove these covariates")
+    add("--exclude", type=_names, action="extend", metavar="A,B", help="leave out these samples")
+    add("--robust", choices=ROBUST_RULES, help="replace outlying cells, or use ranks")
 
 
 def add_fitting(parser: argparse.ArgumentParser) -> None:
@@ -89,6 +99,7 @@ def add_fitting(parser: argparse.ArgumentParser) -> None:
     )
     add("--standardize", action=_SWITCH, help="fit on unit variances and scale back (default)")
     add("--refit", action=_SWITCH, help="undo the shrinkage of the non-zero entries [ours]")
+    add("--rescale", action=_SWITCH, help="keep the sample variances, as real data need [ours]")
     lists: dict[str, Any] = {"action": "append", "type": _names, "metavar": "A,B"}
     add("--order", dest="orders", help="average over this order; repeat for more [ours]", **lists)
     add(
@@ -102,7 +113,7 @@ def add_fitting(parser: argparse.ArgumentParser) -> None:
 
 def describe_analysis(arguments: argparse.Namespace) -> Analysis:
     """Read the file, and apply the arguments over the defaults or over a saved analysis."""
-    start = _open(arguments.file, _given(arguments, _READING))
+    start = _open(arguments, lambda raw: Recipe(suggest_transform(raw.values)))
     method = arguments.method or start.method
     retuned = method != start.method or arguments.penalty_rule is not None
     value = start.value if arguments.value is None and not retuned else arguments.value
@@ -115,14 +126,40 @@ def describe_analysis(arguments: argparse.Namespace) -> Analysis:
         if METHODS[method].parameter == "bandwidth" and float(value).is_integer():
             value = int(value)
     recipe, options = _recipe(arguments, start.recipe), _options(arguments, start.options, method)
-    if (recipe, method, options, value) == (start.recipe, start.method, start.options, start.value):
+    before = (start.recipe, start.method, start.options, start.value)
+    if (recipe, method, options, value) == before and start.fdr is None:
         return start
     # The app's settings no longer describe it.
     return Analysis(start.raw, recipe, method, options, value, start.notes)
 
 
-def _open(path: Path, reading: dict[str, Any]) -> Analysis:
-    signature = b""
+def describe_exploration(arguments: argparse.Namespace) -> Analysis:
+    """As `describe_analysis`; the estimate is always the recommended one."""
+    start = _open(arguments, recommend_recipe)
+    seed = start.options.seed if arguments.seed is None else arguments.seed
+    check_integer("--seed", seed, minimum=0)
+    fdr = (start.fdr or DEFAULT_FDR) if arguments.fdr is None else arguments.fdr
+    recipe, options = _recipe(arguments, start.recipe), recommended_options(seed)
+    if (recipe, options, fdr) == (start.recipe, start.options, start.fdr):
+        return start
+    return Analysis(start.raw, recipe, options=options, notes=start.notes, fdr=fdr)
+
+
+def as_flags(changes: Mapping[str, Any]) -> str:
+    """Return the flags that set these fields of a recipe, quoted for a shell."""
+    words = []
+    for name, value in changes.items():
+        flag = "--" + name.replace("_", "-")
+        if isinstance(value, tuple):
+            csv.writer(line := io.StringIO(), lineterminator="").writerow(value)
+            value = line.getvalue()
+        joint = "=" if str(value).startswith("-") else " "
+        words.append(flag if value is True else flag + joint + shlex.quote(str(value)))
+    return " ".join(words)
+
+
+def _open(arguments: argparse.Namespace, first_recipe: Callable[[Dataset], Recipe]) -> Analysis:
+    path, reading, signature = arguments.file, _given(arguments, _READING), b""
     if path.is_file():  # the reader says what is wrong with anything else
         with path.open("rb") as file:
             signature = file.read(SIGNATURE_BYTES)
@@ -131,10 +168,8 @@ def _open(path: Path, reading: dict[str, Any]) -> Analysis:
             raise DataError("A saved analysis is read already. Leave out the options for reading.")
         return load_analysis(path)
     table = read_table(path, **reading)
-    # A file's name may hold bytes that are not text.
-    title = path.name.encode(errors="replace").decode()
-    raw = Dataset(title, table.values, table.classes, cautions=tuple(table.doubts))
-    return Analysis(raw, Recipe(suggest_transform(raw.values)), notes=tuple(table.notes))
+    raw = from_table(table, title_of(path))
+    return Analysis(raw, first_recipe(raw), notes=tuple(table.notes))
 
 
 def _recipe(arguments: argparse.Namespace, start: Recipe) -> Recipe:
@@ -153,10 +188,10 @@ def _recipe(arguments: argparse.Namespace, start: Recipe) -> Recipe:
 
 def _options(arguments: argparse.Namespace, start: FitOptions, method: str) -> FitOptions:
     given = _given(arguments, (field.name for field in fields(FitOptions)))
-    if method != "order_averaged" and given.keys() & {"penalty_rule", "refit", "orders", "groups"}:
+    if method != "order_averaged" and given.keys() - {"seed", "n_orders", "standardize"}:
         raise DataError(
-            "--penalty, --refit, --order and --group are for the method order_averaged. Leave "
-            f"them out for {method}."
+            "--penalty, --refit, --rescale, --order and --group are for the method order_averaged. "
+            f"Leave them out for {method}."
         )
     for name in given.keys() & {"orders", "groups"}:
         given[name] = tuple(given[name])

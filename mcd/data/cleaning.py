@@ -1,5 +1,7 @@
 """Removes what cannot be fitted, and names everything that it removes or fills in."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -15,6 +17,21 @@ MISSING_RULES = {
 }
 # Imputed means shrink a variable's covariances by about the share that is imputed.
 _MOST_IMPUTED = 0.2
+
+
+def exclude_samples(data: Dataset, names: Sequence[str]) -> Dataset:
+    if not names:
+        return data
+    samples = data.values.index.astype(str)
+    if absent := [name for name in names if name not in samples]:
+        raise DataError(
+            f"There is no sample {list_names(absent)} to exclude. Name samples as the table has "
+            f"them: {list_names(samples)}."
+        )
+    if (excluded := samples.isin(names)).all():
+        raise DataError("Too few samples: every one is excluded. Bring some back.")
+    step = f"Excluded {_count(excluded.sum(), 'sample')}: {list_names(names, most=50)}."
+    return data.after(step, data.values.loc[~excluded], caution=True)
 
 
 def resolve_infinite(data: Dataset, as_missing: bool) -> Dataset:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from mcd.core.arrays import Floats
 from mcd.core.seeds import Stream, generator
+from mcd.data.covariates import as_groups, basis_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,35 @@ class Dataset:
     """The steps that lost or invented values, and other reasons to read results with care."""
     uncentered: pd.DataFrame | None = None
     """The values before they were centred within class, if they were."""
+    covariates: pd.DataFrame | None = None
+    """Facts about the samples, on their names: text for groups, numbers for quantities."""
+    adjusted_for: tuple[str, ...] = ()
+    """The covariates whose effects have been removed from the values."""
+
+    @property
+    def facts(self) -> pd.DataFrame:
+        """The covariates of the samples at hand; a table without columns if there are none."""
+        index = self.values.index
+        if self.covariates is None:
+            return pd.DataFrame(index=index)
+        is_aligned = self.covariates.index.equals(index)
+        return self.covariates if is_aligned else self.covariates.reindex(index)
+
+    @property
+    def removed_facts(self) -> list[pd.Series]:
+        """The classes, if the values were centred within them, and the covariates adjusted for."""
+        centered = self.uncentered is not None and self.classes is not None
+        classes = [as_groups(self.classes)] if centered else []
+        return [*classes, *(self.facts[name] for name in self.adjusted_for)]
+
+    @cached_property
+    def removed_basis(self) -> Floats:
+        return basis_for(self.removed_facts, len(self.values))
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        """The number of samples, less one for the mean and one for each effect removed."""
+        return len(self.values) - 1 - self.removed_basis.shape[1]
 
     @property
     def names(self) -> list[str]:
@@ -43,6 +73,7 @@ class Dataset:
             classes,
             self.steps,
             self.cautions,
+            self.facts.to_dict("list"),
         )
         digest = hashlib.sha256(repr(labels).encode())
         digest.update(np.ascontiguousarray(self.values, dtype=np.float64).data)
@@ -52,11 +83,13 @@ class Dataset:
 
     def after(self, step: str, values: pd.DataFrame, caution: bool = False) -> Self:
         """Return the data as a step of preparation leaves them."""
+        samples, variables = values.axes
         return replace(
             self,
             values=values,
-            classes=None if self.classes is None else self.classes.loc[values.index],
-            uncentered=None if self.uncentered is None else self.uncentered[values.columns],
+            classes=None if self.classes is None else self.classes.loc[samples],
+            uncentered=None if self.uncentered is None else self.uncentered.loc[samples, variables],
+            covariates=None if self.covariates is None else self.facts.loc[samples],
             steps=(*self.steps, step),
             cautions=(*self.cautions, step) if caution else self.cautions,
         )

@@ -1,7 +1,7 @@
 """From a table as it was read to data that can be fitted, with every change put on record."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,10 +10,13 @@ import pandas as pd
 
 from mcd.core.checks import check_choice, check_flag, check_integer
 from mcd.data import cleaning
+from mcd.data.adjusting import adjust, center_classes, require_classes, take_as_covariates
+from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
-from mcd.data.screening import center_within_classes, f_statistics, rank_descending
-from mcd.data.transforms import TRANSFORMS, suggest_transform, transform
-from mcd.data.validation import as_matrix, list_names
+from mcd.data.robust import ROBUST_RULES, make_robust
+from mcd.data.screening import f_statistics, rank_descending
+from mcd.data.transforms import TRANSFORMS, looks_like_ratios, suggest_transform, transform
+from mcd.data.validation import as_matrix, is_covariance_matrix, list_names
 from mcd.errors import DataError
 
 SCREENINGS = {
@@ -32,7 +35,11 @@ _TRUSTED_SAMPLES = 20
 
 @dataclass(frozen=True)
 class Recipe:
-    """The steps of preparation, in the order that they are applied."""
+    """The steps of preparation.
+
+    They are applied in this order: `exclude`, `transform`, `missing`, `robust`, `adjust_for`,
+    `screening`, `center_classes`.
+    """
 
     transform: str = "none"
     infinite_as_missing: bool = False
@@ -42,6 +49,12 @@ class Recipe:
     names: str = ""
     """For `screening="list"`: names, separated by line ends, commas, semicolons or spaces."""
     center_classes: bool = False
+    adjust_for: tuple[str, ...] = ()
+    """Covariates whose effects are removed from every variable."""
+    exclude: tuple[str, ...] = ()
+    """Samples to leave out."""
+    robust: str = "none"
+    """Against bad cells and outliers: "cells" replaces the outlying ones, and "ranks" all."""
 
     def __post_init__(self) -> None:
         check_choice("transform", self.transform, TRANSFORMS)
@@ -52,6 +65,16 @@ class Recipe:
         check_flag("center_classes", self.center_classes)
         if not isinstance(self.names, str):
             raise DataError(f"names must be text; got {self.names!r}.")
+        check_choice("robust", self.robust, ROBUST_RULES)
+        for field in ("adjust_for", "exclude"):
+            object.__setattr__(self, field, _as_names(field, getattr(self, field)))
+
+
+def _as_names(field: str, given: Any) -> tuple[str, ...]:
+    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(name, str | int | np.integer) for name in names):
+        raise DataError(f"{field} must be a name or a list of names; got {given!r}.")
+    return tuple(dict.fromkeys(map(str, names)))
 
 
 PAPER_RECIPE = Recipe(screening="top_bottom", count=100, center_classes=True)
@@ -64,16 +87,24 @@ def suggest_recipe(raw: Dataset) -> Recipe:
     return Recipe(suggest_transform(raw.values), screening="variance" if wide else "all")
 
 
+def recommend_recipe(raw: Dataset) -> Recipe:
+    """As `suggest_recipe`, which exported analyses rely on, but taking logs of ratios too."""
+    recipe = suggest_recipe(raw)
+    if recipe.transform == "none" and looks_like_ratios(raw.values):
+        return replace(recipe, transform="log2")
+    return recipe
+
+
 def prepare(raw: Dataset, recipe: Recipe) -> Dataset:
     """Apply the recipe. The result's `steps` say what changed, and its `cautions` what to mind."""
-    if _is_covariance_matrix(raw.values):
+    if is_covariance_matrix(raw.values.to_numpy()):
         raw = raw.cautioned(
             "This table is square and symmetric, like a covariance or correlation matrix. The "
             "methods need the measurements themselves: one row or column for each sample."
         )
-    data = screen(clean(raw, recipe), recipe)
+    data = screen(before_screening(raw, recipe), recipe)
     if recipe.center_classes:
-        data = _center_classes(data)
+        data = center_classes(data)
     as_matrix(data.values, MIN_SAMPLES)
     n = len(data.values)
     if n < _TRUSTED_SAMPLES:
@@ -84,9 +115,22 @@ def prepare(raw: Dataset, recipe: Recipe) -> Dataset:
     return data
 
 
+def before_screening(raw: Dataset, recipe: Recipe) -> Dataset:
+    """Return every usable variable, cleaned and adjusted."""
+    data = clean(raw, recipe)
+    return adjust(make_robust(data, recipe.robust, groupings_of(data, recipe)), recipe.adjust_for)
+
+
+def groupings_of(data: Dataset, recipe: Recipe) -> list[pd.Series]:
+    """Return the known groups of samples: the classes, and those that are adjusted for."""
+    facts = (data.facts[name] for name in recipe.adjust_for if name in data.facts)
+    return [*([] if data.classes is None else [data.classes]), *filter(is_grouping, facts)]
+
+
 def clean(raw: Dataset, recipe: Recipe) -> Dataset:
-    """Apply the steps that do not look at the classes: transform, missing values, constants."""
-    data = cleaning.resolve_infinite(raw, recipe.infinite_as_missing)
+    """Apply the steps that ignore the classes: exclusions, transform, missing values, constants."""
+    data = take_as_covariates(cleaning.exclude_samples(raw, recipe.exclude), recipe.adjust_for)
+    data = cleaning.resolve_infinite(data, recipe.infinite_as_missing)
     data = cleaning.resolve_missing(transform(data, recipe.transform), recipe.missing)
     if len(data.values) < MIN_SAMPLES:
         as_matrix(data.values, MIN_SAMPLES)
@@ -105,7 +149,7 @@ def screen(data: Dataset, recipe: Recipe) -> Dataset:
         kept = rank_descending(values.var(axis=0))[:count]
         step = f"Kept the {count:,} most variable of {p:,} variables."
         return data.after(step, data.values.iloc[:, kept])
-    classes = _require_classes(data, "Ranking by class")
+    classes = require_classes(data, "Ranking by class")
     ranking = rank_descending(f_statistics(values, classes))
     bottom = count // 2 if recipe.screening == "top_bottom" else 0
     kept = np.concatenate([ranking[: count - bottom], ranking[p - bottom :]])
@@ -150,36 +194,3 @@ def _split_names(text: str, known: Mapping[str, Any]) -> list[str]:
             for piece in ([item] if item.casefold() in known else re.split(separator, item))
         ]
     return [item if item.casefold() in known else item.strip("\"'") for item in items if item]
-
-
-def _center_classes(data: Dataset) -> Dataset:
-    classes = _require_classes(data, "Centring within class")
-    centered = center_within_classes(data.values.to_numpy(), classes)
-    frame = pd.DataFrame(centered, index=data.values.index, columns=data.values.columns)
-    step = f"Centred each variable within each of the {classes.nunique()} classes."
-    data = replace(data.after(step, frame), uncentered=data.values)
-    if len(alone := classes[~classes.duplicated(keep=False)]):
-        data = data.cautioned(
-            f"Centring leaves only zeros of a sample alone in its class: {list_names(alone.index)}."
-        )
-    return cleaning.drop_constant(data, "constant within every class")
-
-
-def _require_classes(data: Dataset, purpose: str) -> pd.Series:
-    if data.classes is None:
-        raise DataError(f"{purpose} needs classes. Choose the column that holds them.")
-    if (unknown := data.classes.isna()).any():
-        raise DataError(
-            f"{purpose} needs a class for every sample, and there is none for "
-            f"{list_names(data.classes.index[unknown])}. Fill them in, or do without classes."
-        )
-    return data.classes
-
-
-def _is_covariance_matrix(values: pd.DataFrame) -> bool:
-    matrix = values.to_numpy()
-    if matrix.shape[0] != matrix.shape[1]:
-        return False
-    missing = np.isnan(matrix)
-    is_triangle = (missing != missing.T).sum() == matrix.size - len(matrix)
-    return bool(is_triangle or np.allclose(matrix, matrix.T, rtol=1e-3, atol=0, equal_nan=True))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from mcd.data.dataset import Dataset
 from mcd.data.reading.vocabulary import DATE
@@ -15,6 +16,7 @@ TRANSFORMS = {
     "returns": "Returns, for prices",
 }
 _GENOME_WIDE = 50
+_SKEWED = 0.7
 
 
 def transform(data: Dataset, name: str) -> Dataset:
@@ -56,6 +58,17 @@ def suggest_transform(values: pd.DataFrame) -> str:
     if is_whole and finite.max() > 30:
         return "log2" if len(_without_counts(values)) else "log_cpm"
     return "log2" if is_skewed else "none"
+
+
+def looks_like_ratios(values: pd.DataFrame) -> bool:
+    """Whether many positive variables are skewed, and far less so in logarithms."""
+    matrix = values.to_numpy()
+    varying = matrix[:, np.isfinite(matrix).all(axis=0)]
+    varying = varying[:, np.ptp(varying, axis=0) > 1e-6 * np.abs(varying).max(axis=0)]
+    if varying.shape[1] < _GENOME_WIDE or np.nanmin(matrix) <= 0:
+        return False
+    plain, logged = (np.median(stats.skew(scale)) for scale in (varying, np.log(varying)))
+    return bool(plain > _SKEWED and abs(logged) < plain / 2)
 
 
 def _without_counts(values: pd.DataFrame) -> pd.Index:

@@ -34,7 +34,7 @@ def as_matrix(X: Any, min_samples: int = 2) -> Floats:
             f"{min_samples} are needed. Add samples, or check that samples are in rows and "
             "variables in columns."
         )
-    values = _as_floats(frame)
+    values = as_numbers(frame)
     _refuse_cells(frame, np.isnan(values), "missing (NaN)", "Drop or impute them")
     _refuse_cells(frame, np.isinf(values), "infinite", "Correct or drop them")
     _refuse_cells(frame, np.abs(values) > _LARGEST, "too large to square", "Change their units")
@@ -42,6 +42,15 @@ def as_matrix(X: Any, min_samples: int = 2) -> Floats:
     _refuse_variables(frame, spread == 0, "constant, so there is no variance to estimate", "Remove")
     _refuse_variables(frame, spread < _SMALLEST_SPREAD, "too small to square", "Rescale")
     return values
+
+
+def is_covariance_matrix(matrix: Floats) -> bool:
+    """Whether the table is square and symmetric, or one triangle of such a table."""
+    if matrix.shape[0] != matrix.shape[1]:
+        return False
+    missing = np.isnan(matrix)
+    is_triangle = (missing != missing.T).sum() == matrix.size - len(matrix)
+    return bool(is_triangle or np.allclose(matrix, matrix.T, rtol=1e-3, atol=0, equal_nan=True))
 
 
 def list_names(names: Sequence[Any] | pd.Index, most: int = 5) -> str:
@@ -71,7 +80,8 @@ def _as_frame(X: Any) -> pd.DataFrame:
     return pd.DataFrame(array, columns=getattr(X, "columns", None))
 
 
-def _as_floats(frame: pd.DataFrame) -> Floats:
+def as_numbers(frame: pd.DataFrame) -> Floats:
+    """Return the cells as floats, NaN where missing, or name the first that is no number."""
     if all(dtype.kind in "biuf" for dtype in frame.dtypes):
         return np.ascontiguousarray(frame.to_numpy(dtype=np.float64, na_value=np.nan))
     columns = [column for _, column in frame.items()]

@@ -1,5 +1,6 @@
 """What every estimator shares: checking, centring, scaling and the fitted attributes."""
 
+import warnings
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -10,10 +11,15 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from mcd.core.arrays import Floats, Folds, center_columns, invert, is_positive_definite
 from mcd.core.checks import check_flag, check_integer
 from mcd.core.tuning import Family, TuningCurve, tune_by_splits
-from mcd.data.validation import as_matrix
-from mcd.errors import DataError
+from mcd.data.validation import as_matrix, is_covariance_matrix
+from mcd.errors import DataError, EstimateWarning
 
 RandomState = int | np.random.RandomState | np.random.Generator | None
+_MATRIX_AS_INPUT = (
+    "The input is square and symmetric, like a covariance or correlation matrix, but its rows were "
+    "taken for samples. Pass the measurements themselves; to make a covariance matrix sparse and "
+    "positive definite, use mcd.solve_admm."
+)
 
 
 class CovarianceEstimator(EmpiricalCovariance):
@@ -67,6 +73,8 @@ class CovarianceEstimator(EmpiricalCovariance):
             validate_data(self, X, skip_check_array=True)
         except (TypeError, ValueError) as error:  # repeated names, or names of mixed types
             raise DataError(f"Give each variable its own name, all text or none: {error}") from None
+        if len(values) > 2 and is_covariance_matrix(values):
+            warnings.warn(_MATRIX_AS_INPUT, EstimateWarning, stacklevel=3)
         self._seed = 0 if "random_state" not in vars(self) else draw_seed(self.random_state)
         centered = center_columns(values)
         self.location_ = values.mean(axis=0)

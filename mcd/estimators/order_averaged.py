@@ -1,6 +1,7 @@
 """Kang and Deng's estimator."""
 
 import copy
+import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, Self
@@ -16,9 +17,10 @@ from mcd.core.meaningful_orders import grouped_order
 from mcd.core.penalty_cv import cv_curve
 from mcd.core.penalty_path import BicPath, bic_path, penalty_grid, solve_at
 from mcd.core.refit import refit_support
+from mcd.core.shortfalls import paper_shortfall
 from mcd.core.threads import one_blas_thread
 from mcd.core.tuning import TuningCurve
-from mcd.errors import DataError
+from mcd.errors import DataError, EstimateWarning
 from mcd.estimators.base import CovarianceEstimator, RandomState, shuffled_folds
 from mcd.estimators.given_orders import as_group_ranks, as_orders
 
@@ -30,6 +32,10 @@ _ORDERS_PER_FOLD = 20
 _MIN_SAMPLES_FOR_CV = 7
 # Refits are slow, the dense ones most of all, so that search stops early.
 _PATIENCE_WITH_REFIT = 6
+_REMEDY = (
+    'For real data, use OrderAveragedCovariance(rescale=True, penalty="cv"), or mcd.explore, '
+    "which also tests the pairs."
+)
 
 
 class OrderAveragedCovariance(CovarianceEstimator):
@@ -126,7 +132,12 @@ class OrderAveragedCovariance(CovarianceEstimator):
         self.average_ = self._in_data_units(self.scaled_average_)
         self.bic_path_: BicPath | None = None
         self._cv_curve: TuningCurve | None = None
-        return self._tune_and_solve(part_of(progress, self._n_orders, total))
+        self._tune_and_solve(part_of(progress, self._n_orders, total))
+        if isinstance(self.penalty, str) and not self.rescale:
+            shortfall = paper_shortfall(self.covariance_, X)
+            if shortfall:
+                warnings.warn(f"{shortfall} {_REMEDY}", EstimateWarning, stacklevel=2)
+        return self
 
     def covariance_at(self, penalty: float) -> Floats:
         """Return the estimate at another λ, without fitting the orders again."""

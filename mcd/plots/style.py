@@ -17,6 +17,8 @@ BLUE, ORANGE, GREEN, PURPLE, GOLD, SKY = (
 )
 GREY = "#858585"
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, GOLD, SKY, GREY)
+MOST_COLOURS = 16
+"""More groups than this cannot be told apart by colour and shape."""
 # Plotly's own templates style every kind of trace, and copying one is half the cost of a figure.
 TEMPLATE = {"layout": {"colorway": _COLOURS}}
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")

@@ -1,9 +1,10 @@
-"""The heatmap and the network as SVG and PNG, drawn by Matplotlib so that no browser is needed."""
+"""The figures as SVG and PNG, drawn by Matplotlib so that no browser is needed."""
 
 import io
 import threading
 import warnings
 from collections.abc import Callable, Iterable
+from itertools import cycle
 
 import matplotlib
 import numpy as np
@@ -16,9 +17,9 @@ from matplotlib.ft2font import FT2Font
 from mcd.data.export import code_point, printable
 from mcd.plots.genes import edge_widths, labelled_nodes
 from mcd.plots.heatmaps import colour_limit
-from mcd.plots.style import BLUE, GREEN, GREY, ORANGE
+from mcd.plots.style import BLUE, GREEN, GREY, MOST_COLOURS, ORANGE, series_marker
 from mcd.reports.results import Results
-from mcd.reports.wording import heatmap_caption, network_caption
+from mcd.reports.wording import SAMPLES_CAPTION, heatmap_caption, network_caption
 from mcd.studies.network import node_positions
 
 Label = Callable[[str], str]
@@ -35,18 +36,18 @@ _lock = threading.Lock()
 
 
 def render(kind: str, results: Results, file_format: str) -> bytes:
-    """Draw the "heatmap" or the "network" as "svg" or "png".
+    """Draw the "heatmap", the "network" or the "samples" as "svg" or "png".
 
     An SVG keeps names as text, for the viewer's fonts. In a PNG, a character that no installed
     font has is written as its code point, so that names stay distinct.
     """
     with _lock:
-        families, lacking = _find_fonts(map(printable, results.data.names))
+        families, lacking = _find_fonts(map(printable, _names_in(kind, results)))
         spelled = {ord(c): code_point(c) for c in lacking if file_format == "png"}
         warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from font")
         style = {**_STYLE, "text.usetex": False, "font.family": [*families, "sans-serif"]}
         with matplotlib.rc_context(style):  # type: ignore[arg-type]
-            draw = {"heatmap": _heatmap, "network": _network}[kind]
+            draw = {"heatmap": _heatmap, "network": _network, "samples": _samples}[kind]
             figure = draw(results, lambda name: printable(name).translate(spelled))
             stream, undated = io.BytesIO(), {"Date": None}
             figure.savefig(
@@ -105,6 +106,35 @@ def _network(results: Results, label: Label) -> Figure:
             axes.annotate(label(name), (x, y), ha="center", size=7, **offset)  # type: ignore[arg-type]
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False)
     return figure
+
+
+def _samples(results: Results, label: Label) -> Figure:
+    assert results.findings is not None
+    check, figure = results.findings.samples, Figure((7, 5))
+    axes, table = figure.add_subplot(), check.table
+    groups = list(table.groupby("class", dropna=False)) if "class" in table else [("", table)]
+    if len(groups) > MOST_COLOURS:
+        groups = [("", table)]
+    points = [
+        axes.scatter(rows["PC1"], rows["PC2"], 22, series_marker(number)["color"], marker=marker)
+        for number, ((_, rows), marker) in enumerate(zip(groups, cycle("osD^XP*v")))
+    ]
+    for sample, row in table[table["flag"] != ""].head(_MOST_NAMES).iterrows():
+        axes.annotate(label(str(sample)), row[["PC1", "PC2"]], (4, 4), textcoords="offset points")
+    if len(groups) > 1:
+        names = [label(str(name)) for name, _ in groups]
+        axes.legend(points, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    x, y = (f"PC{k + 1} ({check.explained[k]:.0%} of the variation)" for k in range(2))
+    axes.set(xlabel=x, ylabel=y)
+    axes.set_title(SAMPLES_CAPTION + "; flagged ones are named" * bool(check.flags), size=11)
+    return figure
+
+
+def _names_in(kind: str, results: Results) -> list[str]:
+    data = results.data
+    if kind != "samples":
+        return data.names
+    return [*map(str, data.values.index), *map(str, () if data.classes is None else data.classes)]
 
 
 def _find_fonts(names: Iterable[str]) -> tuple[list[str], set[str]]:

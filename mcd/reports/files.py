@@ -1,4 +1,4 @@
-"""The table of files. The app's downloads and `mcd fit` both take them from here."""
+"""The table of files. The app's downloads and the commands all take them from here."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from mcd.reports import script
 from mcd.reports.report import figure_file, html_report
 from mcd.reports.results import Results
 from mcd.reports.saved import save_analysis, zipped
-from mcd.reports.tables import graphml, workbook
+from mcd.reports.tables import graphml, samples_csv, workbook
 
 SAVED_NAME, SCRIPT_NAME = "analysis.mcd", "reproduce.py"
 
@@ -23,15 +23,15 @@ class Export:
 
 FILES = {
     "covariance.csv": Export(
-        "Matrices", "Covariance (CSV)", lambda r: matrix_csv(r.fit.covariance, r.data.names)
+        "Tables", "Covariance (CSV)", lambda r: matrix_csv(r.fit.covariance, r.data.names)
     ),
     "correlation.csv": Export(
-        "Matrices", "Correlation (CSV)", lambda r: matrix_csv(r.correlation, r.data.names)
+        "Tables", "Correlation (CSV)", lambda r: matrix_csv(r.correlation, r.data.names)
     ),
     "precision.csv": Export(
-        "Matrices", "Precision (CSV)", lambda r: matrix_csv(r.precision, r.data.names)
+        "Tables", "Precision (CSV)", lambda r: matrix_csv(r.precision, r.data.names)
     ),
-    "results.xlsx": Export("Matrices", "All three (Excel)", workbook),
+    "results.xlsx": Export("Tables", "Every table (Excel)", workbook),
     "edges.csv": Export(
         "For Cytoscape", "Edges (CSV)", lambda r: table_csv(r.edges, ["source", "target"])
     ),
@@ -55,5 +55,20 @@ FILES = {
 }
 
 
+_OF_FINDINGS = {
+    "pairs.csv": Export(
+        "Tables", "Pairs (CSV)", lambda r: table_csv(r.pairs, ["source", "target"])
+    ),
+    "samples.csv": Export("Tables", "Samples (CSV)", samples_csv),
+}
+_OF_ESTIMATE = ("covariance.csv", "correlation.csv", "precision.csv")
+EVERY_FILE = _OF_FINDINGS | FILES
+
+
+def files_of(results: Results) -> dict[str, Export]:
+    files = EVERY_FILE if results.findings else FILES
+    return {name: files[name] for name in files if results.estimate or name not in _OF_ESTIMATE}
+
+
 def all_files(results: Results) -> bytes:
-    return zipped({name: export.write(results) for name, export in FILES.items()})
+    return zipped({name: export.write(results) for name, export in files_of(results).items()})

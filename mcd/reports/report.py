@@ -5,6 +5,7 @@ from base64 import b64encode
 import jinja2
 
 from mcd.reports import wording
+from mcd.reports.methods_text import methods_paragraph
 from mcd.reports.results import Results
 from mcd.studies.network import ZERO_MEANING
 
@@ -27,6 +28,9 @@ def figure_file(kind: str, file_format: str, results: Results) -> bytes:
 
 def html_report(results: Results) -> bytes:
     captions = {"heatmap": wording.heatmap_caption, "network": wording.network_caption}
+    findings = results.findings
+    if findings:
+        captions["samples"] = lambda results: wording.SAMPLES_CAPTION
     figures = [
         (caption(results), b64encode(figure_file(kind, "svg", results)).decode())
         for kind, caption in captions.items()
@@ -34,12 +38,14 @@ def html_report(results: Results) -> bytes:
     page = TEMPLATES.get_template("report.html.jinja").render(
         title=results.data.title,
         summary=wording.summary(results),
-        zero_meaning=ZERO_MEANING,
-        cautions=[*results.data.cautions, *wording.fit_cautions(results)],
+        meaning=wording.fdr_meaning(findings) if findings else ZERO_MEANING,
+        cautions=wording.all_cautions(results),
         figures=figures,
+        listing="best supported" if findings else "strongest",
+        flags=[] if findings is None else findings.samples.flags.items(),
         columns=[wording.EDGE_COLUMNS[column] for column in results.edges.columns],
         edges=results.edges.head(_MOST_LISTED).to_numpy().tolist(),
-        methods=wording.methods_paragraph(results),
+        methods=methods_paragraph(results),
         settings=wording.settings_table(results),
         reading=results.analysis.notes,
         notes=wording.file_notes(results),

@@ -11,7 +11,9 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
+from mcd.analysis.pairs import check_fdr
 from mcd.core.checks import check_choice, check_flag, check_integer, check_number
+from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
 from mcd.data.reading import limits
@@ -19,7 +21,7 @@ from mcd.errors import DataError
 from mcd.estimators.methods import METHODS
 from mcd.studies.fitting import FitOptions
 
-VERSION = 1
+VERSION = 2
 _MANIFEST, _VALUES = "mcd-analysis.json", "values.f8"
 _NAME_OFFSET = 30  # of the first member's name, in any zip file
 SIGNATURE_BYTES = _NAME_OFFSET + len(_MANIFEST)
@@ -40,6 +42,8 @@ class Analysis:
     """What was guessed in reading the data."""
     settings: Mapping[str, str] = field(default_factory=dict)
     """The app's, as a link carries them."""
+    fdr: float | None = None
+    """The false discovery rate, if the pairs are tested as `explore` tests them."""
 
 
 def is_saved_analysis(content: bytes) -> bool:
@@ -56,6 +60,7 @@ def save_analysis(analysis: Analysis) -> bytes:
         "variables": raw.names,
         "classes": None if classes is None else [None if pd.isna(c) else str(c) for c in classes],
         "class_name": None if classes is None or classes.name is None else str(classes.name),
+        "covariates": [_covariate_entry(fact) for _, fact in raw.facts.items()],
         "steps": raw.steps,
         "cautions": raw.cautions,
         "notes": analysis.notes,
@@ -64,9 +69,16 @@ def save_analysis(analysis: Analysis) -> bytes:
         "options": asdict(analysis.options),
         "value": analysis.value,
         "settings": dict(analysis.settings),
+        "fdr": analysis.fdr,
     }
     values = raw.values.to_numpy(dtype="<f8").tobytes()
     return zipped({_MANIFEST: json.dumps(manifest).encode(), _VALUES: values})
+
+
+def _covariate_entry(fact: pd.Series) -> dict[str, Any]:
+    kind, cast = ("groups", str) if is_grouping(fact) else ("quantity", float)
+    cells = [None if pd.isna(cell) else cast(cell) for cell in fact]
+    return {"name": str(fact.name), "kind": kind, "values": cells}
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
@@ -79,7 +91,7 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
 
 
 def load_analysis(path: str | os.PathLike[str] | IO[bytes]) -> Analysis:
-    """Open an analysis that the app or `mcd fit` saved.
+    """Open an analysis that the app, `mcd explore` or `mcd fit` saved.
 
     The result's `raw` is the data as they were read, and its `recipe` is their preparation.
 
@@ -91,10 +103,10 @@ def load_analysis(path: str | os.PathLike[str] | IO[bytes]) -> Analysis:
     try:
         with zipfile.ZipFile(path) as archive:
             manifest = json.loads(_unpack(archive, _MANIFEST, limits.MAX_FILE_BYTES))
-            if (version := manifest["version"]) != VERSION:
+            if (version := manifest["version"]) not in range(1, VERSION + 1):
                 raise DataError(
-                    f"it has format version {int(version)}, and this program reads version "
-                    f"{VERSION}. Update mcd-covariance."
+                    f"it has format version {int(version)}, and this program reads versions "
+                    f"up to {VERSION}. Update mcd-covariance."
                 )
             return _analysis(manifest, _dataset(manifest, archive))
     except (DataError, FileNotFoundError, PermissionError) as error:
@@ -128,7 +140,19 @@ def _dataset(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Dataset:
         _texts([label for label in (*labels, manifest["class_name"]) if label is not None])
         classes = pd.Series(list(labels), samples, name=manifest["class_name"])
     title, steps, cautions = _texts([manifest["title"]])[0], manifest["steps"], manifest["cautions"]
-    return Dataset(title, values, classes, steps=_texts(steps), cautions=_texts(cautions))
+    facts = [_covariate(entry, samples) for entry in manifest.get("covariates", [])]
+    covariates = pd.concat(facts, axis=1, verify_integrity=True) if facts else None
+    return Dataset(
+        title, values, classes, None, _texts(steps), _texts(cautions), covariates=covariates
+    )
+
+
+def _covariate(entry: dict[str, Any], samples: pd.Index) -> pd.Series:
+    name, cells = _texts([entry["name"]])[0], list(entry["values"])
+    if entry["kind"] == "quantity":
+        return pd.Series(cells, samples, float, name)
+    _texts([cell for cell in cells if cell is not None])
+    return pd.Series(cells, samples, name=name)
 
 
 def _analysis(manifest: dict[str, Any], raw: Dataset) -> Analysis:
@@ -137,12 +161,15 @@ def _analysis(manifest: dict[str, Any], raw: Dataset) -> Analysis:
     check_integer("n_orders", options.n_orders, minimum=1)
     check_flag("standardize", options.standardize)
     check_flag("refit", options.refit)
+    check_flag("rescale", options.rescale)
+    if (fdr := manifest.get("fdr")) is not None:
+        check_fdr(fdr)
     check_choice("penalty_rule", options.penalty_rule, ("bic", "cv"))
     check_choice("method", method := manifest["method"], METHODS)
     check_number("value", value := manifest["value"], also=(None,))
     _texts(list((settings := manifest["settings"]).values()))
     recipe, notes = Recipe(**manifest["recipe"]), _texts(manifest["notes"])
-    return Analysis(raw, recipe, method, options, value, notes, settings)
+    return Analysis(raw, recipe, method, options, value, notes, settings, fdr)
 
 
 def _texts(items: Any) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""A Python script that reproduces an estimate with the public interface alone.
+"""A Python script that reproduces an analysis with the public interface alone.
 
 Users' text enters it only through `repr`, and never in a comment.
 """
@@ -13,29 +13,50 @@ from mcd.estimators.methods import METHODS
 from mcd.reports.report import TEMPLATES
 from mcd.reports.results import Results
 from mcd.reports.wording import estimator_parameters, software
+from mcd.studies.fitting import unbiasing_factor
 
 _WIDTH = 80
 
 
 def python_script(results: Results, loading: str) -> bytes:
     """`loading` is code that defines `data`, from one of the functions below."""
+    name, fields = ("explore", _exploring) if results.findings else ("script", _fitting)
+    script = TEMPLATES.get_template(f"{name}.py.jinja").render(
+        software=software(),
+        uses_io="io.BytesIO(" in loading,
+        uses_folder="folder / " in loading,
+        uses_pandas=not results.findings or "pd.DataFrame(" in loading,
+        loading=loading,
+        norm=f"{np.linalg.norm(results.fit.covariance):.10g}" if results.estimate else None,
+        **fields(results),
+    )
+    return script.encode()
+
+
+def _exploring(results: Results) -> dict[str, Any]:
+    analysis = results.analysis
+    return {
+        "recipe": _call("mcd.Recipe", **vars(analysis.recipe)),
+        "fdr": analysis.fdr,
+        "seed": analysis.options.seed,
+        "pairs": len(results.pairs),
+        "total": f"{results.pairs['sample_correlation'].abs().sum():.10g}",
+    }
+
+
+def _fitting(results: Results) -> dict[str, Any]:
     analysis, fit = results.analysis, results.fit
     parameters = estimator_parameters(results)
     if "n_jobs" in fit.estimator.get_params():
         parameters["n_jobs"] = -1
     changed = not results.data.values.equals(analysis.raw.values)
-    script = TEMPLATES.get_template("script.py.jinja").render(
-        software=software(),
-        uses_io="io.BytesIO(" in loading,
-        uses_folder="folder / " in loading,
-        loading=loading,
-        recipe=_call("mcd.Recipe", **vars(analysis.recipe)) if changed else None,
-        estimator=_call("mcd.make_estimator", repr(fit.method), **parameters),
-        parameter=METHODS[fit.method].parameter,
-        pairs=fit.nonzero_pairs,
-        norm=f"{np.linalg.norm(fit.covariance):.10g}",
-    )
-    return script.encode()
+    return {
+        "recipe": _call("mcd.Recipe", **vars(analysis.recipe)) if changed else None,
+        "estimator": _call("mcd.make_estimator", repr(fit.method), **parameters),
+        "factor": unbiasing_factor(fit.method, results.data, analysis.options),
+        "parameter": METHODS[fit.method].parameter,
+        "pairs": fit.nonzero_pairs,
+    }
 
 
 def from_model(model: str, n: int, p: int, seed: int) -> str:
@@ -55,7 +76,7 @@ def from_file(
         sources.append(f"sample_sheet=folder / {sample_sheet!r}")
     return (
         f"table = {_call('mcd.read_table', *sources, **overrides)}\n"
-        f"data = mcd.Dataset({name!r}, table.values, table.classes)"
+        f"data = mcd.Dataset({name!r}, table.values, table.classes, covariates=table.covariates)"
     )
 
 

@@ -1,16 +1,20 @@
-"""The estimate for other programs: an Excel workbook, and the network for Cytoscape."""
+"""Results for other programs: an Excel workbook, and the network for Cytoscape."""
 
 import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import networkx as nx
+import pandas as pd
 import xlsxwriter
 
 from mcd.core.arrays import Floats
-from mcd.data.export import printable
+from mcd.data.export import printable, table_csv
+from mcd.reports.methods_text import methods_paragraph
 from mcd.reports.results import MOST_VARIABLES_SHOWN, Results
-from mcd.reports.wording import file_notes, methods_paragraph, settings_table
+from mcd.reports.wording import all_cautions, file_notes, settings_table
+
+_SAMPLE_LABELS = ("sample", "class", "nearest")
 
 
 def matrices(results: Results) -> dict[str, Floats]:
@@ -21,17 +25,32 @@ def matrices(results: Results) -> dict[str, Floats]:
     }
 
 
+def sample_table(results: Results) -> pd.DataFrame:
+    assert results.findings is not None
+    table = results.findings.samples.table.reset_index()
+    labels = [column for column in _SAMPLE_LABELS if column in table]
+    return table.assign(**{name: table[name].map(str, "ignore").fillna("") for name in labels})
+
+
+def samples_csv(results: Results) -> bytes:
+    table = sample_table(results)
+    return table_csv(table, [column for column in _SAMPLE_LABELS if column in table])
+
+
 def workbook(results: Results) -> bytes:
     """Every name is a text cell, so Excel makes neither a formula nor a date of it."""
     stream, names, edges = io.BytesIO(), results.data.names, results.edges
     # Without in_memory, the sheets would pass through files on the server's disk.
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        if len(names) <= MOST_VARIABLES_SHOWN:
+        if results.estimate and len(names) <= MOST_VARIABLES_SHOWN:
             for title, matrix in matrices(results).items():
                 rows = ([name, *row] for name, row in zip(names, matrix.tolist(), strict=True))
                 _add_sheet(book, title, [["variable", *names], *rows])
         _add_sheet(book, "Edges", [list(edges.columns), *edges.itertuples(index=False)])
-        remarks = [("note", note) for note in (*results.data.cautions, *file_notes(results))]
+        if results.findings:
+            samples = sample_table(results)
+            _add_sheet(book, "Samples", [list(samples.columns), *samples.itertuples(index=False)])
+        remarks = [("note", note) for note in (*all_cautions(results), *file_notes(results))]
         about = [*settings_table(results).items(), ("methods", methods_paragraph(results))]
         _add_sheet(book, "Settings", [("setting", "value"), *about, *remarks])
     return stream.getvalue()

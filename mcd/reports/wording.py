@@ -1,24 +1,38 @@
-"""Results in words: the methods paragraph, the settings, and what the files leave out."""
+"""Results in words: their summary, settings and cautions, and what the files leave out."""
 
 from importlib.metadata import version
 from typing import Any
 
+from mcd.analysis.cautions import of_estimate
+from mcd.analysis.findings import Findings
 from mcd.data.export import FORMULA_NOTE, has_guarded_names
 from mcd.estimators.methods import METHODS
 from mcd.reports.results import MOST_VARIABLES_SHOWN, Results
-from mcd.studies.stability import ORDERS_PER_RESAMPLE
+from mcd.studies.fitting import shortfall_of
 
-PAPER = "Kang and Deng (2021, Canadian Journal of Statistics, doi:10.1002/cjs.11564)"
 EDGE_COLUMNS = {
     "source": ("Variable", "One of the pair"),
     "target": ("Partner", "The other of the pair"),
-    "correlation": ("Correlation", "In the estimate, which shrinks it toward zero"),
+    "correlation": ("Estimate", "The correlation in the estimate, shrunk toward zero"),
     "covariance": ("Covariance", "In the estimate, in the data's units"),
     "sample_correlation": ("Sample correlation", "Pearson's, with no shrinkage"),
-    "agreement": ("Agreement", "The share of single orders that give the pair this sign"),
+    "low": ("From", "The low end of the sample correlation's 95% interval"),
+    "high": ("To", "The high end of that interval"),
+    "q": ("q", "The lowest false discovery rate at which the pair is found"),
+    "rank_correlation": ("Rank correlation", "Spearman's, which is what is tested"),
+    "agreement": (
+        "Agreement",
+        "The share of single orders that give the pair this sign. It is no measure of confidence",
+    ),
     "stability": ("Stability", "The share of resamples that keep the pair, with this sign"),
 }
 """The heading and the meaning of each column of the edge table."""
+SAMPLES_CAPTION = "The samples on their first two principal components"
+_NONZERO = "non-zero pairs"
+_PAPER_REMEDY = (
+    "For real data, use the recommended estimate: add --rescale --penalty cv to mcd fit, run mcd "
+    "explore, or choose Recommended in the app."
+)
 
 
 def software() -> str:
@@ -26,8 +40,29 @@ def software() -> str:
 
 
 def summary(results: Results) -> str:
+    return findings_summary(results.findings) if results.findings else estimate_summary(results)
+
+
+def estimate_summary(results: Results) -> str:
     fit, p = results.fit, len(results.fit.covariance)
     return f"{fit.nonzero_pairs:,} of {p * (p - 1) // 2:,} pairs are non-zero."
+
+
+def findings_summary(findings: Findings) -> str:
+    pairs = findings.pairs
+    return (
+        f"{pairs.n_found:,} of {pairs.n_tested:,} pairs {'was' if pairs.n_found == 1 else 'were'} "
+        f"found to be correlated, at a false discovery rate of {100 * pairs.fdr:g}%."
+    )
+
+
+def fdr_meaning(findings: Findings) -> str:
+    if not findings.pairs.n_found:
+        return ""
+    return (
+        f"Expect up to {100 * findings.pairs.fdr:g}% of those to be chance. A correlation does not "
+        "show that one variable acts on the other."
+    )
 
 
 def estimator_parameters(results: Results) -> dict[str, Any]:
@@ -40,122 +75,77 @@ def estimator_parameters(results: Results) -> dict[str, Any]:
 
 
 def settings_table(results: Results) -> dict[str, str]:
-    analysis, fit, (n, p) = results.analysis, results.fit, results.data.values.shape
-    used = {} if fit.value is None else {f"{METHODS[fit.method].parameter} used": fit.value}
+    analysis, fit, (n, p) = results.analysis, results.estimate, results.data.values.shape
     rows = {
         "data": analysis.raw.title,
         "samples fitted": n,
         "variables fitted": p,
         **vars(analysis.recipe),
-        "method": fit.method,
-        **estimator_parameters(results),
-        **used,
-        "software": software(),
+        "false discovery rate": analysis.fdr,
     }
-    return {name: str(value) for name, value in rows.items() if value not in (None, "")}
-
-
-def methods_paragraph(results: Results) -> str:
-    (n, p), fit = results.data.values.shape, results.fit
-    sentences = [
-        *results.data.steps,
-        f"The covariance matrix of {p:,} variables was estimated from {n:,} samples "
-        + (_order_averaged(results) if fit.method == "order_averaged" else _rival(results)),
-        summary(results),
-        "Variances have divisor n, and correlations are the estimate scaled to a unit diagonal.",
-    ]
-    if results.agreement:
-        sentences.append(
-            f"A pair's agreement is the share of {results.agreement.total} single-order estimates "
-            "in which it is non-zero with the same sign."
-        )
-    if results.stability:
-        within = " within classes" * (results.data.uncentered is not None)
-        sentences.append(
-            f"A pair's stability is the share of {results.stability.total} bootstrap resamples"
-            f"{within} in which it is non-zero with the same sign, with the same variables and λ "
-            f"and {min(ORDERS_PER_RESAMPLE, len(fit.estimator.orders_))} orders each."
-        )
-    sentences.append(f"Computed with {software()}, with seed {results.analysis.options.seed}.")
-    return " ".join(sentences)
+    if fit:
+        rows |= {"method": fit.method, **estimator_parameters(results)}
+        rows[f"{METHODS[fit.method].parameter} used"] = fit.value
+    rows["software"] = software()
+    return {name: str(value) for name, value in rows.items() if value not in (None, "", ())}
 
 
 def heatmap_caption(results: Results) -> str:
-    shown, p = len(results.drawn_correlation), len(results.correlation)
+    shown, p = len(results.drawn_correlation), len(results.data.names)
+    what = "Estimated correlations" if results.estimate else "Sample correlations, where found,"
     if shown == p:
-        return "Estimated correlations"
+        return what.removesuffix(",")
     if results.view.found:
-        return f"Estimated correlations of the variables found and their partners ({shown} of {p})"
-    return f"Estimated correlations of the {shown} most connected of {p:,} variables"
+        return f"{what} of the variables sought and their partners ({shown} of {p})"
+    return f"{what} of the {shown} most connected of {p:,} variables"
 
 
 def network_caption(results: Results) -> str:
-    shown, pairs = len(results.drawn_edges), results.fit.nonzero_pairs
+    shown, pairs = len(results.drawn_edges), results.n_edges
+    best, kind = ("best supported", "pairs found") if results.findings else ("strongest", _NONZERO)
     if shown == pairs:
-        return f"All non-zero pairs ({pairs:,})"
-    which = ", among those of the variables found" * bool(results.view.found)
-    return f"The strongest {shown:,} of {pairs:,} non-zero pairs{which}"
+        return f"All {kind} ({pairs:,})"
+    which = ", among those of the variables sought" * bool(results.view.found)
+    return f"The {best} {shown:,} of {pairs:,} {kind}{which}"
+
+
+def all_cautions(results: Results) -> list[str]:
+    found = results.findings.cautions if results.findings else ()
+    return [*results.data.cautions, *(caution.text for caution in found), *fit_cautions(results)]
 
 
 def fit_cautions(results: Results) -> list[str]:
-    curve = results.fit.estimator.tuning_
+    fit = results.estimate
+    if fit is None or getattr(fit.estimator, "rescale", False):
+        return of_estimate(fit, results.data)
+    cautions, curve = list(fit.warnings), fit.estimator.tuning_
+    if shortfall := shortfall_of(fit, results.data):
+        cautions.append(f"{shortfall} {_PAPER_REMEDY}")
     if curve is None or results.analysis.value is not None:
-        return list(results.fit.warnings)
+        return cautions
     edge = [f"The tuned {curve.parameter} is at the edge of the values tried."] * curve.on_edge
-    return [*results.fit.warnings, *curve.notes, *edge]
+    return [*cautions, *curve.notes, *edge]
 
 
 def file_notes(results: Results) -> list[str]:
     """Return what a reader of the files should know, and what they leave out."""
-    fit, notes = results.fit, []
-    if len(fit.covariance) > MOST_VARIABLES_SHOWN:
+    fit, notes = results.estimate, []
+    if fit and len(fit.covariance) > MOST_VARIABLES_SHOWN:
         notes.append(
             f"With more than {MOST_VARIABLES_SHOWN} variables, the Excel workbook leaves out the "
             f"matrices, and the heatmap shows the {MOST_VARIABLES_SHOWN} most connected. The CSV "
             "matrices are complete."
         )
-    if len(results.edges) < fit.nonzero_pairs:
+    if len(results.edges) < results.n_edges:
         notes.append(f"The edge files hold the {len(results.edges):,} strongest pairs only.")
-    if results.agreement and results.agreement.total < len(fit.estimator.orders_):
+    if results.agreement and results.agreement.total < len(results.fit.estimator.orders_):
         notes.append(f"Agreement is over the first {results.agreement.total} orders only.")
-    if fit.definiteness != "positive definite":
+    if fit and fit.definiteness != "positive definite":
         notes.append(
             f"The estimate is {fit.definiteness}, so the precision matrix is only a generalised "
             "inverse, and not the inverse of a valid covariance."
         )
-    if has_guarded_names(results.data.names):
+    samples = map(str, results.data.values.index) if results.findings else ()
+    if has_guarded_names([*results.data.names, *samples]):
         notes.append(f"{FORMULA_NOTE} The Excel and GraphML files have the names as they are.")
     return notes
-
-
-def _order_averaged(results: Results) -> str:
-    options, fit = results.analysis.options, results.fit
-    rules = {"bic": "chosen by BIC", "cv": "chosen by cross-validation, which is not in the paper"}
-    rule = rules[options.penalty_rule] if results.analysis.value is None else "set by hand"
-    text = (
-        f"by the order-averaged modified Cholesky decomposition of {PAPER}. In each of "
-        f"{len(fit.estimator.orders_)} orders, every variable was regressed by lasso on the "
-        "residuals of those before it, with the penalty chosen by 5-fold cross-validation. The "
-        "average of these estimates was made sparse and positive definite with penalty "
-        f"λ = {fit.value:.4g}, {rule}."
-    )
-    if options.orders is not None:
-        text += " The orders were given, and not drawn at random as in the paper."
-    elif options.groups is not None:
-        text += f" Unlike the paper's, the orders kept {len(options.groups)} groups in sequence."
-    if options.standardize:
-        text += " Variables were standardised for the fit, and the estimate was scaled back."
-    if options.refit:
-        text += " The non-zero entries were then refitted, a step that is not in the paper."
-    return text
-
-
-def _rival(results: Results) -> str:
-    fit, method = results.fit, METHODS[results.fit.method]
-    text = f"by the method “{method.label}” of {method.citation}. {method.explanation}"
-    if method.reconstruction:
-        text += " It was reconstructed from the published description."
-    if fit.value is not None:
-        how = "tuned on the data" if results.analysis.value is None else "set by hand"
-        text += f" Its {method.parameter} was {fit.value:.4g}, {how}."
-    return text

@@ -16,6 +16,8 @@ from mcd.core.arrays import (
     is_positive_definite,
     to_correlation,
 )
+from mcd.core.shortfalls import paper_shortfall, rescaled_shortfall
+from mcd.data.dataset import Dataset
 from mcd.estimators.methods import METHODS, make_estimator
 from mcd.estimators.order_averaged import OrderAveragedCovariance, retune
 from mcd.studies.warning_log import collect_warnings
@@ -37,6 +39,12 @@ class FitOptions:
     """Orders to average over instead of random ones, each by position or name."""
     groups: VariableTuples | None = None
     """Groups of variables, by position or name, that keep this sequence in every order."""
+    rescale: bool = False
+
+
+def recommended_options(seed: int = 0) -> FitOptions:
+    """Return the options that suit real data."""
+    return FitOptions(seed, penalty_rule="cv", rescale=True)
 
 
 @dataclass(frozen=True)
@@ -108,11 +116,27 @@ def fit_method(
             "refit": options.refit,
             "orders": options.orders,
             "groups": options.groups,
+            "rescale": options.rescale,
         }
     accepted = estimator.get_params().keys() - params.keys()
     estimator.set_params(**{name: value for name, value in shared.items() if name in accepted})
     extras = {"progress": progress} if isinstance(estimator, OrderAveragedCovariance) else {}
     return _attempt(method, lambda: estimator.fit(values, **extras))
+
+
+def fit_data(method: str, data: Dataset, options: FitOptions, **others: Any) -> Fit | Failure:
+    """As `fit_method`; a rescaled estimate allows for the degrees of freedom lost in preparing."""
+    factor = unbiasing_factor(method, data, options)
+    return fit_method(
+        method, data.values if factor == 1 else data.values * factor, options, **others
+    )
+
+
+def unbiasing_factor(method: str, data: Dataset, options: FitOptions) -> float:
+    """Return what the values are multiplied by, so that variances have the right divisor."""
+    if method != "order_averaged" or not options.rescale:
+        return 1.0
+    return float(np.sqrt((len(data.values) - 1) / max(data.degrees_of_freedom, 1)))
 
 
 def variant_of(
@@ -142,6 +166,14 @@ def _attempt(method: str, fitted: Callable[[], Any]) -> Fit | Failure:
     parameter = METHODS[method].parameter
     value = getattr(estimator, f"{parameter}_") if parameter else None
     return Fit(method, estimator, estimator.covariance_, value, seconds, tuple(warnings))
+
+
+def shortfall_of(fit: Fit, data: Dataset) -> str | None:
+    """Say how an order-averaged estimate would mislead, if it would."""
+    if not isinstance(fit.estimator, OrderAveragedCovariance):
+        return None
+    check = rescaled_shortfall if fit.estimator.rescale else paper_shortfall
+    return check(fit.covariance, data.values.to_numpy(dtype=float))
 
 
 def variance_ratio(covariance: Floats, values: pd.DataFrame) -> float:

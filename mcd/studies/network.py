@@ -50,6 +50,19 @@ def edges_of(edges: pd.DataFrame, names: Collection[str]) -> pd.DataFrame:
     return edges[edges["source"].isin(names) | edges["target"].isin(names)] if names else edges
 
 
+def matrix_of(edges: pd.DataFrame, column: str, names: Sequence[str], most: int) -> pd.DataFrame:
+    """Spread a column over a matrix, zero where there is no pair, of the `most` best connected."""
+    ends = np.array([pd.Index(names).get_indexer(edges[end]) for end in ("source", "target")])
+    sizes = edges[column].to_numpy()
+    strength = np.bincount(ends.ravel(), np.tile(np.abs(sizes), 2), len(names))
+    kept = np.sort(np.argsort(-strength, kind="stable")[:most])
+    inside = np.isin(ends, kept).all(axis=0)
+    rows, columns = np.searchsorted(kept, ends[:, inside])
+    matrix, labels = np.eye(len(kept)), [names[place] for place in kept]
+    matrix[rows, columns] = matrix[columns, rows] = sizes[inside]
+    return pd.DataFrame(matrix, labels, labels)
+
+
 def arrange(
     correlation: Floats,
     names: Sequence[str],

@@ -1,4 +1,4 @@
-"""How firmly the order-averaged estimate holds each pair: across orders, and across resamples."""
+"""How each pair of the order-averaged estimate varies across orders, and across resamples."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mcd.core.arrays import Floats, Folds, Integers, Progress, center_columns
+from mcd.core.arrays import Floats, Folds, Integers, Progress, center_columns, to_correlation
 from mcd.core.checks import check_integer
 from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each
 from mcd.core.cluster import run_each
@@ -72,21 +72,23 @@ def bootstrap_stability(
     X, orders, seed = data.values.to_numpy(dtype=float), estimator.orders_, estimator.random_state
     classes = np.zeros(n, np.int64) if data.uncentered is None else pd.factorize(data.classes)[0]
     n_orders = min(ORDERS_PER_RESAMPLE, len(orders))
+    is_standardized = estimator.standardize or estimator.rescale
 
     def estimate(index: int) -> Floats:
         rows = _resample(classes, generator(seed, Stream.SPLITS, _SUBSTREAM, index))
         centered = center_within_classes(X[rows], classes[rows])
         spread = centered.std(axis=0)
         varying = np.flatnonzero(spread)
-        scaled = centered[:, varying] / (spread[varying] if estimator.standardize else 1.0)
+        scaled = centered[:, varying] / (spread[varying] if is_standardized else 1.0)
         chosen = orders.take(range(index * n_orders, (index + 1) * n_orders), axis=0, mode="wrap")
         among_varying = (np.searchsorted(varying, row[spread[row] > 0]) for row in chosen)
         total, result = np.zeros((len(varying), len(varying))), np.zeros((p, p))
         if len(varying):
             for single in decompose_each(scaled, among_varying, folds_keeping_copies(rows, seed)):
                 single.add_to(total)
+            center = to_correlation(total) if estimator.rescale else total / n_orders
             result[np.ix_(varying, varying)] = solve_at(
-                total / n_orders, fit.value or 0.0, estimator.min_eigenvalue, estimator.tau
+                center, fit.value or 0.0, estimator.min_eigenvalue, estimator.tau
             )
         return result
 

@@ -8,6 +8,8 @@ from typing import Any
 
 from sklearn.exceptions import ConvergenceWarning
 
+from mcd.errors import EstimateWarning
+
 _thread = threading.local()
 
 
@@ -19,15 +21,18 @@ class _Router:
 
     def __call__(self, message: Any, category: type[Warning], *args: Any, **kwargs: Any) -> None:
         log = getattr(_thread, "log", None)
-        if log is None or not issubclass(category, ConvergenceWarning):
+        if log is None or not issubclass(category, ConvergenceWarning | EstimateWarning):
             self.show(message, category, *args, **kwargs)
-        elif str(message) not in log:
+        elif issubclass(category, ConvergenceWarning) and str(message) not in log:
             log.append(str(message))
 
 
 @contextmanager
 def collect_warnings() -> Iterator[list[str]]:
-    """Gather the text of each ConvergenceWarning that this thread raises, instead of showing it."""
+    """Gather the text of each ConvergenceWarning that this thread raises, instead of showing it.
+
+    An EstimateWarning is passed over: its remedy is Python's, and each caller words its own.
+    """
     if not isinstance(warnings.showwarning, _Router):
         warnings.showwarning = _Router()
     warnings.filterwarnings("always", category=ConvergenceWarning)

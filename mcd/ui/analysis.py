@@ -11,9 +11,10 @@ from mcd.core.tuning import TuningCurve
 from mcd.data.dataset import Dataset
 from mcd.errors import DataError
 from mcd.estimators.methods import METHODS
-from mcd.studies.fitting import Failure, Fit, fit_method, variant_of
+from mcd.studies.fitting import Failure, Fit, fit_data, shortfall_of, variant_of
 from mcd.studies.timing import describe_duration, seconds_per_order
 from mcd.ui import settings
+from mcd.ui.analyse.route import recommended_button
 from mcd.ui.fit_settings import PENALTY, announce_additions, fit_options, penalty_label
 from mcd.ui.text import plain
 from mcd.ui.work import THREADS, cached, cached_with_progress, confirmed
@@ -60,7 +61,7 @@ def tuned_fit(method: str, data: Dataset, **changes: Any) -> Fit | Failure:
             own_orders = options.orders if method == ENSEMBLE else None
             require_consent(data, len(own_orders) if own_orders else options.n_orders, key)
         label = f"Fitting: {METHODS[method].label}"
-        compute = partial(fit_method, method, data.values, options, n_jobs=THREADS)
+        compute = partial(fit_data, method, data, options, n_jobs=THREADS)
         return cached_with_progress(key, label, lambda progress: compute(progress=progress))
     rule = options.penalty_rule if options.refit else "bic"
     simpler = tuned_fit(method, data, penalty_rule=rule, refit=False)
@@ -152,4 +153,15 @@ def penalized_fit(data: Dataset) -> Fit:
     fit = at_setting(tuned, data)
     for warning in fit.warnings:
         st.warning(plain(warning))
+    # Elsewhere, a λ set by hand is there to show what the extremes do.
+    if PENALTY.value is None or st.session_state["page"] == "genes":
+        caution_if_misleading(fit, data)
     return fit
+
+
+def caution_if_misleading(fit: Fit, data: Dataset) -> None:
+    if shortfall := shortfall_of(fit, data):
+        with st.container(horizontal=True, vertical_alignment="center", key="caution-paper"):
+            which = f"**{fit.label}.** " * (st.session_state["page"] == "compare")
+            st.markdown(f"⚠ {which}{plain(shortfall)}", width="stretch")
+            recommended_button("Use the recommended analysis")

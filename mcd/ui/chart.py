@@ -4,6 +4,7 @@
 the same, this one redraws in place. It uses the plotly.js of the installed Python package.
 """
 
+from collections.abc import Callable
 from importlib.resources import files
 from typing import Literal
 
@@ -33,13 +34,26 @@ def load_plotly() -> None:
 
 
 def chart(
-    figure: go.Figure, key: str, alt: str, height: int | Literal["stretch"] | None = None
+    figure: go.Figure,
+    key: str,
+    alt: str,
+    height: int | Literal["stretch"] | None = None,
+    on_pick: Callable[[int], None] | None = None,
 ) -> None:
-    """Draw a figure; `alt` says what it shows to someone who cannot see it."""
+    """Draw a figure; `alt` says what it shows to someone who cannot see it.
+
+    `on_pick` hears the `customdata` of a point that is clicked.
+    """
+
+    def report() -> None:
+        if on_pick and isinstance(picked := st.session_state[key].get("pick"), int):
+            on_pick(picked)
+
     content = {
         "figure": figure.to_json(validate=False),
         "alt": alt,
+        "picks": on_pick is not None,
         "fontSize": _PRESENTING_FONT_SIZE if PRESENTING.value else _FONT_SIZE,
     }
     draw = component("mcd_chart", html=_FRAME, js=asset("chart.js"), isolate_styles=False)
-    draw(key=key, data=content, height=height or figure.layout.height)
+    draw(key=key, data=content, height=height or figure.layout.height, on_pick_change=report)

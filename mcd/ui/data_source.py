@@ -5,7 +5,7 @@ import streamlit as st
 from mcd.data import examples
 from mcd.data.dataset import Dataset
 from mcd.data.models import MODELS, draw_from, draw_sample
-from mcd.data.preparation import PAPER_RECIPE, Recipe, prepare, suggest_recipe
+from mcd.data.preparation import PAPER_RECIPE, Recipe, prepare, recommend_recipe
 from mcd.errors import DataError
 from mcd.ui import settings, upload
 from mcd.ui.custom_matrix import CUSTOM_MATRIX
@@ -19,12 +19,13 @@ EXAMPLE_LABELS = {"srbct": "SRBCT tumours", "prostate": "Prostate cancer (downlo
 
 
 class _Source(settings.Setting[str]):
-    """Until the visitor chooses data, the page on genes shows real genes."""
+    """Until the visitor chooses data, the pages that analyse show real genes."""
 
     @property
     def value(self) -> str:
         chosen = settings.stored().keys() & {self.key, MODEL.key, N_SAMPLES.key, N_VARIABLES.key}
-        return "example" if not chosen and st.session_state["page"] == "genes" else super().value
+        is_analysing = st.session_state["page"] in ("samples", "genes")
+        return "example" if not chosen and is_analysing else super().value
 
     def set(self, value: str | None) -> None:
         settings.stored()[self.key] = value or self.default
@@ -78,8 +79,8 @@ def raw_data() -> Dataset:
 
 def recipe_settings(raw: Dataset) -> RecipeSettings:
     if SOURCE.value == "example":
-        return RecipeSettings("example_", PAPER_RECIPE)
-    suggested = cached(("recipe", raw.digest), lambda: suggest_recipe(raw))
+        return RecipeSettings("example_", PAPER_RECIPE, f"{EXAMPLE.value}_")
+    suggested = cached(("recipe", raw.digest), lambda: recommend_recipe(raw))
     return RecipeSettings(f"{settings.UPLOAD_PREFIX}recipe_", suggested)
 
 

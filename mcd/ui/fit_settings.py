@@ -16,6 +16,7 @@ STANDARDIZE = settings.flag("standardize", True)
 PENALTY = settings.optional_number("lambda")
 RULE = settings.choice("rule", "bic", _RULES)
 REFIT = settings.flag("refit")
+RESCALE = settings.flag("rescale")
 ORDERING = settings.choice("orders", "random", _ORDERINGS)
 
 
@@ -31,6 +32,9 @@ def estimator_controls() -> None:
     with st.expander("Beyond the paper (ours)"):
         REFIT.control(
             st.toggle, "Refit", help="Keep the zeros, and undo the shrinkage of the rest."
+        )
+        RESCALE.control(
+            st.toggle, "Rescale", help="Make correlations sparse, and keep the sample variances."
         )
         RULE.control(st.selectbox, "Choose λ by", format_func=_RULES.get)
         ordering = ORDERING.control(st.selectbox, "Orders", format_func=_ORDERINGS.get)
@@ -61,6 +65,7 @@ def fit_options() -> FitOptions:
         REFIT.value,
         orders=lists if lists and ordering == "own" else None,
         groups=lists if lists and ordering == "groups" else None,
+        rescale=RESCALE.value,
     )
 
 
@@ -73,6 +78,7 @@ def announce_additions() -> None:
     options = fit_options()
     in_use = {
         "a refit": options.refit,
+        "rescaling": options.rescale,
         "λ by cross-validation": options.penalty_rule == "cv",
         "your orders": options.orders,
         "your groups": options.groups,

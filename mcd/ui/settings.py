@@ -5,6 +5,7 @@ neither a link nor a browser can push one out of bounds. A link omits defaults: 
 are therefore fixed once released.
 """
 
+import json
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -124,6 +125,17 @@ def choices(key: str, default: list[T], options: Iterable[T]) -> Setting[list[T]
 
 def text(key: str, default: str = "", longest: int = 20_000) -> Setting[str]:
     return Setting(key, default, lambda value: value[:longest], limits=(("max_chars", longest),))
+
+
+def names(key: str) -> Setting[tuple[str, ...]]:
+    """Names from the data, whatever characters they hold."""
+
+    def parse(text: str) -> tuple[str, ...]:
+        if not isinstance(items := json.loads(text), list):
+            raise ValueError(text)
+        return tuple(dict.fromkeys(map(str, items)))
+
+    return Setting(key, (), parse, json.dumps)
 
 
 def _within(value: float, low: float, high: float) -> float:

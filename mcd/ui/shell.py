@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from mcd.errors import DataError
 from mcd.studies.timing import kernel_is_loaded, load_kernel
+from mcd.ui.analyse import route
 from mcd.ui.browser import asset, show_settings_in_address
 from mcd.ui.chart import load_plotly
 from mcd.ui.data_source import source_controls
@@ -25,6 +26,7 @@ PAGES = {
     "bic": ("BIC", "Trade fit for zeros, and see where BIC stops."),
     "compare": ("Compare", "Set the method beside thresholding, banding and other rivals."),
     "simulation": ("Simulation", "Rerun the paper's tables, and see where they do not hold."),
+    "samples": ("Samples", "Look for outliers, twins and batches before trusting a correlation."),
     "genes": ("Genes", "Find which genes move together, and take the results away."),
 }
 
@@ -44,10 +46,14 @@ def run_app() -> None:
     with st.sidebar:
         if st.session_state["page"] not in ("data", "simulation"):
             source_controls()
+        if st.session_state["page"] == "genes":
+            route.route_control()
         if st.session_state["page"] == "simulation":
             st.caption("This page draws its own samples. Your data are kept for the other pages.")
-        else:
+        elif route.needs_estimator_controls(st.session_state["page"]):
             estimator_controls()
+        elif st.session_state["page"] == "genes":
+            route.fdr_control()
         PRESENTING.control(st.toggle, "Presentation mode", help="Large type and no prose.")
     show_settings_in_address()
     _warm_up()

@@ -11,13 +11,12 @@ from mcd.data.preparation import Recipe
 from mcd.errors import DataError
 from mcd.estimators.methods import METHODS
 from mcd.reports import script
-from mcd.reports.saved import Analysis, is_saved_analysis, load_analysis
-from mcd.studies.fitting import Fit
+from mcd.reports.saved import Analysis, load_analysis
+from mcd.studies.fitting import Fit, recommended_options
 from mcd.ui import data_source as source
 from mcd.ui import fit_settings, settings, upload
+from mcd.ui.analyse import route
 from mcd.ui.text import plain
-
-__all__ = ["Origin", "current_analysis", "find_origin", "is_saved_analysis", "reopen"]
 
 # These settings hold names of variables, so their keys differ for an upload.
 _WITH_NAMES = ("order_lists", "genes_find", "genes_pair")
@@ -45,14 +44,34 @@ def find_origin(data: Dataset) -> Origin | None:
     return None
 
 
+def own_origin(data: Dataset) -> Origin:
+    """For data whose source is lost."""
+    return Origin(data, Recipe(), script.from_values(data))
+
+
 def current_analysis(origin: Origin, fit: Fit) -> Analysis:
     by_hand = None if fit_settings.PENALTY.value is None else fit.value
+    options = fit_settings.fit_options()
+    return Analysis(
+        origin.raw, origin.recipe, fit.method, options, by_hand, origin.notes, _current_settings()
+    )
+
+
+def current_exploration(origin: Origin) -> Analysis:
+    return Analysis(
+        origin.raw,
+        origin.recipe,
+        options=recommended_options(source.SEED.value),
+        notes=origin.notes,
+        settings=_current_settings(),
+        fdr=route.FDR.value,
+    )
+
+
+def _current_settings() -> dict[str, str]:
     # Which data are the default depends on the page, so the source is always spelled out.
     choices = {**settings.stored(), source.SOURCE.key: source.SOURCE.value}
-    if source.SOURCE.value != "upload":
-        choices = _apart_from_upload(choices)
-    options = fit_settings.fit_options()
-    return Analysis(origin.raw, origin.recipe, fit.method, options, by_hand, origin.notes, choices)
+    return choices if source.SOURCE.value == "upload" else _apart_from_upload(choices)
 
 
 def reopen(content: bytes, name: str) -> None:
@@ -71,6 +90,9 @@ def reopen(content: bytes, name: str) -> None:
         _use_saved_data(file, saved)
     if (raw := source.raw_data()).truth is None:
         source.recipe_settings(raw).set(saved.recipe)  # the suggested one may have changed
+    route.route().set("paper" if saved.fdr is None else "recommended")
+    if saved.fdr is not None:
+        route.FDR.set(saved.fdr)
     st.toast(plain(f"Reopened {name}."))
     if not saved.settings and (differences := _use_options(saved)):
         st.session_state["reopened"] = (st.warning, f"{name}: {' '.join(differences)}")
@@ -128,13 +150,16 @@ def _use_saved_data(file: upload.File, saved: Analysis) -> None:
 
 
 def _use_options(saved: Analysis) -> list[str]:
-    """Set what `mcd fit` chose, as it saves no settings; return what will differ in the app."""
+    """Set what a command chose, as it saves no settings; return what will differ in the app."""
     options, differences = saved.options, []
     source.SEED.set(options.seed)
+    if saved.fdr is not None:
+        return ["Its seed is beyond the app's limit."] * (source.SEED.value != options.seed)
     fit_settings.N_ORDERS.set(options.n_orders)
     fit_settings.STANDARDIZE.set(options.standardize)
     fit_settings.RULE.set(options.penalty_rule)
     fit_settings.REFIT.set(options.refit)
+    fit_settings.RESCALE.set(options.rescale)
     if lists := options.orders or options.groups:
         fit_settings.ORDERING.set("own" if options.orders else "groups")
         text = "\n".join("".join(f"{name}\t" for name in names) for names in lists)

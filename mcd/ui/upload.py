@@ -10,6 +10,7 @@ from typing import Any
 
 import streamlit as st
 
+from mcd.analysis.intake import from_table
 from mcd.data.dataset import Dataset
 from mcd.data.reading import Table, UnreadTable, read_table
 from mcd.errors import DataError
@@ -142,8 +143,7 @@ def _read() -> tuple[Table, Dataset]:
             table = read_table(
                 file.open(), sample_sheet=sheet.open() if sheet else None, **overrides()
             )
-            doubts = tuple(table.doubts)
-            outcome = table, Dataset(file.name, table.values, table.classes, cautions=doubts)
+            outcome = table, from_table(table, file.name)
         except UnreadTable as failure:
             outcome = copy.copy(failure)  # without the traceback, which holds every cell
         st.session_state["reading"] = key, outcome

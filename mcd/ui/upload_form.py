@@ -9,6 +9,7 @@ from starlette.formparsers import MultiPartParser
 
 from mcd.data.reading import Table, UnreadTable, limits
 from mcd.data.reading.formats.delimited import NO_SEPARATOR, SEPARATORS
+from mcd.reports.saved import is_saved_analysis
 from mcd.ui import settings, take_away, upload
 from mcd.ui.text import aside, plain, section
 
@@ -84,7 +85,7 @@ def _list_notes(notes: Iterable[str]) -> None:
 
 def _receive_table(file: upload.File) -> None:
     has_table = upload.current_file() is not None and upload.restored() is None
-    if take_away.is_saved_analysis(file.content):
+    if is_saved_analysis(file.content):
         take_away.reopen(file.content, file.name)
     elif file.name.lower().endswith(".cls") and has_table:
         upload.use_sample_sheet(file)
@@ -98,7 +99,7 @@ def _receive_pasted() -> None:
 
 
 def _sample_sheet_control() -> None:
-    with st.expander("Classes from a second file"):
+    with st.expander("Classes and covariates from a second file"):
         label = "A sample sheet with a row for each sample, or a CLS file"
         uploader(label, "sheet-uploader", upload.use_sample_sheet)
     if (sheet := upload.sample_sheet()) is not None:
@@ -114,6 +115,7 @@ def _main_guesses(reading: Table | UnreadTable) -> None:
         guess("First row", "header", {True: "Names", False: "Values"})
         if columns := reading.columns:
             described = reading.annotations if isinstance(reading, Table) else []
+            described = [name for name in described if name in columns]
             names = _as_labels([*columns[:50], *described, *columns[-5:]])
             guess("Row names from", "id_column", {False: "No column", **names})
         if isinstance(reading, Table):
@@ -173,7 +175,7 @@ def _annotation_control(reading: Table | UnreadTable) -> None:
         chosen = reading.annotations
     settings.bind(
         st.multiselect,
-        "Columns to set aside, as they are not measurements",
+        "Columns or rows to set aside, as they are not measurements",
         "reading-annotations",
         list(chosen),
         partial(upload.override, "annotations"),

@@ -76,7 +76,10 @@ function draw(chart) {
     const layout = { ...own, template, width, height, uirevision: "keep the zoom" };
     const axes = axesOf(data, layout);
     if (axes === chart.axes) Plotly.react(plot, data, layout);
-    else Plotly.newPlot(plot, data, layout, tools(chart));
+    else {
+      Plotly.newPlot(plot, data, layout, tools(chart));
+      plot.on("plotly_click", ({ points }) => chart.pick?.(points[0]));
+    }
     Object.assign(chart, { drawn: content, axes });
   }
   chart.ariaBusy = "false";
@@ -92,9 +95,10 @@ const resizes = new ResizeObserver((entries) => entries.forEach(({ target }) => 
 const arrivals = new IntersectionObserver(drawWaiting);
 addEventListener("plotly-loaded", drawWaiting);
 
-export default function ({ parentElement, data }) {
+export default function ({ parentElement, data, setTriggerValue }) {
   const chart = parentElement.querySelector(".chart");
   chart.content = data;
+  chart.pick = data.picks ? (point) => setTriggerValue("pick", point.customdata) : null;
   chart.ariaLabel = data.alt;
   resizes.observe(chart);
   arrivals.observe(chart);

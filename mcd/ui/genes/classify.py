@@ -33,6 +33,8 @@ def show_classification(origin: Origin) -> None:
         N_GENES.control(st.number_input, "Genes used", step=10, width=130)
     raw, recipe = origin.raw, origin.recipe
     data = cached(("cleaned", raw.digest, recipe), partial(clean, raw, recipe))
+    if recipe.adjust_for or recipe.robust != "none":
+        st.caption("Nothing is adjusted or replaced here: that would use the test samples.")
     # The other options are not the paper's, and some name genes that a split may not choose.
     shared = fit_options()
     options = FitOptions(shared.seed, shared.n_orders, shared.standardize)

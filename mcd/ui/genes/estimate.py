@@ -1,7 +1,5 @@
 """The estimate as a heatmap and as a network, and the search that narrows both."""
 
-import json
-
 import streamlit as st
 
 from mcd.data.dataset import Dataset
@@ -18,16 +16,10 @@ ORDERING = settings.choice("genes_order", "clustered", ORDERINGS)
 N_EDGES = settings.integer("genes_edges", 100, 1, 1000)
 
 
-def names_setting(name: str) -> settings.Setting[list[str]]:
+def names_setting(name: str) -> settings.Setting[tuple[str, ...]]:
     """Some of the variables' names; those of an upload stay out of links."""
-
-    def parse(text: str) -> list[str]:
-        if not isinstance(names := json.loads(text), list):
-            raise ValueError(text)
-        return list(dict.fromkeys(map(str, names)))
-
     prefix = settings.UPLOAD_PREFIX * (SOURCE.value == "upload")
-    return settings.Setting(f"{prefix}genes_{name}", [], parse, json.dumps)
+    return settings.names(f"{prefix}genes_{name}")
 
 
 def current_view(data: Dataset) -> View:
@@ -41,7 +33,7 @@ def search_box(results: Results) -> None:
         "Find genes",
         "genes_find",
         list(results.view.found),
-        names_setting("find").set,
+        lambda names: names_setting("find").set(tuple(names)),
         options=results.data.names,
         filter_mode="contains",
         placeholder="Type a name",
@@ -59,10 +51,14 @@ def show_heatmap(results: Results, toolbar: st.delta_generator.DeltaGenerator) -
     side = min(for_names + max(210 + 14 * len(shown), 380), 480 if PRESENTING.value else 720)
     with st.container(key="square-genes", width=side):  # the style sheet makes it square
         chart(figure, "genes-heatmap", heatmap_caption(results), height="stretch")
+    blank = "exactly zero" if results.estimate else "a pair that was not found"
+    is_untested = bool(results.findings and results.estimate)
     aside(
         f"{heatmap_caption(results)}. A **correlation**, r, runs from −1 to 1: orange pairs rise "
-        "together, blue pairs move apart, and a blank is exactly zero. Hover for a value, and drag "
+        f"together, blue pairs move apart, and a blank is {blank}. Hover for a value, and drag "
         "to zoom in on every name. **Clustered** order puts correlated genes side by side."
+        + " Colour is no test: the Pairs view lists what was found."
+        * is_untested
     )
 
 
@@ -87,5 +83,8 @@ def show_network(results: Results, toolbar: st.delta_generator.DeltaGenerator) -
 
 
 def say_no_pairs(results: Results) -> None:
-    which = " of the genes found" * bool(results.view.found)
+    which = " of the genes sought" * bool(results.view.found)
+    if results.findings:
+        st.info(f"No pair{which} was found at this false discovery rate.")
+        return
     st.info(f"Every pair{which} is zero at this λ. A lower λ, in the sidebar, keeps more pairs.")

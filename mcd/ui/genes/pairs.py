@@ -1,7 +1,7 @@
-"""The table of non-zero pairs, how firm each is, and the samples behind one."""
+"""The table of pairs, how firm each is, and the samples behind one."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -16,7 +16,6 @@ from mcd.studies.stability import (
     ORDERS_PER_RESAMPLE,
     SignCounts,
     bootstrap_stability,
-    order_agreement,
 )
 from mcd.studies.timing import describe_duration
 from mcd.ui import settings
@@ -24,81 +23,68 @@ from mcd.ui.analysis import expected_seconds, fit_key
 from mcd.ui.chart import chart
 from mcd.ui.genes.estimate import names_setting, say_no_pairs
 from mcd.ui.text import aside, plain
-from mcd.ui.work import THREADS, cached, cached_with_progress, confirmed, recall
+from mcd.ui.work import THREADS, cached_with_progress, confirmed
 
 N_RESAMPLES = settings.integer("genes_resamples", 50, 10, 1000)
 QUICK_SECONDS = 4
 """Work on this page that is expected to take longer waits for a click."""
+_TESTED = (
+    "Tick a row to plot it. Quote the **sample correlation** with its 95% interval (From, To), and "
+    "**q**, the lowest false discovery rate at which the pair is found. The test is on ranks, so "
+    "a wide interval with a small q means that a few samples sway the size."
+)
+_NONZERO = (
+    "Click a heading to sort, and tick a row to plot it. **Stability** is the share of **bootstrap "
+    "resamples** (the samples drawn again, with repeats) that keep the pair with this sign, at the "
+    "same λ. Being non-zero is no test: the recommended analysis, in the sidebar, has one."
+)
+_FORMATS = {"covariance": "%.3g", "stability": "percent", "q": "%.1e"}
 
 
-@dataclass(frozen=True)
-class Measure:
-    """A column of the table that takes more fits. It needs no session, so a download can ask."""
-
-    key: Hashable
-    label: str
-    seconds: float
-    compute: Callable[..., SignCounts]
-
-    def if_at_hand(self) -> SignCounts | None:
-        return cached(self.key, self.compute) if self.seconds <= QUICK_SECONDS else recall(self.key)
-
-    def on_request(self) -> SignCounts | None:
-        message = f"{self.label} takes {describe_duration(self.seconds)}."
-        action = f"Compute {self.label.lower()}"
-        if self.seconds > QUICK_SECONDS and not confirmed(self.key, message, action):
-            return None
-        try:
-            return cached_with_progress(
-                self.key, self.label, lambda bar: self.compute(progress=bar)
-            )
-        except DataError as error:
-            st.info(plain(error))
-            return None
-
-
-def measures(results: Results) -> tuple[Measure, Measure]:
-    """Return the agreement across orders, and the bootstrap stability."""
-    fit, data, resamples = results.fit, results.data, N_RESAMPLES.value
-    key, n_orders = fit_key(fit.method, data), len(fit.estimator.orders_)
-    agreement = Measure(
-        ("agreement", *key),
-        "Agreement across orders",
-        expected_seconds(data, n_orders),
-        partial(order_agreement, fit, data, n_jobs=THREADS),
-    )
-    stability = Measure(
-        ("stability", *key, fit.value, resamples),
-        "Bootstrap stability",
-        expected_seconds(data, resamples * min(n_orders, ORDERS_PER_RESAMPLE)),
-        partial(bootstrap_stability, fit, data, resamples, THREADS),
-    )
-    return agreement, stability
+def stability_key(results: Results) -> Hashable:
+    fit = results.fit
+    return ("stability", *fit_key(fit.method, results.data), fit.value, N_RESAMPLES.value)
 
 
 def show_pairs(results: Results, toolbar: st.delta_generator.DeltaGenerator) -> None:
-    with toolbar:
-        N_RESAMPLES.control(st.number_input, "Resamples", step=50, width=160)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        agreement, stability = (measure.on_request() for measure in measures(results))
-    results = replace(results, agreement=agreement, stability=stability)
+    if not results.findings:
+        with toolbar:
+            N_RESAMPLES.control(st.number_input, "Resamples", step=50, width=160)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            results = replace(results, stability=_stability_on_request(results))
     edges = edges_of(results.edges, results.view.found)
     if edges.empty:
         say_no_pairs(results)
     else:
-        _table(edges)
+        _table(edges.drop(columns="covariance", errors="ignore") if results.findings else edges)
+        aside(_TESTED if results.findings else _NONZERO)
     if len(results.data.names) > 1:
         _scatter(results, edges)
+
+
+def _stability_on_request(results: Results) -> SignCounts | None:
+    fit, data, resamples = results.fit, results.data, N_RESAMPLES.value
+    n_orders = min(len(fit.estimator.orders_), ORDERS_PER_RESAMPLE)
+    key, seconds = stability_key(results), expected_seconds(data, resamples * n_orders)
+    message = f"Bootstrap stability takes {describe_duration(seconds)}."
+    if seconds > QUICK_SECONDS and not confirmed(key, message, "Compute bootstrap stability"):
+        return None
+    compute = partial(bootstrap_stability, fit, data, resamples, THREADS)
+    try:
+        return cached_with_progress(key, "Bootstrap stability", compute)
+    except DataError as error:
+        st.info(plain(error))
+        return None
 
 
 def _table(edges: pd.DataFrame) -> None:
     config = {}
     for column, (heading, meaning) in EDGE_COLUMNS.items():
-        form = {"covariance": "%.3g", "agreement": "percent", "stability": "percent"}.get(column)
+        form = _FORMATS.get(column, "%.3f")
         config[column] = (
             st.column_config.TextColumn(heading)
             if column in ("source", "target")
-            else st.column_config.NumberColumn(heading, help=meaning, format=form or "%.3f")
+            else st.column_config.NumberColumn(heading, help=meaning, format=form)
         )
     ends, chosen = edges[["source", "target"]], names_setting("pair")
     # A selection is a row number, so it must not outlive these rows.
@@ -106,7 +92,7 @@ def _table(edges: pd.DataFrame) -> None:
 
     def choose() -> None:
         for row in st.session_state[key].selection.rows:
-            chosen.set(ends.iloc[row].tolist())
+            chosen.set(tuple(ends.iloc[row]))
 
     st.dataframe(
         edges,
@@ -116,13 +102,7 @@ def _table(edges: pd.DataFrame) -> None:
         key=key,
         on_select=choose,
         selection_mode="single-row",
-        alt="The non-zero pairs, strongest first",
-    )
-    aside(
-        "Click a heading to sort, and tick a row to plot it. **Agreement** is the share of the "
-        "averaged orders that give the pair this sign. **Stability** is the share of **bootstrap "
-        "resamples** (the samples drawn again, with repeats) that keep it with this sign, at the "
-        "same λ. Neither is a p-value."
+        alt="The pairs, strongest first",
     )
 
 
@@ -134,7 +114,7 @@ def _scatter(results: Results, edges: pd.DataFrame) -> None:
 
     def choose(place: int, name: str) -> None:
         changed = [name, pair[1]] if place == 0 else [pair[0], name]
-        chosen.set(pair[::-1] if changed[0] == changed[1] else changed)
+        chosen.set(tuple(pair[::-1] if changed[0] == changed[1] else changed))
 
     with st.container(horizontal=True):
         for place, label in enumerate(("Gene", "Against")):
@@ -152,6 +132,8 @@ def _scatter(results: Results, edges: pd.DataFrame) -> None:
             st.markdown(f"**{title}** · sample correlation {values[pair].corr().iloc[0, 1]:.2f}")
             figure = pair_figure(values[pair], data.classes)
             chart(figure, f"genes-pair-{title}", f"Each sample's two values. {title}")
+    if results.estimate is None:
+        return
     first, second = data.values.columns.get_indexer(pair)
     estimate = results.correlation[first, second]
     st.markdown(

@@ -1,0 +1,133 @@
+"""The front door for real data: findings, with no statistical choice asked first."""
+
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from mcd.analysis.cautions import of_estimate
+from mcd.analysis.findings import gather_findings, with_estimate
+from mcd.analysis.intake import as_dataset
+from mcd.analysis.pairs import DEFAULT_FDR, FoundPairs, check_fdr, find_pairs
+from mcd.analysis.samples import SampleCheck, check_samples
+from mcd.core.checks import check_memory
+from mcd.data.dataset import Dataset
+from mcd.data.preparation import (
+    MAX_VARIABLES,
+    Recipe,
+    before_screening,
+    prepare,
+    recommend_recipe,
+)
+from mcd.errors import DataError
+from mcd.estimators.base import RandomState, draw_seed
+from mcd.studies.fitting import Failure, Fit, fit_data, recommended_options
+
+
+class Exploration:
+    """What `explore` finds. Each part is computed when it is first asked for.
+
+    Attributes
+    ----------
+    data : Dataset
+        As prepared and analysed; its `steps` say what was done.
+    recipe : Recipe
+        That preparation. `dataclasses.replace(found.recipe, ...)` varies it.
+    fdr : float
+    """
+
+    def __init__(self, raw: Dataset, recipe: Recipe, fdr: float, seed: int) -> None:
+        self.data, self.recipe, self.fdr = prepare(raw, recipe), recipe, fdr
+        self._raw, self._seed = raw, seed
+
+    def __repr__(self) -> str:
+        n, p = self.data.values.shape
+        return f"<Exploration of {self.data.title}: {n:,} samples × {p:,} variables>"
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """The pairs with q ≤ `fdr`, best supported first; no more than the strongest million.
+
+        `sample_correlation` is Pearson's, and `low` and `high` are its 95% interval. `q` tests
+        `rank_correlation`, which is Spearman's.
+        """
+        return self._found.table
+
+    @cached_property
+    def estimated_pairs(self) -> pd.DataFrame:
+        """`pairs` with each one's `correlation` and `covariance` in the estimate."""
+        return with_estimate(self.pairs, self._fit.covariance, self.data)
+
+    @property
+    def samples(self) -> pd.DataFrame:
+        """A row for each sample; `flag` is empty, or says that it is an outlier or a near twin."""
+        return self._check.table
+
+    @cached_property
+    def covariance(self) -> pd.DataFrame:
+        """The recommended estimate: positive definite, with the sample variances."""
+        return pd.DataFrame(self._fit.covariance, self.data.names, self.data.names)
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        """All that a reader should know before quoting a result.
+
+        Up to 500 variables this waits for the estimate. Beyond that, it says that it did not.
+        """
+        parts = (self._raw, self.recipe, self._whole, self.data, self._check, self._found)
+        found = [caution.for_python() for caution in gather_findings(*parts).cautions]
+        fit = self._fit if len(self.data.names) <= MAX_VARIABLES else None
+        return [*self.data.cautions, *found, *of_estimate(fit, self.data)]
+
+    @cached_property
+    def _whole(self) -> Dataset:
+        return before_screening(self._raw, self.recipe)
+
+    @cached_property
+    def _found(self) -> FoundPairs:
+        return find_pairs(self.data, self.fdr, self._seed, n_jobs=-1)
+
+    @cached_property
+    def _check(self) -> SampleCheck:
+        return check_samples(self._whole)
+
+    @cached_property
+    def _fit(self) -> Fit:
+        check_memory(len(self.data.names), -1, 'Recipe(screening="variance", count=500)')
+        fit = fit_data("order_averaged", self.data, recommended_options(self._seed), n_jobs=-1)
+        if isinstance(fit, Failure):
+            raise DataError(fit.reason)
+        return fit
+
+
+def explore(
+    data: Any,
+    recipe: Recipe | None = None,
+    *,
+    fdr: float = DEFAULT_FDR,
+    random_state: RandomState = 0,
+) -> Exploration:
+    """Check a table's samples, test its pairs of variables, and estimate its covariance.
+
+    Parameters
+    ----------
+    data : path, table from `read_table`, Dataset or DataFrame
+        A DataFrame has samples in rows; its columns without numbers become covariates.
+    recipe : Recipe or None
+        The preparation. None takes logarithms where the values call for them, and keeps the 100
+        most variable of more than 500 variables.
+    fdr : float
+        The false discovery rate: the share of the pairs found that may be expected to be false.
+    random_state : int, Generator, RandomState or None
+        Fixes the shuffles, orders and folds.
+
+    Raises
+    ------
+    DataError
+        If the data cannot be read or prepared, or an argument is wrong.
+    """
+    check_fdr(fdr)
+    if recipe is not None and not isinstance(recipe, Recipe):
+        raise DataError(f"recipe must be an mcd.Recipe or None; got {recipe!r}.")
+    seed, raw = draw_seed(random_state), as_dataset(data)
+    return Exploration(raw, recipe or recommend_recipe(raw), float(fdr), seed)

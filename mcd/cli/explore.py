@@ -1,0 +1,93 @@
+"""`mcd explore`: from a table to findings, with no statistical choice asked first."""
+
+import argparse
+from typing import Any
+
+from mcd.analysis.findings import gather_findings
+from mcd.analysis.pairs import check_fdr, find_pairs
+from mcd.analysis.samples import check_samples
+from mcd.cli import fit_arguments, table_command
+from mcd.cli.console import progress_bar, say
+from mcd.cli.termination import termination_as_interrupt
+from mcd.core.checks import check_memory
+from mcd.core.cluster import use_scheduler
+from mcd.data.dataset import Dataset
+from mcd.data.preparation import MAX_VARIABLES, before_screening
+from mcd.errors import DataError
+from mcd.reports import wording
+from mcd.reports.files import EVERY_FILE
+from mcd.reports.results import Results
+from mcd.reports.saved import Analysis
+from mcd.studies.fitting import Failure, fit_data
+
+_PAIRS_SHOWN = 5
+
+
+def add_parser(commands: Any) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        "explore",
+        help="analyse a table in the recommended way",
+        description="Check a table's samples, find its correlated pairs at a stated error rate, "
+        "estimate its covariance, and write tables, figures and a report to a folder.",
+        allow_abbrev=False,
+    )
+    table_command.add_file_and_folder(parser)
+    add = parser.add_argument
+    add("--fdr", type=float, metavar="X", help="the false discovery rate (default: 0.05)")
+    add("--seed", type=int, help="fixes the shuffles, orders and folds (default: 0)")
+    add(
+        "--estimate",
+        action=argparse.BooleanOptionalAction,
+        help=f"whether to estimate the covariance (default: up to {MAX_VARIABLES} variables)",
+    )
+    fit_arguments.add_reading(parser)
+    fit_arguments.add_preparation(parser, f"the 100 most variable, if over {MAX_VARIABLES}")
+    return parser
+
+
+@termination_as_interrupt()
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.fdr is not None:
+        check_fdr(arguments.fdr)
+    table_command.check_before_work(arguments, EVERY_FILE)
+    analysis = fit_arguments.describe_exploration(arguments)
+    data = table_command.prepare_aloud(analysis)
+    p = len(data.names)
+    if estimating := p <= MAX_VARIABLES if arguments.estimate is None else arguments.estimate:
+        check_memory(p, arguments.jobs, "--keep variance --count 500")
+    with use_scheduler(arguments.scheduler):
+        results = _compute(analysis, data, arguments.jobs, estimating)
+    table_command.write_results(arguments, results)
+    _say_findings(results)
+    table_command.say_what_was_written(arguments.out, results)
+    return 0
+
+
+def _compute(analysis: Analysis, data: Dataset, n_jobs: int, estimating: bool) -> Results:
+    assert analysis.fdr is not None
+    raw, recipe, options, fit = analysis.raw, analysis.recipe, analysis.options, None
+    with progress_bar("Testing pairs") as bar:
+        pairs = find_pairs(data, analysis.fdr, options.seed, n_jobs, bar)
+    whole = before_screening(raw, recipe)
+    findings = gather_findings(raw, recipe, whole, data, check_samples(whole), pairs)
+    if estimating:
+        with progress_bar("Estimating") as bar:
+            fit = fit_data(analysis.method, data, options, n_jobs=n_jobs, progress=bar)
+    if isinstance(fit, Failure):
+        raise DataError(fit.reason)
+    return Results(analysis, data, fit, findings=findings)
+
+
+def _say_findings(results: Results) -> None:
+    assert results.findings is not None
+    best = (
+        f"{pair.source} and {pair.target}: {pair.sample_correlation:.2f} "
+        f"({pair.low:.2f} to {pair.high:.2f}), q = {pair.q:.1g}"
+        for pair in results.pairs.head(_PAIRS_SHOWN).itertuples()
+    )
+    say(wording.summary(results), *best)
+    for caution in results.findings.cautions:
+        flags = fit_arguments.as_flags(caution.changes)
+        say(f"Caution: {caution.text}", *[f"{caution.action}: {flags}"] * bool(flags))
+    for text in wording.fit_cautions(results):
+        say(f"Caution: {text}", *["Ask for it: --estimate"] * (results.estimate is None))

@@ -1,0 +1,1 @@
+"""The recommended analysis: its samples, its pairs and its cautions."""

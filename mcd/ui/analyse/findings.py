@@ -1,0 +1,54 @@
+"""The recommended analysis of the visitor's data, computed once."""
+
+from functools import partial
+
+from mcd.analysis.findings import Findings, gather_findings
+from mcd.analysis.pairs import find_pairs
+from mcd.analysis.samples import SampleCheck, check_samples
+from mcd.data.dataset import Dataset
+from mcd.data.preparation import before_screening
+from mcd.errors import DataError
+from mcd.studies.fitting import Failure, Fit, fit_data, recommended_options
+from mcd.studies.timing import describe_duration
+from mcd.ui.analyse.route import FDR
+from mcd.ui.analysis import CV_ORDERS, ENSEMBLE, PATIENT_SECONDS, expected_seconds
+from mcd.ui.data_source import SEED
+from mcd.ui.take_away import Origin
+from mcd.ui.work import THREADS, cached, cached_with_progress, confirmed
+
+
+def unscreened(origin: Origin) -> Dataset:
+    raw, recipe = origin.raw, origin.recipe
+    return cached(("unscreened", raw.digest, recipe), lambda: before_screening(raw, recipe))
+
+
+def sample_check(origin: Origin) -> SampleCheck:
+    whole = unscreened(origin)
+    return cached(("samples", whole.digest), lambda: check_samples(whole))
+
+
+def current_findings(origin: Origin, data: Dataset) -> Findings:
+    fdr, seed = FDR.value, SEED.value
+    key = (origin.raw.digest, origin.recipe, fdr, seed)
+    test = partial(find_pairs, data, fdr, seed, THREADS)
+    pairs = cached_with_progress(("pairs", *key), "Testing the pairs", test)
+    parts = (origin.raw, origin.recipe, unscreened(origin), data, sample_check(origin), pairs)
+    return cached(("findings", *key), lambda: gather_findings(*parts))
+
+
+def recommended_fit(data: Dataset) -> Fit | None:
+    """Return None while a slow fit waits for the visitor's word; the pairs do not need it."""
+    options = recommended_options(SEED.value)
+    key = ("recommended", data.digest, options)
+    seconds = expected_seconds(data, options.n_orders + CV_ORDERS)
+    message = (
+        f"Estimating the covariance of {len(data.names)} variables takes "
+        f"{describe_duration(seconds)}. The pairs do not depend on it."
+    )
+    if seconds > PATIENT_SECONDS and not confirmed(key, message, "Estimate"):
+        return None
+    compute = partial(fit_data, ENSEMBLE, data, options, n_jobs=THREADS)
+    fit = cached_with_progress(key, "Estimating the covariance", lambda bar: compute(progress=bar))
+    if isinstance(fit, Failure):
+        raise DataError(fit.reason)
+    return fit
