@@ -8,7 +8,7 @@ from mcd.reports import wording
 from mcd.reports.results import Results
 from mcd.studies.network import ZERO_MEANING
 from mcd.ui import take_away
-from mcd.ui.analyse.cautions import say_if_refused, show_cautions
+from mcd.ui.analyse.cautions import say_if_refused, show_cautions, undo_button
 from mcd.ui.analyse.findings import current_findings, recommended_fit
 from mcd.ui.analyse.route import VIEW, is_recommended
 from mcd.ui.analysis import penalized_fit
@@ -46,6 +46,7 @@ with st.container():
         of_fit = wording.fit_cautions(results) if results.estimate else []
         with notices:
             show_cautions([*map(Caution, of_fit), *findings.cautions])
+            undo_button(origin)
     else:
         fit = penalized_fit(data)
         results = Results(take_away.current_analysis(origin, fit), data, fit, shown)

@@ -22,6 +22,7 @@ from mcd.studies.fitting import Fit, shortfall_of
 _STRONGEST = 100
 _LEAST_MOVED_SHARE, _LEAST_MOVE = 0.1, 0.2
 _ALIKE_IN_SEQUENCE = 0.3
+_COPY = 0.995
 _REPEAT = re.compile(r" \(\d+\)$")
 
 
@@ -133,12 +134,19 @@ def of_pairs(found: FoundPairs, data: Dataset) -> Iterator[Caution]:
         yield Caution(
             f"Of the {found.n_found:,} pairs found, only the {kept:,} strongest are kept."
         )
+
+
+def of_copies(found: FoundPairs) -> Iterator[Caution]:
     top = found.table.head(_STRONGEST)
-    genes = [top[end].str.replace(_REPEAT, "", regex=True) for end in ("source", "target")]
-    if len(top) and (same := genes[0] == genes[1]).any():
+    if top.empty:
+        return
+    source, target = (top[end].str.replace(_REPEAT, "", regex=True) for end in ("source", "target"))
+    copies = top[(source == target) | (top["sample_correlation"] > _COPY)]
+    if len(copies):
         yield Caution(
-            f"Of the first {len(top)} pairs, {same.sum()} join two measurements with the same "
-            f"name ({list_names(genes[0][same].unique(), most=3)}), which is no finding."
+            f"Among the first pairs, {len(copies)} may be one thing measured twice, having the "
+            f"same name or all but the same values: '{copies['source'].iloc[0]}' and "
+            f"'{copies['target'].iloc[0]}'{', for one' * (len(copies) > 1)}."
         )
 
 
@@ -169,8 +177,8 @@ def of_estimate(fit: Fit | None, data: Dataset) -> list[str]:
             "left out unless it is asked for. The pairs do not depend on it."
         ]
     shortfall = shortfall_of(fit, data)
-    advice = "Quote a pair's sample correlation and its interval instead."
-    return [*fit.warnings, *([f"{shortfall} {advice}"] if shortfall else [])]
+    advice = " Quote a pair's sample correlation and its interval instead."
+    return [*fit.warnings, *([shortfall + advice * bool(fit.nonzero_pairs)] if shortfall else [])]
 
 
 def _nothing_found(found: FoundPairs, data: Dataset) -> str:

@@ -40,6 +40,7 @@ def gather_findings(
         *cautions.of_sequence(data),
         *cautions.of_samples(samples, recipe),
         *cautions.of_cells(data, recipe),
+        *cautions.of_copies(pairs),
         *cautions.of_preparation(raw, whole, data, recipe),
     )
     return Findings(samples, pairs, found, drivers)

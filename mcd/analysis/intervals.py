@@ -30,7 +30,10 @@ def correlations_with_intervals(data: Dataset, rows: Integers, columns: Integers
         correlations[part] = products.sum(axis=1)
         without = correlations[part, None] - weight * products
         without /= rest[rows[part]] * rest[columns[part]]
-        variances[part] = _fisher(without).var(axis=1) * (n - 1) ** 2 / freedom
+        # Where leaving one sample out gives exactly 1, z is infinite; its tangent is not.
+        slope = 1 / np.maximum(1 - correlations[part] ** 2, 1e-12)
+        spread = np.minimum(_fisher(without).var(axis=1), without.var(axis=1) * slope**2)
+        variances[part] = spread * (n - 1) ** 2 / freedom
     errors = np.sqrt(np.maximum(variances, 1 / max(freedom - 2, 1)))
     reach, r = stats.norm.isf((1 - CONFIDENCE) / 2) * errors, np.clip(correlations, -1, 1)
     low, high = np.tanh(_fisher(r) - reach), np.tanh(_fisher(r) + reach)

@@ -122,8 +122,8 @@ def q_values(p: Floats, counts: Integers) -> Floats:
     return np.minimum(q, 1).reshape(p.shape)
 
 
-def _split(whole: _Block) -> Iterator[_Block]:
-    rows, columns = (np.split(side, range(BLOCK, len(side), BLOCK)) for side in whole[1:])
+def _split(whole: _Block, size: int = BLOCK) -> Iterator[_Block]:
+    rows, columns = (np.split(side, range(size, len(side), size)) for side in whole[1:])
     parts = combinations_with_replacement(rows, 2) if whole.is_diagonal else product(rows, columns)
     return (_Block(whole.kind, *part) for part in parts)
 

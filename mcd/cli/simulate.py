@@ -14,7 +14,7 @@ from mcd.core.cluster import use_scheduler
 from mcd.data.models import MODELS
 from mcd.errors import DataError
 from mcd.studies.simulation import store, tables
-from mcd.studies.simulation.contenders import CONTENDERS
+from mcd.studies.simulation.contenders import ADDED_LATER, CONTENDERS
 from mcd.studies.simulation.design import Design
 from mcd.studies.simulation.replicates import run_tasks
 from mcd.studies.simulation.results import Results
@@ -58,7 +58,7 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.methods == ["all"]:
-        arguments.methods = list(CONTENDERS)
+        arguments.methods = _all_methods(arguments.out)
     design = Design(**{option.name: getattr(arguments, option.name) for option in fields(Design)})
     if arguments.jobs == 0:
         raise DataError("--jobs must be a number of processes, or -1 for one a core; got 0.")
@@ -79,6 +79,15 @@ def run(arguments: argparse.Namespace) -> int:
         _say(problem)
     _say(f"Wrote {store.SUMMARY}, {store.REPLICATES} and {store.LATEX} to {folder.path}.")
     return 0 if results.summary["replicates"].any() else 1
+
+
+def _all_methods(folder: Path) -> list[str]:
+    """A run that was started with "all" goes on with the methods that there were then."""
+    if (folder / store.SETTINGS).is_file():
+        started = store.read_design(folder / store.SETTINGS).methods
+        if set(CONTENDERS) - set(started) <= ADDED_LATER:
+            return list(started)
+    return list(CONTENDERS)
 
 
 def _complete(folder: store.RunFolder, design: Design, n_jobs: int | None) -> None:

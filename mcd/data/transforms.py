@@ -63,6 +63,8 @@ def suggest_transform(values: pd.DataFrame) -> str:
 def looks_like_ratios(values: pd.DataFrame) -> bool:
     """Whether many positive variables are skewed, and far less so in logarithms."""
     matrix = values.to_numpy()
+    if matrix.size == 0:
+        return False
     varying = matrix[:, np.isfinite(matrix).all(axis=0)]
     varying = varying[:, np.ptp(varying, axis=0) > 1e-6 * np.abs(varying).max(axis=0)]
     if varying.shape[1] < _GENOME_WIDE or np.nanmin(matrix) <= 0:

@@ -49,7 +49,9 @@ def _findings(findings: Findings, results: Results) -> list[str]:
 def _estimate(results: Results) -> list[str]:
     (n, p), fit = results.data.values.shape, results.fit
     is_rescaled = fit.method == "order_averaged" and results.analysis.options.rescale
-    divisor = f"{results.data.degrees_of_freedom}, the degrees of freedom" if is_rescaled else "n"
+    divisor = "n − 1" if METHODS[fit.method].unbiased_variances else "n"
+    if is_rescaled:
+        divisor = f"{results.data.degrees_of_freedom}, the degrees of freedom"
     sentences = [
         f"The covariance matrix of {p:,} variables was estimated from {n:,} samples "
         + (_order_averaged(results) if fit.method == "order_averaged" else _rival(results)),

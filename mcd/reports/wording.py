@@ -50,8 +50,9 @@ def estimate_summary(results: Results) -> str:
 
 def findings_summary(findings: Findings) -> str:
     pairs = findings.pairs
+    count = f"{pairs.n_found:,}" if pairs.n_found else "None"
     return (
-        f"{pairs.n_found:,} of {pairs.n_tested:,} pairs {'was' if pairs.n_found == 1 else 'were'} "
+        f"{count} of {pairs.n_tested:,} pairs {'was' if pairs.n_found < 2 else 'were'} "
         f"found to be correlated, at a false discovery rate of {100 * pairs.fdr:g}%."
     )
 

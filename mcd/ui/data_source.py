@@ -116,6 +116,10 @@ def announced_data(instead: Dataset | None = None) -> Dataset:
         data = instead or current_data()
         n, p = data.values.shape
         line = f"{plain(data.title)} · {n} samples · {p} variable{'s' * (p != 1)}"
+        if data.uncentered is not None:
+            line += " · centred within class"
+        if data.adjusted_for:
+            line += f" · adjusted for {plain(', '.join(data.adjusted_for))}"
         if data.cautions and not PRESENTING.value:
             line += f" · ⚠ {plain(' '.join(data.cautions))}"
         st.caption(line)

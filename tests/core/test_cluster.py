@@ -170,3 +170,11 @@ def test_a_missing_extra_is_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(mcd.DataError, match="dask extra"), use_scheduler("tcp://127.0.0.1:0"):
         pass
+
+
+def test_pairs_are_tested_on_a_cluster_with_the_same_result(client):
+    before = tasks_run(client)
+    with use_scheduler(client.scheduler.address):
+        pairs = mcd.explore(DATA).pairs
+    assert tasks_run(client) - before >= 3
+    assert pairs.equals(mcd.explore(DATA).pairs)

@@ -15,6 +15,7 @@ import psutil
 import pytest
 
 from mcd.cli import main
+from mcd.studies.simulation.contenders import ADDED_LATER, CONTENDERS
 
 SMALL = "--models 3 5 --n 20 --p 6 --methods sample banding order_averaged --orders 5 --seed 4"
 OUTPUTS = ("summary.csv", "replicates.csv", "tables.tex")
@@ -201,3 +202,10 @@ def test_a_failing_method_leaves_the_others_standing(tmp_path, capsys):
         pd.read_csv(tmp_path / "some/summary.csv")["F"].notna().tolist() == [True, True, False] * 2
     )
     assert simulate(tmp_path / "all", "--n 4 --methods order_averaged") == 1
+
+
+def test_a_run_of_all_methods_resumes_with_those_that_it_began_with(tmp_path):
+    earlier = [name for name in CONTENDERS if name not in ADDED_LATER]
+    assert simulate(tmp_path, f"--models 3 --methods {' '.join(earlier)}", replicates=1) == 0
+    assert simulate(tmp_path, "--models 3 --methods all", replicates=2) == 0
+    assert len(journal(tmp_path)) == 2 * len(earlier)

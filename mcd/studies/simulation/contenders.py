@@ -63,3 +63,6 @@ PAPER_METHODS = (
     "order_averaged",
 )
 """In the order of the paper's rows."""
+
+ADDED_LATER = frozenset({"schafer_strimmer", "nonlinear_shrinkage", "novelist", "stacked"})
+"""The methods that the first release lacked."""

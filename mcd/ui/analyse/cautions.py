@@ -9,6 +9,7 @@ import streamlit as st
 from mcd.analysis.cautions import Caution
 from mcd.errors import DataError
 from mcd.ui import data_source as source
+from mcd.ui.take_away import Origin
 from mcd.ui.text import PRESENTING, plain
 
 _UNFOLDED = 2
@@ -28,7 +29,20 @@ def change_recipe(changes: Mapping[str, Any]) -> None:
     except DataError as error:
         st.session_state["refusal"] = str(error)
     else:
+        st.session_state["recipe_change"] = (raw.digest, recipe.value, changed)
         recipe.set(changed)
+
+
+def undo_button(origin: Origin) -> None:
+    """Offer to take back the last change, for as long as it stands."""
+    digest, before, after = st.session_state.get("recipe_change", (None, None, None))
+
+    def undo() -> None:
+        change_recipe(vars(before))
+        del st.session_state["recipe_change"]
+
+    if (digest, after) == (origin.raw.digest, origin.recipe):
+        st.button("Undo the last change", on_click=undo)
 
 
 def say_if_refused() -> None:

@@ -24,7 +24,7 @@ SECOND_COMPONENT = settings.choice("samples_component", 2, (2, 3, 4))
 def show_pictures(check: SampleCheck, whole: Dataset, recipe: Recipe) -> None:
     facts = facts_of(whole)
     with st.container(horizontal=True):
-        fact = _colour_control(facts)
+        fact = _colour_control(check, facts)
         SECOND_COMPONENT.control(st.selectbox, "PC1 against", format_func="PC{}".format, width=120)
     left, right = st.columns([1.25, 1], gap="medium")
     with left:
@@ -58,9 +58,9 @@ def show_flags(check: SampleCheck, origin: Origin) -> None:
         for sample, flag in list(flags.items())[:_MOST_BUTTONS]:
             st.markdown(f"**{plain(sample)}**: {plain(flag)}")
         return
-    grid = st.grid(3, min_column_width=280)
+    grid = st.grid(4, min_column_width=200)
     for number, (sample, flag) in enumerate(list(flags.items())[:_MOST_BUTTONS]):
-        with grid.cell(), st.container(border=True, horizontal=True, vertical_alignment="center"):
+        with grid.cell(), st.container(border=True, gap="xsmall"):
             st.markdown(f"**{plain(sample)}**  \n{plain(flag)}", width="stretch")
             changes = {"exclude": (*recipe.exclude, sample)}
             st.button("Exclude", key=f"exclude-{number}", on_click=change_recipe, args=(changes,))
@@ -115,12 +115,13 @@ def show_facts(check: SampleCheck, whole: Dataset, origin: Origin) -> None:
         )
 
 
-def _colour_control(facts: pd.DataFrame) -> pd.Series | None:
+def _colour_control(check: SampleCheck, facts: pd.DataFrame) -> pd.Series | None:
     if facts.empty:
         return None
     prefix, names = settings.UPLOAD_PREFIX * (SOURCE.value == "upload"), list(facts.columns)
     chosen = settings.text(f"{prefix}samples_colour")
-    name = chosen.value if chosen.value in names else names[0]
+    telling = (shares_explained(check, facts) @ check.explained).idxmax()
+    name = chosen.value if chosen.value in names else telling
     settings.bind(st.selectbox, "Colour by", chosen.key, name, chosen.set, options=names, width=240)
     return facts[name]
 

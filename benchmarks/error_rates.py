@@ -1,0 +1,102 @@
+"""Measure how often the recommended analysis is wrong, on tables whose truth is known.
+
+    python benchmarks/error_rates.py [--replicates 100]
+
+The seeds are not those of the tests.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+import numpy as np
+from tables import add_row, start_table
+
+import mcd
+from mcd.core.arrays import off_diagonal, to_correlation
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from tests.analysis import tables as simulated
+
+FIRST_SEED = 1000
+
+
+def counts_with_ages(rng):
+    return simulated.dataset(simulated.sparse_counts(rng, 40, 100), age=rng.uniform(20, 70, 40))
+
+
+NOISE = {
+    "Normal, n = 6": (lambda rng: rng.normal(size=(6, 100)), ()),
+    "Normal, n = 12": (lambda rng: rng.normal(size=(12, 100)), ()),
+    "Normal, n = 50": (lambda rng: rng.normal(size=(50, 100)), ()),
+    "Sparse counts, n = 12": (lambda rng: simulated.sparse_counts(rng, 12, 100), ()),
+    "Sparse counts, n = 50": (lambda rng: simulated.sparse_counts(rng, 50, 100), ()),
+    "Three batches and an age removed, n = 36": (
+        lambda rng: simulated.batches_and_ages(rng, 36, 100),
+        ("batch", "age"),
+    ),
+    "Sparse counts, an age removed, n = 40": (counts_with_ages, ("age",)),
+}
+SAMPLES = {
+    "Independent": lambda rng, n, p: rng.normal(size=(n, p)),
+    "Three factors": simulated.factors,
+    "All correlations 0.8": simulated.equicorrelated,
+}
+
+
+def pairs(seeds: range) -> None:
+    start_table("Pairs", "Model 3, at 10%", "False share", "True pairs found")
+    for spoiler in simulated.SPOILERS:
+        true, false = np.array([simulated.true_and_false(spoiler, seed) for seed in seeds]).T
+        share = np.mean(false / np.maximum(true + false, 1))
+        add_row(spoiler.capitalize(), f"{share:.1%}", f"{true.mean():.0f}")
+
+
+def noise(seeds: range) -> None:
+    start_table("Noise", "Pure noise, at 5%", "Tables with any pair")
+    for name, (make, covariates) in NOISE.items():
+        recipe = mcd.Recipe(adjust_for=covariates)
+        found = [len(mcd.explore(make(np.random.default_rng(s)), recipe).pairs) for s in seeds]
+        add_row(name, f"{np.mean(np.array(found) > 0):.0%}")
+
+
+def samples(seeds: range) -> None:
+    start_table(
+        "Samples", "Variables", "n × p", "Outliers caught", "Twins caught", "Clean samples flagged"
+    )
+    for name, make in SAMPLES.items():
+        for n, p in ((12, 200), (50, 100)):
+            rates = []
+            for rng in map(np.random.default_rng, seeds):
+                X = make(rng, n, p)
+                planted = mcd.explore(simulated.with_outlier_and_twin(X, rng)).samples["flag"]
+                clean = mcd.explore(X).samples["flag"]
+                rates.append([planted[0] != "", planted[n - 1] != "", (clean != "").mean()])
+            outliers, twins, false = np.mean(rates, axis=0)
+            add_row(name, f"{n} × {p}", f"{outliers:.0%}", f"{twins:.0%}", f"{false:.1%}")
+
+
+def strength(seeds: range) -> None:
+    start_table(
+        "The estimate", "All correlations 0.8", "Share kept by the top 20", "Tables above 0.7"
+    )
+    for n, p in ((17, 30), (17, 100), (30, 100), (50, 100)):
+        kept = []
+        for seed in seeds[: len(seeds) // 5]:
+            X = simulated.equicorrelated(np.random.default_rng(seed), n, p)
+            sample = off_diagonal(np.corrcoef(X.T))
+            estimate = off_diagonal(to_correlation(mcd.explore(X).covariance.to_numpy()))
+            kept.append(np.mean((estimate / sample)[np.argsort(-sample)[:20]]))
+        add_row(f"{n} × {p}", f"{np.mean(kept):.2f}", f"{np.mean(np.array(kept) > 0.7):.0%}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--replicates", type=int, default=100)
+    seeds = range(FIRST_SEED, FIRST_SEED + parser.parse_args().replicates)
+    for measure in (pairs, noise, samples, strength):
+        measure(seeds)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,128 @@
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import mcd
+from mcd.analysis import pairs as module
+from mcd.analysis.intervals import correlations_with_intervals
+from mcd.analysis.pairs import find_pairs, q_values
+from tests.analysis import tables
+from tests.analysis.tables import dataset, factors
+
+
+def places(table):
+    return tuple(table[end].str[1:].astype(int).to_numpy() for end in ("source", "target"))
+
+
+@pytest.mark.parametrize("spoiler", tables.SPOILERS)
+def test_the_false_share_is_near_the_stated_rate(spoiler):
+    true, false = np.array([tables.true_and_false(spoiler, seed) for seed in range(20)]).T
+    assert np.mean(false / (true + false)) <= (0.19 if spoiler == "heavy tails" else 0.15)
+    assert true.mean() >= 55
+
+
+NOISE = {
+    "six samples": lambda rng: (dataset(rng.normal(size=(6, 100))), ()),
+    "ten samples": lambda rng: (dataset(rng.normal(size=(10, 100))), ()),
+    "forty samples": lambda rng: (dataset(rng.normal(size=(40, 100))), ()),
+    "tied counts": lambda rng: (dataset(tables.sparse_counts(rng, 12, 100)), ()),
+    "adjusted": lambda rng: (tables.batches_and_ages(rng, 18), ("batch", "age")),
+    "paired": lambda rng: (dataset(rng.normal(size=(20, 60)), who=np.arange(20) // 2), "who"),
+    "adjusted counts": lambda rng: (
+        dataset(rng.poisson(0.4, (30, 40)).astype(float), lane=list("abc") * 10),
+        "lane",
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", NOISE)
+def test_pure_noise_seldom_gives_a_pair(kind):
+    alarms = 0
+    for seed in range(25):
+        data, names = NOISE[kind](np.random.default_rng(seed))
+        alarms += not mcd.explore(data, mcd.Recipe(adjust_for=names)).pairs.empty
+    assert alarms <= stats.binom.isf(0.01, 25, 0.05)
+
+
+def test_correlations_and_q_values_are_scipys():
+    X = mcd.draw_sample(3, 200, 30).values.to_numpy()
+    table = find_pairs(dataset(X), 0.5).table
+    ranked, upper = stats.spearmanr(X), np.triu_indices(30, 1)
+    q = np.zeros((30, 30))
+    q[upper] = stats.false_discovery_control(ranked.pvalue[upper])
+    assert_allclose(table["sample_correlation"], np.corrcoef(X.T)[places(table)])
+    assert_allclose(table["rank_correlation"], ranked.statistic[places(table)], atol=1e-5)
+    assert table["q"].is_monotonic_increasing
+    counted = q[places(table)] > 0.01
+    assert counted.sum() > 10
+    assert_allclose(table["q"][counted], q[places(table)][counted], rtol=0.2)
+    assert (table["q"] >= 0.8 * q[places(table)]).all()
+
+
+def test_with_few_tied_samples_q_is_the_exact_permutation_p_value():
+    x, y = np.array([0, 0, 0, 1, 2, 2, 5.0]), np.array([0, 1, 0, 1, 3, 1, 4.0])
+    a, b = (stats.zscore(stats.rankdata(z)) for z in (x, y))
+    exact = np.mean(np.abs(np.array(list(permutations(b))) @ a) >= abs(a @ b) - 1e-9)
+    assert find_pairs(dataset(np.c_[x, y]), 0.5).table["q"].item() == pytest.approx(exact, rel=0.05)
+
+
+def test_counted_p_values_are_adjusted_as_single_ones_are():
+    rng = np.random.default_rng(0)
+    p, counts = rng.uniform(size=(3, 40)) ** 3, rng.integers(0, 4, (3, 40))
+    expected = stats.false_discovery_control(np.repeat(p.ravel(), counts.ravel()))
+    assert_allclose(np.repeat(q_values(p, counts).ravel(), counts.ravel()), expected)
+
+
+@pytest.mark.parametrize(("n", "heavy"), [(10, False), (60, False), (60, True)])
+def test_intervals_cover_the_truth(n, heavy):
+    rng, m = np.random.default_rng(n), 1500
+    X = rng.multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], (n, m))
+    X /= np.sqrt(rng.chisquare(6, (n, m, 1)) / 6) if heavy else 1
+    first = 2 * np.arange(m)
+    _, low, high = correlations_with_intervals(dataset(X.reshape(n, -1)), first, first + 1)
+    assert 0.93 < np.mean((low < 0.6) & (high > 0.6)) < 0.985
+
+
+def test_intervals_count_the_degrees_of_freedom_lost():
+    rng, n, m = np.random.default_rng(1), 24, 1500
+    X = rng.multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], (n, m)).reshape(n, -1)
+    data = mcd.prepare(dataset(X, lane=list("abcdefgh") * 3), mcd.Recipe(adjust_for="lane"))
+    _, low, high = correlations_with_intervals(data, 2 * np.arange(m), 2 * np.arange(m) + 1)
+    assert data.degrees_of_freedom == 16
+    assert 0.93 < np.mean((low < 0.6) & (high > 0.6)) < 0.985
+
+
+def test_a_copy_with_one_odd_cell_keeps_a_narrow_interval():
+    x = np.random.default_rng(0).normal(size=18)
+    pair = find_pairs(dataset(np.c_[x, x + 0.3 * np.eye(18)[0]])).table.iloc[0]
+    assert 0.9 < pair["low"] < pair["sample_correlation"] <= pair["high"] <= 1
+
+
+def test_the_detectable_correlation_is_what_a_lone_pair_needs():
+    found = find_pairs(dataset(np.random.default_rng(0).normal(size=(40, 50))))
+    bonferroni = np.sqrt(stats.beta.isf(0.05 / 1225, 0.5, 19))
+    assert found.detectable == pytest.approx(bonferroni, abs=0.02)
+    assert find_pairs(dataset(np.random.default_rng(0).normal(size=(6, 50)))).detectable is None
+
+
+def test_blocks_and_threads_do_not_change_the_answer(monkeypatch):
+    rng = np.random.default_rng(0)
+    data = dataset(np.c_[factors(rng, 30, 50), rng.poisson(0.5, (30, 20))])
+    whole = find_pairs(data, n_jobs=1)
+    split = module._split
+    monkeypatch.setattr(module, "_split", lambda block: split(block, 16))
+    parts = find_pairs(data, n_jobs=2)
+    assert whole.n_tested == parts.n_tested == 70 * 69 // 2
+    pd.testing.assert_frame_equal(whole.table, parts.table, atol=1e-3)
+
+
+def test_of_too_many_pairs_the_strongest_are_kept():
+    data = dataset(factors(np.random.default_rng(0), 60, 60))
+    every, some = find_pairs(data), find_pairs(data, most=100)
+    assert some.n_found == len(every.table) > len(some.table) == 100
+    strongest = every.table["rank_correlation"].abs().nlargest(100)
+    assert_allclose(some.table["rank_correlation"].abs().nlargest(100), strongest)

@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from sklearn.decomposition import PCA
+from sklearn.preprocessing import scale
+
+import mcd
+from mcd.analysis.samples import check_samples, facts_of, shares_explained
+from tests.analysis import tables
+from tests.analysis.tables import dataset
+
+KINDS = {
+    "independent": lambda rng, n, p: rng.normal(size=(n, p)),
+    "factors": tables.factors,
+    "equicorrelated": tables.equicorrelated,
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("n", "p"), [(20, 200), (60, 50)])
+def test_planted_samples_are_caught_and_clean_ones_are_not(kind, n, p):
+    outliers = twins = false = 0
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        X = KINDS[kind](rng, n, p)
+        false += len(check_samples(dataset(X)).flags)
+        check = check_samples(dataset(tables.with_outlier_and_twin(X, rng)))
+        outliers += "s0" in check.outliers
+        twins += (f"s{n - 2}", f"s{n - 1}") in check.twins
+    assert min(outliers, twins) >= 18
+    assert false <= 0.01 * 20 * n
+
+
+@pytest.mark.parametrize(("size", "labelled"), [(1, True), (3, True), (12, False)])
+def test_a_class_is_no_outlier(size, labelled):
+    rng, is_rare = np.random.default_rng(0), np.arange(60) < size
+    X = rng.normal(size=(60, 100)) + 4 * np.outer(is_rare, rng.normal(size=100))
+    assert check_samples(dataset(X, is_rare.astype(str) if labelled else None)).flags == {}
+
+
+def test_samples_that_coincide_on_a_few_coarse_variables_are_no_twins():
+    X = np.random.default_rng(0).integers(0, 4, (40, 5)).astype(float)
+    X[1] = X[0]
+    assert check_samples(dataset(X)).twins == ()
+
+
+def test_the_tumours_twins_are_named():
+    flags = mcd.explore(mcd.load_srbct()).samples["flag"]
+    assert flags[["S20", "S5"]].tolist() == ["near twin of S79", "near twin of S8"]
+    assert (flags != "").sum() <= 5
+
+
+def test_components_are_scikit_learns():
+    X = tables.factors(np.random.default_rng(0), 30, 40)
+    check, pca = check_samples(dataset(X)), PCA(3).fit(scale(X))
+    assert_allclose(check.explained[:3], pca.explained_variance_ratio_, rtol=1e-4)
+    ours = check.table[["PC1", "PC2", "PC3"]].abs()
+    assert_allclose(ours, np.abs(pca.transform(scale(X))), atol=1e-3)
+    assert_allclose(check.correlation, np.corrcoef(scale(X)), atol=1e-12)
+
+
+def test_the_batch_explains_the_first_component_and_the_class_does_not():
+    data = tables.batches_and_ages(np.random.default_rng(0))
+    shares = shares_explained(check_samples(data), facts_of(data))["PC1"]
+    assert shares["batch"] > 0.9 > 0.1 > shares["kind"]

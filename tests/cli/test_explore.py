@@ -1,0 +1,128 @@
+import html
+import io
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import mcd
+from mcd.cli import main
+from mcd.reports.files import EVERY_FILE
+from tests.analysis.tables import batches_and_ages, factors, frame
+from tests.reports.awkward import awkward_frame
+
+
+@pytest.fixture(autouse=True)
+def table(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    data = batches_and_ages(np.random.default_rng(0), p=20)
+    values = data.values.assign(g1=data.values["g0"] + 0.3 * data.values["g1"])
+    values.to_csv("table.csv", index_label="sample")
+    sheet = data.covariates.assign(condition=data.classes, day=data.classes + " day")
+    sheet.to_csv("sheet.csv", index_label="sample")
+
+
+SHEET = ["--sample-sheet", "sheet.csv", "--classes", "condition"]
+
+
+def explore(*arguments, file="table.csv", out="out"):
+    return main(["explore", file, "--out", out, *arguments])
+
+
+def script_matches(folder="out"):
+    return b"This matches" in subprocess.check_output([sys.executable, f"{folder}/reproduce.py"])
+
+
+def test_the_folder_holds_what_python_finds(capsys):
+    assert explore(*SHEET, "--fdr", "0.1", "--seed", "3") == 0
+    table = mcd.read_table("table.csv", sample_sheet="sheet.csv", classes="condition")
+    found = mcd.explore(table, fdr=0.1, random_state=3)
+    assert sorted(os.listdir("out")) == sorted(EVERY_FILE)
+    pd.testing.assert_frame_equal(pd.read_csv("out/pairs.csv"), found.estimated_pairs)
+    np.testing.assert_allclose(pd.read_csv("out/covariance.csv", index_col=0), found.covariance)
+    assert pd.read_csv("out/samples.csv")["sample"].tolist() == found.samples.index.tolist()
+    report = html.unescape(Path("out/report.html").read_text(encoding="utf-8"))
+    for words in ("'batch' drives", "false discovery rate of 10%", "Spearman", "divisor 35"):
+        assert words in report
+    assert "Testing pairs" in capsys.readouterr().err
+    assert script_matches()
+
+
+def test_the_printed_remedy_works_and_is_saved(capsys):
+    assert explore(*SHEET) == 0
+    remedy = capsys.readouterr().out.split("Adjust for it: ")[1].splitlines()[0]
+    assert explore(*shlex.split(remedy), "--exclude", "s1", file="out/analysis.mcd", out="b") == 0
+    assert "'batch' drives" not in capsys.readouterr().out
+    assert pd.read_csv("b/pairs.csv").loc[0, ["source", "target"]].tolist() == ["g0", "g1"]
+    assert explore(file="b/analysis.mcd", out="c") == 0
+    for name in ("pairs.csv", "covariance.csv", "report.html", "analysis.mcd"):
+        assert Path("b", name).read_bytes() == Path("c", name).read_bytes()
+    assert main(["fit", "b/analysis.mcd", "--out", "d"]) == 0
+    assert Path("d/covariance.csv").read_bytes() == Path("b/covariance.csv").read_bytes()
+    assert script_matches("d")
+
+
+def test_wide_tables_get_pairs_without_an_estimate_and_stale_files_are_named(capsys):
+    frame(factors(np.random.default_rng(0), 30, 520)).to_csv("wide.csv", index_label="sample")
+    os.mkdir("out")
+    Path("out/covariance.csv").write_text("earlier")
+    assert explore("--keep", "all", "--force", file="wide.csv") == 0
+    printed = capsys.readouterr().out
+    assert "--estimate" in printed
+    assert "left as they were: covariance.csv" in printed
+    assert "correlation" not in pd.read_csv("out/pairs.csv")
+    assert script_matches()
+
+
+def test_awkward_sample_names_stay_text():
+    values = awkward_frame().rename({"s0": "=cmd()", "s1": "<b>x,y"})
+    values.iloc[0] += 9 * np.random.default_rng(0).normal(size=16)
+    values.to_csv("awkward.csv", index_label="sample")
+    assert explore("--exclude", '"<b>x,y"', "--no-estimate", file="awkward.csv") == 0
+    assert pd.read_csv("out/samples.csv").loc[0, "sample"] == "'=cmd()"
+    assert b"<b>" not in Path("out/report.html").read_bytes()
+    sheet = pd.read_excel(
+        io.BytesIO(Path("out/results.xlsx").read_bytes()), "Samples", engine="openpyxl"
+    )
+    assert sheet.loc[0, "sample"] == "=cmd()"
+    assert "outlier" in sheet.loc[0, "flag"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--fdr", "5"], "between 0 and 1"),
+        (["--fdr", "0"], "between 0 and 1"),
+        ([*SHEET, "--adjust-for", "lane"], "no covariate 'lane'"),
+        ([*SHEET, "--adjust-for", "day"], "confounded"),
+        (["--exclude", ",".join(f"s{i}" for i in range(32))], "Too few samples"),
+        (["--names", "g1"], "two variables"),
+    ],
+)
+def test_a_refusal_names_the_cause_and_writes_nothing(arguments, message, capsys):
+    assert explore(*arguments) == 2
+    assert message in capsys.readouterr().err
+    assert sorted(os.listdir()) == ["sheet.csv", "table.csv"]
+
+
+def test_earlier_results_and_inputs_are_safe(capsys):
+    os.rename("sheet.csv", "samples.csv")
+    assert explore("--sample-sheet", "samples.csv", out=".") == 2
+    assert explore("--sample-sheet", "samples.csv", "--force", out=".") == 2
+    assert "an input" in capsys.readouterr().err
+
+
+def test_fit_cautions_against_an_empty_estimate_and_its_flags_mend_it(capsys):
+    rng = np.random.default_rng(0)
+    frame(2 * rng.normal(size=(30, 1)) + rng.normal(size=(30, 40))).to_csv("alike.csv")
+    fit = ["fit", "alike.csv", "--orders", "10", "--force", "--out", "out"]
+    assert main(fit) == 0
+    assert "--rescale --penalty cv" in capsys.readouterr().out
+    assert "The estimate is empty" in Path("out/report.html").read_text(encoding="utf-8")
+    assert main([*fit, "--rescale", "--penalty", "cv"]) == 0
+    assert "The estimate is" not in capsys.readouterr().out
