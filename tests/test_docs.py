@@ -32,7 +32,9 @@ def test_python_examples_run(path, tmp_path, monkeypatch):
     assert len(names) > 1
 
 
-@pytest.mark.parametrize(("path", "command"), found_in_docs(r"^mcd ((?:fit|simulate) .*?[^\\])$"))
+@pytest.mark.parametrize(
+    ("path", "command"), found_in_docs(r"^mcd ((?:explore|fit|simulate) .*?[^\\])$")
+)
 def test_commands_parse(path, command):
     words = shlex.split(command.replace("\\\n", " "), comments=True)
     assert build_parser().parse_args(words).command == words[0]

@@ -27,6 +27,8 @@ _TIE_MARGIN = 1e-5
 _UNTIED_KURTOSIS = 1.8
 _TRUSTED_COUNT = 50
 _MOST_SHARED_NOISE = 0.5
+# Allowing for all of it costs a fifth of the true pairs under heavy tails, to gain a point or two.
+_ALLOWANCE = 0.7
 _SIZES = np.arange(BINS) / BINS
 
 
@@ -114,7 +116,7 @@ def p_values(
     normal = stats.beta.sf(_SIZES**2, 0.5, (degrees_of_freedom - 1) / 2)
     tail = np.maximum.reduce([counted, chord, normal, np.full(BINS, 1e-300)])
     p = np.minimum.accumulate(np.where(np.arange(BINS) <= last, counted, tail))
-    discounted = np.tanh(np.arctanh(_SIZES) / np.sqrt(1 + shared_noise))
+    discounted = np.tanh(np.arctanh(_SIZES) / np.sqrt(1 + _ALLOWANCE * shared_noise))
     return p[np.round(discounted * BINS).astype(int)]
 
 

@@ -18,7 +18,7 @@ def basis_of(columns: Floats) -> Floats:
 
 def residuals(X: Floats, basis: Floats) -> Floats:
     """Return what the mean and the basis leave; exactly 0 for a variable that they explain."""
-    centered = center_columns(X)
+    centered = center_columns(np.ascontiguousarray(X))
     rest = centered - basis @ (basis.T @ centered)
     rest[:, np.linalg.norm(rest, axis=0) <= _ROUNDING * np.linalg.norm(centered, axis=0)] = 0
     return rest

@@ -35,7 +35,7 @@ def adjust(data: Dataset, names: Sequence[str]) -> Dataset:
         return data
     check_adjustable(data, names)
     adjusted = replace(data, adjusted_for=(*data.adjusted_for, *names))
-    X = data.values.to_numpy(dtype=float)
+    X = np.ascontiguousarray(data.values, dtype=float)  # rounding depends on the layout
     values = residuals(X, adjusted.removed_basis) + X.mean(axis=0)
     lost = data.degrees_of_freedom - adjusted.degrees_of_freedom
     step = (

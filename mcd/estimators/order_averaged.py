@@ -2,8 +2,9 @@
 
 import copy
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
+from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
@@ -32,6 +33,8 @@ _ORDERS_PER_FOLD = 20
 _MIN_SAMPLES_FOR_CV = 7
 # Refits are slow, the dense ones most of all, so that search stops early.
 _PATIENCE_WITH_REFIT = 6
+# Up to this size, the folds' averages are kept, so that turning the refit on fits no order again.
+_MOST_VARIABLES_KEPT = 200
 _REMEDY = (
     'For real data, use OrderAveragedCovariance(rescale=True, penalty="cv"), or mcd.explore, '
     "which also tests the pairs."
@@ -92,7 +95,9 @@ class OrderAveragedCovariance(CovarianceEstimator):
     covariance matrix. Canadian Journal of Statistics. doi:10.1002/cjs.11564
     """
 
-    rescale = False  # for estimators pickled before it was a parameter
+    # For estimators that were pickled without these.
+    rescale = False
+    _fold_averages: Mapping[int, Floats] = MappingProxyType({})
 
     def __init__(
         self,
@@ -132,6 +137,7 @@ class OrderAveragedCovariance(CovarianceEstimator):
         self.average_ = self._in_data_units(self.scaled_average_)
         self.bic_path_: BicPath | None = None
         self._cv_curve: TuningCurve | None = None
+        self._fold_averages = {}
         self._tune_and_solve(part_of(progress, self._n_orders, total))
         if isinstance(self.penalty, str) and not self.rescale:
             shortfall = paper_shortfall(self.covariance_, X)
@@ -211,10 +217,16 @@ class OrderAveragedCovariance(CovarianceEstimator):
     def _cross_validate(self, path: BicPath, progress: Progress | None) -> TuningCurve:
         X, total = self._training_data, self._orders_for_tuning()
         each = total // DEFAULT_FOLDS
+        known = self._fold_averages = dict(self._fold_averages)  # a variant shares its original's
 
         def average_of(fold: int, rows: Floats, kept: np.ndarray) -> Floats:
+            if fold in known:
+                return known[fold]
             order_at = partial(order_among, self._order_at, kept)
-            return self._average(rows, order_at, each, part_of(progress, fold * each, total))
+            average = self._average(rows, order_at, each, part_of(progress, fold * each, total))
+            if len(average) <= _MOST_VARIABLES_KEPT:
+                known[fold] = average
+            return average
 
         folds = shuffled_folds(len(X), DEFAULT_FOLDS, self._seed)
         patience = _PATIENCE_WITH_REFIT if self.refit else None

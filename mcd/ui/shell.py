@@ -16,6 +16,7 @@ from mcd.ui.fit_settings import estimator_controls
 from mcd.ui.lesson import show_lesson
 from mcd.ui.text import PRESENTING, plain, section
 from mcd.ui.turns import in_turn
+from mcd.ui.upload import give_up_failed_file
 
 PAGES = {
     "home": ("Start", "What the method does, in one picture."),
@@ -41,6 +42,7 @@ def run_app() -> None:
     load_plotly()
     page = _navigation()
     st.session_state["page"] = page.url_path or "home"
+    give_up_failed_file()
     style = asset("app.css") + (asset("presenting.css") if PRESENTING.value else "")
     st.html(f"<style>{style}</style>")
     with st.sidebar:

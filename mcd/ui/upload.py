@@ -99,8 +99,6 @@ def uploaded_table() -> Table:
 
 
 def uploaded_data() -> Dataset:
-    if st.session_state.get("page") != "data" and file_to_go_back_to():
-        go_back()  # only the Data page can mend a failed file
     return saved.raw if (saved := restored()) else _read()[1]
 
 
@@ -119,6 +117,12 @@ def file_to_go_back_to() -> File | None:
     """Return the table that last worked, if a file that came after it has failed."""
     failed = st.session_state.get("upload_failed")
     return st.session_state["working_upload"][0]["file"] if failed else None
+
+
+def give_up_failed_file() -> None:
+    """Call it before any setting is read: going back changes them."""
+    if st.session_state["page"] != "data" and file_to_go_back_to():
+        go_back()  # only the Data page can mend a failed file
 
 
 def go_back() -> None:

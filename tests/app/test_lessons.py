@@ -16,6 +16,7 @@ CLAIMS = {
     "bic": ["Larger", "It shrinks", "It falls"],
     "compare": ["Banding's", "No, it is indefinite", "POET"],
     "simulation": ["The proposed method", "It about triples", "Undefined"],
+    "samples": ["Yes", "Hardly", "Hardly any"],
     "genes": ["Among the least", "Nearly all", "No, it has fewer"],
 }
 SEEDS = [0, 1, 2, 31, 2024]

@@ -78,7 +78,7 @@ def test_pasted_cells():
 def test_guesses_can_be_overridden_and_restored():
     app = uploaded(text(with_columns(LOGGED.T, alias=[gene.lower() for gene in GENES])))
     assert analysed(choose(app, "Row names from", "alias")).names[0] == "tp53"
-    assert "ko_3" not in analysed(choose(app, "Columns to set", ["gene", "ko_3"])).values.index
+    assert "ko_3" not in analysed(choose(app, "Columns or", ["gene", "ko_3"])).values.index
     assert analysed(choose(app, "Samples are in", "rows")).names == SAMPLES
     assert analysed(click(app, "Undo my corrections")).names == GENES
 

@@ -1,5 +1,4 @@
 import html
-import io
 import os
 import shlex
 import subprocess
@@ -86,9 +85,7 @@ def test_awkward_sample_names_stay_text():
     assert explore("--exclude", '"<b>x,y"', "--no-estimate", file="awkward.csv") == 0
     assert pd.read_csv("out/samples.csv").loc[0, "sample"] == "'=cmd()"
     assert b"<b>" not in Path("out/report.html").read_bytes()
-    sheet = pd.read_excel(
-        io.BytesIO(Path("out/results.xlsx").read_bytes()), "Samples", engine="openpyxl"
-    )
+    sheet = pd.read_excel("out/results.xlsx", "Samples", engine="openpyxl")
     assert sheet.loc[0, "sample"] == "=cmd()"
     assert "outlier" in sheet.loc[0, "flag"]
 

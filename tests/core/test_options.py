@@ -42,10 +42,9 @@ def test_maximum_likelihood_is_stationary_on_its_support():
 @pytest.mark.parametrize("penalty", ["bic", "cv", 0.0, 10.0])
 @pytest.mark.parametrize("standardize", [True, False])
 def test_refit_keeps_the_zeros_and_restores_the_variances_of_real_genes(penalty, standardize):
-    plain, refit = (
-        fit(GENES, penalty=penalty, refit=refit, standardize=standardize).covariance_
-        for refit in (False, True)
-    )
+    refitted = fit(GENES, penalty=penalty, refit=True, standardize=standardize)
+    plain = fit(GENES, penalty=refitted.penalty_, standardize=standardize).covariance_
+    refit = refitted.covariance_
     variances = GENES.var(ddof=0).to_numpy()
     assert np.array_equal(refit == 0, plain == 0)
     assert np.linalg.eigvalsh(refit)[0] > 0

@@ -5,7 +5,7 @@ import zipfile
 
 import openpyxl
 
-from mcd.reports.files import FILES
+from mcd.reports.files import EVERY_FILE
 from tests.browser import settle, visit
 from tests.reports.awkward import CLASSES, NAMES, awkward_csv
 
@@ -51,17 +51,17 @@ def test_awkward_names_from_upload_to_export_and_back(server, page, tmp_path):
     assert page.get_by_text("correlation of HLA-A*02*01 and =1+1 is").is_visible()
     assert "HLA" not in page.url
 
-    book = openpyxl.load_workbook(io.BytesIO(download(page, "All three (Excel)")))
+    book = openpyxl.load_workbook(io.BytesIO(download(page, "Every table (Excel)")))
     assert list(next(book["Precision"].values))[1:] == NAMES
     (tmp_path / "awkward.csv").write_bytes(awkward_csv())
     (tmp_path / "script.py").write_bytes(download(page, "Script (Python)"))
     assert b"This matches" in subprocess.check_output([sys.executable, tmp_path / "script.py"])
     everything = zipfile.ZipFile(io.BytesIO(download(page, "Everything (zip)")))
-    assert everything.namelist() == list(FILES)
+    assert everything.namelist() == list(EVERY_FILE)
 
     page.set_content(everything.read("report.html").decode())
     assert set(NAMES) <= drawn(page, "td")
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 2
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
 
     visit(page, f"{server.url}/data?source=upload")  # a new session
     send(page, "analysis.mcd", everything.read("analysis.mcd"))

@@ -40,6 +40,7 @@ def widget(widgets, label):
 
 def with_upload(file, sheet=None, **choices):
     app = open_page("genes", source="upload", M=5)
+    choices.setdefault("upload_analysis", "paper")
     app.session_state["file"], app.session_state["sample_sheet"] = file, sheet
     app.session_state["choices"].update(choices)
     return rerun(app)
@@ -102,8 +103,9 @@ def test_stability_waits_for_a_click_and_then_reaches_the_downloads(monkeypatch,
     monkeypatch.setattr(pairs, "QUICK_SECONDS", 0)
     app = open_page("genes", genes_view="pairs", genes_resamples=10, seed=71, p=9, M=5)
     assert "stability" not in {*app.dataframe[0].value, *table(downloads["edges.csv"]())}
-    app = click(click(app, "Compute agreement"), "Compute bootstrap")
-    columns = ["correlation", "agreement", "stability"]
+    app = click(app, "Compute bootstrap")
+    columns = ["correlation", "stability"]
+    assert "agreement" not in app.dataframe[0].value
     exported = table(downloads["edges.csv"]())
     np.testing.assert_allclose(exported[columns], app.dataframe[0].value[columns])
 
@@ -143,6 +145,16 @@ CASES = {
         upload_recipe_center="1",
         upload_genes_find='["<b>"]',
     ),
+    "recommended": lambda: open_page("genes", analysis="recommended", fdr=0.1, example_count=20),
+    "adjusted": lambda: with_upload(
+        AWKWARD,
+        SHEET,
+        upload_analysis="recommended",
+        upload_reading=json.dumps({"classes": "group"}),
+        upload_recipe_adjust='["arm"]',
+        upload_recipe_exclude='["s3"]',
+    ),
+    "rescaled": lambda: open_page("genes", rescale=1, **SMALL),
     "pasted": lambda: with_upload(upload.File(upload.PASTED_NAME, awkward_csv())),
 }
 
@@ -156,7 +168,7 @@ def test_the_script_reproduces_the_numbers_on_screen(case, downloads, tmp_path):
     (tmp_path / "script.py").write_bytes(downloads["reproduce.py"]())
     made = runpy.run_path(str(tmp_path / "script.py"))
     np.testing.assert_allclose(made["covariance"], table(downloads["covariance.csv"]()), rtol=1e-10)
-    assert f"**{len(made['edges'])} of " in words(app)
+    assert f"**{len(made['pairs' if 'found' in made else 'edges'])} of " in words(app)
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -19,6 +19,7 @@ import mcd
 from mcd.reports import results as results_module
 from mcd.reports import tables, wording
 from mcd.reports.files import FILES, all_files
+from mcd.reports.methods_text import methods_paragraph
 from mcd.reports.results import Results, View
 from mcd.reports.saved import Analysis
 from mcd.studies.fitting import FitOptions, fit_method
@@ -138,7 +139,7 @@ def test_the_script_and_the_methods_paragraph_follow_every_option(
     np.testing.assert_allclose(made["covariance"], results.fit.covariance, rtol=1e-10)
     assert list(made["covariance"].columns) == NAMES
     assert "This matches" in capsys.readouterr().out
-    assert phrase in wording.methods_paragraph(results)
+    assert phrase in methods_paragraph(results)
     used = re.findall(r"\bmcd\.(\w+)", (tmp_path / "reproduce.py").read_text("utf-8"))
     assert set(used) <= set(mcd.__all__)
 

@@ -1,6 +1,7 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 import mcd
 from mcd.data.reading import limits
 from mcd.reports.saved import Analysis, is_saved_analysis, save_analysis, zipped
-from mcd.studies.fitting import FitOptions, fit_method
+from mcd.studies.fitting import FitOptions, fit_method, recommended_options
 from tests.reports.awkward import awkward_frame
 
 VERSION_1 = Path(__file__).with_name("version1.mcd")
@@ -62,6 +63,27 @@ def test_a_version_1_file_still_opens_and_fits():
     assert fit_method(saved.method, data.values, saved.options).covariance.shape == (4, 4)
 
 
+def explored_analysis():
+    analysis = full_analysis()
+    facts = {"=lane": ["1", "2", None] * 4, "age": [np.nan, *np.arange(11) / 2]}
+    return replace(
+        analysis,
+        raw=replace(analysis.raw, covariates=pd.DataFrame(facts, analysis.raw.values.index)),
+        recipe=replace(analysis.recipe, adjust_for="age", exclude=("s0", "s11"), robust="ranks"),
+        options=recommended_options(3),
+        value=None,
+        fdr=0.1,
+    )
+
+
+def test_a_version_2_file_still_opens_and_explores():
+    """This file is frozen too."""
+    assert_same(load(save_analysis(explored_analysis())), explored_analysis())
+    saved = mcd.load_analysis(VERSION_1.with_name("version2.mcd"))
+    assert_same(saved, explored_analysis())
+    assert mcd.explore(saved.raw, saved.recipe, fdr=saved.fdr).data.degrees_of_freedom == 8
+
+
 def test_it_is_told_from_other_zips_even_when_cut_short():
     assert is_saved_analysis(VERSION_1.read_bytes()[:60])
     assert not is_saved_analysis(zipped({"table.csv": b"a,b\n1,2"}))
@@ -85,7 +107,9 @@ def test_damaged_bytes_give_only_a_data_error():
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"version": 2}, "format version 2"),
+        ({"version": 3}, "format version 3"),
+        ({"fdr": 2}, "fdr"),
+        ({"covariates": [{"name": "age", "kind": "quantity", "values": [1]}]}, "damaged"),
         ({"method": "eval"}, "method must be"),
         ({"options": {"seed": "x"}}, "seed must be"),
         ({"options": {"penalty_rule": 3}}, "penalty_rule must be"),
