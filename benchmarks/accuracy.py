@@ -17,7 +17,7 @@ from scipy.spatial.distance import squareform
 from tables import add_row, start_table
 
 import mcd
-from mcd.core.arrays import Floats, Integers, to_correlation
+from mcd.core.runtime.arrays import Floats, Integers, to_correlation
 from mcd.data.dataset import Dataset
 from mcd.data.examples import fetch_prostate
 from mcd.data.screening import center_within_classes, f_statistics, rank_descending

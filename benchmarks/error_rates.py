@@ -13,7 +13,7 @@ import numpy as np
 from tables import add_row, start_table
 
 import mcd
-from mcd.core.arrays import off_diagonal, to_correlation
+from mcd.core.runtime.arrays import off_diagonal, to_correlation
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.analysis import tables as simulated

@@ -23,9 +23,9 @@ from tables import add_row, start_table
 from threadpoolctl import threadpool_limits
 
 import mcd
-from mcd.core.arrays import Floats, center_columns
 from mcd.core.cholesky import decompose_each
 from mcd.core.ensemble import random_order
+from mcd.core.runtime.arrays import Floats, center_columns
 from mcd.estimators.base import shuffled_folds
 
 sys.path.insert(0, str(Path(__file__).parents[1]))

@@ -23,7 +23,7 @@ from tables import add_row, start_table
 from threadpoolctl import threadpool_limits
 
 import mcd
-from mcd.core.arrays import Floats, is_positive_definite
+from mcd.core.runtime.arrays import Floats, is_positive_definite
 from mcd.data.preparation import suggest_recipe
 
 N_FOLDS = 5

@@ -9,8 +9,8 @@ their standard errors over the splits.
 import argparse
 
 import mcd
-from mcd.studies.classification import CLASSIFIERS, Protocol, error_table, lda_errors
-from mcd.studies.fitting import Failure, FitOptions
+from mcd.analysis.classification import CLASSIFIERS, Protocol, error_table, lda_errors
+from mcd.estimators.fitting import Failure, FitOptions
 
 PUBLISHED = {
     "bic_order": "31.7 (1.58)",

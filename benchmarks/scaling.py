@@ -18,7 +18,7 @@ from tables import add_row, start_table
 
 import mcd
 from mcd.estimators.order_averaged import retune
-from mcd.studies.timing import load_kernel
+from mcd.estimators.timing import load_kernel
 
 THREADS = 2
 # One batch of orders for each thread: time is proportional to M, and memory does not depend on it.

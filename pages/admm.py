@@ -6,16 +6,16 @@ from mcd.core.admm import DEFAULT_FLOOR
 from mcd.plots.convergence import eigenvalue_figure, residual_figure, tau_figure
 from mcd.plots.heatmaps import colour_limit, heatmap
 from mcd.studies import convergence
-from mcd.ui import settings
-from mcd.ui.admm_run import FLOOR, TAU, current_problem
-from mcd.ui.analysis import caution_if_misleading, ensemble_fit, parameter_slider
-from mcd.ui.chart import chart
-from mcd.ui.data_source import announced_data
-from mcd.ui.figures import Tile, colour_key, tiles
-from mcd.ui.fit_settings import PENALTY, STANDARDIZE, penalty_label
-from mcd.ui.player import array_track, cursor_track, player
+from mcd.ui.framework import settings
+from mcd.ui.framework.chart import chart
+from mcd.ui.framework.player import array_track, cursor_track, player
+from mcd.ui.framework.text import aside, claim, prose, section
+from mcd.ui.learn.admm.problem import FLOOR, TAU, current_problem
+from mcd.ui.shared.data_source import announced_data
+from mcd.ui.shared.fit_settings import PENALTY, STANDARDIZE, penalty_label
+from mcd.ui.shared.fits import caution_if_misleading, ensemble_fit, parameter_slider
+from mcd.ui.shared.heatmap_tiles import Tile, colour_key, tiles
 from mcd.ui.shell import end_page, enter_page
-from mcd.ui.text import aside, claim, prose, section
 
 ITERATION = settings.integer("iteration", 1, 1, convergence.MAX_ITERATIONS)
 

@@ -4,13 +4,19 @@ from functools import partial
 
 import streamlit as st
 
-from mcd.core.arrays import to_correlation
 from mcd.core.losses import LOSS_MEANINGS
+from mcd.core.runtime.arrays import to_correlation
+from mcd.estimators.fitting import variance_ratio
 from mcd.plots.heatmaps import colour_limit, heatmap
 from mcd.plots.tuning import bic_figure, loss_path_figure, nonzero_figure, tuning_figure
-from mcd.studies.fitting import variance_ratio
 from mcd.studies.sweep import estimates_along, losses_along
-from mcd.ui.analysis import (
+from mcd.ui.framework.cache import cached_with_progress, confirmed
+from mcd.ui.framework.chart import chart
+from mcd.ui.framework.player import array_track, cursor_track, player
+from mcd.ui.framework.text import aside, claim, prose, section
+from mcd.ui.shared.data_source import announced_data
+from mcd.ui.shared.fit_settings import REFIT
+from mcd.ui.shared.fits import (
     cross_validation_curve,
     ensemble_fit,
     fit_key,
@@ -18,14 +24,8 @@ from mcd.ui.analysis import (
     penalized_fit,
     set_grid_index,
 )
-from mcd.ui.chart import chart
-from mcd.ui.data_source import announced_data
-from mcd.ui.figures import Tile, colour_key, tile
-from mcd.ui.fit_settings import REFIT
-from mcd.ui.player import array_track, cursor_track, player
+from mcd.ui.shared.heatmap_tiles import Tile, colour_key, tile
 from mcd.ui.shell import end_page, enter_page
-from mcd.ui.text import aside, claim, prose, section
-from mcd.ui.work import cached_with_progress, confirmed
 
 # With more variables the frames would be too large to send, and the heatmap follows on release.
 ANIMATED_VARIABLES = 150

@@ -5,13 +5,13 @@ import streamlit as st
 from mcd.plots.heatmaps import colour_limit, heatmap
 from mcd.plots.regressions import fit_figure, held_out_figure, path_figure
 from mcd.studies.regressions import hand_example
-from mcd.ui import walk as controls
-from mcd.ui.chart import chart
-from mcd.ui.data_source import announced_data
-from mcd.ui.figures import Tile, colour_key, tiles
-from mcd.ui.fit_settings import STANDARDIZE
+from mcd.ui.framework.chart import chart
+from mcd.ui.framework.text import aside, claim, plain, prose
+from mcd.ui.learn.cholesky import regression_steps as controls
+from mcd.ui.shared.data_source import announced_data
+from mcd.ui.shared.fit_settings import STANDARDIZE
+from mcd.ui.shared.heatmap_tiles import Tile, colour_key, tiles
 from mcd.ui.shell import end_page, enter_page
-from mcd.ui.text import aside, claim, plain, prose
 
 enter_page()
 claim("A covariance matrix is a chain of regressions")

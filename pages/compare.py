@@ -3,14 +3,16 @@
 import streamlit as st
 
 from mcd.estimators.methods import METHODS
-from mcd.ui import comparison, settings
-from mcd.ui.analysis import caution_if_misleading
-from mcd.ui.comparison_views import show_view
-from mcd.ui.data_source import SEED, announced_data
-from mcd.ui.fit_settings import announce_additions
-from mcd.ui.ranking import held_out_ranking
+from mcd.ui.framework import settings
+from mcd.ui.framework.text import claim, prose, section
+from mcd.ui.learn.compare import scores
+from mcd.ui.learn.compare.ranking import held_out_ranking
+from mcd.ui.learn.compare.views import show_view
+from mcd.ui.shared.data_source import SEED, announced_data
+from mcd.ui.shared.fit_settings import announce_additions
+from mcd.ui.shared.fits import caution_if_misleading
+from mcd.ui.shared.rival_fits import fit_methods
 from mcd.ui.shell import end_page, enter_page
-from mcd.ui.text import claim, prose, section
 
 SHUFFLED = settings.flag("shuffle")
 
@@ -19,7 +21,7 @@ claim("Banding needs the right order; thresholding can break the matrix")
 data = announced_data()
 chooser, switch = st.columns([7, 2], vertical_alignment="bottom")
 with chooser:
-    methods = comparison.CHOSEN.control(
+    methods = scores.CHOSEN.control(
         st.multiselect, "Methods", format_func=lambda name: METHODS[name].label, wrap=True
     )
 with switch:
@@ -36,7 +38,7 @@ if not methods:
 given = data.shuffled(SEED.value) if shuffled else data
 with st.container():
     announce_additions()
-    fits = comparison.fit_methods(methods, given)
+    fits = fit_methods(methods, given)
     for fit in fits:
         caution_if_misleading(fit, given)
 if not fits:
@@ -44,7 +46,7 @@ if not fits:
 show_view(fits, given, data.names)
 
 section("The scores")
-comparison.score_table(fits, given)
+scores.score_table(fits, given)
 prose(
     "An **indefinite** matrix has a negative eigenvalue: it gives some combination of the "
     "variables a negative variance, so it cannot be a covariance. A **singular** one gives some "
@@ -55,5 +57,5 @@ if data.truth is None:
     held_out_ranking(fits, given)
 
 section("One method at a time")
-comparison.method_details(fits, given)
+scores.method_details(fits, given)
 end_page()

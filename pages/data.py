@@ -2,12 +2,17 @@
 
 import streamlit as st
 
-from mcd.ui import data_source as source
-from mcd.ui.data_views import introduce_data, preparation_controls, show_facts, show_pictures
+from mcd.ui.analyse.data.upload_form import go_back_button, upload_form
+from mcd.ui.analyse.data.views import (
+    introduce_data,
+    preparation_controls,
+    show_facts,
+    show_pictures,
+)
+from mcd.ui.framework.text import claim, plain, section
+from mcd.ui.shared import data_source as source
+from mcd.ui.shared.upload import current_file
 from mcd.ui.shell import end_page, enter_page
-from mcd.ui.text import claim, plain, section
-from mcd.ui.upload import current_file
-from mcd.ui.upload_form import go_back_button, upload_form
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 200, 100
 

@@ -3,19 +3,19 @@
 import streamlit as st
 
 from mcd.analysis.cautions import Caution
+from mcd.analysis.network import ZERO_MEANING
 from mcd.errors import DataError
 from mcd.reports import wording
 from mcd.reports.results import Results
-from mcd.studies.network import ZERO_MEANING
-from mcd.ui import take_away
 from mcd.ui.analyse.cautions import say_if_refused, show_cautions, undo_button
 from mcd.ui.analyse.findings import current_findings, recommended_fit
-from mcd.ui.analyse.route import VIEW, is_recommended
-from mcd.ui.analysis import penalized_fit
-from mcd.ui.data_source import announced_data
-from mcd.ui.genes import blocks, classify, downloads, estimate, pairs
+from mcd.ui.analyse.genes import blocks, classify, downloads, estimate, pairs
+from mcd.ui.framework.text import PRESENTING, claim, plain, prose, section
+from mcd.ui.shared import saving
+from mcd.ui.shared.data_source import announced_data
+from mcd.ui.shared.fits import penalized_fit
+from mcd.ui.shared.route import VIEW, is_recommended
 from mcd.ui.shell import end_page, enter_page
-from mcd.ui.text import PRESENTING, claim, plain, prose, section
 
 OF_THE_ESTIMATE = {
     "heatmap": estimate.show_heatmap,
@@ -32,16 +32,16 @@ with st.container(horizontal=True, vertical_alignment="center"):
         claim("The pairs that are not zero show which genes move together")
     if not PRESENTING.value:
         downloads.opener()
-take_away.say_how_reopening_went()
+saving.say_how_reopening_went()
 data = announced_data()
-traced = take_away.find_origin(data)
-origin, shown = traced or take_away.own_origin(data), estimate.current_view(data)
+traced = saving.find_origin(data)
+origin, shown = traced or saving.own_origin(data), estimate.current_view(data)
 with st.container():
     if is_recommended():
         say_if_refused()
         findings = current_findings(origin, data)
         st.markdown(f"**{wording.findings_summary(findings)}** {wording.fdr_meaning(findings)}")
-        notices, analysis = st.container(), take_away.current_exploration(origin)
+        notices, analysis = st.container(), saving.current_exploration(origin)
         results = Results(analysis, data, recommended_fit(data), shown, findings=findings)
         of_fit = wording.fit_cautions(results) if results.estimate else []
         with notices:
@@ -49,7 +49,7 @@ with st.container():
             undo_button(origin)
     else:
         fit = penalized_fit(data)
-        results = Results(take_away.current_analysis(origin, fit), data, fit, shown)
+        results = Results(saving.current_analysis(origin, fit), data, fit, shown)
 
 toolbar = st.container(horizontal=True, vertical_alignment="bottom")
 with toolbar:

@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from mcd.core.arrays import count_nonzero_pairs, to_correlation
 from mcd.core.losses import losses
+from mcd.core.runtime.arrays import count_nonzero_pairs, to_correlation
 from mcd.plots.heatmaps import colour_limit, heatmap
 from mcd.studies.comparison import sample_of, support_counts
-from mcd.ui.analysis import penalized_fit
-from mcd.ui.data_source import SEED, announced_data
-from mcd.ui.figures import Tile, colour_key, tiles
-from mcd.ui.order_study import order_study
+from mcd.ui.framework.text import claim, prose
+from mcd.ui.shared.data_source import SEED, announced_data
+from mcd.ui.shared.fits import penalized_fit
+from mcd.ui.shared.heatmap_tiles import Tile, colour_key, tiles
+from mcd.ui.shared.order_study import order_study
 from mcd.ui.shell import end_page, enter_page
-from mcd.ui.text import claim, prose
 
 enter_page()
 claim("Averaging over orders finds the structure in noisy data")

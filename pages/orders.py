@@ -2,18 +2,18 @@
 
 import streamlit as st
 
-from mcd.core.arrays import count_nonzero_pairs, largest_off_diagonal, to_correlation
+from mcd.core.runtime.arrays import count_nonzero_pairs, largest_off_diagonal, to_correlation
 from mcd.plots.heatmaps import MAGNITUDE, colour_limit, heatmap, magnitude_heatmap
 from mcd.plots.orders import error_spread_figure, settling_figure
 from mcd.studies.comparison import sample_of
 from mcd.studies.orders import LATEST_KEPT
-from mcd.ui import settings
-from mcd.ui.chart import chart
-from mcd.ui.data_source import announced_data
-from mcd.ui.figures import Tile, colour_key, tile, tiles
-from mcd.ui.order_study import LASSO, order_study
+from mcd.ui.framework import settings
+from mcd.ui.framework.chart import chart
+from mcd.ui.framework.text import claim, plain, prose, section
+from mcd.ui.shared.data_source import announced_data
+from mcd.ui.shared.heatmap_tiles import Tile, colour_key, tile, tiles
+from mcd.ui.shared.order_study import LASSO, order_study
 from mcd.ui.shell import end_page, enter_page
-from mcd.ui.text import claim, plain, prose, section
 
 MOST_SHUFFLES = 500
 SHUFFLES = settings.integer("shuffles", 20, 1, MOST_SHUFFLES)

@@ -5,11 +5,11 @@ import streamlit as st
 from mcd.core.losses import LOSS_MEANINGS
 from mcd.data.models import MODELS
 from mcd.studies.simulation.shipped import shipped_results
-from mcd.ui import settings
-from mcd.ui import simulation_views as views
+from mcd.ui.framework import settings
+from mcd.ui.framework.text import aside, claim, prose, section
+from mcd.ui.learn.simulation import views
+from mcd.ui.learn.simulation.own_run import own_simulation
 from mcd.ui.shell import end_page, enter_page
-from mcd.ui.simulation_run import own_simulation
-from mcd.ui.text import aside, claim, prose, section
 
 paper = shipped_results("paper")
 MODEL = settings.choice("sim_model", "1", paper.design.models)

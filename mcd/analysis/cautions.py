@@ -9,15 +9,15 @@ import numpy as np
 
 from mcd.analysis.pairs import FoundPairs
 from mcd.analysis.samples import SampleCheck
-from mcd.core.arrays import center_columns, off_diagonal
-from mcd.core.linear_model import residuals, unit_columns
+from mcd.core.additions.linear_model import residuals, unit_columns
+from mcd.core.runtime.arrays import center_columns, off_diagonal
 from mcd.data.covariates import as_groups, basis_for
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import MAX_VARIABLES, Recipe, groupings_of, recommend_recipe
 from mcd.data.robust import without_outlying_cells
 from mcd.data.screening import rank_descending
 from mcd.data.validation import list_names
-from mcd.studies.fitting import Fit, shortfall_of
+from mcd.estimators.fitting import Fit, shortfall_of
 
 _STRONGEST = 100
 _LEAST_MOVED_SHARE, _LEAST_MOVE = 0.1, 0.2

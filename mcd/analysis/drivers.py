@@ -7,8 +7,8 @@ import pandas as pd
 from scipy import stats
 
 from mcd.analysis.cautions import Caution
-from mcd.core.arrays import Floats, Integers
-from mcd.core.linear_model import residuals, unit_columns
+from mcd.core.additions.linear_model import residuals, unit_columns
+from mcd.core.runtime.arrays import Floats, Integers
 from mcd.data.adjusting import LEAST_DEGREES_OF_FREEDOM, check_adjustable
 from mcd.data.covariates import as_groups, basis_for
 from mcd.data.dataset import Dataset

@@ -10,7 +10,7 @@ from mcd.analysis.findings import gather_findings, with_estimate
 from mcd.analysis.intake import as_dataset
 from mcd.analysis.pairs import DEFAULT_FDR, FoundPairs, check_fdr, find_pairs
 from mcd.analysis.samples import SampleCheck, check_samples
-from mcd.core.checks import check_memory
+from mcd.core.runtime.checks import check_memory
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import (
     MAX_VARIABLES,
@@ -21,7 +21,7 @@ from mcd.data.preparation import (
 )
 from mcd.errors import DataError
 from mcd.estimators.base import RandomState, draw_seed
-from mcd.studies.fitting import Failure, Fit, fit_data, recommended_options
+from mcd.estimators.fitting import Failure, Fit, fit_data, recommended_options
 
 
 class Exploration:

@@ -9,7 +9,7 @@ from mcd.analysis.cautions import Caution
 from mcd.analysis.drivers import of_drivers
 from mcd.analysis.pairs import FoundPairs
 from mcd.analysis.samples import SampleCheck
-from mcd.core.arrays import Floats, to_correlation
+from mcd.core.runtime.arrays import Floats, to_correlation
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import stats
 
-from mcd.core.arrays import Floats, Integers, center_columns
-from mcd.core.linear_model import unit_columns
+from mcd.core.additions.linear_model import unit_columns
+from mcd.core.runtime.arrays import Floats, Integers, center_columns
 from mcd.data.dataset import Dataset
 
 CONFIDENCE = 0.95

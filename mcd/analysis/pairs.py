@@ -16,10 +16,10 @@ import pandas as pd
 
 from mcd.analysis.intervals import correlations_with_intervals
 from mcd.analysis.rank_null import BINS, BLOCK, RankScores, bin_of, p_values
-from mcd.core.arrays import Floats, Integers, Progress
-from mcd.core.cluster import run_each
-from mcd.core.seeds import Stream, generator
-from mcd.core.threads import one_blas_thread
+from mcd.core.runtime.arrays import Floats, Integers, Progress
+from mcd.core.runtime.cluster import run_each
+from mcd.core.runtime.seeds import Stream, generator
+from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
 from mcd.errors import DataError
 

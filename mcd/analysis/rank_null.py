@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from mcd.core.arrays import Floats, Integers
-from mcd.core.linear_model import residuals, unit_columns
+from mcd.core.additions.linear_model import residuals, unit_columns
+from mcd.core.runtime.arrays import Floats, Integers
 from mcd.data.adjusting import LEAST_DEGREES_OF_FREEDOM
 from mcd.data.covariates import basis_for, is_grouping
 from mcd.data.dataset import Dataset

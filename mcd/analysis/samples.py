@@ -9,8 +9,8 @@ from scipy import stats
 from sklearn.neighbors import NearestNeighbors
 from sklearn.utils.extmath import randomized_svd
 
-from mcd.core.arrays import Floats, Integers, center_columns
-from mcd.core.linear_model import unit_columns
+from mcd.core.additions.linear_model import unit_columns
+from mcd.core.runtime.arrays import Floats, Integers, center_columns
 from mcd.data.covariates import as_groups, basis_for
 from mcd.data.dataset import Dataset
 from mcd.data.robust import robust_spread

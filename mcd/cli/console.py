@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from mcd.core.arrays import Progress
+from mcd.core.runtime.arrays import Progress
 from mcd.data.dataset import Dataset
 from mcd.data.export import printable
 

@@ -9,16 +9,16 @@ from mcd.analysis.samples import check_samples
 from mcd.cli import fit_arguments, table_command
 from mcd.cli.console import progress_bar, say
 from mcd.cli.termination import termination_as_interrupt
-from mcd.core.checks import check_memory
-from mcd.core.cluster import use_scheduler
+from mcd.core.runtime.checks import check_memory
+from mcd.core.runtime.cluster import use_scheduler
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import MAX_VARIABLES, before_screening
 from mcd.errors import DataError
+from mcd.estimators.fitting import Failure, fit_data
 from mcd.reports import wording
 from mcd.reports.files import EVERY_FILE
 from mcd.reports.results import Results
 from mcd.reports.saved import Analysis
-from mcd.studies.fitting import Failure, fit_data
 
 _PAIRS_SHOWN = 5
 

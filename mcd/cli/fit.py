@@ -3,20 +3,20 @@
 import argparse
 from typing import Any
 
+from mcd.analysis.stability import bootstrap_stability, check_resampling, order_agreement
 from mcd.cli import fit_arguments, table_command
 from mcd.cli.console import progress_bar, say
 from mcd.cli.termination import termination_as_interrupt
-from mcd.core.checks import check_memory
-from mcd.core.cluster import use_scheduler
+from mcd.core.runtime.checks import check_memory
+from mcd.core.runtime.cluster import use_scheduler
 from mcd.data.dataset import Dataset
 from mcd.errors import DataError
+from mcd.estimators.fitting import Failure, fit_data
 from mcd.estimators.methods import METHODS
 from mcd.reports import wording
 from mcd.reports.files import FILES
 from mcd.reports.results import MOST_VARIABLES_SHOWN, Results
 from mcd.reports.saved import Analysis
-from mcd.studies.fitting import Failure, fit_data
-from mcd.studies.stability import bootstrap_stability, check_resampling, order_agreement
 
 # Agreement fits the orders a second time, which thousands of variables make dear.
 _AGREEMENT_ORDERS_IF_WIDE = 10

@@ -11,7 +11,7 @@ from typing import Any
 
 from mcd.analysis.intake import from_table, title_of
 from mcd.analysis.pairs import DEFAULT_FDR
-from mcd.core.checks import check_integer, check_number
+from mcd.core.runtime.checks import check_integer, check_number
 from mcd.data.cleaning import MISSING_RULES
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import SCREENINGS, Recipe, recommend_recipe
@@ -19,9 +19,9 @@ from mcd.data.reading import read_table
 from mcd.data.robust import ROBUST_RULES
 from mcd.data.transforms import TRANSFORMS, suggest_transform
 from mcd.errors import DataError
+from mcd.estimators.fitting import FitOptions, recommended_options
 from mcd.estimators.methods import METHODS
 from mcd.reports.saved import SIGNATURE_BYTES, Analysis, is_saved_analysis, load_analysis
-from mcd.studies.fitting import FitOptions, recommended_options
 
 _READING = (
     "samples_in",

@@ -10,7 +10,7 @@ from typing import Any
 from tqdm import tqdm
 
 from mcd.cli.termination import termination_as_interrupt
-from mcd.core.cluster import use_scheduler
+from mcd.core.runtime.cluster import use_scheduler
 from mcd.data.models import MODELS
 from mcd.errors import DataError
 from mcd.studies.simulation import store, tables

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
-from mcd.core.arrays import Floats, Integers, cholesky_or_none, soft_threshold
-from mcd.core.checks import as_square_matrix, check_flag, check_integer, check_number
+from mcd.core.runtime.arrays import Floats, Integers, cholesky_or_none, soft_threshold
+from mcd.core.runtime.checks import as_square_matrix, check_flag, check_integer, check_number
 from mcd.errors import DataError
 
 DEFAULT_FLOOR = 1e-4

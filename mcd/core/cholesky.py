@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from mcd.core import kernel
-from mcd.core.arrays import Floats, Folds, Integers
+from mcd.core.runtime import kernel
+from mcd.core.runtime.arrays import Floats, Folds, Integers
 
 DEFAULT_FOLDS = 5
 DEFAULT_PATIENCE = 5

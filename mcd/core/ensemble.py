@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from mcd.core.arrays import Floats, Folds, Integers, Progress
 from mcd.core.cholesky import decompose_each
-from mcd.core.cluster import run_each
-from mcd.core.seeds import Stream, generator
+from mcd.core.runtime.arrays import Floats, Folds, Integers, Progress
+from mcd.core.runtime.cluster import run_each
+from mcd.core.runtime.seeds import Stream, generator
 
 OrderAt = Callable[[int], Integers]
 """Returns the order with a given number."""

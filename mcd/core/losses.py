@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from mcd.core.arrays import Floats, is_positive_definite
-from mcd.core.checks import as_square_matrix
+from mcd.core.runtime.arrays import Floats, is_positive_definite
+from mcd.core.runtime.checks import as_square_matrix
 from mcd.errors import DataError
 
 LOSS_MEANINGS = {

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcd.core import admm
-from mcd.core.arrays import (
+from mcd.core.runtime.arrays import (
     Floats,
     Integers,
     Progress,

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mcd.core.arrays import Floats, Folds, sample_covariance
-from mcd.core.seeds import Stream, generator
+from mcd.core.runtime.arrays import Floats, Folds, sample_covariance
+from mcd.core.runtime.seeds import Stream, generator
 
 N_SPLITS = 10
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mcd.core.linear_model import overlap, residuals
+from mcd.core.additions.linear_model import overlap, residuals
 from mcd.data.cleaning import drop_constant
 from mcd.data.covariates import as_groups, basis_for, is_grouping
 from mcd.data.dataset import Dataset

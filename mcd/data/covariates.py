@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from mcd.core.arrays import Floats
-from mcd.core.linear_model import basis_of
+from mcd.core.additions.linear_model import basis_of
+from mcd.core.runtime.arrays import Floats
 
 _MOST_CODES = 10
 

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from mcd.core.arrays import Floats
-from mcd.core.seeds import Stream, generator
+from mcd.core.runtime.arrays import Floats
+from mcd.core.runtime.seeds import Stream, generator
 from mcd.data.covariates import as_groups, basis_for
 
 
@@ -32,6 +32,8 @@ class Dataset:
     """Facts about the samples, on their names: text for groups, numbers for quantities."""
     adjusted_for: tuple[str, ...] = ()
     """The covariates whose effects have been removed from the values."""
+    aliases: pd.DataFrame | None = None
+    """Other names of the variables, such as symbols beside probes: text, on their names."""
 
     @property
     def facts(self) -> pd.DataFrame:

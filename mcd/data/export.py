@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from mcd.core.arrays import Floats
+from mcd.core.runtime.arrays import Floats
 
 _UNPRINTABLE = re.compile("[\\x00-\\x1f\\x7f\\ufffe\\uffff]")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import toeplitz
 
-from mcd.core.arrays import Floats, is_positive_definite, to_correlation
-from mcd.core.checks import check_integer
-from mcd.core.seeds import Stream, generator
+from mcd.core.runtime.arrays import Floats, is_positive_definite, to_correlation
+from mcd.core.runtime.checks import check_integer
+from mcd.core.runtime.seeds import Stream, generator
 from mcd.data.dataset import Dataset
 from mcd.errors import DataError
 

@@ -1,22 +1,21 @@
 """From a table as it was read to data that can be fitted, with every change put on record."""
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mcd.core.checks import check_choice, check_flag, check_integer
+from mcd.core.runtime.checks import check_choice, check_flag, check_integer
 from mcd.data import cleaning
 from mcd.data.adjusting import adjust, center_classes, require_classes, take_as_covariates
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
+from mcd.data.gene_lists import keep_listed
 from mcd.data.robust import ROBUST_RULES, make_robust
 from mcd.data.screening import f_statistics, rank_descending
 from mcd.data.transforms import TRANSFORMS, looks_like_ratios, suggest_transform, transform
-from mcd.data.validation import as_matrix, is_covariance_matrix, list_names
+from mcd.data.validation import as_matrix, is_covariance_matrix
 from mcd.errors import DataError
 
 SCREENINGS = {
@@ -70,7 +69,7 @@ class Recipe:
             object.__setattr__(self, field, _as_names(field, getattr(self, field)))
 
 
-def _as_names(field: str, given: Any) -> tuple[str, ...]:
+def _as_names(field: str, given: object) -> tuple[str, ...]:
     names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not all(isinstance(name, str | int | np.integer) for name in names):
         raise DataError(f"{field} must be a name or a list of names; got {given!r}.")
@@ -142,7 +141,7 @@ def screen(data: Dataset, recipe: Recipe) -> Dataset:
     if recipe.screening == "all":
         return data
     if recipe.screening == "list":
-        return _keep_listed(data, recipe.names)
+        return keep_listed(data, recipe.names)
     values, p = data.values.to_numpy(), data.values.shape[1]
     count = min(recipe.count, p)
     if recipe.screening == "variance":
@@ -159,38 +158,3 @@ def screen(data: Dataset, recipe: Recipe) -> Dataset:
         f"{'t' if classes.nunique() == 2 else 'F'} test."
     )
     return data.after(step, data.values.iloc[:, kept])
-
-
-def _keep_listed(data: Dataset, text: str) -> Dataset:
-    matches: dict[str, list[str]] = {}
-    for name in data.names:
-        # A gene with several probes was read as "TP53", "TP53 (2)", …: its name asks for them all.
-        for alias in {name, re.sub(r" \(\d+\)$", "", name)}:
-            matches.setdefault(alias.casefold(), []).append(name)
-    wanted = _split_names(text, matches)
-    found = list(
-        dict.fromkeys(name for item in wanted for name in matches.get(item.casefold(), []))
-    )
-    absent = [item for item in dict.fromkeys(wanted) if item.casefold() not in matches]
-    if not found:
-        problem = f"Not found: {list_names(absent)}" if absent else "The list is empty"
-        raise DataError(f"{problem}. List names as the table has them: {list_names(data.names)}.")
-    data = data.after(
-        f"Kept the listed variables: {len(found):,} of {len(data.names):,}.", data.values[found]
-    )
-    if absent:
-        names = list_names(absent, most=200)
-        data = data.cautioned(f"Not found, or removed by an earlier step: {names}.")
-    return data
-
-
-def _split_names(text: str, known: Mapping[str, Any]) -> list[str]:
-    """Split at line ends, then commas, then spaces, but never within a name that is known."""
-    items = [text]
-    for separator in (r"[\r\n\t]+", r"[,;]", r"\s+"):
-        items = [
-            piece.strip()
-            for item in items
-            for piece in ([item] if item.casefold() in known else re.split(separator, item))
-        ]
-    return [item if item.casefold() in known else item.strip("\"'") for item in items if item]

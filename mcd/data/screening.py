@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcd.core.arrays import Floats, Integers, center_columns
+from mcd.core.runtime.arrays import Floats, Integers, center_columns
 from mcd.errors import DataError
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from mcd.core.arrays import Floats
+from mcd.core.runtime.arrays import Floats
 from mcd.errors import DataError
 
 # Cross-validation sums fourth powers, which must neither overflow nor underflow.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mcd.core.arrays import Floats, sample_covariance
-from mcd.core.banded_cholesky import banded_cholesky
-from mcd.core.checks import check_integer
-from mcd.core.isomap_order import isomap_chains, lags_within
+from mcd.core.rivals.banded_cholesky import banded_cholesky
+from mcd.core.rivals.isomap_order import isomap_chains, lags_within
+from mcd.core.runtime.arrays import Floats, sample_covariance
+from mcd.core.runtime.checks import check_integer
 from mcd.core.tuning import Family
 from mcd.estimators.base import RandomState, TunedEstimator
 

@@ -8,8 +8,8 @@ from sklearn.covariance import EmpiricalCovariance
 from sklearn.model_selection import KFold
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from mcd.core.arrays import Floats, Folds, center_columns, invert, is_positive_definite
-from mcd.core.checks import check_flag, check_integer
+from mcd.core.runtime.arrays import Floats, Folds, center_columns, invert, is_positive_definite
+from mcd.core.runtime.checks import check_flag, check_integer
 from mcd.core.tuning import Family, TuningCurve, tune_by_splits
 from mcd.data.validation import as_matrix, is_covariance_matrix
 from mcd.errors import DataError, EstimateWarning

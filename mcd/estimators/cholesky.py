@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from mcd.core.arrays import Floats, Folds, Integers
-from mcd.core.checks import check_integer, check_number
 from mcd.core.cholesky import decompose_each, decompose_with_penalty
+from mcd.core.runtime.arrays import Floats, Folds, Integers
+from mcd.core.runtime.checks import check_integer, check_number
 from mcd.errors import DataError
 from mcd.estimators.base import CovarianceEstimator, RandomState, shuffled_folds
 from mcd.estimators.given_orders import as_order

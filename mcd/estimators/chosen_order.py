@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from mcd.core.arrays import Floats, Integers
-from mcd.core.order_search import backward_order, forward_order
+from mcd.core.rivals.order_search import backward_order, forward_order
+from mcd.core.runtime.arrays import Floats, Integers
 from mcd.estimators.base import RandomState
 from mcd.estimators.cholesky import ModifiedCholesky
 

@@ -4,15 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from mcd.core import covariance_lasso
-from mcd.core.arrays import (
+from mcd.core.rivals import covariance_lasso
+from mcd.core.runtime.arrays import (
     Floats,
     count_nonzero_pairs,
     gaussian_deviance,
     is_positive_definite,
     sample_covariance,
 )
-from mcd.core.checks import check_integer, check_number
+from mcd.core.runtime.checks import check_integer, check_number
 from mcd.core.tuning import Family, TuningCurve, tune_downward
 from mcd.errors import DataError
 from mcd.estimators.penalized import PenalizedEstimator, geometric_grid

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcd.core.arrays import Integers
-from mcd.core.meaningful_orders import UNGROUPED
+from mcd.core.additions.meaningful_orders import UNGROUPED
+from mcd.core.runtime.arrays import Integers
 from mcd.errors import DataError
 
 

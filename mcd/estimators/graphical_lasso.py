@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.covariance import graphical_lasso
 from sklearn.exceptions import ConvergenceWarning
 
-from mcd.core.arrays import (
+from mcd.core.runtime.arrays import (
     Floats,
     gaussian_deviance,
     invert,

@@ -1,7 +1,9 @@
 """The table of methods. Pages, commands and tests find every estimator here."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from inspect import signature
 from types import MappingProxyType
 from typing import Any
 
@@ -46,8 +48,19 @@ class Method:
     """Rebuilt from the published description, with no reference code to check against."""
     unbiased_variances: bool = False
     """Its variances have divisor n − 1, where the others have n."""
+    quick_up_to: float = 250
+    """With more variables than this, a fit may take minutes."""
+
+    def takes(self, argument: str) -> bool:
+        return argument in signature(self.estimator).parameters
+
+    @property
+    def has_variants(self) -> bool:
+        """Whether it has a rule for λ, a refit and chosen orders, and can be resampled."""
+        return issubclass(self.estimator, OrderAveragedCovariance)
 
 
+PAPER_METHOD = "order_averaged"
 METHODS: Mapping[str, Method] = MappingProxyType(
     {
         "sample": Method(
@@ -56,14 +69,16 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "Averages the products of the centred data, with no assumption and no zeros.",
             "Wishart (1928)",
             abbreviation="S",
+            quick_up_to=math.inf,
         ),
-        "order_averaged": Method(
+        PAPER_METHOD: Method(
             "Order-averaged",
             OrderAveragedCovariance,
             "Averages lasso decompositions over random orders, then makes the average sparse.",
             "Kang and Deng (2021)",
             parameter="penalty",
             abbreviation="Proposed",
+            quick_up_to=math.inf,
         ),
         "order_mean": Method(
             "Plain order average",
@@ -84,6 +99,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "Dellaportas and Pourahmadi (2012)",
             abbreviation="BIC",
             reconstruction=True,
+            quick_up_to=120,
         ),
         "best_permutation": Method(
             "Best permutation",
@@ -92,6 +108,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "Rajaratnam and Salzman (2013)",
             abbreviation="BPA",
             reconstruction=True,
+            quick_up_to=120,
         ),
         "hard_threshold": Method(
             "Hard threshold",
@@ -100,6 +117,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "Bickel and Levina (2008), Covariance regularization by thresholding",
             parameter="threshold",
             abbreviation="BL",
+            quick_up_to=math.inf,
         ),
         "soft_threshold": Method(
             "Soft threshold",
@@ -107,6 +125,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "Moves every entry of the sample covariance toward zero by the same amount.",
             "Rothman, Levina and Zhu (2009)",
             parameter="threshold",
+            quick_up_to=math.inf,
         ),
         "scad_threshold": Method(
             "SCAD threshold",
@@ -128,6 +147,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "Keeps only the entries near the diagonal, so it relies on the variables' order.",
             "Bickel and Levina (2008), Regularized estimation of large covariance matrices",
             parameter="bandwidth",
+            quick_up_to=math.inf,
         ),
         "tapering": Method(
             "Tapering",
@@ -160,6 +180,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "Xue, Ma and Zou (2012)",
             parameter="penalty",
             abbreviation="XMZ",
+            quick_up_to=120,
         ),
         "covariance_lasso": Method(
             "Covariance lasso",
@@ -168,6 +189,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "Bien and Tibshirani (2011)",
             parameter="penalty",
             abbreviation="BT",
+            quick_up_to=120,
         ),
         "poet": Method(
             "POET",
@@ -189,6 +211,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "Puts the zeros in the inverse: pairs that are unrelated once the others are known.",
             "Friedman, Hastie and Tibshirani (2008)",
             parameter="penalty",
+            quick_up_to=120,
         ),
         "schafer_strimmer": Method(
             "Schäfer-Strimmer",
@@ -218,6 +241,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "Mixes seven estimates in the shares that best predict held-out samples: not sparse.",
             "Wolpert (1992), applied to covariances",
             unbiased_variances=True,
+            quick_up_to=120,
         ),
     }
 )

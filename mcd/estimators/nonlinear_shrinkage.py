@@ -1,7 +1,7 @@
 """Ledoit and Wolf's nonlinear shrinkage."""
 
-from mcd.core.arrays import Floats
 from mcd.core.rivals.quadratic_inverse import quadratic_inverse_shrinkage
+from mcd.core.runtime.arrays import Floats
 from mcd.estimators.base import CovarianceEstimator
 
 

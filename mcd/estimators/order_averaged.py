@@ -10,16 +10,16 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from mcd.core.arrays import Floats, Integers, Progress, part_of, to_correlation
-from mcd.core.checks import check_flag, check_integer, check_number
+from mcd.core.additions.meaningful_orders import grouped_order
+from mcd.core.additions.penalty_cv import cv_curve
+from mcd.core.additions.refit import refit_support
+from mcd.core.additions.shortfalls import paper_shortfall
 from mcd.core.cholesky import DEFAULT_FOLDS
 from mcd.core.ensemble import OrderAt, average_over_orders, order_among, random_order
-from mcd.core.meaningful_orders import grouped_order
-from mcd.core.penalty_cv import cv_curve
 from mcd.core.penalty_path import BicPath, bic_path, penalty_grid, solve_at
-from mcd.core.refit import refit_support
-from mcd.core.shortfalls import paper_shortfall
-from mcd.core.threads import one_blas_thread
+from mcd.core.runtime.arrays import Floats, Integers, Progress, part_of, to_correlation
+from mcd.core.runtime.checks import check_flag, check_integer, check_number
+from mcd.core.runtime.threads import one_blas_thread
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError, EstimateWarning
 from mcd.estimators.base import CovarianceEstimator, RandomState, shuffled_folds

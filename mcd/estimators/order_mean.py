@@ -1,6 +1,6 @@
 """The average over orders, with no sparsity step."""
 
-from mcd.core.arrays import Floats
+from mcd.core.runtime.arrays import Floats
 from mcd.estimators.base import RandomState
 from mcd.estimators.order_averaged import OrderAveragedCovariance
 

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from mcd.core.admm import DEFAULT_FLOOR, DEFAULT_TAU, meets_floor
-from mcd.core.arrays import Floats, sample_covariance, soft_threshold
-from mcd.core.checks import check_number
 from mcd.core.penalty_path import bic_path, penalty_grid, solve_at
+from mcd.core.runtime.arrays import Floats, sample_covariance, soft_threshold
+from mcd.core.runtime.checks import check_number
 from mcd.core.tuning import Family, TuningCurve
 from mcd.estimators.penalized import PenalizedEstimator
 

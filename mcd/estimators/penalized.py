@@ -4,8 +4,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from mcd.core.arrays import Floats
-from mcd.core.checks import check_number
+from mcd.core.runtime.arrays import Floats
+from mcd.core.runtime.checks import check_number
 from mcd.estimators.base import TunedEstimator
 
 

@@ -1,6 +1,6 @@
 """The sample covariance."""
 
-from mcd.core.arrays import Floats, sample_covariance
+from mcd.core.runtime.arrays import Floats, sample_covariance
 from mcd.estimators.base import CovarianceEstimator
 
 

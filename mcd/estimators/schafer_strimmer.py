@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mcd.core.arrays import Floats, sample_covariance, to_correlation
 from mcd.core.rivals.schafer_strimmer import (
     correlation_shrinkage,
     toward_identity,
     toward_median,
     variance_shrinkage,
 )
+from mcd.core.runtime.arrays import Floats, sample_covariance, to_correlation
 from mcd.core.tuning import Family, TuningCurve
 from mcd.estimators.ledoit_wolf import LedoitWolfShrinkage
 

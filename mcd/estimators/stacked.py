@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from mcd.core.arrays import Floats, sample_covariance, to_correlation
-from mcd.core.checks import check_integer
-from mcd.core.cluster import run_each
 from mcd.core.rivals.held_out_folds import StandardizedFold, standardized_folds
 from mcd.core.rivals.quadratic_inverse import quadratic_inverse_shrinkage
 from mcd.core.rivals.schafer_strimmer import correlation_shrinkage, toward_identity, toward_median
 from mcd.core.rivals.stacking import FoldEstimates, best_pooling, mix, stack_weights
-from mcd.core.threads import one_blas_thread
+from mcd.core.runtime.arrays import Floats, sample_covariance, to_correlation
+from mcd.core.runtime.checks import check_integer
+from mcd.core.runtime.cluster import run_each
+from mcd.core.runtime.threads import one_blas_thread
 from mcd.errors import DataError
 from mcd.estimators.base import CovarianceEstimator, RandomState, shuffled_folds
 from mcd.estimators.graphical_lasso import GraphicalLasso

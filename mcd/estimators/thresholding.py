@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from mcd.core.arrays import Floats, sample_covariance, soft_threshold
-from mcd.core.checks import check_number
 from mcd.core.penalty_path import penalty_grid
-from mcd.core.threshold_rules import hard_threshold, product_spread, scad_threshold
+from mcd.core.rivals.threshold_rules import hard_threshold, product_spread, scad_threshold
+from mcd.core.runtime.arrays import Floats, sample_covariance, soft_threshold
+from mcd.core.runtime.checks import check_number
 from mcd.core.tuning import Family
 from mcd.estimators.base import RandomState, TunedEstimator
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from mcd.core.arrays import Floats
+from mcd.core.runtime.arrays import Floats
 from mcd.plots.style import BLUE, GREY, axis, level, series_line, series_marker, xy_figure
 from mcd.studies.comparison import RocCurve
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from mcd.core.arrays import Floats
+from mcd.core.runtime.arrays import Floats
 from mcd.plots.heatmaps import colour_limit, heatmap, magnitude_heatmap
 from mcd.plots.style import BLUE, GREEN, GREY, ORANGE, axis, literal, series_marker, xy_figure
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mcd.core.arrays import Floats, largest_off_diagonal
 from mcd.core.losses import true_support
+from mcd.core.runtime.arrays import Floats, largest_off_diagonal
 from mcd.plots.style import TEMPLATE, literal
 
 ColourScale = list[tuple[float, str]]

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from mcd.core.arrays import Floats
 from mcd.core.penalty_path import BicPath
+from mcd.core.runtime.arrays import Floats
 from mcd.core.tuning import TuningCurve
 from mcd.plots.style import BLUE, ORANGE, axis, cursor, series_line, series_marker, xy_figure
 

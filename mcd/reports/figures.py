@@ -14,13 +14,13 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 
+from mcd.analysis.network import node_positions
 from mcd.data.export import code_point, printable
 from mcd.plots.genes import edge_widths, labelled_nodes
 from mcd.plots.heatmaps import colour_limit
 from mcd.plots.style import BLUE, GREEN, GREY, MOST_COLOURS, ORANGE, series_marker
 from mcd.reports.results import Results
 from mcd.reports.wording import SAMPLES_CAPTION, heatmap_caption, network_caption
-from mcd.studies.network import node_positions
 
 Label = Callable[[str], str]
 

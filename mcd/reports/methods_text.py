@@ -2,10 +2,10 @@
 
 from mcd.analysis.findings import Findings
 from mcd.analysis.intervals import CONFIDENCE
+from mcd.analysis.stability import ORDERS_PER_RESAMPLE
 from mcd.estimators.methods import METHODS
 from mcd.reports.results import Results
 from mcd.reports.wording import estimate_summary, findings_summary, software
-from mcd.studies.stability import ORDERS_PER_RESAMPLE
 
 PAPER = "Kang and Deng (2021, Canadian Journal of Statistics, doi:10.1002/cjs.11564)"
 

@@ -4,10 +4,10 @@ from base64 import b64encode
 
 import jinja2
 
+from mcd.analysis.network import ZERO_MEANING
 from mcd.reports import wording
 from mcd.reports.methods_text import methods_paragraph
 from mcd.reports.results import Results
-from mcd.studies.network import ZERO_MEANING
 
 _MOST_LISTED = 100
 

@@ -6,12 +6,12 @@ from functools import cached_property
 import pandas as pd
 
 from mcd.analysis.findings import Findings, with_estimate
-from mcd.core.arrays import Floats, invert, to_correlation
+from mcd.analysis.network import arrange, edge_table, edges_of, matrix_of
+from mcd.analysis.stability import SignCounts
+from mcd.core.runtime.arrays import Floats, invert, to_correlation
 from mcd.data.dataset import Dataset
+from mcd.estimators.fitting import Fit
 from mcd.reports.saved import Analysis
-from mcd.studies.fitting import Fit
-from mcd.studies.network import arrange, edge_table, edges_of, matrix_of
-from mcd.studies.stability import SignCounts
 
 # These keep the exports of thousands of variables far cheaper than their fit.
 MOST_VARIABLES_SHOWN = 500

@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 
 from mcd.analysis.pairs import check_fdr
-from mcd.core.checks import check_choice, check_flag, check_integer, check_number
+from mcd.core.runtime.checks import check_choice, check_flag, check_integer, check_number
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
 from mcd.data.reading import limits
 from mcd.errors import DataError
+from mcd.estimators.fitting import FitOptions
 from mcd.estimators.methods import METHODS
-from mcd.studies.fitting import FitOptions
 
 VERSION = 2
 _MANIFEST, _VALUES = "mcd-analysis.json", "values.f8"

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from mcd.data.dataset import Dataset
+from mcd.estimators.fitting import unbiasing_factor
 from mcd.estimators.methods import METHODS
 from mcd.reports.report import TEMPLATES
 from mcd.reports.results import Results
 from mcd.reports.wording import estimator_parameters, software
-from mcd.studies.fitting import unbiasing_factor
 
 _WIDTH = 80
 

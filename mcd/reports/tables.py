@@ -8,7 +8,7 @@ import networkx as nx
 import pandas as pd
 import xlsxwriter
 
-from mcd.core.arrays import Floats
+from mcd.core.runtime.arrays import Floats
 from mcd.data.export import printable, table_csv
 from mcd.reports.methods_text import methods_paragraph
 from mcd.reports.results import MOST_VARIABLES_SHOWN, Results

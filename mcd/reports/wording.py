@@ -6,9 +6,9 @@ from typing import Any
 from mcd.analysis.cautions import of_estimate
 from mcd.analysis.findings import Findings
 from mcd.data.export import FORMULA_NOTE, has_guarded_names
+from mcd.estimators.fitting import shortfall_of
 from mcd.estimators.methods import METHODS
 from mcd.reports.results import MOST_VARIABLES_SHOWN, Results
-from mcd.studies.fitting import shortfall_of
 
 EDGE_COLUMNS = {
     "source": ("Variable", "One of the pair"),

@@ -6,10 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mcd.core.arrays import Floats, Progress, center_columns, off_diagonal, sample_covariance
 from mcd.core.losses import losses, true_support
+from mcd.core.runtime.arrays import (
+    Floats,
+    Progress,
+    center_columns,
+    off_diagonal,
+    sample_covariance,
+)
 from mcd.data.dataset import Dataset
-from mcd.studies.fitting import Fit
+from mcd.estimators.fitting import Fit
 from mcd.studies.sweep import estimates_along
 
 

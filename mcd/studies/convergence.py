@@ -7,8 +7,8 @@ from itertools import islice
 import numpy as np
 
 from mcd.core import admm
-from mcd.core.arrays import Floats, Progress, soft_threshold
-from mcd.studies.warning_log import collect_warnings
+from mcd.core.runtime.arrays import Floats, Progress, soft_threshold
+from mcd.core.runtime.warning_log import collect_warnings
 
 MAX_ITERATIONS = admm.FIXED_TAU_ITERATIONS
 # Looser than the library's default: beyond this nothing visible changes.

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from mcd.core.arrays import Floats, Progress, is_positive_definite
+from mcd.core.runtime.arrays import Floats, Progress, is_positive_definite
 from mcd.estimators.base import shuffled_folds
-from mcd.studies.fitting import Failure, FitOptions, fit_method
+from mcd.estimators.fitting import Failure, FitOptions, fit_method
 
 N_FOLDS = 5
 RISKS = {"squared_error": "Squared error", "deviance": "Gaussian deviance"}

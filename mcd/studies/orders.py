@@ -6,7 +6,9 @@ from functools import partial
 import numpy as np
 from joblib import Parallel, delayed
 
-from mcd.core.arrays import (
+from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each, decompose_with_penalty
+from mcd.core.ensemble import random_order
+from mcd.core.runtime.arrays import (
     Floats,
     Integers,
     Progress,
@@ -14,8 +16,6 @@ from mcd.core.arrays import (
     off_diagonal,
     sample_covariance,
 )
-from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each, decompose_with_penalty
-from mcd.core.ensemble import random_order
 from mcd.data.dataset import Dataset
 from mcd.estimators.base import shuffled_folds
 

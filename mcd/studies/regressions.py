@@ -7,13 +7,13 @@ import pandas as pd
 from scipy.linalg import hadamard, solve_triangular
 from sklearn.linear_model import lars_path
 
-from mcd.core import kernel
-from mcd.core.arrays import Floats, Folds, Integers, center_columns, sample_covariance
 from mcd.core.cholesky import DEFAULT_FOLDS, Decomposition, decompose_each, decompose_with_penalty
 from mcd.core.ensemble import random_order
+from mcd.core.runtime import kernel
+from mcd.core.runtime.arrays import Floats, Folds, Integers, center_columns, sample_covariance
+from mcd.core.runtime.warning_log import collect_warnings
 from mcd.data.dataset import Dataset
 from mcd.estimators.base import shuffled_folds
-from mcd.studies.warning_log import collect_warnings
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from mcd.core.arrays import Floats, Progress
 from mcd.core.losses import losses
-from mcd.studies.fitting import Fit
+from mcd.core.runtime.arrays import Floats, Progress
+from mcd.estimators.fitting import Fit
 
 
 def estimates_along(fit: Fit, progress: Progress | None = None) -> Iterator[Floats]:

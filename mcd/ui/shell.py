@@ -7,16 +7,16 @@ import streamlit as st
 from threadpoolctl import threadpool_limits
 
 from mcd.errors import DataError
-from mcd.studies.timing import kernel_is_loaded, load_kernel
-from mcd.ui.analyse import route
-from mcd.ui.browser import asset, show_settings_in_address
-from mcd.ui.chart import load_plotly
-from mcd.ui.data_source import source_controls
-from mcd.ui.fit_settings import estimator_controls
-from mcd.ui.lesson import show_lesson
-from mcd.ui.text import PRESENTING, plain, section
-from mcd.ui.turns import in_turn
-from mcd.ui.upload import give_up_failed_file
+from mcd.estimators.timing import kernel_is_loaded, load_kernel
+from mcd.ui.framework.browser import asset, show_settings_in_address
+from mcd.ui.framework.chart import load_plotly
+from mcd.ui.framework.lesson import show_lesson
+from mcd.ui.framework.scheduling import in_turn
+from mcd.ui.framework.text import PRESENTING, plain, section
+from mcd.ui.shared import route
+from mcd.ui.shared.data_source import source_controls
+from mcd.ui.shared.fit_settings import estimator_controls
+from mcd.ui.shared.upload import give_up_failed_file
 
 PAGES = {
     "home": ("Start", "What the method does, in one picture."),

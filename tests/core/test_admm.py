@@ -10,8 +10,8 @@ from sklearn.exceptions import ConvergenceWarning
 
 import mcd
 from mcd.core import admm, penalty_path
-from mcd.core.arrays import center_columns, sample_covariance
 from mcd.core.penalty_path import bic_path, penalty_grid, solve_along
+from mcd.core.runtime.arrays import center_columns, sample_covariance
 
 SLACK, BINDING = 1e-4, 0.6
 

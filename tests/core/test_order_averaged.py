@@ -9,7 +9,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import mcd
 from mcd import ModifiedCholesky, OrderAveragedCovariance
-from mcd.core.arrays import to_correlation
+from mcd.core.runtime.arrays import to_correlation
 from tests.core.awkward import AWKWARD, awkward_data
 
 DATA = mcd.draw_sample(3, 40, 12).values

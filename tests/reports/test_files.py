@@ -16,14 +16,14 @@ import pytest
 from matplotlib.image import imread
 
 import mcd
+from mcd.analysis.stability import order_agreement
+from mcd.estimators.fitting import FitOptions, fit_method
 from mcd.reports import results as results_module
 from mcd.reports import tables, wording
 from mcd.reports.files import FILES, all_files
 from mcd.reports.methods_text import methods_paragraph
 from mcd.reports.results import Results, View
 from mcd.reports.saved import Analysis
-from mcd.studies.fitting import FitOptions, fit_method
-from mcd.studies.stability import order_agreement
 from tests.reports.awkward import NAMES, awkward_frame
 
 OPTIONS = FitOptions(seed=4, n_orders=6)

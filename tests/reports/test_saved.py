@@ -10,8 +10,8 @@ import pytest
 
 import mcd
 from mcd.data.reading import limits
+from mcd.estimators.fitting import FitOptions, fit_method, recommended_options
 from mcd.reports.saved import Analysis, is_saved_analysis, save_analysis, zipped
-from mcd.studies.fitting import FitOptions, fit_method, recommended_options
 from tests.reports.awkward import awkward_frame
 
 VERSION_1 = Path(__file__).with_name("version1.mcd")

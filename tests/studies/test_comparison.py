@@ -4,10 +4,10 @@ from scipy.stats import multivariate_normal
 from sklearn.metrics import roc_curve
 
 import mcd
-from mcd.core.arrays import off_diagonal
+from mcd.core.runtime.arrays import off_diagonal
 from mcd.estimators.base import shuffled_folds
+from mcd.estimators.fitting import FitOptions, fit_method
 from mcd.studies.comparison import roc_path, sample_of
-from mcd.studies.fitting import FitOptions, fit_method
 from mcd.studies.held_out import held_out_risk, rank_methods
 
 RAW = FitOptions(standardize=False)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcd.core.arrays import Floats, Folds, center_columns
+from mcd.core.runtime.arrays import Floats, Folds, center_columns
 
 # A spread below this share of a variable's whole spread is what rounding leaves of a constant.
 _CONSTANT = 1e-10

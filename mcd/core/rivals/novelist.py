@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from mcd.core.admm import meets_floor
-from mcd.core.arrays import (
+from mcd.core.rivals.held_out_folds import StandardizedFold
+from mcd.core.rivals.schafer_strimmer import toward_identity
+from mcd.core.runtime.arrays import (
     Floats,
     gaussian_deviance,
     sample_covariance,
     soft_threshold,
     to_correlation,
 )
-from mcd.core.rivals.held_out_folds import StandardizedFold
-from mcd.core.rivals.schafer_strimmer import toward_identity
 
 MIN_EIGENVALUE = 1e-4
 # Close together near zero, where strongly correlated data with many samples have their best.

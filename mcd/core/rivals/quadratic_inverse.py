@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mcd.core.arrays import Floats
+from mcd.core.runtime.arrays import Floats
 
 _BANDWIDTH_EXPONENT = 0.35
 # Singular values below this share of the largest are what rounding leaves of a zero.

@@ -6,7 +6,7 @@ Each weight is the sampling variance of what is shrunk, over its squared distanc
 
 import numpy as np
 
-from mcd.core.arrays import Floats, off_diagonal, sample_covariance
+from mcd.core.runtime.arrays import Floats, off_diagonal, sample_covariance
 
 
 def correlation_shrinkage(X: Floats) -> float:

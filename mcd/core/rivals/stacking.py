@@ -8,8 +8,8 @@ import numpy as np
 from scipy import linalg, optimize
 from sklearn.exceptions import ConvergenceWarning
 
-from mcd.core.arrays import Floats, gaussian_deviance
 from mcd.core.rivals.schafer_strimmer import toward_median
+from mcd.core.runtime.arrays import Floats, gaussian_deviance
 
 LEAST_DIAGONAL_WEIGHT = 1e-4
 """Keeps the mix positive definite, whichever of the other members are singular."""

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from mcd.core.checks import check_integer
+from mcd.core.runtime.checks import check_integer
 from mcd.data.reading.candidates import (
     merged_heading_candidates,
     metadata_candidates,

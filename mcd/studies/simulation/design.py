@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from mcd.core.checks import check_choice, check_flag, check_integer
+from mcd.core.runtime.checks import check_choice, check_flag, check_integer
 from mcd.data.models import MODELS
 from mcd.errors import DataError
 from mcd.studies.simulation.contenders import CONTENDERS, PAPER_METHODS

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from joblib import Parallel, delayed, parallel_config
 
-from mcd.core.arrays import Floats
 from mcd.core.losses import losses
-from mcd.core.seeds import Stream, generator
-from mcd.core.threads import one_blas_thread
+from mcd.core.runtime.arrays import Floats
+from mcd.core.runtime.seeds import Stream, generator
+from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.models import MODELS, draw_from
-from mcd.studies.fitting import Failure, FitOptions, fit_method
+from mcd.estimators.fitting import Failure, FitOptions, fit_method
 from mcd.studies.simulation.contenders import CONTENDERS
 from mcd.studies.simulation.design import Design, Task
 

@@ -1,1 +1,1 @@
-"""The recommended analysis: its samples, its pairs and its cautions."""
+"""From a table to findings. A folder a page, beside what those pages share."""

@@ -8,9 +8,9 @@ import streamlit as st
 
 from mcd.analysis.cautions import Caution
 from mcd.errors import DataError
-from mcd.ui import data_source as source
-from mcd.ui.take_away import Origin
-from mcd.ui.text import PRESENTING, plain
+from mcd.ui.framework.text import PRESENTING, plain
+from mcd.ui.shared import data_source as source
+from mcd.ui.shared.saving import Origin
 
 _UNFOLDED = 2
 

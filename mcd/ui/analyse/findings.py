@@ -8,13 +8,13 @@ from mcd.analysis.samples import SampleCheck, check_samples
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import before_screening
 from mcd.errors import DataError
-from mcd.studies.fitting import Failure, Fit, fit_data, recommended_options
-from mcd.studies.timing import describe_duration
-from mcd.ui.analyse.route import FDR
-from mcd.ui.analysis import CV_ORDERS, ENSEMBLE, PATIENT_SECONDS, expected_seconds
-from mcd.ui.data_source import SEED
-from mcd.ui.take_away import Origin
-from mcd.ui.work import THREADS, cached, cached_with_progress, confirmed
+from mcd.estimators.fitting import Failure, Fit, fit_data, recommended_options
+from mcd.estimators.timing import describe_duration
+from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed
+from mcd.ui.shared.data_source import SEED
+from mcd.ui.shared.fits import CV_ORDERS, ENSEMBLE, PATIENT_SECONDS, expected_seconds
+from mcd.ui.shared.route import FDR
+from mcd.ui.shared.saving import Origin
 
 
 def unscreened(origin: Origin) -> Dataset:

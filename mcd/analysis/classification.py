@@ -1,0 +1,165 @@
+"""Linear discriminant analysis with each method's covariance (Kang and Deng, section 6)."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcd.core.runtime.arrays import Floats, Folds, Integers, Progress, invert, is_positive_definite
+from mcd.core.runtime.seeds import Stream, generator
+from mcd.data.dataset import Dataset
+from mcd.data.screening import center_within_classes, f_statistics, rank_descending
+from mcd.data.validation import list_names
+from mcd.errors import DataError
+from mcd.estimators.fitting import Failure, FitOptions, fit_method
+from mcd.estimators.methods import METHODS
+
+CLASSIFIERS = {
+    "diagonal": "Diagonal",
+    "order_averaged_cv": "Order-averaged, λ by CV (ours)",
+    "cholesky_banding_1": "Cholesky banding, bandwidth 1",
+    **{name: method.label for name, method in METHODS.items()},
+}
+"""The covariances that LDA can use, with their labels."""
+
+_VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
+    "order_averaged_cv": ("order_averaged", {"penalty": "cv"}),
+    "cholesky_banding_1": ("cholesky_banding", {"bandwidth": 1}),
+}
+_LEAST_TRAINING = 8
+_TRIAL_GENES, _GROWTH_IN_GENES = 40, 1.8  # measured from 50 to 200 genes
+_SUBSTREAM = 1  # keeps these splits apart from those that tune a method
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """The defaults are the paper's."""
+
+    n_splits: int = 50
+    n_genes: int = 100
+    n_train: int | None = None
+    """None is just under half of the samples: 50 of the prostate data's 102."""
+
+
+@dataclass(frozen=True)
+class Errors:
+    rates: Floats
+    """The share of test samples put in the wrong class, for each split."""
+    not_definite: int
+    """In how many splits the estimate was singular or indefinite."""
+
+
+def labelled_samples(data: Dataset) -> tuple[Floats, Integers]:
+    """Return the samples whose class is known, and their classes as numbers from zero."""
+    if data.classes is None:
+        raise DataError("Classification needs classes. Choose the column that holds them.")
+    known = data.classes.notna().to_numpy()
+    sizes = data.classes[known].value_counts()
+    if len(sizes) < 2:
+        raise DataError("Classification needs at least two classes. Choose other classes.")
+    if (rare := sizes < 3).any():
+        raise DataError(
+            "Classification needs three samples of each class, two to learn from and one to "
+            f"test, and there are fewer of {list_names(sizes.index[rare])}. Choose other "
+            "classes, or leave those samples' class blank."
+        )
+    labels = pd.factorize(data.classes[known], sort=True)[0]
+    return data.values.to_numpy(dtype=float)[known], labels
+
+
+def stratified_splits(labels: Integers, protocol: Protocol, seed: int) -> Folds:
+    """Return training and test rows, with each class in both. More splits keep the earlier ones."""
+    sizes = np.bincount(labels)
+    n_train = protocol.n_train or max((len(labels) - 1) // 2, _LEAST_TRAINING, 2 * len(sizes))
+    if not max(_LEAST_TRAINING, 2 * len(sizes)) <= n_train <= len(labels) - len(sizes):
+        raise DataError(
+            f"{len(labels)} samples in {len(sizes)} classes cannot give {n_train} to learn from "
+            f"(at least {_LEAST_TRAINING}, and two of each class) and one of each class to test. "
+            "Use more samples or fewer classes."
+        )
+    shares = np.full(len(sizes), 2)
+    while shares.sum() < n_train:
+        shares[np.argmin(np.where(shares < sizes - 1, (shares + 0.5) / sizes, np.inf))] += 1
+    splits = []
+    for index in range(protocol.n_splits):
+        rows = generator(seed, Stream.SPLITS, _SUBSTREAM, index).permutation(len(labels))
+        train = np.concatenate([rows[labels[rows] == k][:share] for k, share in enumerate(shares)])
+        splits.append((np.sort(train), np.setdiff1d(rows, train)))
+    return splits
+
+
+def lda_errors(
+    classifier: str,
+    data: Dataset,
+    protocol: Protocol,
+    options: FitOptions,
+    n_jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Errors | Failure:
+    """Classify held-out samples with one of `CLASSIFIERS`; all of them get the same splits.
+
+    `data` must be neither screened nor centred by class: both are done here, like the tuning,
+    on the training part alone.
+    """
+    X, labels = labelled_samples(data)
+    rates: list[float] = []
+    not_definite = 0
+    for train, test in stratified_splits(labels, protocol, options.seed):
+        within = center_within_classes(X[train], labels[train])
+        ranking = rank_descending(f_statistics(X[train], labels[train]))
+        # A gene that is constant within every class has no variance to estimate.
+        genes = ranking[within[:, ranking].any(axis=0)][: protocol.n_genes]
+        if not len(genes):
+            return Failure(classifier, "No variable varies within the classes of a training part.")
+        covariance = _covariance(classifier, within[:, genes], options, n_jobs)
+        if isinstance(covariance, Failure):
+            return Failure(classifier, f"With {len(train)} training samples: {covariance.reason}")
+        predicted = lda_predict(covariance, X[train][:, genes], labels[train], X[test][:, genes])
+        rates.append(float(np.mean(predicted != labels[test])))
+        not_definite += not is_positive_definite(covariance)
+        if progress:
+            progress(len(rates), protocol.n_splits)
+    return Errors(np.array(rates), not_definite)
+
+
+def expected_seconds(
+    classifier: str, data: Dataset, protocol: Protocol, options: FitOptions, n_jobs: int | None
+) -> float:
+    """Time one split with few genes, and scale up all of that time but the screening's."""
+    trial = replace(protocol, n_splits=1, n_genes=min(protocol.n_genes, _TRIAL_GENES))
+    clock = [time.perf_counter()]
+    for name in ("diagonal", classifier):
+        lda_errors(name, data, trial, options, n_jobs)
+        clock.append(time.perf_counter())
+    screening, whole = np.diff(clock)
+    growth = (protocol.n_genes / trial.n_genes) ** _GROWTH_IN_GENES
+    return float(protocol.n_splits * (screening + max(whole - screening, 0) * growth))
+
+
+def lda_predict(covariance: Floats, training: Floats, labels: Integers, new: Floats) -> Integers:
+    """Give each new row the likeliest class, if all classes are normal with this covariance."""
+    center, sizes = training.mean(axis=0), np.bincount(labels)
+    means = np.array([training[labels == k].mean(axis=0) for k in range(len(sizes))]) - center
+    weights = means @ invert(covariance)
+    scores = (new - center) @ weights.T - np.sum(weights * means, axis=1) / 2 + np.log(sizes)
+    return np.argmax(scores, axis=1)
+
+
+def error_table(errors: Mapping[str, Errors]) -> pd.DataFrame:
+    """Return each classifier's mean error and its standard error over the splits, in percent."""
+    rates = 100 * pd.DataFrame({CLASSIFIERS[name]: errors[name].rates for name in errors})
+    table = pd.DataFrame({"Error (%)": rates.mean(), "Standard error": rates.sem()})
+    return table.sort_values("Error (%)", kind="stable").rename_axis("Covariance")
+
+
+def _covariance(
+    classifier: str, within: Floats, options: FitOptions, n_jobs: int | None
+) -> Floats | Failure:
+    if classifier == "diagonal":
+        return np.diag(within.var(axis=0))
+    method, parameters = _VARIANTS.get(classifier, (classifier, {}))
+    fit = fit_method(method, within, options, n_jobs=n_jobs, **parameters)
+    return fit if isinstance(fit, Failure) else fit.covariance

@@ -1,0 +1,142 @@
+"""How each pair of the order-averaged estimate varies across orders, and across resamples."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each
+from mcd.core.penalty_path import solve_at
+from mcd.core.runtime.arrays import (
+    Floats,
+    Folds,
+    Integers,
+    Progress,
+    center_columns,
+    to_correlation,
+)
+from mcd.core.runtime.checks import check_integer
+from mcd.core.runtime.cluster import run_each
+from mcd.core.runtime.seeds import Stream, generator
+from mcd.data.dataset import Dataset
+from mcd.data.screening import center_within_classes
+from mcd.errors import DataError
+from mcd.estimators.base import shuffled_folds
+from mcd.estimators.fitting import Fit
+
+ORDERS_PER_RESAMPLE = 10
+_LEAST_SAMPLES = 10
+_SUBSTREAM = 2  # keeps resamples apart from the splits that tune and classify
+
+
+@dataclass(frozen=True)
+class SignCounts:
+    """For each entry, how many of `total` estimates made it positive, and how many negative."""
+
+    positive: np.ndarray
+    negative: np.ndarray
+    total: int
+
+    def share_like(self, covariance: Floats) -> Floats:
+        """Return the share of estimates that gave each non-zero entry the sign that it has here."""
+        return np.where(covariance > 0, self.positive, self.negative) / self.total
+
+
+def order_agreement(
+    fit: Fit,
+    data: Dataset,
+    most: int | None = None,
+    n_jobs: int | None = None,
+    progress: Progress | None = None,
+) -> SignCounts:
+    """Count signs in the single-order estimates behind the fit, or in the first `most` of them."""
+    estimator = fit.estimator
+    X = center_columns(data.values.to_numpy(dtype=float)) / estimator.scale_
+    orders = estimator.orders_[:most]
+    folds = shuffled_folds(len(X), DEFAULT_FOLDS, estimator.random_state)
+
+    def estimate(index: int) -> Floats:
+        return next(decompose_each(X, [orders[index]], folds)).covariance()
+
+    return _count_signs(estimate, len(orders), X.shape[1], n_jobs, progress)
+
+
+def bootstrap_stability(
+    fit: Fit,
+    data: Dataset,
+    n_resamples: int,
+    n_jobs: int | None = None,
+    progress: Progress | None = None,
+) -> SignCounts:
+    """Count signs in fits to samples drawn with replacement, at the fit's own λ.
+
+    Each resample averages a few of the fit's orders. Data that were centred within class are
+    resampled and centred again within class. The choice of variables is not repeated.
+    """
+    check_resampling(fit.method, data, n_resamples)
+    estimator, (n, p) = fit.estimator, data.values.shape
+    X, orders, seed = data.values.to_numpy(dtype=float), estimator.orders_, estimator.random_state
+    classes = np.zeros(n, np.int64) if data.uncentered is None else pd.factorize(data.classes)[0]
+    n_orders = min(ORDERS_PER_RESAMPLE, len(orders))
+    is_standardized = estimator.standardize or estimator.rescale
+
+    def estimate(index: int) -> Floats:
+        rows = _resample(classes, generator(seed, Stream.SPLITS, _SUBSTREAM, index))
+        centered = center_within_classes(X[rows], classes[rows])
+        spread = centered.std(axis=0)
+        varying = np.flatnonzero(spread)
+        scaled = centered[:, varying] / (spread[varying] if is_standardized else 1.0)
+        chosen = orders.take(range(index * n_orders, (index + 1) * n_orders), axis=0, mode="wrap")
+        among_varying = (np.searchsorted(varying, row[spread[row] > 0]) for row in chosen)
+        total, result = np.zeros((len(varying), len(varying))), np.zeros((p, p))
+        if len(varying):
+            for single in decompose_each(scaled, among_varying, folds_keeping_copies(rows, seed)):
+                single.add_to(total)
+            center = to_correlation(total) if estimator.rescale else total / n_orders
+            result[np.ix_(varying, varying)] = solve_at(
+                center, fit.value or 0.0, estimator.min_eigenvalue, estimator.tau
+            )
+        return result
+
+    return _count_signs(estimate, n_resamples, p, n_jobs, progress)
+
+
+def check_resampling(method: str, data: Dataset, n_resamples: int) -> None:
+    check_integer("The number of resamples", n_resamples, minimum=1)
+    if method != "order_averaged":
+        raise DataError(f"The bootstrap is for the method order_averaged; do without for {method}.")
+    if len(data.values) < _LEAST_SAMPLES:
+        raise DataError(
+            f"The bootstrap needs at least {_LEAST_SAMPLES} samples, and there are "
+            f"{len(data.values)}. Add samples, or do without it."
+        )
+
+
+def folds_keeping_copies(rows: Integers, seed: int) -> Folds:
+    """Put all copies of a sample in one fold: tested on its own copy, the lasso would overfit."""
+    distinct, copy_of = np.unique(rows, return_inverse=True)
+    folds = shuffled_folds(len(distinct), min(DEFAULT_FOLDS, len(distinct)), seed)
+    held_out = (np.isin(copy_of, test) for _, test in folds)
+    return [(np.flatnonzero(~test), np.flatnonzero(test)) for test in held_out]
+
+
+def _resample(classes: Integers, random: np.random.Generator) -> Integers:
+    members = (np.flatnonzero(classes == k) for k in range(classes.max() + 1))
+    return np.concatenate([random.choice(rows, len(rows)) for rows in members])
+
+
+def _count_signs(
+    estimate: Callable[[int], Floats],
+    total: int,
+    p: int,
+    n_jobs: int | None,
+    progress: Progress | None,
+) -> SignCounts:
+    positive, negative = np.zeros((2, p, p), dtype=np.int32)
+    for done, matrix in enumerate(run_each(estimate, range(total), n_jobs), start=1):
+        positive += matrix > 0
+        negative += matrix < 0
+        if progress:
+            progress(done, total)
+    return SignCounts(positive, negative, total)

@@ -1,0 +1,1 @@
+"""What the mathematics runs on: arrays, checks, compiled code, threads, clusters and seeds."""

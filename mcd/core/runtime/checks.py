@@ -1,0 +1,87 @@
+"""Checks on parameters, with messages that say what is allowed."""
+
+import math
+import os
+from collections.abc import Collection
+from numbers import Integral, Real
+
+import numpy as np
+from joblib import effective_n_jobs
+from numpy.typing import ArrayLike
+
+from mcd.core.runtime.arrays import Floats
+from mcd.errors import DataError
+
+_MATRICES_AT_ONCE = 12
+
+
+def check_integer(name: str, value: object, minimum: int, also: tuple[object, ...] = ()) -> None:
+    """Require a whole number of at least `minimum`, or one of the special values in `also`."""
+    if _is_among(value, also):
+        return
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise _refusal(name, value, f"a whole number of at least {minimum}", also)
+
+
+def check_number(
+    name: str, value: object, *, positive: bool = False, also: tuple[object, ...] = ()
+) -> None:
+    """Require a finite number that is not negative, or one of the special values in `also`."""
+    if _is_among(value, also):
+        return
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not math.isfinite(number) or number < 0 or (positive and number == 0):
+        allowed = "a finite number above 0" if positive else "a finite number of at least 0"
+        raise _refusal(name, value, allowed, also)
+
+
+def check_flag(name: str, value: object) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise _refusal(name, value, "True or False", ())
+
+
+def check_memory(p: int, n_jobs: int, remedy: str) -> None:
+    """Require that a fit of p variables fits in this machine's memory."""
+    if not hasattr(os, "sysconf"):  # Windows
+        return
+    installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    needed = 8 * p**2 * (_MATRICES_AT_ONCE + 2 * effective_n_jobs(n_jobs))
+    if needed > installed:
+        raise DataError(
+            f"{p:,} variables need about {needed / 2**30:,.0f} GB of memory, and this machine has "
+            f"{installed / 2**30:,.0f} GB. Keep fewer: {remedy}."
+        )
+
+
+def as_square_matrix(name: str, value: ArrayLike) -> Floats:
+    """Require a square matrix of finite, real numbers."""
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError("it has complex entries")
+        matrix = np.array(value, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"{name} must be a matrix of real numbers: {error}.") from None
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
+        raise DataError(
+            f"{name} must be a square matrix, such as a covariance; got shape {matrix.shape}."
+        )
+    if not np.isfinite(matrix).all():
+        row, column = np.argwhere(~np.isfinite(matrix))[0]
+        raise DataError(
+            f"{name} has a missing (NaN) or infinite entry at row {row}, column {column}. "
+            "Replace it with a finite number."
+        )
+    return matrix
+
+
+def _is_among(value: object, options: tuple[object, ...]) -> bool:
+    return (value is None or isinstance(value, str)) and value in options
+
+
+def _refusal(name: str, value: object, allowed: str, also: tuple[object, ...]) -> DataError:
+    return DataError(f"{name} must be {' or '.join([allowed, *map(repr, also)])}; got {value!r}.")
+
+
+def check_choice(name: str, value: object, options: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in options:
+        raise DataError(f"{name} must be one of {', '.join(options)}; got {value!r}.")

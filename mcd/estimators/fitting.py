@@ -1,0 +1,181 @@
+"""Fits a method by name, so that a failure is a result and not an exception."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from mcd.core.additions.shortfalls import paper_shortfall, rescaled_shortfall
+from mcd.core.runtime.arrays import (
+    Floats,
+    Progress,
+    count_nonzero_pairs,
+    is_positive_definite,
+    to_correlation,
+)
+from mcd.core.runtime.warning_log import collect_warnings
+from mcd.data.dataset import Dataset
+from mcd.estimators.methods import METHODS, make_estimator
+from mcd.estimators.order_averaged import OrderAveragedCovariance, retune
+
+VariableTuples = tuple[tuple[int | str, ...], ...]
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """The choices that methods share; each method takes those that it has."""
+
+    seed: int = 0
+    n_orders: int = 100
+    standardize: bool = True
+    penalty_rule: str = "bic"
+    """This and those below are for the order-averaged estimator alone."""
+    refit: bool = False
+    orders: VariableTuples | None = None
+    """Orders to average over instead of random ones, each by position or name."""
+    groups: VariableTuples | None = None
+    """Groups of variables, by position or name, that keep this sequence in every order."""
+    rescale: bool = False
+
+
+def recommended_options(seed: int = 0) -> FitOptions:
+    """Return the options that suit real data."""
+    return FitOptions(seed, penalty_rule="cv", rescale=True)
+
+
+@dataclass(frozen=True)
+class Failure:
+    method: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    method: str
+    estimator: Any
+    covariance: Floats
+    value: float | None
+    """Of the method's parameter, if it has one."""
+    seconds: float
+    warnings: tuple[str, ...]
+
+    @property
+    def label(self) -> str:
+        return METHODS[self.method].label
+
+    @property
+    def nonzero_pairs(self) -> int:
+        return count_nonzero_pairs(self.covariance)
+
+    @cached_property
+    def min_eigenvalue(self) -> float:
+        return float(np.linalg.eigvalsh(self.covariance)[0])
+
+    @cached_property
+    def definiteness(self) -> str:
+        """One of "positive definite", "singular" and "indefinite", whatever the units."""
+        if is_positive_definite(self.covariance):
+            return "positive definite"
+        if np.diag(self.covariance).min() <= 0:
+            return "singular" if self.min_eigenvalue >= 0 else "indefinite"
+        smallest = np.linalg.eigvalsh(to_correlation(self.covariance))[0]
+        return "indefinite" if smallest < -1e-8 else "singular"
+
+    def at(self, value: float) -> Self:
+        """Return the same fit with its parameter set by hand."""
+        if value == self.value:
+            return self
+        with collect_warnings() as warnings:
+            covariance = self.estimator.covariance_at(value)
+        return replace(self, covariance=covariance, value=value, warnings=tuple(warnings))
+
+
+def fit_method(
+    method: str,
+    values: pd.DataFrame | Floats,
+    options: FitOptions,
+    *,
+    n_jobs: int | None = None,
+    progress: Progress | None = None,
+    **params: Any,
+) -> Fit | Failure:
+    """Fit one of `METHODS`; `params` go to its estimator, over what `options` say."""
+    estimator: Any = make_estimator(method, options.seed, **params)
+    shared: dict[str, Any] = {
+        "n_orders": options.n_orders,
+        "standardize": options.standardize,
+        "n_jobs": n_jobs,
+    }
+    if method == "order_averaged":
+        shared |= {
+            "penalty": options.penalty_rule,
+            "refit": options.refit,
+            "orders": options.orders,
+            "groups": options.groups,
+            "rescale": options.rescale,
+        }
+    accepted = estimator.get_params().keys() - params.keys()
+    estimator.set_params(**{name: value for name, value in shared.items() if name in accepted})
+    extras = {"progress": progress} if isinstance(estimator, OrderAveragedCovariance) else {}
+    return _attempt(method, lambda: estimator.fit(values, **extras))
+
+
+def fit_data(method: str, data: Dataset, options: FitOptions, **others: Any) -> Fit | Failure:
+    """As `fit_method`; a rescaled estimate allows for the degrees of freedom lost in preparing."""
+    factor = unbiasing_factor(method, data, options)
+    return fit_method(
+        method, data.values if factor == 1 else data.values * factor, options, **others
+    )
+
+
+def unbiasing_factor(method: str, data: Dataset, options: FitOptions) -> float:
+    """Return what the values are multiplied by, so that variances have the right divisor."""
+    if method != "order_averaged" or not options.rescale:
+        return 1.0
+    return float(np.sqrt((len(data.values) - 1) / max(data.degrees_of_freedom, 1)))
+
+
+def variant_of(
+    fit: Fit, penalty_rule: str, refit: bool, progress: Progress | None = None
+) -> Fit | Failure:
+    """Return an order-averaged fit under another rule for λ or refit, reusing its orders.
+
+    Cross-validation runs only if `fit` has not been through it. The time includes that of `fit`.
+    """
+    if (penalty_rule, refit) == (fit.estimator.penalty, fit.estimator.refit):
+        return fit
+    variant = _attempt(fit.method, lambda: retune(fit.estimator, penalty_rule, refit, progress))
+    if isinstance(variant, Failure):
+        return variant
+    warnings = tuple(dict.fromkeys(fit.warnings + variant.warnings))
+    return replace(variant, seconds=fit.seconds + variant.seconds, warnings=warnings)
+
+
+def _attempt(method: str, fitted: Callable[[], Any]) -> Fit | Failure:
+    started = time.perf_counter()
+    try:
+        with collect_warnings() as warnings:
+            estimator = fitted()
+    except (ValueError, ArithmeticError) as error:  # DataError and LinAlgError are ValueErrors
+        return Failure(method, str(error))
+    seconds = time.perf_counter() - started
+    parameter = METHODS[method].parameter
+    value = getattr(estimator, f"{parameter}_") if parameter else None
+    return Fit(method, estimator, estimator.covariance_, value, seconds, tuple(warnings))
+
+
+def shortfall_of(fit: Fit, data: Dataset) -> str | None:
+    """Say how an order-averaged estimate would mislead, if it would."""
+    if not isinstance(fit.estimator, OrderAveragedCovariance):
+        return None
+    check = rescaled_shortfall if fit.estimator.rescale else paper_shortfall
+    return check(fit.covariance, data.values.to_numpy(dtype=float))
+
+
+def variance_ratio(covariance: Floats, values: pd.DataFrame) -> float:
+    """Return the mean of the estimated variances over the sample variances."""
+    return float(np.mean(np.diag(covariance) / values.to_numpy().var(axis=0)))

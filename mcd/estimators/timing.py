@@ -1,0 +1,48 @@
+"""Predicts how long a fit will take on this machine."""
+
+import time
+from typing import Any
+
+import numpy as np
+
+from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each, decompose_with_penalty
+from mcd.core.runtime import kernel
+from mcd.core.runtime.arrays import Floats, center_columns
+from mcd.estimators.base import shuffled_folds
+
+_TRIAL_VARIABLES = 100
+# Slightly above 2, because more predictors also mean more active ones.
+_GROWTH_IN_P = 2.25
+
+
+def kernel_is_loaded() -> bool:
+    compiled: tuple[Any, ...] = kernel.regress_in_order, kernel.add_product
+    return all(function.signatures for function in compiled)
+
+
+def load_kernel() -> None:
+    """Compile the kernel, or read it from the cache, so that no fit is charged for that."""
+    decompose_with_penalty(np.array([[1.0], [-1.0]]), np.arange(1), penalty=1.0).covariance()
+
+
+def seconds_per_order(X: Floats) -> float:
+    """Time one order of up to 100 of the variables on one core, and scale up.
+
+    It counts this thread's own time, so that other visitors' work does not inflate the answer.
+    """
+    load_kernel()
+    n, p = X.shape
+    trial = center_columns(X[:, :: -(-p // _TRIAL_VARIABLES)])
+    size = trial.shape[1]
+    started = time.thread_time()
+    folds = shuffled_folds(n, DEFAULT_FOLDS, seed=0)
+    next(decompose_each(trial / trial.std(axis=0), [np.arange(size)], folds))
+    return (time.thread_time() - started) * (p / size) ** _GROWTH_IN_P
+
+
+def describe_duration(seconds: float) -> str:
+    if seconds < 1.5:
+        return "about a second"
+    if seconds < 90:
+        return f"about {round(seconds) if seconds < 20 else 5 * round(seconds / 5)} seconds"
+    return f"about {round(seconds / 60)} minutes"

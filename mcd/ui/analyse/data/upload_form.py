@@ -1,0 +1,188 @@
+"""Controls for uploading a table, and for correcting how it was read."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+
+from mcd.data.reading import Table, UnreadTable, limits
+from mcd.data.reading.formats.delimited import NO_SEPARATOR, SEPARATORS
+from mcd.reports.saved import is_saved_analysis
+from mcd.ui.framework import settings
+from mcd.ui.framework.text import aside, plain, section
+from mcd.ui.shared import saving, upload
+
+# Streamlit's web server would pass any upload over 1 MB through a temporary file; 0 is "never".
+MultiPartParser.spool_max_size = 0
+
+_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030")
+_MISSING_CODES = ("0", "-999", "<LOD", "Filtered", "Undetermined")
+_MOST_LISTED_COLUMNS = 3000
+
+
+def upload_form() -> None:
+    uploader("A table: CSV, TSV, Excel, GEO, GCT, counts and more", "uploader", _receive_table)
+    aside("The file stays in this session's memory: it is never written to disk or shared.")
+    with st.expander("Or paste cells from a spreadsheet"), st.form("paste", border=False):
+        st.text_area("Cells, with their header", key="pasted")
+        st.form_submit_button("Use these cells", on_click=_receive_pasted)
+    saving.say_how_reopening_went()
+    if (file := upload.current_file()) is None:
+        return
+    if saved := upload.restored():
+        section(f"{plain(file.name)} is a saved analysis")
+        aside("Its table was read before it was saved. To read it otherwise, upload the table.")
+        _list_notes(saved.notes)
+        return
+    reading: Table | UnreadTable
+    with st.container(), st.spinner("Reading"):
+        try:
+            reading = upload.uploaded_table()
+            section(f"How {plain(file.name)} was read")
+        except UnreadTable as failure:
+            reading = failure  # its message is shown with the result; the controls may cure it
+            section(f"{plain(file.name)} could not be read")
+    _main_guesses(reading)
+    if reading.preview is not None:
+        widths = dict.fromkeys(reading.preview.columns, st.column_config.TextColumn(width=85))
+        alt = "The first cells of the file, by line and column"
+        st.dataframe(reading.preview, height=220, row_height=26, column_config=widths, alt=alt)
+    if isinstance(reading, Table):
+        _list_notes(reading.notes)
+        if reading.doubts and not {"samples_in", "decimal"} <= upload.overrides().keys():
+            st.button("These guesses are right", on_click=upload.confirm_guesses, args=(reading,))
+    _sample_sheet_control()
+    with st.expander("More corrections", expanded=isinstance(reading, UnreadTable)):
+        _annotation_control(reading)
+        _spelling_guesses(reading)
+    if upload.overrides():
+        st.button("Undo my corrections", on_click=upload.clear_overrides)
+
+
+def go_back_button() -> None:
+    if (file := upload.file_to_go_back_to()) is not None:
+        st.button(f"Go back to {plain(file.name)}", on_click=upload.go_back)
+
+
+def uploader(label: str, name: str, use: Callable[[upload.File], None]) -> None:
+    """Draw a box that hands its file over and empties, so that it never shows one not in use."""
+    count = st.session_state.setdefault(f"{name}-count", 0)
+    key = f"{name}-{count}"
+
+    def receive() -> None:
+        if (received := st.session_state[key]) is not None:
+            st.session_state[f"{name}-count"] += 1
+            use(upload.File(received.name, received.getvalue()))
+
+    megabytes = limits.MAX_FILE_BYTES // limits.MEGABYTE
+    st.file_uploader(label, key=key, on_change=receive, max_upload_size=megabytes)
+
+
+def _list_notes(notes: Iterable[str]) -> None:
+    st.markdown("\n".join(f"- {plain(note)}" for note in notes))
+
+
+def _receive_table(file: upload.File) -> None:
+    has_table = upload.current_file() is not None and upload.restored() is None
+    if is_saved_analysis(file.content):
+        saving.reopen(file.content, file.name)
+    elif file.name.lower().endswith(".cls") and has_table:
+        upload.use_sample_sheet(file)
+    else:
+        upload.use_file(file)
+
+
+def _receive_pasted() -> None:
+    if text := st.session_state["pasted"].strip("\r\n"):
+        upload.use_file(upload.File(upload.PASTED_NAME, text.encode()))
+
+
+def _sample_sheet_control() -> None:
+    with st.expander("Classes and covariates from a second file"):
+        label = "A sample sheet with a row for each sample, or a CLS file"
+        uploader(label, "sheet-uploader", upload.use_sample_sheet)
+    if (sheet := upload.sample_sheet()) is not None:
+        st.button(f"Stop using {plain(sheet.name)}", on_click=upload.use_sample_sheet, args=(None,))
+
+
+def _main_guesses(reading: Table | UnreadTable) -> None:
+    guess = partial(_guess, reading)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if len(reading.sheets) > 1:
+            guess("Sheet", "sheet", _as_labels(reading.sheets))
+        guess("Samples are in", "samples_in", {"rows": "Rows", "columns": "Columns"})
+        guess("First row", "header", {True: "Names", False: "Values"})
+        if columns := reading.columns:
+            described = reading.annotations if isinstance(reading, Table) else []
+            described = [name for name in described if name in columns]
+            names = _as_labels([*columns[:50], *described, *columns[-5:]])
+            guess("Row names from", "id_column", {False: "No column", **names})
+        if isinstance(reading, Table):
+            guess("Classes from", "classes", {False: "None", **_as_labels(reading.class_options)})
+
+
+def _spelling_guesses(reading: Table | UnreadTable) -> None:
+    guess = partial(_guess, reading)
+    settings.bind(
+        st.multiselect,
+        "More spellings of missing",
+        "reading-na_values",
+        missing := upload.overrides().get("na_values", []),
+        lambda words: upload.override("na_values", words or None),
+        options=list(dict.fromkeys([*_MISSING_CODES, *missing])),
+        accept_new_options=True,
+        placeholder="Choose or type",
+    )
+    with st.container(horizontal=True):
+        guess("Table starts on line", "first_line", {line: str(line) for line in range(1, 201)})
+        separators = {mark: name.capitalize() for mark, name in SEPARATORS.items()}
+        guess("Separator", "separator", {**separators, ":": "Colon", NO_SEPARATOR: "None"})
+        guess("Decimal mark", "decimal", {".": "Point: 1.5", ",": "Comma: 1,5"})
+        guess("Encoding", "encoding", _as_labels(_ENCODINGS))
+
+
+def _guess(
+    reading: Table | UnreadTable, label: str, argument: str, labels: Mapping[Any, str]
+) -> None:
+    """Show what the reader settled on, in a box that overrides it."""
+    value = upload.overrides().get(argument)
+    if isinstance(reading, Table):
+        value = getattr(reading, "class_name" if argument == "classes" else argument)
+        if value is None and argument not in ("id_column", "classes"):
+            return  # this format has no such thing
+        value = value or False
+    if value is not None and value not in labels:
+        labels = {value: str(value), **labels}
+    settings.bind(
+        st.selectbox,
+        label,
+        f"reading-{argument}",
+        value,
+        partial(upload.override, argument),
+        options=list(labels),
+        format_func=labels.get,
+        placeholder="Guess",
+        width=170,
+    )
+
+
+def _annotation_control(reading: Table | UnreadTable) -> None:
+    if not reading.columns:
+        return
+    chosen = upload.overrides().get("annotations", [])
+    if isinstance(reading, Table):
+        chosen = reading.annotations
+    settings.bind(
+        st.multiselect,
+        "Columns or rows to set aside, as they are not measurements",
+        "reading-annotations",
+        list(chosen),
+        partial(upload.override, "annotations"),
+        options=list(dict.fromkeys([*reading.columns[:_MOST_LISTED_COLUMNS], *chosen])),
+    )
+
+
+def _as_labels(names: Iterable[str]) -> dict[Any, str]:
+    return {name: name for name in names}

@@ -1,0 +1,58 @@
+"""Buttons for every file, each made when it is clicked, and the way back from a saved one."""
+
+import mimetypes
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+import streamlit as st
+
+from mcd.reports.files import FILES, SCRIPT_NAME, all_files, files_of
+from mcd.reports.results import Results
+from mcd.reports.script import python_script
+from mcd.reports.wording import file_notes
+from mcd.ui.analyse.data.upload_form import uploader
+from mcd.ui.analyse.genes.pairs import stability_key
+from mcd.ui.framework.cache import recall
+from mcd.ui.framework.text import aside, plain
+from mcd.ui.shared import saving
+
+
+def show_downloads(results: Results, loading: str) -> None:
+    key = None if results.findings else stability_key(results)
+
+    def content(write: Callable[[Results], bytes]) -> bytes:
+        return write(replace(results, stability=recall(key)))
+
+    def button(label: str, name: str, write: Callable[[Results], bytes], **look: Any) -> None:
+        mime = mimetypes.guess_type(name)[0] or "application/octet-stream"
+        data = partial(content, write)
+        st.download_button(label, data, name, mime, on_click="ignore", **look, width="stretch")
+
+    grid = st.grid(4, min_column_width=165)
+    for group, exports in groupby(files_of(results).items(), lambda item: item[1].group):
+        with grid.cell(), st.container(gap="xsmall"):
+            st.markdown(f"**{group}**")
+            for name, export in exports:
+                # Alone, the script starts from the visitor's own source; in the zip, from the
+                # saved analysis beside it.
+                alone = partial(python_script, loading=loading)
+                button(export.label, name, alone if name == SCRIPT_NAME else export.write)
+            if group == FILES[SCRIPT_NAME].group:
+                button("Everything (zip)", "results.zip", all_files, type="primary")
+    aside(
+        "The **precision** matrix is the inverse of the covariance. The **script** reproduces "
+        "the analysis; keep an uploaded file beside it. The **saved analysis** holds all the data "
+        "and settings. Excel turns names such as SEPT2 into dates when it opens a CSV file: use "
+        "the workbook there."
+    )
+    for note in file_notes(results):
+        aside(plain(note))
+
+
+def opener() -> None:
+    with st.popover("Reopen"):
+        label = "A saved analysis (.mcd)"
+        uploader(label, "opener", lambda file: saving.reopen(file.content, file.name))

@@ -1,0 +1,1 @@
+"""Streamlit made fit for use. Nothing here knows of covariance."""

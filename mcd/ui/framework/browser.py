@@ -1,0 +1,34 @@
+"""The small scripts and styles that run in the browser."""
+
+from functools import cache
+from importlib.resources import files
+from typing import Any
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from mcd.ui.framework.settings import UPLOAD_PREFIX, stored
+
+# Streamlit's own query parameters push a history entry on every change, which traps Back.
+_ADDRESS_SCRIPT = """
+export default function ({ data }) {
+  const address = location.pathname + (data.query ? `?${data.query}` : "");
+  history.replaceState(history.state, "", address);
+}
+"""
+
+
+@cache
+def asset(name: str) -> str:
+    return (files("mcd.ui") / "assets" / name).read_text(encoding="utf-8")
+
+
+def component(name: str, **sources: Any) -> Any:
+    """Register on every use: the registry belongs to the running server, not to this module."""
+    return st.components.v2.component(name, **sources)
+
+
+def show_settings_in_address() -> None:
+    linked = {key: text for key, text in stored().items() if not key.startswith(UPLOAD_PREFIX)}
+    data = {"query": urlencode(linked, safe=","), "page": st.session_state["page"]}
+    component("mcd_address", js=_ADDRESS_SCRIPT)(key="address", data=data)

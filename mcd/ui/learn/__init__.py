@@ -1,0 +1,1 @@
+"""The paper's method as it is. A folder a page."""

@@ -1,0 +1,105 @@
+"""The chosen methods: their scores, tuning and downloads."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from mcd.core.losses import LOSS_MEANINGS
+from mcd.data.dataset import Dataset
+from mcd.data.export import FORMULA_NOTE, has_guarded_names, matrix_csv
+from mcd.estimators.fitting import Fit
+from mcd.estimators.methods import METHODS
+from mcd.plots.comparison import weights_figure
+from mcd.plots.tuning import tuning_figure
+from mcd.studies.comparison import comparison_table
+from mcd.ui.framework import settings
+from mcd.ui.framework.chart import chart
+from mcd.ui.framework.text import aside, plain
+from mcd.ui.shared.fits import parameter_slider
+from mcd.ui.shared.rival_fits import hand_setting
+
+_FIRST_METHODS = ["sample", "order_averaged", "hard_threshold", "soft_threshold", "banding"]
+CHOSEN = settings.choices("methods", _FIRST_METHODS, METHODS)
+DETAILED = settings.choice("method", "order_averaged", METHODS)
+
+
+def score_table(fits: Sequence[Fit], data: Dataset) -> None:
+    table = comparison_table(fits, data.truth)
+    number = st.column_config.NumberColumn
+    columns = {
+        **{name: number(format="%.2f", help=text) for name, text in LOSS_MEANINGS.items()},
+        "Zeros (%)": number(format="%.0f", help="The share of pairs that are exactly zero"),
+        "Smallest eigenvalue": number(format="%.3g"),
+        "Seconds": number(format="%.3f", help="To fit, tuning included"),
+    }
+    st.dataframe(table, column_config=columns, placeholder="–", height="content", alt="Scores")
+    if data.truth is not None:
+        best = table["F"].idxmin()
+        st.markdown(f"**{best}** has the least error here: F = {table.loc[best, 'F']:.2f}.")
+        aside("  \n".join(f"**{name}** · {meaning}." for name, meaning in LOSS_MEANINGS.items()))
+
+
+def method_details(fits: Sequence[Fit], data: Dataset) -> None:
+    """Explain one method, with its tuning curve, its parameter and its estimate to download."""
+    by_method = {fit.method: fit for fit in fits}
+    fit = by_method.get(DETAILED.value, fits[0])
+    method = METHODS[fit.method]
+    words, curve = st.columns([2, 3], gap="medium")
+    with words:
+        settings.bind(
+            st.selectbox,
+            "Method",
+            DETAILED.key,
+            fit.method,
+            DETAILED.set,
+            options=list(by_method),
+            format_func=lambda name: METHODS[name].label,
+        )
+        st.markdown(method.explanation)
+        rebuilt = " Reconstructed from the published description." * method.reconstruction
+        st.caption(f"{method.citation}.{rebuilt}")
+        if fit.value is not None and fit.estimator.tuning_ is not None:
+            _hand_controls(fit)
+        st.download_button(
+            "Download this covariance (CSV)",
+            partial(matrix_csv, fit.covariance, data.names),
+            f"{fit.method}_covariance.csv",
+            "text/csv",
+            on_click="ignore",
+        )
+        if has_guarded_names(data.names):
+            st.caption(plain(FORMULA_NOTE))
+    with curve:
+        if hasattr(fit.estimator, "weights_"):
+            _weights(fit)
+        else:
+            _tuning_curve(fit)
+
+
+def _hand_controls(fit: Fit) -> None:
+    setting, name = hand_setting(fit.method), fit.estimator.tuning_.parameter.replace("_", " ")
+    by_hand = setting.value is not None
+    label = f"{name.capitalize()}, {'by hand' if by_hand else 'as tuned'}"
+    parameter_slider(fit, label, setting)
+    if by_hand:
+        st.button("Tune it automatically", on_click=setting.set, args=(None,))
+
+
+def _weights(fit: Fit) -> None:
+    labels = {name: method.label for name, method in METHODS.items()} | {"diagonal": "Diagonal"}
+    weights = {labels[name]: weight for name, weight in fit.estimator.weights_.items()}
+    chart(weights_figure(weights), "weights", "Each member's weight in the mix")
+    st.caption("Both order averages are rescaled here, and λ is chosen by cross-validation.")
+
+
+def _tuning_curve(fit: Fit) -> None:
+    curve = fit.estimator.tuning_
+    if curve is None:
+        st.caption("This method has no single parameter to tune.")
+        return
+    value = curve.best_value if fit.value is None else fit.value
+    chart(tuning_figure(curve, value), "tuning", f"The tuning curve of {fit.label}")
+    edge = ["The tuned value is at the edge of those tried."] * curve.on_edge
+    for note in curve.notes + edge:
+        st.caption(note)

@@ -1,0 +1,127 @@
+"""The visitor's choice of data, and the data set that follows from it."""
+
+import streamlit as st
+
+from mcd.data import examples
+from mcd.data.dataset import Dataset
+from mcd.data.models import MODELS, draw_from, draw_sample
+from mcd.data.preparation import PAPER_RECIPE, Recipe, prepare, recommend_recipe
+from mcd.errors import DataError
+from mcd.ui.framework import settings
+from mcd.ui.framework.cache import cached
+from mcd.ui.framework.text import PRESENTING, plain
+from mcd.ui.shared import upload
+from mcd.ui.shared.custom_matrix import CUSTOM_MATRIX
+from mcd.ui.shared.recipe import MAX_VARIABLES, RecipeSettings
+
+SOURCES = {"model": "Model", "example": "Example", "upload": "Upload"}
+MODEL_LABELS = {**{key: model.label for key, model in MODELS.items()}, "custom": "Your own matrix"}
+EXAMPLE_LABELS = {"srbct": "SRBCT tumours", "prostate": "Prostate cancer (download)"}
+
+
+class _Source(settings.Setting[str]):
+    """Until the visitor chooses data, the pages that analyse show real genes."""
+
+    @property
+    def value(self) -> str:
+        chosen = settings.stored().keys() & {self.key, MODEL.key, N_SAMPLES.key, N_VARIABLES.key}
+        is_analysing = st.session_state["page"] in ("samples", "genes")
+        return "example" if not chosen and is_analysing else super().value
+
+    def set(self, value: str | None) -> None:
+        settings.stored()[self.key] = value or self.default
+
+
+SOURCE = _Source(**vars(settings.choice("source", "model", SOURCES)))
+MODEL = settings.choice("model", "1", MODEL_LABELS)
+EXAMPLE = settings.choice("example", "srbct", EXAMPLE_LABELS)
+N_SAMPLES = settings.integer("n", 50, 5, 2000)
+N_VARIABLES = settings.integer("p", 30, 1, MAX_VARIABLES)
+SEED = settings.integer("seed", 0, 0, 2**31 - 1)
+
+
+def source_controls(across: bool = False) -> None:
+    """Draw the choice of data, down the sidebar or across a page."""
+    with st.container(horizontal=across):
+        source = SOURCE.control(
+            st.segmented_control, "Data", format_func=SOURCES.get, required=True
+        )
+        width = 250 if across else "stretch"
+        if source == "model":
+            MODEL.control(st.selectbox, "Model", format_func=MODEL_LABELS.get, width=width)
+        elif source == "example":
+            EXAMPLE.control(st.selectbox, "Example", format_func=EXAMPLE_LABELS.get, width=width)
+        with st.container(horizontal=True, width=380 if across else "stretch", gap="xsmall"):
+            width = 118 if across else 115
+            if source == "model":
+                N_SAMPLES.control(st.number_input, "Samples, n", step=10, width=width)
+                if MODEL.value != "custom":
+                    N_VARIABLES.control(st.number_input, "Variables, p", step=10, width=width)
+            meaning = "Fixes everything random: simulated samples, orders and folds."
+            SEED.control(st.number_input, "Seed", help=meaning, width=width)
+
+
+def raw_data() -> Dataset:
+    """Return the chosen data before preparation, or raise DataError."""
+    if SOURCE.value == "upload":
+        return upload.uploaded_data()
+    if SOURCE.value == "example":
+        if EXAMPLE.value == "srbct":
+            return cached("srbct", examples.load_srbct)
+        if not examples.prostate_is_cached():
+            raise DataError("The prostate data have not been downloaded. Do so on the Data page.")
+        return cached("prostate", examples.fetch_prostate)
+    n, seed = N_SAMPLES.value, SEED.value
+    if MODEL.value == "custom":
+        return draw_from(CUSTOM_MATRIX.value, n, seed, MODEL_LABELS["custom"])
+    key = (MODEL.value, n, N_VARIABLES.value, seed)
+    return cached(("sample", *key), lambda: draw_sample(*key))
+
+
+def recipe_settings(raw: Dataset) -> RecipeSettings:
+    if SOURCE.value == "example":
+        return RecipeSettings("example_", PAPER_RECIPE, f"{EXAMPLE.value}_")
+    suggested = cached(("recipe", raw.digest), lambda: recommend_recipe(raw))
+    return RecipeSettings(f"{settings.UPLOAD_PREFIX}recipe_", suggested)
+
+
+def current_data() -> Dataset:
+    """Return the data to analyse. If the latest choice fails, say why and keep the one before."""
+    try:
+        data = raw_data()
+        if data.truth is None:
+            data = prepared(data, recipe_settings(data).value)
+    except DataError as error:
+        data = st.session_state.get("last_data") or draw_sample(
+            MODEL.default, N_SAMPLES.default, N_VARIABLES.default, SEED.value
+        )
+        notice = st.info if isinstance(error, upload.NothingUploaded) else st.error
+        notice(f"{plain(error)}\n\nMeanwhile the pages go on showing: {plain(data.title)}.")
+    st.session_state["last_data"] = data
+    return data
+
+
+def prepared(raw: Dataset, recipe: Recipe) -> Dataset:
+    data = cached(("prepared", raw.digest, recipe), lambda: prepare(raw, recipe))
+    if (p := data.values.shape[1]) > MAX_VARIABLES:
+        raise DataError(
+            f"The app fits up to {MAX_VARIABLES} variables, and there are {p:,}. Keep fewer on "
+            "the Data page, or use the mcd library, which has no such limit."
+        )
+    return data
+
+
+def announced_data(instead: Dataset | None = None) -> Dataset:
+    """Return the data to analyse, under a line that says what they are."""
+    with st.container():
+        data = instead or current_data()
+        n, p = data.values.shape
+        line = f"{plain(data.title)} · {n} samples · {p} variable{'s' * (p != 1)}"
+        if data.uncentered is not None:
+            line += " · centred within class"
+        if data.adjusted_for:
+            line += f" · adjusted for {plain(', '.join(data.adjusted_for))}"
+        if data.cautions and not PRESENTING.value:
+            line += f" · ⚠ {plain(' '.join(data.cautions))}"
+        st.caption(line)
+    return data

@@ -1,0 +1,167 @@
+"""The fits that follow from the visitor's settings."""
+
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from mcd.core.tuning import TuningCurve
+from mcd.data.dataset import Dataset
+from mcd.errors import DataError
+from mcd.estimators.fitting import Failure, Fit, fit_data, shortfall_of, variant_of
+from mcd.estimators.methods import METHODS
+from mcd.estimators.timing import describe_duration, seconds_per_order
+from mcd.ui.framework import settings
+from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed
+from mcd.ui.framework.text import plain
+from mcd.ui.shared.fit_settings import PENALTY, announce_additions, fit_options, penalty_label
+from mcd.ui.shared.route import recommended_button
+
+ENSEMBLE = "order_averaged"
+CV_ORDERS = 100
+"""Cross-validating λ costs about as much as fitting so many orders."""
+PATIENT_SECONDS = 12
+"""Work that is expected to take longer waits for a click."""
+
+
+def expected_seconds(data: Dataset, n_orders: int) -> float:
+    """Predict the time to fit so many orders of these data."""
+    one = cached(("seconds", data.digest), lambda: seconds_per_order(data.values.to_numpy()))
+    return one * n_orders / THREADS
+
+
+def fit_key(method: str, data: Dataset, **changes: Any) -> tuple[Any, ...]:
+    """Name a fit by the options that its method uses, so that the others can change freely."""
+    options = replace(fit_options(), **changes)
+    if method == ENSEMBLE:
+        return ("fit", method, data.digest, options)
+    used = {
+        "random_state": options.seed,
+        "n_orders": options.n_orders,
+        "standardize": options.standardize,
+    }
+    return ("fit", method, data.digest, *(used[name] for name in used if name in _takes(method)))
+
+
+@cache
+def _takes(method: str) -> set[str]:
+    return set(METHODS[method].estimator().get_params())
+
+
+def tuned_fit(method: str, data: Dataset, **changes: Any) -> Fit | Failure:
+    """Fit a method under the visitor's options, with `changes` to them; ask first if it is slow.
+
+    Cross-validation builds on the paper's fit and a refit on either, so no order is fitted twice.
+    """
+    options, key = replace(fit_options(), **changes), fit_key(method, data, **changes)
+    if method != ENSEMBLE or not (options.refit or options.penalty_rule == "cv"):
+        if "n_orders" in _takes(method):
+            own_orders = options.orders if method == ENSEMBLE else None
+            require_consent(data, len(own_orders) if own_orders else options.n_orders, key)
+        label = f"Fitting: {METHODS[method].label}"
+        compute = partial(fit_data, method, data, options, n_jobs=THREADS)
+        return cached_with_progress(key, label, lambda progress: compute(progress=progress))
+    rule = options.penalty_rule if options.refit else "bic"
+    simpler = tuned_fit(method, data, penalty_rule=rule, refit=False)
+    if isinstance(simpler, Failure):
+        return simpler
+    if not options.refit:
+        require_consent(data, CV_ORDERS, key)
+    vary = partial(variant_of, simpler, options.penalty_rule, options.refit)
+    return cached_with_progress(key, "Refitting" if options.refit else "Cross-validating λ", vary)
+
+
+def require_consent(data: Dataset, n_orders: int, key: tuple[Any, ...]) -> None:
+    """Stop the page and ask, if so many orders would take long."""
+    seconds = expected_seconds(data, n_orders)
+    message = (
+        f"Fitting {n_orders} orders of {data.values.shape[1]} variables will take "
+        f"{describe_duration(seconds)}. Fewer variables or fewer orders are quicker."
+    )
+    if seconds > PATIENT_SECONDS and not confirmed(key, message, "Fit"):
+        st.stop()
+
+
+def ensemble_fit(data: Dataset, **changes: Any) -> Fit:
+    """Return the order-averaged fit at the λ that its rule chooses."""
+    fit = tuned_fit(ENSEMBLE, data, **changes)
+    if isinstance(fit, Failure):
+        raise DataError(fit.reason)
+    return fit
+
+
+def cross_validation_curve(data: Dataset) -> TuningCurve | None:
+    """Return the curve, or None if it cannot be had or the visitor has not agreed to the wait."""
+    changes = {"penalty_rule": "cv", "refit": False}
+    key, seconds = fit_key(ENSEMBLE, data, **changes), expected_seconds(data, CV_ORDERS)
+    message = f"Showing the choice by cross-validation too takes {describe_duration(seconds)}."
+    if seconds > PATIENT_SECONDS and not confirmed(key, message, "Cross-validate"):
+        return None
+    fit = tuned_fit(ENSEMBLE, data, **changes)
+    if isinstance(fit, Failure):
+        st.caption(plain(fit.reason))
+        return None
+    return fit.estimator.tuning_
+
+
+def grid_index(fit: Fit, setting: settings.Setting[float | None] = PENALTY) -> int:
+    """Return the place on the fit's tuning grid that is set by hand, or else the tuned one."""
+    curve, value = fit.estimator.tuning_, setting.value
+    return curve.best_index if value is None else int(np.argmin(np.abs(curve.values - value)))
+
+
+def set_grid_index(fit: Fit, index: int, setting: settings.Setting[float | None] = PENALTY) -> None:
+    curve = fit.estimator.tuning_
+    setting.set(None if index == curve.best_index else float(f"{curve.values[index]:.6g}"))
+
+
+def at_setting(fit: Fit, data: Dataset, setting: settings.Setting[float | None] = PENALTY) -> Fit:
+    """Return the fit with its parameter where the visitor has put it; no order is refitted."""
+    if fit.value is None or fit.estimator.tuning_ is None or setting.value is None:
+        return fit
+    value = fit.estimator.tuning_.values[grid_index(fit, setting)].item()
+    return cached((*fit_key(fit.method, data), value), lambda: fit.at(value))
+
+
+def parameter_slider(
+    fit: Fit, label: str, setting: settings.Setting[float | None] = PENALTY, place: str = "page"
+) -> None:
+    """Draw a slider over the fit's tuning grid."""
+    values = fit.estimator.tuning_.values.tolist()
+    if len(values) > 1:
+        settings.bind(
+            st.select_slider,
+            label,
+            f"{setting.key}-{place}-{hash(tuple(values))}",
+            values[grid_index(fit, setting)],
+            lambda value: set_grid_index(fit, values.index(value), setting),
+            options=values,
+            format_func=lambda value: f"{value:.3g}",
+        )
+
+
+def penalized_fit(data: Dataset) -> Fit:
+    """Return the order-averaged fit at the visitor's λ, and offer λ in the sidebar."""
+    announce_additions()
+    tuned = ensemble_fit(data)
+    with st.session_state["sidebar_slot"]:
+        parameter_slider(tuned, penalty_label(), place="sidebar")
+        if PENALTY.value is not None:
+            st.button("Choose λ automatically", on_click=PENALTY.set, args=(None,))
+    fit = at_setting(tuned, data)
+    for warning in fit.warnings:
+        st.warning(plain(warning))
+    # Elsewhere, a λ set by hand is there to show what the extremes do.
+    if PENALTY.value is None or st.session_state["page"] == "genes":
+        caution_if_misleading(fit, data)
+    return fit
+
+
+def caution_if_misleading(fit: Fit, data: Dataset) -> None:
+    if shortfall := shortfall_of(fit, data):
+        with st.container(horizontal=True, vertical_alignment="center", key="caution-paper"):
+            which = f"**{fit.label}.** " * (st.session_state["page"] == "compare")
+            st.markdown(f"⚠ {which}{plain(shortfall)}", width="stretch")
+            recommended_button("Use the recommended analysis")

@@ -1,0 +1,175 @@
+"""Turns what is on screen into an analysis to take away, and a saved analysis back again."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import streamlit as st
+
+from mcd.data.dataset import Dataset
+from mcd.data.preparation import Recipe
+from mcd.errors import DataError
+from mcd.estimators.fitting import Fit, recommended_options
+from mcd.estimators.methods import METHODS
+from mcd.reports import script
+from mcd.reports.saved import Analysis, load_analysis
+from mcd.ui.framework import settings
+from mcd.ui.framework.text import plain
+from mcd.ui.shared import data_source as source
+from mcd.ui.shared import fit_settings, route, upload
+
+# These settings hold names of variables, so their keys differ for an upload.
+_WITH_NAMES = ("order_lists", "genes_find", "genes_pair")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where the data on screen come from."""
+
+    raw: Dataset
+    recipe: Recipe
+    loading: str
+    """Code that gets `raw` again."""
+    notes: tuple[str, ...] = ()
+
+
+def find_origin(data: Dataset) -> Origin | None:
+    """Return None if the visitor's latest choice failed, so that `data` are earlier ones."""
+    with suppress(DataError):
+        raw, recipe = source.raw_data(), Recipe()
+        if raw.truth is None:
+            recipe = source.recipe_settings(raw).value
+        if (raw if raw.truth is not None else source.prepared(raw, recipe)).digest == data.digest:
+            return Origin(raw, recipe, *_loading_and_notes(raw))
+    return None
+
+
+def own_origin(data: Dataset) -> Origin:
+    """For data whose source is lost."""
+    return Origin(data, Recipe(), script.from_values(data))
+
+
+def current_analysis(origin: Origin, fit: Fit) -> Analysis:
+    by_hand = None if fit_settings.PENALTY.value is None else fit.value
+    options = fit_settings.fit_options()
+    return Analysis(
+        origin.raw, origin.recipe, fit.method, options, by_hand, origin.notes, _current_settings()
+    )
+
+
+def current_exploration(origin: Origin) -> Analysis:
+    return Analysis(
+        origin.raw,
+        origin.recipe,
+        options=recommended_options(source.SEED.value),
+        notes=origin.notes,
+        settings=_current_settings(),
+        fdr=route.FDR.value,
+    )
+
+
+def _current_settings() -> dict[str, str]:
+    # Which data are the default depends on the page, so the source is always spelled out.
+    choices = {**settings.stored(), source.SOURCE.key: source.SOURCE.value}
+    return choices if source.SOURCE.value == "upload" else _apart_from_upload(choices)
+
+
+def reopen(content: bytes, name: str) -> None:
+    """Replace the visitor's data and settings by a saved analysis. A bad file changes nothing."""
+    file = upload.File(name, content)
+    try:
+        saved = load_analysis(file.open())
+    except DataError as error:
+        st.session_state["reopened"] = (st.error, f"{name}: {error}")
+        return
+    # The visitor's own table keeps its settings, unless the saved data take its place below.
+    for key in _apart_from_upload(settings.stored()):
+        del settings.stored()[key]
+    settings.stored().update(_apart_from_upload(saved.settings))
+    if not _source_still_gives(saved):
+        _use_saved_data(file, saved)
+    if (raw := source.raw_data()).truth is None:
+        source.recipe_settings(raw).set(saved.recipe)  # the suggested one may have changed
+    route.route().set("paper" if saved.fdr is None else "recommended")
+    if saved.fdr is not None:
+        route.FDR.set(saved.fdr)
+    st.toast(plain(f"Reopened {name}."))
+    if not saved.settings and (differences := _use_options(saved)):
+        st.session_state["reopened"] = (st.warning, f"{name}: {' '.join(differences)}")
+
+
+def say_how_reopening_went() -> None:
+    with st.container():
+        if outcome := st.session_state.pop("reopened", None):
+            show, message = outcome
+            show(plain(message))
+
+
+def _apart_from_upload(choices: Mapping[str, str]) -> dict[str, str]:
+    return {key: choices[key] for key in choices if not key.startswith(settings.UPLOAD_PREFIX)}
+
+
+def _loading_and_notes(raw: Dataset) -> tuple[str, tuple[str, ...]]:
+    if source.SOURCE.value == "example":
+        return script.from_example(source.EXAMPLE.value), ()
+    if source.SOURCE.value == "model":
+        if source.MODEL.value == "custom":
+            return script.from_values(raw), ()
+        n, p = raw.values.shape
+        return script.from_model(source.MODEL.value, n, p, source.SEED.value), ()
+    file, sheet = upload.current_file(), upload.sample_sheet()
+    assert file is not None
+    if restored := upload.restored():
+        return script.from_saved(file.name), restored.notes
+    text = file.content.decode() if file.name == upload.PASTED_NAME else None
+    loading = script.from_file(file.name, upload.overrides(), sheet.name if sheet else None, text)
+    return loading, tuple(upload.uploaded_table().notes)
+
+
+def _source_still_gives(saved: Analysis) -> bool:
+    """Whether the saved choice of a model or an example gives the saved data, here and now."""
+    if saved.settings.get(source.SOURCE.key) not in ("model", "example"):
+        return False
+    try:
+        values = source.raw_data().values
+    except DataError:  # such as the prostate data, on a server that has not fetched them
+        return False
+    return values.set_axis(values.index.astype(str)).equals(saved.raw.values)
+
+
+def _use_saved_data(file: upload.File, saved: Analysis) -> None:
+    upload.use_file(file, saved)
+    was_uploaded = saved.settings.get(source.SOURCE.key) == "upload"
+    for key, text in saved.settings.items():
+        if key in _WITH_NAMES and not was_uploaded:
+            settings.stored()[settings.UPLOAD_PREFIX + key] = settings.stored().pop(key)
+        elif key.startswith(settings.UPLOAD_PREFIX) and was_uploaded:
+            settings.stored()[key] = text
+    upload.clear_overrides()  # the table has been read already
+    source.SOURCE.set("upload")
+
+
+def _use_options(saved: Analysis) -> list[str]:
+    """Set what a command chose, as it saves no settings; return what will differ in the app."""
+    options, differences = saved.options, []
+    source.SEED.set(options.seed)
+    if saved.fdr is not None:
+        return ["Its seed is beyond the app's limit."] * (source.SEED.value != options.seed)
+    fit_settings.N_ORDERS.set(options.n_orders)
+    fit_settings.STANDARDIZE.set(options.standardize)
+    fit_settings.RULE.set(options.penalty_rule)
+    fit_settings.REFIT.set(options.refit)
+    fit_settings.RESCALE.set(options.rescale)
+    if lists := options.orders or options.groups:
+        fit_settings.ORDERING.set("own" if options.orders else "groups")
+        text = "\n".join("".join(f"{name}\t" for name in names) for names in lists)
+        settings.stored()[f"{settings.UPLOAD_PREFIX}order_lists"] = text
+    if (source.SEED.value, fit_settings.N_ORDERS.value) != (options.seed, options.n_orders):
+        differences.append("Its seed or its number of orders is beyond the app's limit.")
+    if saved.method != "order_averaged":
+        label = METHODS[saved.method].label
+        differences.append(f"This is the order-averaged estimate; for {label}, see Compare.")
+    elif saved.value is not None:
+        fit_settings.PENALTY.set(saved.value)
+        differences.append(f"Its λ of {saved.value:g} moves to the nearest step of the slider.")
+    return differences

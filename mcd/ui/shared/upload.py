@@ -1,0 +1,156 @@
+"""The visitor's own table: kept in their session's memory, and read as they direct."""
+
+import copy
+import hashlib
+import io
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import streamlit as st
+
+from mcd.analysis.intake import from_table
+from mcd.data.dataset import Dataset
+from mcd.data.reading import Table, UnreadTable, read_table
+from mcd.errors import DataError
+from mcd.reports.saved import Analysis
+from mcd.ui.framework import settings
+
+PASTED_NAME = "Pasted table"
+_OVERRIDES = settings.Setting[dict[str, Any]](
+    f"{settings.UPLOAD_PREFIX}reading", {}, json.loads, json.dumps
+)
+_CHANGE_THE_COLUMNS = ("sheet", "header", "first_line", "separator", "encoding", "samples_in")
+_FILES = ("file", "sample_sheet", "restored")
+
+
+class NothingUploaded(DataError):
+    """Not a mistake: there is no file yet."""
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.name.encode() + b"\0" + self.content).hexdigest()
+
+    def open(self) -> io.BytesIO:
+        stream = io.BytesIO(self.content)
+        stream.name = self.name
+        return stream
+
+
+def current_file() -> File | None:
+    return st.session_state.get("file")
+
+
+def sample_sheet() -> File | None:
+    return st.session_state.get("sample_sheet")
+
+
+def restored() -> Analysis | None:
+    """Return what the current file holds, if it is a saved analysis and not a table."""
+    return st.session_state.get("restored")
+
+
+def use_file(file: File, saved: Analysis | None = None) -> None:
+    """Start afresh with a new table; the previous analysis stays until this one works."""
+    st.session_state.update(file=file, sample_sheet=None, restored=saved, upload_failed=False)
+    settings.forget(settings.UPLOAD_PREFIX)
+
+
+def use_sample_sheet(file: File | None) -> None:
+    st.session_state.update(sample_sheet=file, upload_failed=False)
+    override("classes", None)
+
+
+def overrides() -> dict[str, Any]:
+    """Return the arguments of `read_table` that the visitor has set."""
+    return _OVERRIDES.value
+
+
+def override(argument: str, value: Any) -> None:
+    """Correct one of the reader's guesses; None lets it guess again."""
+    chosen = {**overrides(), argument: value}
+    if argument in _CHANGE_THE_COLUMNS:
+        chosen.update(id_column=None, annotations=None, classes=None)
+    elif argument == "id_column" and value in chosen.get("annotations", ()):
+        chosen["annotations"] = [name for name in chosen["annotations"] if name != value]
+    _OVERRIDES.set({name: value for name, value in chosen.items() if value is not None})
+
+
+def confirm_guesses(table: Table) -> None:
+    """Take the reader's doubtful guesses for the visitor's word, which ends the warnings."""
+    arguments = ["samples_in", "header", "decimal", "annotations"]
+    arguments += ["encoding"] if table.encoding not in (None, "utf-8") else []
+    _OVERRIDES.set({**overrides(), **{name: getattr(table, name) for name in arguments}})
+
+
+def clear_overrides() -> None:
+    _OVERRIDES.set(None)
+
+
+def uploaded_table() -> Table:
+    return _read()[0]
+
+
+def uploaded_data() -> Dataset:
+    return saved.raw if (saved := restored()) else _read()[1]
+
+
+def record_outcome(works: bool) -> None:
+    """Note whether the upload, read and prepared as it now is, gives data that can be fitted."""
+    files = {key: st.session_state.get(key) for key in _FILES}
+    if works:
+        chosen = settings.stored().items()
+        choices = {key: text for key, text in chosen if key.startswith(settings.UPLOAD_PREFIX)}
+        st.session_state["working_upload"] = (files, choices)
+    working, _ = st.session_state.get("working_upload", (files, None))
+    st.session_state["upload_failed"] = any(files[key] is not working[key] for key in _FILES)
+
+
+def file_to_go_back_to() -> File | None:
+    """Return the table that last worked, if a file that came after it has failed."""
+    failed = st.session_state.get("upload_failed")
+    return st.session_state["working_upload"][0]["file"] if failed else None
+
+
+def give_up_failed_file() -> None:
+    """Call it before any setting is read: going back changes them."""
+    if st.session_state["page"] != "data" and file_to_go_back_to():
+        go_back()  # only the Data page can mend a failed file
+
+
+def go_back() -> None:
+    """Give up a failed file for the table before it, with its corrections and preparation."""
+    files, choices = st.session_state["working_upload"]
+    st.session_state.update(files, upload_failed=False)
+    settings.forget(settings.UPLOAD_PREFIX)
+    settings.stored().update(choices)
+
+
+def _read() -> tuple[Table, Dataset]:
+    """Read the file once for each set of corrections, whether or not that succeeds."""
+    file, sheet = current_file(), sample_sheet()
+    if file is None:
+        raise NothingUploaded(
+            "Upload a table on the Data page. A link carries the settings, never uploaded data."
+        )
+    key = (file.digest, sheet and sheet.digest, json.dumps(overrides()))
+    read_for, outcome = st.session_state.get("reading", (None, None))
+    if read_for != key:
+        try:
+            table = read_table(
+                file.open(), sample_sheet=sheet.open() if sheet else None, **overrides()
+            )
+            outcome = table, from_table(table, file.name)
+        except UnreadTable as failure:
+            outcome = copy.copy(failure)  # without the traceback, which holds every cell
+        st.session_state["reading"] = key, outcome
+    if isinstance(outcome, UnreadTable):
+        raise copy.copy(outcome)
+    return outcome

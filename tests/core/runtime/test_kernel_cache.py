@@ -1,0 +1,81 @@
+"""Compiled code is kept for the next process, also where the package cannot be written to."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from mcd.core.runtime import jit
+from mcd.estimators.timing import load_kernel
+
+# A small kernel stands in for the real one, whose compilation takes ten times as long.
+PROBE = """
+from jit import kernel
+
+@kernel
+def double(x):
+    return 2 * x
+
+assert double(2.0) == 4.0
+print(sum(double.stats.cache_hits.values()), double.stats.cache_path)
+"""
+REAL = """
+from mcd.core import kernel
+from mcd.studies.timing import kernel_is_loaded, load_kernel
+
+assert not kernel_is_loaded()
+load_kernel()
+assert kernel_is_loaded()
+print(sum(len(f.stats.cache_misses) for f in (kernel.regress_in_order, kernel.add_product)))
+"""
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="relies on POSIX folders and modes")
+
+
+def run(*arguments, **options):
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
+
+
+@pytest.fixture
+def run_read_only(tmp_path):
+    """Permissions do not stop root, so a file stands where each folder would have to be."""
+    for folder in "install", "temp":
+        (tmp_path / folder).mkdir()
+    for blocker in "install/__pycache__", "no-home":
+        (tmp_path / blocker).touch()
+    shutil.copy(jit.__file__, tmp_path / "install")
+    (tmp_path / "install/probe.py").write_text(PROBE)
+
+    def run_with_home(home):
+        environment = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA", "XDG"))}
+        environment |= {"HOME": str(tmp_path / home), "TMPDIR": str(tmp_path / "temp")}
+        hits, folder = run(tmp_path / "install/probe.py", env=environment).split(maxsplit=1)
+        return int(hits), Path(folder.strip())
+
+    return run_with_home
+
+
+def test_a_second_process_does_not_compile_the_kernel():
+    load_kernel()
+    assert run("-c", REAL, cwd=Path(jit.__file__).parents[2]).strip() == "0"
+
+
+@posix_only
+@pytest.mark.parametrize(("home", "place"), [("home", "home"), ("no-home", "temp")])
+def test_a_read_only_install_compiles_once(run_read_only, tmp_path, home, place):
+    (first, folder), (second, _) = run_read_only(home), run_read_only(home)
+    assert (first, second) == (0, 1)
+    assert folder.is_relative_to(tmp_path / place)
+
+
+@posix_only
+def test_a_temporary_folder_that_others_can_write_to_is_not_used(run_read_only, tmp_path):
+    shared = tmp_path / f"temp/mcd-kernel-{os.getuid()}"
+    shared.mkdir()
+    shared.chmod(0o777)
+    assert run_read_only("no-home")[0] == 0
+    assert not any(shared.iterdir())

@@ -1,0 +1,55 @@
+"""Published tables, read with no hints. They are not distributed with the project."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from mcd.data.reading import read_table
+
+DATA = Path(__file__).parents[4] / "shared" / "data"
+EXPECTED_FILE = DATA / "files" / "expected.json"
+EXPECTED = json.loads(EXPECTED_FILE.read_text()) if EXPECTED_FILE.exists() else {}
+
+pytestmark = pytest.mark.skipif(not EXPECTED, reason="the public data folder is absent")
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_table_reads_as_expected(name):
+    expected, table = EXPECTED[name], read_table(DATA / "files" / name)
+    values, spot = table.values, expected["spot"]
+    assert values.shape == (expected["n"], expected["p"])
+    assert table.samples_in == expected["samples_in"]
+    assert table.doubts == []
+    missing = values.isna().to_numpy()
+    assert missing.sum() == expected["missing"]
+    assert (~missing.any(axis=0)).sum() == expected["complete_variables"]
+    assert (~missing.any(axis=1)).sum() == expected["complete_samples"]
+    assert values.to_numpy()[~missing].min() == pytest.approx(expected["min"])
+    assert values.to_numpy()[~missing].max() == pytest.approx(expected["max"])
+    assert values.loc[spot["sample"], spot["variable"]] == pytest.approx(spot["value"])
+    if table.classes is not None or not expected["classes"]:
+        counts = None if table.classes is None else table.classes.value_counts().to_dict()
+        assert counts == expected["classes"]
+    else:
+        # An id that does not follow the pattern has no class, whatever its last letters are.
+        offered = table.class_options["pattern of sample names"].value_counts()
+        assert (
+            dict(offered.drop("unlabelled", errors="ignore")).items() <= expected["classes"].items()
+        )
+        assert offered.get("unlabelled", 0) < 0.01 * len(values)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "classes"),
+    [
+        ("prostate_preprocessed.txt", (102, 2135), {"normal": 50, "tumor": 52}),
+        ("sonar_208x60.csv", (208, 60), {"M": 111, "R": 97}),
+        ("cattle_60x11.csv", (60, 11), {"A": 30, "B": 30}),
+    ],
+)
+def test_example_data(name, shape, classes):
+    table = read_table(DATA / name)
+    assert table.values.shape == shape
+    assert table.classes.value_counts().to_dict() == classes
+    assert table.doubts == []

@@ -1,0 +1,196 @@
+"""A visitor's journeys with a table of their own."""
+
+import os
+import tomllib
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from mcd.data.reading import limits
+from tests.browser import ROOT, serve, settle, visit
+from tests.data.reading.formats import FORMATS
+from tests.data.reading.tables import CLASSES, GENES, LOGGED, SAMPLES, text, with_columns
+from tests.pages import click, open_page, rerun, words
+
+TSV = text(LOGGED.T)
+AWKWARD = [
+    "HLA-A*02*01",
+    "=1+1",
+    "<b>",
+    "SEPT2",
+    "7157",
+    "基因",
+    "_a_",
+    "![x](y)",
+    "$1$",
+    ":red[a]",
+]
+
+
+def upload(app, content, name="genes.tsv", box=0):
+    content = content.encode() if isinstance(content, str) else content
+    return rerun(app.file_uploader[box].set_value((name, content, "text/plain")))
+
+
+def uploaded(content, name="genes.tsv"):
+    return upload(open_page("data", source="upload"), content, name)
+
+
+def choose(app, label, value):
+    widgets = (*app.selectbox, *app.multiselect, *app.number_input, *app.text_area, *app.toggle)
+    return rerun(next(w for w in widgets if w.label.startswith(label)).set_value(value))
+
+
+def analysed(app):
+    return app.session_state["last_data"]
+
+
+def test_an_upload_is_read_shown_and_kept_across_pages():
+    app = uploaded(TSV)
+    pd.testing.assert_frame_equal(analysed(app).values, LOGGED)
+    assert "Samples are taken to be in columns" in words(app)
+    assert "With 6 samples" in app.warning[0].value
+    assert "genes.tsv · 6 samples · 10 variables" in words(rerun(app.switch_page("pages/bic.py")))
+    assert "How genes.tsv was read" in words(rerun(app.switch_page("pages/data.py")))
+
+
+def test_another_visitor_sees_nothing_of_it():
+    link = dict(uploaded(TSV).query_params)
+    assert not any(key.startswith("upload") for key in link)
+    assert "genes.tsv" not in words(open_page("data", source="upload"))
+
+
+@pytest.mark.parametrize("name", ["Excel", "series matrix", "GCT 1.3", "ARFF", "Parquet", "NPY"])
+def test_formats(name):
+    content, values, _ = FORMATS[name]
+    app = uploaded(content)
+    assert not app.error
+    np.testing.assert_array_equal(analysed(app).values, values)
+
+
+def test_pasted_cells():
+    app = open_page("data", source="upload")
+    app.text_area(key="pasted").set_value(text(LOGGED, ""))
+    pd.testing.assert_frame_equal(analysed(click(app, "Use these cells")).values, LOGGED)
+
+
+def test_guesses_can_be_overridden_and_restored():
+    app = uploaded(text(with_columns(LOGGED.T, alias=[gene.lower() for gene in GENES])))
+    assert analysed(choose(app, "Row names from", "alias")).names[0] == "tp53"
+    assert "ko_3" not in analysed(choose(app, "Columns or", ["gene", "ko_3"])).values.index
+    assert analysed(choose(app, "Samples are in", "rows")).names == SAMPLES
+    assert analysed(click(app, "Undo my corrections")).names == GENES
+
+
+def test_a_doubt_is_a_warning_until_the_guess_is_confirmed():
+    app = uploaded(LOGGED.to_csv(header=False, index=False))
+    assert "Cannot tell whether samples" in app.warning[0].value
+    assert "Cannot tell" not in words(click(app, "These guesses are right"))
+    np.testing.assert_array_equal(analysed(app).values, LOGGED)
+
+
+def test_a_new_file_starts_without_the_last_one_s_choices():
+    app = choose(choose(uploaded(TSV), "Samples are in", "rows"), "Transform", "log2")
+    pd.testing.assert_frame_equal(analysed(upload(app, TSV, "again.tsv")).values, LOGGED)
+
+
+@pytest.mark.parametrize(
+    ("name", "box", "content"),
+    [
+        ("sheet.csv", 1, text(pd.Series(CLASSES, SAMPLES, name="group")[::-1], "sample")),
+        ("study.cls", 0, "6 2 1\n# a b\n0 0 0 1 1 1\n"),
+    ],
+)
+def test_classes_from_a_second_file(name, box, content):
+    app = upload(uploaded(TSV), content, name, box)
+    assert analysed(app).classes.tolist() == CLASSES
+    assert analysed(click(app, "Stop using")).classes is None
+
+
+@pytest.mark.parametrize(
+    ("content", "box", "cause"),
+    [
+        (bytes(range(128)), 0, "neither text"),
+        (text(LOGGED[:3], "sample"), 0, "Too few samples"),
+        ("4 2 1\n# a b\n0 0 1 1\n", 1, "4 labels for 6 samples"),
+    ],
+)
+@pytest.mark.parametrize("leave", ["button", "page"])
+def test_a_failed_upload_leaves_the_analysis_intact(content, box, cause, leave):
+    app = choose(uploaded(TSV), "Classes from", "pattern of sample names")
+    before = analysed(choose(app, "Transform", "log2")).digest
+    upload(app, content, "bad.txt", box)
+    assert cause in app.error[0].value
+    assert analysed(app).digest == before
+    if leave == "button":
+        click(app, "Go back to genes.tsv")
+    else:
+        assert not rerun(app.switch_page("pages/bic.py")).error
+        rerun(app.switch_page("pages/data.py"))
+    assert not app.error
+    assert analysed(app).digest == before
+
+
+def test_a_file_that_failed_can_be_mended_in_place():
+    app = upload(uploaded(TSV), text(LOGGED.mask(LOGGED > 11.5).T, na_rep="<LOD"), "lod.tsv")
+    assert "could not be read" in words(app)
+    assert not choose(app, "More spellings", ["<LOD"]).error
+    assert analysed(rerun(app.switch_page("pages/bic.py"))).title == "lod.tsv"
+
+
+def test_over_500_variables_are_screened():
+    wide = pd.DataFrame(np.random.default_rng(0).normal(size=(6, 600)), SAMPLES).add_prefix("gene")
+    app = uploaded(text(wide.T))
+    assert analysed(app).names == wide.var().nlargest(100).index.tolist()
+    assert "Fitting 100 orders takes" in words(app)
+    assert len(analysed(choose(app, "How many", 20)).names) == 20
+    assert "up to 500 variables" in choose(app, "Variables to keep", "all").error[0].value
+    assert len(analysed(app).names) == 20
+
+
+def test_a_pasted_gene_list():
+    app = choose(uploaded(TSV), "Variables to keep", "list")
+    choose(app, "Names to keep", "myc, sept2\nNOPE")
+    assert analysed(app).names == ["MYC", "SEPT2"]
+    assert "'NOPE'" in app.warning[0].value
+
+
+def test_the_server_s_size_limit_is_the_reader_s():
+    config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text())
+    assert config["server"]["maxUploadSize"] * limits.MEGABYTE == limits.MAX_FILE_BYTES
+
+
+def upload_in_browser(page, url, content, name="genes.tsv"):
+    visit(page, f"{url}/data?source=upload")
+    file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
+    page.locator("input[type=file]").first.set_input_files(file)
+    page.get_by_text("What was done").wait_for()
+    page.get_by_text("was read").first.wait_for(timeout=120_000)
+    settle(page)
+
+
+def test_awkward_names_stay_text_in_a_browser(server, page):
+    frame = LOGGED.set_axis(AWKWARD, axis=1)
+    frame.iloc[0, :5] = np.nan
+    upload_in_browser(page, server.url, text(frame.T), "<i>my_*genes*.tsv")
+    shown = page.locator("[data-testid=stMain]").inner_text().replace("\u2060", "")
+    assert "How <i>my_*genes*.tsv was read" in shown
+    assert ", ".join(f"'{name}'" for name in AWKWARD[:5]) in shown
+    assert page.locator(".xtick text").all_text_contents() == AWKWARD
+
+
+@pytest.mark.skipif(not hasattr(os, "O_TMPFILE"), reason="needs Linux's /proc")
+def test_a_large_upload_is_not_written_to_disk(page):
+    def bytes_written(process):
+        with open(f"/proc/{process.pid}/io") as counts:
+            return int(dict(line.split(": ") for line in counts)["wchar"])
+
+    values = np.random.default_rng(0).normal(size=(30_000, 6))
+    content = text(pd.DataFrame(values, columns=SAMPLES).rename("gene{}".format))
+    with serve() as server:
+        upload_in_browser(page, server.url, TSV)  # lets the first run write its compiled code
+        before = bytes_written(server)
+        upload_in_browser(page, server.url, content)
+        assert "of 30,000 variables" in page.locator("[data-testid=stMain]").inner_text()
+        assert bytes_written(server) - before < len(content) / 10

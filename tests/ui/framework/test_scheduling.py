@@ -1,0 +1,52 @@
+"""Pages take turns, and none can hold up the others for long."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from mcd.ui.framework.scheduling import in_turn
+
+PATIENCE = 60
+
+
+def enter_and_tell(entered):
+    with in_turn():
+        entered.set()
+
+
+def test_a_page_waits_for_the_one_before_it():
+    entered = threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        with in_turn(longest=PATIENCE):
+            pool.submit(enter_and_tell, entered)
+            assert not entered.wait(0.2)
+        assert entered.wait(PATIENCE / 2)
+
+
+def test_a_long_page_goes_on_beside_the_next():
+    entered = threading.Event()
+    with ThreadPoolExecutor(1) as pool, in_turn(longest=0.05):
+        pool.submit(enter_and_tell, entered)
+        assert entered.wait(PATIENCE)
+
+
+def test_a_part_of_a_page_shares_its_turn():
+    entered = threading.Event()
+
+    def page():
+        with in_turn(longest=PATIENCE):
+            enter_and_tell(entered)
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(page)
+        assert entered.wait(PATIENCE / 2)
+
+
+def test_a_page_that_fails_gives_up_its_turn():
+    with pytest.raises(ZeroDivisionError), in_turn(longest=PATIENCE):
+        raise ZeroDivisionError
+    entered = threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(enter_and_tell, entered)
+        assert entered.wait(PATIENCE / 2)

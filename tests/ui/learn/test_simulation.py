@@ -1,0 +1,112 @@
+"""/simulation, without a browser: here each rerun gives a run one turn."""
+
+import pandas as pd
+import pytest
+
+from mcd.cli import main
+from mcd.studies.simulation.shipped import shipped_results
+from mcd.ui.learn.simulation import own_run
+from tests.pages import click, figures, open_page, rerun, words
+
+QUICK = {
+    "sim_methods": "sample,banding,order_averaged",
+    "sim_p": 5,
+    "sim_M": 2,
+    "sim_replicates": 2,
+}
+
+
+@pytest.fixture
+def one_fit_a_turn(monkeypatch):
+    monkeypatch.setattr(own_run, "_TURN_SECONDS", 0)
+
+
+def run_of(app):
+    return app.session_state["simulation_run"]
+
+
+def finish(app):
+    while run_of(app).going:
+        rerun(app)
+    return app
+
+
+def start_button(app):
+    return app.button(key="simulation-start")
+
+
+def test_opens_on_the_shipped_run_with_its_command():
+    app, paper = open_page("simulation", sim_model=3, sim_table_p=100), shipped_results("paper")
+    line = paper.summary.query("model == '3' and p == 100").iloc[-1]
+    row = app.table[0].value.iloc[-1]
+    assert f"{line['F']:.2f}" in row["F"]
+    assert "7.06" in row["F paper"]
+    assert "XMZ is 5" in words(app)
+    assert "**XMZ** in the paper equals S" in words(app)
+    assert app.code[0].value == paper.design.command()
+    assert len(figures(app)) == 3
+
+
+@pytest.mark.parametrize("measure", ["EN", "FSL"])
+def test_other_measures_and_presentation_mode(measure):
+    app = open_page("simulation", sim_model=5, sim_table_p=50, sim_measure=measure, present=1)
+    assert f"Lowest mean {measure}" in words(app)
+    assert "draws fresh samples" not in words(app)
+    assert ("Not drawn" in words(app)) == (measure == "EN")
+
+
+def test_a_link_restores_the_controls_and_starts_nothing():
+    app = rerun(open_page("simulation", **QUICK, sim_n="25,50"))
+    assert "12 fits to do" in words(app)
+    assert "simulation_run" not in app.session_state
+
+
+def test_sizes_are_bounded():
+    app = open_page("simulation", sim_p=5000, sim_replicates=10**9, sim_M=10**6)
+    assert "100 fits to do" in words(app)
+    app = open_page("simulation", sim_models="1,2,3,4", sim_p="5,10,20,30", sim_replicates=200)
+    assert "mcd simulate --models 1 2 3 4 --p 5 10 20 30" in app.info[0].value
+    assert start_button(app).disabled
+
+
+def test_an_empty_choice_is_explained():
+    app = open_page("simulation")
+    rerun(next(box for box in app.multiselect if box.label == "Methods").set_value([]))
+    assert "at least one value for methods" in words(app)
+    assert start_button(app).disabled
+
+
+@pytest.mark.usefixtures("one_fit_a_turn")
+def test_stop_and_continue_end_with_the_numbers_of_the_command_shown(tmp_path):
+    app = click(rerun(click(open_page("simulation", **QUICK, sim_seed=9), "Run")), "Stop")
+    assert len(run_of(rerun(app)).outcomes) == 2
+    assert len(app.table[1].value) == 2
+    finish(click(app, "Continue"))
+    assert start_button(app).disabled
+    command = next(code.value for code in app.code if "--seed 9" in code.value)
+    assert main([*command.split()[1:], "--out", str(tmp_path)]) == 0
+    expected = pd.read_csv(tmp_path / "summary.csv")["F"]
+    pd.testing.assert_series_equal(run_of(app).results().summary["F"], expected, rtol=1e-7)
+
+
+@pytest.mark.usefixtures("one_fit_a_turn")
+@pytest.mark.parametrize("view", ["table", "spread", "n", "orders"])
+def test_each_view_can_be_drawn_after_every_fit(view):
+    link = QUICK | {"sim_n": "10,25", "sim_M": "1,2", "sim_replicates": 1, "sim_own_measure": "EN"}
+    app = finish(click(open_page("simulation", **link, sim_own_view=view), "Run"))
+    assert len(app.table) + len(figures(app)) == 5
+    assert len(run_of(app).outcomes) == 8
+
+
+def test_more_replicates_keep_the_finished_ones():
+    app = finish(click(open_page("simulation", **QUICK), "Run"))
+    rerun(next(box for box in app.number_input if box.label == "Replicates").set_value(3))
+    assert "3 fits to do" in words(app)
+    assert "earlier settings" in words(app)
+    assert len(run_of(finish(click(app, "Continue"))).outcomes) == 9
+
+
+@pytest.mark.parametrize("view", ["n", "orders"])
+def test_a_trend_with_one_point_says_what_to_add(view):
+    app = finish(click(open_page("simulation", **QUICK, sim_own_view=view), "Run"))
+    assert "Choose several values" in words(app)
