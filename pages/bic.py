@@ -34,7 +34,8 @@ enter_page()
 claim("λ trades fit for zeros, and BIC picks a point on the way")
 data = announced_data()
 fit, tuned, truth = penalized_fit(data), ensemble_fit(data), data.truth
-path, key = tuned.estimator.bic_path_, fit_key(fit.method, data)
+path, key = tuned.ensemble.bic_path_, fit_key(fit.method, data)
+assert path is not None  # the app never gives the estimator a fixed λ
 curve, held_out = path.as_curve(), cross_validation_curve(data)
 index, penalties = grid_index(tuned), path.penalties.tolist()
 penalty = penalties[index]
@@ -89,7 +90,7 @@ with curves:
                 args=(tuned, place),
             )
 with picture:
-    limit = colour_limit([as_shown(tuned.estimator.average_)])
+    limit = colour_limit([as_shown(tuned.ensemble.average_)])
     tile(Tile("estimate", "The estimate", heatmap(as_shown(fit.covariance), data.names, limit)))
     colour_key(limit, "Correlation" if truth is None else "Covariance")
 

@@ -22,7 +22,7 @@ truth = data.truth
 estimates = {
     "Sample covariance S": sample_of(data),
     "One random order": order_study(data, count=1).latest[0].covariance,
-    f"Ensemble of {len(fit.estimator.orders_)} orders": fit.covariance,
+    f"Ensemble of {len(fit.ensemble.orders_)} orders": fit.covariance,
 }
 if truth is None:
     shown = {title: to_correlation(matrix) for title, matrix in estimates.items()}

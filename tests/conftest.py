@@ -5,6 +5,12 @@ import pytest
 from tests.browser import chromium, find_chromium, serve
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"server", "browser", "client"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def server():
     with serve() as running:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -31,7 +30,7 @@ class Caution:
     text: str
     action: str = ""
     """The remedy in a few words, if a change of recipe is one."""
-    changes: Mapping[str, Any] = field(default_factory=dict)
+    changes: Mapping[str, object] = field(default_factory=dict)
     """The fields of the recipe that it sets."""
 
     def for_python(self) -> str:

@@ -15,7 +15,7 @@ from mcd.data.screening import center_within_classes, f_statistics, rank_descend
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 from mcd.estimators.fitting import Failure, FitOptions, fit_method
-from mcd.estimators.methods import METHODS
+from mcd.estimators.methods import METHODS, PAPER_METHOD
 
 CLASSIFIERS = {
     "diagonal": "Diagonal",
@@ -26,7 +26,7 @@ CLASSIFIERS = {
 """The covariances that LDA can use, with their labels."""
 
 _VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
-    "order_averaged_cv": ("order_averaged", {"penalty": "cv"}),
+    "order_averaged_cv": (PAPER_METHOD, {"penalty": "cv"}),
     "cholesky_banding_1": ("cholesky_banding", {"bandwidth": 1}),
 }
 _LEAST_TRAINING = 8

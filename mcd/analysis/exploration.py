@@ -1,7 +1,6 @@
 """The front door for real data: findings, with no statistical choice asked first."""
 
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
@@ -21,7 +20,8 @@ from mcd.data.preparation import (
 )
 from mcd.errors import DataError
 from mcd.estimators.base import RandomState, draw_seed
-from mcd.estimators.fitting import Failure, Fit, fit_data, recommended_options
+from mcd.estimators.fitting import Fit, fit_data, recommended_options, succeeded
+from mcd.estimators.methods import PAPER_METHOD
 
 
 class Exploration:
@@ -94,14 +94,13 @@ class Exploration:
     @cached_property
     def _fit(self) -> Fit:
         check_memory(len(self.data.names), -1, 'Recipe(screening="variance", count=500)')
-        fit = fit_data("order_averaged", self.data, recommended_options(self._seed), n_jobs=-1)
-        if isinstance(fit, Failure):
-            raise DataError(fit.reason)
-        return fit
+        return succeeded(
+            fit_data(PAPER_METHOD, self.data, recommended_options(self._seed), n_jobs=-1)
+        )
 
 
 def explore(
-    data: Any,
+    data: object,
     recipe: Recipe | None = None,
     *,
     fdr: float = DEFAULT_FDR,

@@ -3,7 +3,6 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from mcd.data.validation import as_numbers, list_names
 from mcd.errors import DataError
 
 
-def as_dataset(data: Any) -> Dataset:
+def as_dataset(data: object) -> Dataset:
     if isinstance(data, str | os.PathLike):
         return from_table(read_table(data), title_of(Path(data)))
     if isinstance(data, Table):

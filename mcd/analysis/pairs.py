@@ -9,7 +9,7 @@ from functools import partial
 from itertools import combinations_with_replacement, count, product
 from math import ceil
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ import pandas as pd
 from mcd.analysis.intervals import correlations_with_intervals
 from mcd.analysis.rank_null import BINS, BLOCK, RankScores, bin_of, p_values
 from mcd.core.runtime.arrays import Floats, Integers, Progress
-from mcd.core.runtime.cluster import run_each
+from mcd.core.runtime.cluster import Item, Result, run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
@@ -86,7 +86,7 @@ def find_pairs(
     shuffles = [(whole, number) for whole in kinds for number in range(_n_shuffled_blocks(whole))]
     done = count(1)
 
-    def each(task: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+    def each(task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         for result in run_each(task, items, n_jobs):
             yield result
             if progress:
@@ -98,7 +98,7 @@ def find_pairs(
     for kind, counts in each(partial(_count, ranks), blocks):
         observed[kind] += counts
     p, noise = np.ones(observed.shape), ranks.shared_noise(observed.sum(axis=0))
-    for kind in np.flatnonzero(observed.any(axis=1)):
+    for kind in np.flatnonzero(observed.any(axis=1)).tolist():
         is_untied = levels[kind] == (0, 0)
         p[kind] = p_values(by_chance[kind], ranks.degrees_of_freedom, is_untied, noise)
     q = q_values(p, observed)

@@ -22,8 +22,9 @@ from mcd.core.runtime.seeds import Stream, generator
 from mcd.data.dataset import Dataset
 from mcd.data.screening import center_within_classes
 from mcd.errors import DataError
-from mcd.estimators.base import shuffled_folds
+from mcd.estimators.base import draw_seed, shuffled_folds
 from mcd.estimators.fitting import Fit
+from mcd.estimators.methods import METHODS
 
 ORDERS_PER_RESAMPLE = 10
 _LEAST_SAMPLES = 10
@@ -51,10 +52,10 @@ def order_agreement(
     progress: Progress | None = None,
 ) -> SignCounts:
     """Count signs in the single-order estimates behind the fit, or in the first `most` of them."""
-    estimator = fit.estimator
+    estimator = fit.ensemble
     X = center_columns(data.values.to_numpy(dtype=float)) / estimator.scale_
     orders = estimator.orders_[:most]
-    folds = shuffled_folds(len(X), DEFAULT_FOLDS, estimator.random_state)
+    folds = shuffled_folds(len(X), DEFAULT_FOLDS, draw_seed(estimator.random_state))
 
     def estimate(index: int) -> Floats:
         return next(decompose_each(X, [orders[index]], folds)).covariance()
@@ -75,8 +76,12 @@ def bootstrap_stability(
     resampled and centred again within class. The choice of variables is not repeated.
     """
     check_resampling(fit.method, data, n_resamples)
-    estimator, (n, p) = fit.estimator, data.values.shape
-    X, orders, seed = data.values.to_numpy(dtype=float), estimator.orders_, estimator.random_state
+    estimator, (n, p) = fit.ensemble, data.values.shape
+    X, orders, seed = (
+        data.values.to_numpy(dtype=float),
+        estimator.orders_,
+        draw_seed(estimator.random_state),
+    )
     classes = np.zeros(n, np.int64) if data.uncentered is None else pd.factorize(data.classes)[0]
     n_orders = min(ORDERS_PER_RESAMPLE, len(orders))
     is_standardized = estimator.standardize or estimator.rescale
@@ -104,7 +109,7 @@ def bootstrap_stability(
 
 def check_resampling(method: str, data: Dataset, n_resamples: int) -> None:
     check_integer("The number of resamples", n_resamples, minimum=1)
-    if method != "order_averaged":
+    if not METHODS[method].has_variants:
         raise DataError(f"The bootstrap is for the method order_averaged; do without for {method}.")
     if len(data.values) < _LEAST_SAMPLES:
         raise DataError(

@@ -4,19 +4,11 @@ import argparse
 import runpy
 import sys
 from pathlib import Path
-from typing import Any
 
 
-def add_parser(commands: Any) -> argparse.ArgumentParser:
-    parser = commands.add_parser(
-        "app",
-        help="start the app",
-        description="Start the app. Streamlit gets other options, such as --server.headless.",
-        allow_abbrev=False,
-    )
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", type=int, help="default: 8501, or the next that is free")
     parser.add_argument("--address", help="default: localhost; 0.0.0.0 serves the local network")
-    return parser
 
 
 def run(arguments: argparse.Namespace) -> int:

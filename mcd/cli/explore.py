@@ -1,7 +1,6 @@
 """`mcd explore`: from a table to findings, with no statistical choice asked first."""
 
 import argparse
-from typing import Any
 
 from mcd.analysis.findings import gather_findings
 from mcd.analysis.pairs import check_fdr, find_pairs
@@ -13,8 +12,7 @@ from mcd.core.runtime.checks import check_memory
 from mcd.core.runtime.cluster import use_scheduler
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import MAX_VARIABLES, before_screening
-from mcd.errors import DataError
-from mcd.estimators.fitting import Failure, fit_data
+from mcd.estimators.fitting import fit_data, succeeded
 from mcd.reports import wording
 from mcd.reports.files import EVERY_FILE
 from mcd.reports.results import Results
@@ -23,14 +21,7 @@ from mcd.reports.saved import Analysis
 _PAIRS_SHOWN = 5
 
 
-def add_parser(commands: Any) -> argparse.ArgumentParser:
-    parser = commands.add_parser(
-        "explore",
-        help="analyse a table in the recommended way",
-        description="Check a table's samples, find its correlated pairs at a stated error rate, "
-        "estimate its covariance, and write tables, figures and a report to a folder.",
-        allow_abbrev=False,
-    )
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     table_command.add_file_and_folder(parser)
     add = parser.add_argument
     add("--fdr", type=float, metavar="X", help="the false discovery rate (default: 0.05)")
@@ -42,7 +33,6 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     )
     fit_arguments.add_reading(parser)
     fit_arguments.add_preparation(parser, f"the 100 most variable, if over {MAX_VARIABLES}")
-    return parser
 
 
 @termination_as_interrupt()
@@ -72,9 +62,7 @@ def _compute(analysis: Analysis, data: Dataset, n_jobs: int, estimating: bool) -
     findings = gather_findings(raw, recipe, whole, data, check_samples(whole), pairs)
     if estimating:
         with progress_bar("Estimating") as bar:
-            fit = fit_data(analysis.method, data, options, n_jobs=n_jobs, progress=bar)
-    if isinstance(fit, Failure):
-        raise DataError(fit.reason)
+            fit = succeeded(fit_data(analysis.method, data, options, n_jobs=n_jobs, progress=bar))
     return Results(analysis, data, fit, findings=findings)
 
 

@@ -1,7 +1,6 @@
 """`mcd fit`: from a table or a saved analysis to a folder of results."""
 
 import argparse
-from typing import Any
 
 from mcd.analysis.stability import bootstrap_stability, check_resampling, order_agreement
 from mcd.cli import fit_arguments, table_command
@@ -10,8 +9,7 @@ from mcd.cli.termination import termination_as_interrupt
 from mcd.core.runtime.checks import check_memory
 from mcd.core.runtime.cluster import use_scheduler
 from mcd.data.dataset import Dataset
-from mcd.errors import DataError
-from mcd.estimators.fitting import Failure, fit_data
+from mcd.estimators.fitting import fit_data, succeeded
 from mcd.estimators.methods import METHODS
 from mcd.reports import wording
 from mcd.reports.files import FILES
@@ -22,21 +20,13 @@ from mcd.reports.saved import Analysis
 _AGREEMENT_ORDERS_IF_WIDE = 10
 
 
-def add_parser(commands: Any) -> argparse.ArgumentParser:
-    parser = commands.add_parser(
-        "fit",
-        help="estimate the covariance of a table",
-        description="Estimate the covariance of a table, and write its matrices, network, figures, "
-        "report, script and saved analysis to a folder.",
-        allow_abbrev=False,
-    )
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     table_command.add_file_and_folder(parser)
     meaning = "add each pair's stability over B resamples"
     parser.add_argument("--bootstrap", type=int, metavar="B", help=meaning)
     fit_arguments.add_reading(parser)
     fit_arguments.add_preparation(parser)
     fit_arguments.add_fitting(parser)
-    return parser
 
 
 @termination_as_interrupt()
@@ -62,14 +52,11 @@ def run(arguments: argparse.Namespace) -> int:
 def _compute(analysis: Analysis, data: Dataset, n_jobs: int, n_resamples: int | None) -> Results:
     method, agreement, stability = analysis.method, None, None
     parameter = METHODS[method].parameter
-    by_hand: dict[str, Any] = {}
-    if parameter and analysis.value is not None:
-        by_hand[parameter] = analysis.value
+    by_hand = {parameter: analysis.value} if parameter and analysis.value is not None else {}
     with progress_bar("Fitting") as bar:
-        fit = fit_data(method, data, analysis.options, n_jobs=n_jobs, progress=bar, **by_hand)
-    if isinstance(fit, Failure):
-        raise DataError(fit.reason)
-    if method == "order_averaged":
+        outcome = fit_data(method, data, analysis.options, n_jobs=n_jobs, progress=bar, **by_hand)
+    fit = succeeded(outcome)
+    if METHODS[method].has_variants:
         most = _AGREEMENT_ORDERS_IF_WIDE if len(data.names) > MOST_VARIABLES_SHOWN else None
         with progress_bar("Agreement") as bar:
             agreement = order_agreement(fit, data, most, n_jobs, bar)

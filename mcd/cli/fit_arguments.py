@@ -145,7 +145,7 @@ def describe_exploration(arguments: argparse.Namespace) -> Analysis:
     return Analysis(start.raw, recipe, options=options, notes=start.notes, fdr=fdr)
 
 
-def as_flags(changes: Mapping[str, Any]) -> str:
+def as_flags(changes: Mapping[str, object]) -> str:
     """Return the flags that set these fields of a recipe, quoted for a shell."""
     words = []
     for name, value in changes.items():
@@ -188,7 +188,7 @@ def _recipe(arguments: argparse.Namespace, start: Recipe) -> Recipe:
 
 def _options(arguments: argparse.Namespace, start: FitOptions, method: str) -> FitOptions:
     given = _given(arguments, (field.name for field in fields(FitOptions)))
-    if method != "order_averaged" and given.keys() - {"seed", "n_orders", "standardize"}:
+    if not METHODS[method].has_variants and given.keys() - {"seed", "n_orders", "standardize"}:
         raise DataError(
             "--penalty, --refit, --rescale, --order and --group are for the method order_averaged. "
             f"Leave them out for {method}."

@@ -5,7 +5,6 @@ import sys
 from contextlib import closing
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 from tqdm import tqdm
 
@@ -28,15 +27,7 @@ _LISTS: dict[str, tuple[str, type, str]] = {
 }
 
 
-def add_parser(commands: Any) -> argparse.ArgumentParser:
-    parser = commands.add_parser(
-        "simulate",
-        help="score methods on simulated data",
-        description="Score methods on samples from known covariance matrices. The defaults are the "
-        "models, sizes and methods of Kang and Deng's tables. The same command resumes an "
-        "interrupted run, and ends with the same numbers.",
-        allow_abbrev=False,
-    )
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, paper = parser.add_argument, Design()
     for name, (metavar, kind, meaning) in _LISTS.items():
         default = getattr(paper, name)
@@ -53,7 +44,6 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     add("--out", type=Path, default="simulation", metavar="DIR", help="default: %(default)s")
     add("--jobs", type=int, help="processes; -1 is one a core (default: 1)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
-    return parser
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -19,7 +19,7 @@ class CellTypeError(DataError, TypeError):
     """An input of the wrong type, for which scikit-learn's users expect a TypeError."""
 
 
-def as_matrix(X: Any, min_samples: int = 2) -> Floats:
+def as_matrix(X: object, min_samples: int = 2) -> Floats:
     """Return X as finite floats, samples in rows, with no constant variable."""
     frame = _as_frame(X)
     n, p = frame.shape
@@ -53,17 +53,17 @@ def is_covariance_matrix(matrix: Floats) -> bool:
     return bool(is_triangle or np.allclose(matrix, matrix.T, rtol=1e-3, atol=0, equal_nan=True))
 
 
-def list_names(names: Sequence[Any] | pd.Index, most: int = 5) -> str:
+def list_names(names: Sequence[object] | pd.Index, most: int = 5) -> str:
     """Return "'a', 'b' and 3 more"."""
     listed = ", ".join(_name(name) for name in names[:most])
     return listed if len(names) <= most else f"{listed} and {len(names) - most:,} more"
 
 
-def _name(label: Any) -> str:
+def _name(label: object) -> str:
     return f"'{label}'" if isinstance(label, str) else str(label)
 
 
-def _as_frame(X: Any) -> pd.DataFrame:
+def _as_frame(X: object) -> pd.DataFrame:
     if isinstance(X, pd.DataFrame):
         return X
     if sparse.issparse(X):
@@ -97,7 +97,7 @@ def as_numbers(frame: pd.DataFrame) -> Floats:
     )
 
 
-def _cell_to_float(cell: Any, variable: Any, sample: Any) -> float:
+def _cell_to_float(cell: Any, variable: object, sample: object) -> float:
     if cell is None or cell is pd.NA:
         return np.nan
     if isinstance(cell, Complex) and not isinstance(cell, Real):
@@ -119,7 +119,7 @@ def _cell_to_float(cell: Any, variable: Any, sample: Any) -> float:
         ) from None
 
 
-def _place(variable: Any, sample: Any) -> str:
+def _place(variable: object, sample: object) -> str:
     return f"variable {_name(variable)} in sample {_name(sample)}"
 
 

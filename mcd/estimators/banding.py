@@ -4,9 +4,9 @@ import numpy as np
 
 from mcd.core.rivals.banded_cholesky import banded_cholesky
 from mcd.core.rivals.isomap_order import isomap_chains, lags_within
+from mcd.core.rivals.tuning import Family
 from mcd.core.runtime.arrays import Floats, sample_covariance
 from mcd.core.runtime.checks import check_integer
-from mcd.core.tuning import Family
 from mcd.estimators.base import RandomState, TunedEstimator
 
 

@@ -1,16 +1,18 @@
 """What every estimator shares: checking, centring, scaling and the fitted attributes."""
 
 import warnings
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.covariance import EmpiricalCovariance
 from sklearn.model_selection import KFold
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from mcd.core.rivals.tuning import Family, tune_by_splits
 from mcd.core.runtime.arrays import Floats, Folds, center_columns, invert, is_positive_definite
 from mcd.core.runtime.checks import check_flag, check_integer
-from mcd.core.tuning import Family, TuningCurve, tune_by_splits
+from mcd.core.tuning import TuningCurve
 from mcd.data.validation import as_matrix, is_covariance_matrix
 from mcd.errors import DataError, EstimateWarning
 
@@ -45,11 +47,11 @@ class CovarianceEstimator(EmpiricalCovariance):
     def __init__(self) -> None:
         pass
 
-    def fit(self, X: Any, y: None = None) -> Self:
+    def fit(self, X: ArrayLike, y: None = None) -> Self:
         """Estimate the covariance of X, an array or DataFrame of shape (n, p). y is ignored."""
         return self._finish(self._estimate(self._prepare(X)))
 
-    def score(self, X_test: Any, y: None = None) -> float:
+    def score(self, X_test: ArrayLike, y: None = None) -> float:
         """Return the mean Gaussian log-likelihood; −∞ unless the estimate is positive definite."""
         check_is_fitted(self)
         likelihood = float(super().score(X_test))
@@ -65,7 +67,7 @@ class CovarianceEstimator(EmpiricalCovariance):
     def _min_samples(self) -> int:
         return 2
 
-    def _prepare(self, X: Any) -> Floats:
+    def _prepare(self, X: ArrayLike) -> Floats:
         check_flag("standardize", self.standardize)
         self._check_parameters()
         values = as_matrix(X, self._min_samples())

@@ -1,9 +1,9 @@
 """The lasso decomposition in one order."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from sklearn.model_selection import BaseCrossValidator
 
 from mcd.core.cholesky import decompose_each, decompose_with_penalty
 from mcd.core.runtime.arrays import Floats, Folds, Integers
@@ -45,7 +45,7 @@ class ModifiedCholesky(CovarianceEstimator):
     def __init__(
         self,
         order: Sequence[int] | Sequence[str] | Integers | None = None,
-        cv: Any = 5,
+        cv: int | BaseCrossValidator = 5,
         patience: int | None = 5,
         standardize: bool = True,
         random_state: RandomState = None,
@@ -89,8 +89,8 @@ class ModifiedCholesky(CovarianceEstimator):
         return as_order(self.order, X.shape[1], getattr(self, "feature_names_in_", ()))
 
     def _folds(self, X: Floats) -> Folds:
-        if not self._has_splitter():
-            return shuffled_folds(len(X), self.cv, self._seed)
+        if isinstance(self.cv, int | np.integer):
+            return shuffled_folds(len(X), int(self.cv), self._seed)
         rows = np.arange(len(X))
         try:
             folds = [(rows[train], rows[test]) for train, test in self.cv.split(X)]

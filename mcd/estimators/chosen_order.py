@@ -1,6 +1,6 @@
 """The lasso decomposition in one order that is chosen from the data."""
 
-from typing import Any
+from sklearn.model_selection import BaseCrossValidator
 
 from mcd.core.rivals.order_search import backward_order, forward_order
 from mcd.core.runtime.arrays import Floats, Integers
@@ -11,7 +11,7 @@ from mcd.estimators.cholesky import ModifiedCholesky
 class _ChosenOrder(ModifiedCholesky):
     def __init__(
         self,
-        cv: Any = 5,
+        cv: int | BaseCrossValidator = 5,
         patience: int | None = 5,
         standardize: bool = True,
         random_state: RandomState = None,

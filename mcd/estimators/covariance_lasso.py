@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from mcd.core.rivals import covariance_lasso
+from mcd.core.rivals.tuning import Family, tune_downward
 from mcd.core.runtime.arrays import (
     Floats,
     count_nonzero_pairs,
@@ -13,7 +14,7 @@ from mcd.core.runtime.arrays import (
     sample_covariance,
 )
 from mcd.core.runtime.checks import check_integer, check_number
-from mcd.core.tuning import Family, TuningCurve, tune_downward
+from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
 from mcd.estimators.penalized import PenalizedEstimator, geometric_grid
 

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -18,7 +18,10 @@ from mcd.core.runtime.arrays import (
     to_correlation,
 )
 from mcd.core.runtime.warning_log import collect_warnings
+from mcd.core.tuning import TuningCurve
 from mcd.data.dataset import Dataset
+from mcd.errors import DataError
+from mcd.estimators.base import CovarianceEstimator
 from mcd.estimators.methods import METHODS, make_estimator
 from mcd.estimators.order_averaged import OrderAveragedCovariance, retune
 
@@ -56,7 +59,7 @@ class Failure:
 @dataclass(frozen=True, eq=False)
 class Fit:
     method: str
-    estimator: Any
+    estimator: CovarianceEstimator
     covariance: Floats
     value: float | None
     """Of the method's parameter, if it has one."""
@@ -66,6 +69,22 @@ class Fit:
     @property
     def label(self) -> str:
         return METHODS[self.method].label
+
+    @property
+    def ensemble(self) -> OrderAveragedCovariance:
+        """The estimator, for a method that `has_variants`."""
+        assert isinstance(self.estimator, OrderAveragedCovariance)
+        return self.estimator
+
+    @property
+    def curve(self) -> TuningCurve:
+        """The scores behind `value`, for a fit that `is_tuned`."""
+        assert self.estimator.tuning_ is not None
+        return self.estimator.tuning_
+
+    @property
+    def is_tuned(self) -> bool:
+        return self.value is not None and self.estimator.tuning_ is not None
 
     @property
     def nonzero_pairs(self) -> int:
@@ -101,16 +120,16 @@ def fit_method(
     *,
     n_jobs: int | None = None,
     progress: Progress | None = None,
-    **params: Any,
+    **params: object,
 ) -> Fit | Failure:
     """Fit one of `METHODS`; `params` go to its estimator, over what `options` say."""
-    estimator: Any = make_estimator(method, options.seed, **params)
-    shared: dict[str, Any] = {
+    estimator = make_estimator(method, options.seed, **params)
+    shared: dict[str, object] = {
         "n_orders": options.n_orders,
         "standardize": options.standardize,
         "n_jobs": n_jobs,
     }
-    if method == "order_averaged":
+    if METHODS[method].has_variants:
         shared |= {
             "penalty": options.penalty_rule,
             "refit": options.refit,
@@ -120,8 +139,9 @@ def fit_method(
         }
     accepted = estimator.get_params().keys() - params.keys()
     estimator.set_params(**{name: value for name, value in shared.items() if name in accepted})
-    extras = {"progress": progress} if isinstance(estimator, OrderAveragedCovariance) else {}
-    return _attempt(method, lambda: estimator.fit(values, **extras))
+    if isinstance(estimator, OrderAveragedCovariance):
+        return _attempt(method, partial(estimator.fit, values, progress=progress))
+    return _attempt(method, partial(estimator.fit, values))
 
 
 def fit_data(method: str, data: Dataset, options: FitOptions, **others: Any) -> Fit | Failure:
@@ -132,9 +152,15 @@ def fit_data(method: str, data: Dataset, options: FitOptions, **others: Any) -> 
     )
 
 
+def succeeded(fit: Fit | Failure) -> Fit:
+    if isinstance(fit, Failure):
+        raise DataError(fit.reason)
+    return fit
+
+
 def unbiasing_factor(method: str, data: Dataset, options: FitOptions) -> float:
     """Return what the values are multiplied by, so that variances have the right divisor."""
-    if method != "order_averaged" or not options.rescale:
+    if not (METHODS[method].has_variants and options.rescale):
         return 1.0
     return float(np.sqrt((len(data.values) - 1) / max(data.degrees_of_freedom, 1)))
 
@@ -146,16 +172,16 @@ def variant_of(
 
     Cross-validation runs only if `fit` has not been through it. The time includes that of `fit`.
     """
-    if (penalty_rule, refit) == (fit.estimator.penalty, fit.estimator.refit):
+    if (penalty_rule, refit) == (fit.ensemble.penalty, fit.ensemble.refit):
         return fit
-    variant = _attempt(fit.method, lambda: retune(fit.estimator, penalty_rule, refit, progress))
+    variant = _attempt(fit.method, lambda: retune(fit.ensemble, penalty_rule, refit, progress))
     if isinstance(variant, Failure):
         return variant
     warnings = tuple(dict.fromkeys(fit.warnings + variant.warnings))
     return replace(variant, seconds=fit.seconds + variant.seconds, warnings=warnings)
 
 
-def _attempt(method: str, fitted: Callable[[], Any]) -> Fit | Failure:
+def _attempt(method: str, fitted: Callable[[], CovarianceEstimator]) -> Fit | Failure:
     started = time.perf_counter()
     try:
         with collect_warnings() as warnings:
@@ -170,9 +196,9 @@ def _attempt(method: str, fitted: Callable[[], Any]) -> Fit | Failure:
 
 def shortfall_of(fit: Fit, data: Dataset) -> str | None:
     """Say how an order-averaged estimate would mislead, if it would."""
-    if not isinstance(fit.estimator, OrderAveragedCovariance):
+    if not METHODS[fit.method].has_variants:
         return None
-    check = rescaled_shortfall if fit.estimator.rescale else paper_shortfall
+    check = rescaled_shortfall if fit.ensemble.rescale else paper_shortfall
     return check(fit.covariance, data.values.to_numpy(dtype=float))
 
 

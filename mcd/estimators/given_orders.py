@@ -1,7 +1,7 @@
 """Reads the orders and groups that a user gives, by position or by name."""
 
-from collections.abc import Mapping, Sequence, Set
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence, Set
+from typing import TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from mcd.core.runtime.arrays import Integers
 from mcd.errors import DataError
 
 
-def as_order(order: Any, p: int, names: Sequence[str], label: str = "order") -> Integers:
+def as_order(order: object, p: int, names: Sequence[str], label: str = "order") -> Integers:
     """Return column positions from an order given as positions or as names."""
     if isinstance(order, Set) or not _is_list(order):
         raise DataError(f"{label} must list the {p} variables by position or name; got {order!r}.")
@@ -26,13 +26,13 @@ def as_order(order: Any, p: int, names: Sequence[str], label: str = "order") -> 
     return positions
 
 
-def as_orders(orders: Any, p: int, names: Sequence[str]) -> Integers:
+def as_orders(orders: object, p: int, names: Sequence[str]) -> Integers:
     """Return an order a row."""
     rows = _as_lists(orders, "orders", "each with every variable once: [[0, 1, 2], [2, 1, 0]]")
     return np.array([as_order(row, p, names, f"orders[{i}]") for i, row in enumerate(rows)])
 
 
-def as_group_ranks(groups: Any, p: int, names: Sequence[str]) -> Integers:
+def as_group_ranks(groups: object, p: int, names: Sequence[str]) -> Integers:
     """Return the number of each variable's group, or UNGROUPED."""
     ranks = np.full(p, UNGROUPED)
     example = 'one for each group, the earliest first: [["a", "b"], ["c"]]'
@@ -47,19 +47,19 @@ def as_group_ranks(groups: Any, p: int, names: Sequence[str]) -> Integers:
     return ranks
 
 
-def _as_lists(value: Any, label: str, example: str) -> list[Any]:
+def _as_lists(value: object, label: str, example: str) -> list[Sequence[object]]:
     value = value.to_numpy() if isinstance(value, pd.DataFrame) else value
     lists = list(value) if _is_list(value) and not isinstance(value, Set) else []
     if not lists or not all(map(_is_list, lists)):
         raise DataError(f"{label} must be a list of lists of names or positions, {example}.")
-    return lists
+    return list(filter(_is_list, lists))
 
 
-def _is_list(value: Any) -> bool:
+def _is_list(value: object) -> TypeGuard[Sequence[object]]:
     return np.iterable(value) and not isinstance(value, str | bytes | Mapping)
 
 
-def _as_positions(items: Any, p: int, names: Sequence[str], label: str) -> Integers:
+def _as_positions(items: Iterable[object], p: int, names: Sequence[str], label: str) -> Integers:
     by_name = {name: position for position, name in enumerate(names)}
     positions = []
     for item in items:

@@ -7,6 +7,7 @@ import numpy as np
 from sklearn.covariance import graphical_lasso
 from sklearn.exceptions import ConvergenceWarning
 
+from mcd.core.rivals.tuning import Family, tune_downward
 from mcd.core.runtime.arrays import (
     Floats,
     gaussian_deviance,
@@ -15,7 +16,7 @@ from mcd.core.runtime.arrays import (
     largest_off_diagonal,
     sample_covariance,
 )
-from mcd.core.tuning import Family, TuningCurve, tune_downward
+from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
 from mcd.estimators.base import RandomState, shuffled_folds
 from mcd.estimators.penalized import PenalizedEstimator, geometric_grid

@@ -5,9 +5,10 @@ from functools import partial
 import numpy as np
 from sklearn.covariance import ledoit_wolf_shrinkage, shrunk_covariance
 
+from mcd.core.rivals.tuning import Family
 from mcd.core.runtime.arrays import Floats, sample_covariance
 from mcd.core.runtime.checks import check_number
-from mcd.core.tuning import Family, TuningCurve
+from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
 from mcd.estimators.base import TunedEstimator
 

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from inspect import signature
 from types import MappingProxyType
-from typing import Any
 
 from mcd.errors import DataError
 from mcd.estimators.banding import Banding, CholeskyBanding, Isoband, Tapering
@@ -248,7 +247,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
 
 
 def make_estimator(
-    name: str, random_state: RandomState = None, **params: Any
+    name: str, random_state: RandomState = None, **params: object
 ) -> CovarianceEstimator:
     """Return the unfitted estimator that `METHODS` lists under `name`.
 

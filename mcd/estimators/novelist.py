@@ -4,9 +4,10 @@ import numpy as np
 
 from mcd.core.rivals.held_out_folds import standardized_folds
 from mcd.core.rivals.novelist import WEIGHTS, best_weight, novelist
+from mcd.core.rivals.tuning import Family
 from mcd.core.runtime.arrays import Floats, largest_off_diagonal, sample_covariance
 from mcd.core.runtime.checks import check_number
-from mcd.core.tuning import Family, TuningCurve
+from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
 from mcd.estimators.base import RandomState, TunedEstimator, shuffled_folds
 

@@ -5,9 +5,10 @@ import warnings
 from collections.abc import Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from mcd.core.additions.meaningful_orders import grouped_order
@@ -126,7 +127,7 @@ class OrderAveragedCovariance(CovarianceEstimator):
         self.groups = groups
         self.rescale = rescale
 
-    def fit(self, X: Any, y: None = None, *, progress: Progress | None = None) -> Self:
+    def fit(self, X: ArrayLike, y: None = None, *, progress: Progress | None = None) -> Self:
         """Fit to X, of shape (n, p). `progress(done, total)` is called as orders finish."""
         X = self._training_data = self._prepare(X)
         self._order_at, self._n_orders = self._choose_orders(X.shape[1])

@@ -7,9 +7,10 @@ import numpy as np
 
 from mcd.core.admm import DEFAULT_FLOOR, DEFAULT_TAU, meets_floor
 from mcd.core.penalty_path import bic_path, penalty_grid, solve_at
+from mcd.core.rivals.tuning import Family
 from mcd.core.runtime.arrays import Floats, sample_covariance, soft_threshold
 from mcd.core.runtime.checks import check_number
-from mcd.core.tuning import Family, TuningCurve
+from mcd.core.tuning import TuningCurve
 from mcd.estimators.penalized import PenalizedEstimator
 
 # An estimate that rests on a floor below this share of the largest variance is all but singular.

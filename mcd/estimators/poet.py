@@ -6,9 +6,10 @@ import numpy as np
 
 from mcd.core.rivals.factors import count_factors, split_off_factors
 from mcd.core.rivals.threshold_rules import product_spread
+from mcd.core.rivals.tuning import Family, tune_by_splits
 from mcd.core.runtime.arrays import Floats, is_positive_definite, sample_covariance, soft_threshold
 from mcd.core.runtime.checks import check_integer, check_number
-from mcd.core.tuning import Family, TuningCurve, tune_by_splits
+from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
 from mcd.estimators.base import RandomState, TunedEstimator
 from mcd.estimators.thresholding import noise_multiples

@@ -8,8 +8,9 @@ from mcd.core.rivals.schafer_strimmer import (
     toward_median,
     variance_shrinkage,
 )
+from mcd.core.rivals.tuning import Family
 from mcd.core.runtime.arrays import Floats, sample_covariance, to_correlation
-from mcd.core.tuning import Family, TuningCurve
+from mcd.core.tuning import TuningCurve
 from mcd.estimators.ledoit_wolf import LedoitWolfShrinkage
 
 

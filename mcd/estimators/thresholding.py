@@ -6,9 +6,9 @@ import numpy as np
 
 from mcd.core.penalty_path import penalty_grid
 from mcd.core.rivals.threshold_rules import hard_threshold, product_spread, scad_threshold
+from mcd.core.rivals.tuning import Family
 from mcd.core.runtime.arrays import Floats, sample_covariance, soft_threshold
 from mcd.core.runtime.checks import check_number
-from mcd.core.tuning import Family
 from mcd.estimators.base import RandomState, TunedEstimator
 
 

@@ -1,7 +1,6 @@
 """Matrices as pictures: orange is positive, blue negative, and an exact zero is left blank."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -54,7 +53,7 @@ def heatmap(
     matrix: np.ndarray, names: Sequence[str], limit: float, *, labelled: bool = False
 ) -> go.Figure:
     """Draw a signed matrix on the scale ±limit. `labelled` adds names and a colour bar."""
-    printed: dict[str, Any] = {}
+    printed: dict[str, object] = {}
     if len(matrix) <= _MOST_PRINTED_VALUES:
         digits = ".2~f" if 0.1 <= limit < 100 else ".2~g"
         size = 18 if len(matrix) <= 3 else 10
@@ -86,7 +85,7 @@ def support_heatmap(estimate: Floats, truth: Floats, names: Sequence[str]) -> go
 
 
 def _matrix_figure(
-    matrix: np.ndarray, names: Sequence[str], labelled: bool, **trace: Any
+    matrix: np.ndarray, names: Sequence[str], labelled: bool, **trace: object
 ) -> go.Figure:
     labels = [literal(name) for name in names[: len(matrix)]]
     names_fit = len(labels) <= _MOST_TICK_LABELS and max(map(len, labels)) <= _LONGEST_TICK_LABEL

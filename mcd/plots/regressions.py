@@ -1,7 +1,5 @@
 """Figures on one lasso regression."""
 
-from typing import Any
-
 import numpy as np
 import plotly.graph_objects as go
 
@@ -71,7 +69,7 @@ def held_out_figure(regression: Regression) -> go.Figure:
     return _along_penalty(regression, [trace], "Held-out squared error")
 
 
-def _along_penalty(regression: Regression, traces: list[Any], quantity: str) -> go.Figure:
+def _along_penalty(regression: Regression, traces: list[go.Scatter], quantity: str) -> go.Figure:
     x = axis("Lasso penalty η", range=[-0.04 * regression.grid[0], 1.04 * regression.grid[0]])
     shapes = [cursor(regression.penalty)]
     return xy_figure(traces, x, axis(quantity), _HEIGHT, shapes=shapes, showlegend=True)

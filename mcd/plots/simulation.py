@@ -3,6 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
+from mcd.estimators.methods import PAPER_METHOD
 from mcd.plots.style import BLUE, ORANGE, axis, series_line, series_marker, xy_figure
 from mcd.studies.simulation.design import Design
 from mcd.studies.simulation.results import ROW, Results
@@ -48,9 +49,7 @@ def trend_figure(lines: pd.DataFrame, design: Design, measure: str, against: str
     """Each method's mean, with two standard errors, against "n" or "orders"."""
     labelled = lines.assign(label=row_labels(lines, design, with_orders=against == "n"))
     # The paper's method comes first, so that it has one colour in every such figure.
-    labelled = labelled.sort_values(
-        "method", key=lambda name: name != "order_averaged", kind="stable"
-    )
+    labelled = labelled.sort_values("method", key=lambda name: name != PAPER_METHOD, kind="stable")
     traces = [
         go.Scatter(
             x=series[against].to_numpy(),

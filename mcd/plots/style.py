@@ -1,10 +1,10 @@
 """Colours and layout that every figure shares. The colours work on light and dark pages."""
 
 import html
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
+from plotly.basedatatypes import BaseTraceType
 
 # From Okabe and Ito's colour-blind-safe set.
 BLUE, ORANGE, GREEN, PURPLE, GOLD, SKY = (
@@ -30,22 +30,26 @@ def literal(text: object) -> str:
     return html.escape(str(text), quote=False).replace("$", "&#36;")
 
 
-def series_line(index: int) -> dict[str, Any]:
+def series_line(index: int) -> dict[str, object]:
     """Tell lines apart by pattern as well as colour."""
     return {"color": _COLOURS[index % len(_COLOURS)], "dash": _DASHES[index % len(_DASHES)]}
 
 
-def series_marker(index: int) -> dict[str, Any]:
+def series_marker(index: int) -> dict[str, str]:
     return {"color": _COLOURS[index % len(_COLOURS)], "symbol": _SYMBOLS[index % len(_SYMBOLS)]}
 
 
-def axis(title: str, **options: Any) -> dict[str, Any]:
+def axis(title: str, **options: object) -> dict[str, object]:
     scale = {"exponentformat": "power"} if options.get("type") == "log" else {}
     return {"title": {"text": title, "standoff": 8}, "automargin": True, **scale, **options}
 
 
 def xy_figure(
-    traces: Sequence[Any], x: dict[str, Any], y: dict[str, Any], height: int = 320, **layout: Any
+    traces: Sequence[BaseTraceType],
+    x: Mapping[str, object],
+    y: Mapping[str, object],
+    height: int = 320,
+    **layout: object,
 ) -> go.Figure:
     legend = {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "title": {"text": ""}}
     # Plotly widens margins that are too small, but draws everything again to do so.
@@ -55,7 +59,7 @@ def xy_figure(
     return go.Figure(list(traces), {"xaxis": x, "yaxis": y, "height": height, **layout})
 
 
-def cursor(x: float) -> dict[str, Any]:
+def cursor(x: float) -> dict[str, object]:
     """A vertical line at the value on show; a player moves it as the figure's first shape."""
     line = {"color": GREY, "width": 2}
     return {"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": line}

@@ -48,13 +48,13 @@ def _findings(findings: Findings, results: Results) -> list[str]:
 
 def _estimate(results: Results) -> list[str]:
     (n, p), fit = results.data.values.shape, results.fit
-    is_rescaled = fit.method == "order_averaged" and results.analysis.options.rescale
+    is_rescaled = METHODS[fit.method].has_variants and results.analysis.options.rescale
     divisor = "n − 1" if METHODS[fit.method].unbiased_variances else "n"
     if is_rescaled:
         divisor = f"{results.data.degrees_of_freedom}, the degrees of freedom"
     sentences = [
         f"The covariance matrix of {p:,} variables was estimated from {n:,} samples "
-        + (_order_averaged(results) if fit.method == "order_averaged" else _rival(results)),
+        + (_order_averaged(results) if METHODS[fit.method].has_variants else _rival(results)),
         estimate_summary(results),
         f"Variances have divisor {divisor}, and correlations are the estimate scaled to a unit "
         "diagonal.",
@@ -70,7 +70,7 @@ def _estimate(results: Results) -> list[str]:
         sentences.append(
             f"A pair's stability is the share of {results.stability.total} bootstrap resamples"
             f"{within} in which it is non-zero with the same sign, with the same variables and λ "
-            f"and {min(ORDERS_PER_RESAMPLE, len(fit.estimator.orders_))} orders each."
+            f"and {min(ORDERS_PER_RESAMPLE, len(fit.ensemble.orders_))} orders each."
         )
     return sentences
 
@@ -81,7 +81,7 @@ def _order_averaged(results: Results) -> str:
     rule = rules[options.penalty_rule] if results.analysis.value is None else "set by hand"
     text = (
         f"by the order-averaged modified Cholesky decomposition of {PAPER}. In each of "
-        f"{len(fit.estimator.orders_)} orders, every variable was regressed by lasso on the "
+        f"{len(fit.ensemble.orders_)} orders, every variable was regressed by lasso on the "
         "residuals of those before it, with the penalty chosen by 5-fold cross-validation. The "
         "average of these estimates was made sparse and positive definite with penalty "
         f"λ = {fit.value:.4g}, {rule}."

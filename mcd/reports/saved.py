@@ -19,7 +19,7 @@ from mcd.data.preparation import Recipe
 from mcd.data.reading import limits
 from mcd.errors import DataError
 from mcd.estimators.fitting import FitOptions
-from mcd.estimators.methods import METHODS
+from mcd.estimators.methods import METHODS, PAPER_METHOD
 
 VERSION = 2
 _MANIFEST, _VALUES = "mcd-analysis.json", "values.f8"
@@ -34,7 +34,7 @@ class Analysis:
     raw: Dataset
     """The data as they were read, before any preparation."""
     recipe: Recipe = field(default_factory=Recipe)
-    method: str = "order_averaged"
+    method: str = PAPER_METHOD
     options: FitOptions = field(default_factory=FitOptions)
     value: float | None = None
     """Of the method's parameter, if it is set by hand."""

@@ -4,7 +4,6 @@ Users' text enters it only through `repr`, and never in a comment.
 """
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -33,7 +32,7 @@ def python_script(results: Results, loading: str) -> bytes:
     return script.encode()
 
 
-def _exploring(results: Results) -> dict[str, Any]:
+def _exploring(results: Results) -> dict[str, object]:
     analysis = results.analysis
     return {
         "recipe": _call("mcd.Recipe", **vars(analysis.recipe)),
@@ -44,10 +43,10 @@ def _exploring(results: Results) -> dict[str, Any]:
     }
 
 
-def _fitting(results: Results) -> dict[str, Any]:
+def _fitting(results: Results) -> dict[str, object]:
     analysis, fit = results.analysis, results.fit
     parameters = estimator_parameters(results)
-    if "n_jobs" in fit.estimator.get_params():
+    if METHODS[fit.method].takes("n_jobs"):
         parameters["n_jobs"] = -1
     changed = not results.data.values.equals(analysis.raw.values)
     return {
@@ -68,7 +67,7 @@ def from_example(example: str) -> str:
 
 
 def from_file(
-    name: str, overrides: Mapping[str, Any], sample_sheet: str | None, text: str | None
+    name: str, overrides: Mapping[str, object], sample_sheet: str | None, text: str | None
 ) -> str:
     """Read the user's file again; cells that were pasted have no file, and come as `text`."""
     sources = [f"folder / {name!r}" if text is None else f"io.BytesIO({text!r}.encode())"]
@@ -91,12 +90,12 @@ def from_values(data: Dataset) -> str:
     return f"values = [\n{rows}]\ndata = mcd.Dataset({data.title!r}, {frame})"
 
 
-def _call(function: str, /, *code: str, **keywords: Any) -> str:
+def _call(function: str, /, *code: str, **keywords: object) -> str:
     arguments = [*code, *(f"{key}={_literal(value)!r}" for key, value in keywords.items())]
     line = f"{function}({', '.join(arguments)})"
     tall = "".join(f"    {argument},\n" for argument in arguments)
     return line if len(line) <= _WIDTH else f"{function}(\n{tall})"
 
 
-def _literal(value: Any) -> Any:
+def _literal(value: object) -> object:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value

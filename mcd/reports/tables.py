@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import networkx as nx
 import pandas as pd
@@ -66,7 +65,9 @@ def graphml(results: Results) -> bytes:
     return stream.getvalue()
 
 
-def _add_sheet(book: Any, title: str, rows: Iterable[Sequence[Any]]) -> None:
+def _add_sheet(
+    book: xlsxwriter.Workbook, title: str, rows: Iterable[Sequence[str | float]]
+) -> None:
     sheet, text = book.add_worksheet(title), book.add_format({"num_format": "@"})
     sheet.freeze_panes(1, 1)
     sheet.set_column(0, 0, 20)

@@ -1,7 +1,6 @@
 """Results in words: their summary, settings and cautions, and what the files leave out."""
 
 from importlib.metadata import version
-from typing import Any
 
 from mcd.analysis.cautions import of_estimate
 from mcd.analysis.findings import Findings
@@ -66,7 +65,7 @@ def fdr_meaning(findings: Findings) -> str:
     )
 
 
-def estimator_parameters(results: Results) -> dict[str, Any]:
+def estimator_parameters(results: Results) -> dict[str, object]:
     """Return the arguments of `make_estimator` that give the estimate, however many threads."""
     parameters = results.fit.estimator.get_params()
     parameters.pop("n_jobs", None)
@@ -139,7 +138,7 @@ def file_notes(results: Results) -> list[str]:
         )
     if len(results.edges) < results.n_edges:
         notes.append(f"The edge files hold the {len(results.edges):,} strongest pairs only.")
-    if results.agreement and results.agreement.total < len(results.fit.estimator.orders_):
+    if results.agreement and results.agreement.total < len(results.fit.ensemble.orders_):
         notes.append(f"Agreement is over the first {results.agreement.total} orders only.")
     if fit and fit.definiteness != "positive definite":
         notes.append(

@@ -66,6 +66,6 @@ def support_rates(estimate: Floats, truth: Floats) -> tuple[float, float]:
 
 def roc_path(fit: Fit, truth: Floats, progress: Progress | None = None) -> Floats:
     """Return `support_rates` along the method's tuning grid; a single point if it has none."""
-    tuned = fit.value is not None and fit.estimator.tuning_ is not None
+    tuned = fit.is_tuned
     estimates = estimates_along(fit, progress) if tuned else [fit.covariance]
     return np.array([support_rates(estimate, truth) for estimate in estimates])

@@ -10,7 +10,7 @@ from mcd.estimators.fitting import Fit
 
 
 def estimates_along(fit: Fit, progress: Progress | None = None) -> Iterator[Floats]:
-    values = fit.estimator.tuning_.values.tolist()
+    values = fit.curve.values.tolist()
     for done, value in enumerate(values, start=1):
         yield fit.at(value).covariance
         if progress:
@@ -20,4 +20,4 @@ def estimates_along(fit: Fit, progress: Progress | None = None) -> Iterator[Floa
 def losses_along(fit: Fit, truth: Floats, progress: Progress | None = None) -> pd.DataFrame:
     """Return the five losses, with a row for each value on the grid."""
     rows = [losses(estimate, truth) for estimate in estimates_along(fit, progress)]
-    return pd.DataFrame(rows, index=fit.estimator.tuning_.values)
+    return pd.DataFrame(rows, index=fit.curve.values)

@@ -1,7 +1,7 @@
 """What surrounds every page: navigation, the sidebar, and the last word on errors."""
 
 from importlib import import_module
-from typing import Any
+from typing import NamedTuple
 
 import streamlit as st
 from threadpoolctl import threadpool_limits
@@ -10,7 +10,8 @@ from mcd.errors import DataError
 from mcd.estimators.timing import kernel_is_loaded, load_kernel
 from mcd.ui.framework.browser import asset, show_settings_in_address
 from mcd.ui.framework.chart import load_plotly
-from mcd.ui.framework.lesson import show_lesson
+from mcd.ui.framework.internals import StreamlitPage, ensure_shell
+from mcd.ui.framework.lesson import Lesson, show_lesson
 from mcd.ui.framework.scheduling import in_turn
 from mcd.ui.framework.text import PRESENTING, plain, section
 from mcd.ui.shared import route
@@ -18,17 +19,36 @@ from mcd.ui.shared.data_source import source_controls
 from mcd.ui.shared.fit_settings import estimator_controls
 from mcd.ui.shared.upload import give_up_failed_file
 
+
+class Page(NamedTuple):
+    """Its script is pages/NAME.py, and its views and lesson are in mcd/ui/ROUTE/NAME."""
+
+    route: str
+    title: str
+    summary: str
+
+
 PAGES = {
-    "home": ("Start", "What the method does, in one picture."),
-    "data": ("Data", "Choose a model or an example, or upload your own table."),
-    "cholesky": ("Cholesky", "Build a covariance matrix from regressions, one row at a time."),
-    "orders": ("Orders", "See the estimate change with the order, and the average settle."),
-    "admm": ("ADMM", "Watch one matrix become both sparse and positive definite."),
-    "bic": ("BIC", "Trade fit for zeros, and see where BIC stops."),
-    "compare": ("Compare", "Set the method beside thresholding, banding and other rivals."),
-    "simulation": ("Simulation", "Rerun the paper's tables, and see where they do not hold."),
-    "samples": ("Samples", "Look for outliers, twins and batches before trusting a correlation."),
-    "genes": ("Genes", "Find which genes move together, and take the results away."),
+    "home": Page("learn", "Start", "What the method does, in one picture."),
+    "data": Page("analyse", "Data", "Choose a model or an example, or upload your own table."),
+    "cholesky": Page(
+        "learn", "Cholesky", "Build a covariance matrix from regressions, one row at a time."
+    ),
+    "orders": Page(
+        "learn", "Orders", "See the estimate change with the order, and the average settle."
+    ),
+    "admm": Page("learn", "ADMM", "Watch one matrix become both sparse and positive definite."),
+    "bic": Page("learn", "BIC", "Trade fit for zeros, and see where BIC stops."),
+    "compare": Page(
+        "learn", "Compare", "Set the method beside thresholding, banding and other rivals."
+    ),
+    "simulation": Page(
+        "learn", "Simulation", "Rerun the paper's tables, and see where they do not hold."
+    ),
+    "samples": Page(
+        "analyse", "Samples", "Look for outliers, twins and batches before trusting a correlation."
+    ),
+    "genes": Page("analyse", "Genes", "Find which genes move together, and take the results away."),
 }
 
 
@@ -67,42 +87,40 @@ def run_app() -> None:
 
 
 def enter_page() -> None:
-    """Start every page script with this.
-
-    On a fresh server, Streamlit runs a file in pages/ without app.py if that page is the first
-    to be visited. The page then starts the app, which runs the page.
-    """
-    if not st.session_state.pop("shell_has_run", False):
-        run_app()
-        st.stop()
+    """Start every page script with this."""
+    ensure_shell(run_app)
 
 
 def end_page() -> None:
     """End every page script with this: it adds the lesson, and a link to the next page."""
     page, names = st.session_state["page"], list(PAGES)
     if not PRESENTING.value:
-        show_lesson(page, import_module(f"mcd.ui.lessons.{page}").LESSON)
+        show_lesson(page, lesson_of(page))
     if page == "home" and not PRESENTING.value:
         _link_to_every_page()
         return
     following = names[(names.index(page) + 1) % len(names)]
-    title, summary = PAGES[following]
+    _, title, summary = PAGES[following]
     st.page_link(f"pages/{following}.py", label=f"**Next: {title} →** {summary}")
+
+
+def lesson_of(page: str) -> Lesson:
+    return import_module(f"mcd.ui.{PAGES[page].route}.{page}.lesson").LESSON
 
 
 def _link_to_every_page() -> None:
     section("Where to go next")
     grid = st.grid(4, min_column_width=170)
-    for name, (title, summary) in list(PAGES.items())[1:]:
+    for name, (_, title, summary) in list(PAGES.items())[1:]:
         with grid.cell(), st.container(gap=None):
             st.page_link(f"pages/{name}.py", label=f"**{title} →**")
             st.caption(summary)
 
 
-def _navigation() -> Any:
+def _navigation() -> StreamlitPage:
     pages = [
-        st.Page(f"pages/{name}.py", title=title, default=name == "home")
-        for name, (title, _) in PAGES.items()
+        st.Page(f"pages/{name}.py", title=page.title, default=name == "home")
+        for name, page in PAGES.items()
     ]
     return st.navigation(pages, position="top")
 

@@ -132,7 +132,9 @@ def test_a_cluster_does_the_work_and_gives_the_same_files(reference, tmp_path):
 
 def test_format_1_still_resumes(tmp_path, capsys):
     """The folder is frozen: it is what a killed run of the first release left."""
-    old = Path(shutil.copytree(Path(__file__).parent / "format_1", tmp_path / "old"))
+    old = Path(
+        shutil.copytree(Path(__file__).parents[1] / "released" / "simulation_1", tmp_path / "old")
+    )
     words = shlex.split(
         "simulate --models 5 heavy_tailed --n 6 --p 8 --orders 3 --replicates 2 --seed 7 "
         "--methods sample hard_threshold order_averaged order_averaged_cv --out"

@@ -83,9 +83,7 @@ def test_a_failed_download_says_where_to_get_the_file(mirror, failure):
 
 
 def test_the_page_downloads_only_on_request(mirror, monkeypatch):
-    monkeypatch.setattr(
-        "mcd.ui.framework.cache._results", {}
-    )  # keeps the stand-in from other tests
+    monkeypatch.setattr("mcd.ui.framework.cache._results", {})  # no other test may see it
     app = open_page("data", source="example", example="prostate")
     assert mirror.requests == 0
     mirror.status = 503

@@ -14,7 +14,7 @@ from mcd.estimators.fitting import FitOptions, fit_method, recommended_options
 from mcd.reports.saved import Analysis, is_saved_analysis, save_analysis, zipped
 from tests.reports.awkward import awkward_frame
 
-VERSION_1 = Path(__file__).with_name("version1.mcd")
+VERSION_1 = Path(__file__).parents[1] / "released" / "version1.mcd"
 
 
 def full_analysis():

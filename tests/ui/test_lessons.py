@@ -1,10 +1,8 @@
 """Each experiment computes its answer from the result; here it is held to what it should teach."""
 
-from importlib import import_module
-
 import pytest
 
-from mcd.ui.shell import PAGES
+from mcd.ui.shell import PAGES, lesson_of
 from tests.pages import click, open_page, rerun, words
 
 CLAIMS = {
@@ -36,7 +34,7 @@ def test_experiments_come_out_as_claimed(page, seed):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_every_page_has_a_lesson_whose_experiments_are_all_checked(page):
-    assert 2 <= len(import_module(f"mcd.ui.lessons.{page}").LESSON.experiments) == len(CLAIMS[page])
+    assert 2 <= len(lesson_of(page).experiments) == len(CLAIMS[page])
 
 
 def test_an_experiment_gives_the_visitors_settings_back():

@@ -5,12 +5,15 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
 from importlib.util import find_spec
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from joblib import Parallel, delayed, parallel_config
 from joblib.parallel import get_active_backend
 
 from mcd.errors import DataError
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -53,7 +56,7 @@ def run_each(
     return parallel(delayed(_run_shared)(shared, item) for item in items)
 
 
-def _connect(address: str) -> Any:
+def _connect(address: str) -> "Client":
     try:
         from distributed import Client
     except ImportError:
@@ -72,7 +75,7 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _check_workers(client: Any, address: str) -> None:
+def _check_workers(client: "Client", address: str) -> None:
     try:
         client.wait_for_workers(1, timeout=_WORKER_SECONDS)
     except TimeoutError:
@@ -102,10 +105,10 @@ def _on_worker() -> bool:
     return True
 
 
-def _identity(value: Any) -> Any:
+def _identity(value: Item) -> Item:
     return value
 
 
-def _run_shared(task: Any, item: Any) -> Any:
+def _run_shared(task: "Callable[[Item], Result] | Future", item: Item) -> Result:
     # A worker is handed the task itself. With one thread in the cluster, joblib runs it here.
     return (task if callable(task) else task.result())(item)

@@ -8,11 +8,14 @@ Numba does not notice edits to this file: after one, touch kernel.py to compile 
 """
 
 import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
 from numba.extending import intrinsic, models, register_model
 
 from mcd.core.runtime.arrays import Floats
@@ -23,6 +26,8 @@ _CACHE_LINE = 64
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 # A function under this decorator takes Numba types, and returns a signature and a code emitter.
 _operation: Any = intrinsic
+_Values = Sequence[ir.Value]
+_Code = tuple[Signature, Callable[..., ir.Value]]
 
 
 def padded_zeros(*shape: int) -> Floats:
@@ -43,40 +48,46 @@ _LANES_TYPE = _Lanes("Lanes")
 
 @register_model(_Lanes)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: _Lanes) -> None:
+    def __init__(self, manager: object, numba_type: _Lanes) -> None:
         super().__init__(manager, numba_type, _VECTOR)
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    row = context.make_array(signature.args[0])(context, builder, args[0])
+def _address(
+    context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
+) -> ir.Value:
+    row = context.make_array(call.args[0])(context, builder, args[0])
     return builder.bitcast(builder.gep(row.data, [args[1]]), _VECTOR.as_pointer())
 
 
-def _shuffle(builder: Any, vector: Any, places: list[int]) -> Any:
+def _shuffle(builder: ir.IRBuilder, vector: ir.Value, places: list[int]) -> ir.Value:
     return builder.shuffle_vector(
         vector, vector, ir.VectorType(ir.IntType(32), len(places))(places)
     )
 
 
 @_operation
-def load(_: Any, row: Any, start: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args), align=8)
+def load(_: types.Type, row: types.Type, start: types.Type) -> _Code:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
+    ) -> ir.Value:
+        return builder.load(_address(context, builder, call, args), align=8)
 
     return _LANES_TYPE(row, types.intp), emit
 
 
 @_operation
-def store(_: Any, row: Any, start: Any, values: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, signature, args), align=8)
+def store(_: types.Type, row: types.Type, start: types.Type, values: types.Type) -> _Code:
+    def emit(context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values) -> None:
+        builder.store(args[2], _address(context, builder, call, args), align=8)
 
     return types.none(row, types.intp, _LANES_TYPE), emit
 
 
 @_operation
-def repeat(_: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def repeat(_: types.Type, value: types.Type) -> _Code:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
+    ) -> ir.Value:
         first = builder.insert_element(_VECTOR(None), args[0], ir.IntType(32)(0))
         return _shuffle(builder, first, [0] * LANES)
 
@@ -84,8 +95,10 @@ def repeat(_: Any, value: Any) -> Any:
 
 
 @_operation
-def multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def multiply_add(_: types.Type, left: types.Type, right: types.Type, addend: types.Type) -> _Code:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
+    ) -> ir.Value:
         product = builder.fmul(args[0], args[1], flags=["contract"])
         return builder.fadd(product, args[2], flags=["contract"])
 
@@ -93,8 +106,10 @@ def multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
 
 
 @_operation
-def add_up(_: Any, values: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def add_up(_: types.Type, values: types.Type) -> _Code:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
+    ) -> ir.Value:
         vector = args[0]
         while half := vector.type.count // 2:
             low = _shuffle(builder, vector, list(range(half)))

@@ -19,10 +19,12 @@ class _Router:
     def __init__(self) -> None:
         self.show = warnings.showwarning
 
-    def __call__(self, message: Any, category: type[Warning], *args: Any, **kwargs: Any) -> None:
+    def __call__(
+        self, message: Warning | str, category: type[Warning], *args: Any, **kw: Any
+    ) -> None:
         log = getattr(_thread, "log", None)
         if log is None or not issubclass(category, ConvergenceWarning | EstimateWarning):
-            self.show(message, category, *args, **kwargs)
+            self.show(message, category, *args, **kw)
         elif issubclass(category, ConvergenceWarning) and str(message) not in log:
             log.append(str(message))
 

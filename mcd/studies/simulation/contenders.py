@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
-from mcd.estimators.methods import METHODS
+from mcd.estimators.methods import METHODS, PAPER_METHOD
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Contender:
 
     @property
     def averages_orders(self) -> bool:
-        return hasattr(METHODS[self.method].estimator(), "n_orders")
+        return METHODS[self.method].takes("n_orders")
 
 
 CONTENDERS: Mapping[str, Contender] = MappingProxyType(
@@ -37,13 +37,13 @@ CONTENDERS: Mapping[str, Contender] = MappingProxyType(
     }
     | {
         "order_averaged_refit": Contender(
-            "order_averaged",
+            PAPER_METHOD,
             "Order-averaged, refitted (ours)",
             "Keeps the zeros that BIC chose, and undoes the shrinkage of the other entries.",
             params={"refit": True},
         ),
         "order_averaged_cv": Contender(
-            "order_averaged",
+            PAPER_METHOD,
             "Order-averaged, λ by CV (ours)",
             "Chooses the penalty by cross-validated likelihood instead of BIC.",
             params={"penalty": "cv"},
@@ -60,7 +60,7 @@ PAPER_METHODS = (
     "pd_threshold",
     "isoband",
     "cholesky_banding",
-    "order_averaged",
+    PAPER_METHOD,
 )
 """In the order of the paper's rows."""
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from mcd.estimators.methods import PAPER_METHOD
 from mcd.studies.simulation.contenders import CONTENDERS
 from mcd.studies.simulation.design import Design
 from mcd.studies.simulation.tables import row_labels
@@ -72,7 +73,7 @@ def describe_lowest(lines: pd.DataFrame, design: Design, measure: str) -> str:
 def describe_trend(lines: pd.DataFrame, design: Design, measure: str, against: str) -> str:
     """Follow the paper's method, or else the first, from the least n or M to the greatest."""
     defined = lines[np.isfinite(lines[measure])]
-    proposed = defined[defined["method"] == "order_averaged"]
+    proposed = defined[defined["method"] == PAPER_METHOD]
     followed = defined if proposed.empty else proposed
     if followed.empty:
         return ""

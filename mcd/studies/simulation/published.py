@@ -5,6 +5,7 @@ from importlib.resources import files
 
 import pandas as pd
 
+from mcd.estimators.methods import PAPER_METHOD
 from mcd.studies.simulation.contenders import CONTENDERS, PAPER_METHODS
 
 
@@ -14,4 +15,4 @@ def published_figures() -> pd.DataFrame:
     with (files(__package__) / "data" / "published.csv").open(encoding="utf-8") as file:
         table = pd.read_csv(file, comment="#", dtype={"model": str})
     names = table["method"].map({CONTENDERS[name].abbreviation: name for name in PAPER_METHODS})
-    return table.assign(method=names, n=50, orders=100 * (names == "order_averaged"))
+    return table.assign(method=names, n=50, orders=100 * (names == PAPER_METHOD))

@@ -7,12 +7,12 @@ from mcd.analysis.pairs import find_pairs
 from mcd.analysis.samples import SampleCheck, check_samples
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import before_screening
-from mcd.errors import DataError
-from mcd.estimators.fitting import Failure, Fit, fit_data, recommended_options
+from mcd.estimators.fitting import Fit, fit_data, recommended_options, succeeded
+from mcd.estimators.methods import PAPER_METHOD
 from mcd.estimators.timing import describe_duration
 from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed
 from mcd.ui.shared.data_source import SEED
-from mcd.ui.shared.fits import CV_ORDERS, ENSEMBLE, PATIENT_SECONDS, expected_seconds
+from mcd.ui.shared.fits import CV_ORDERS, PATIENT_SECONDS, expected_seconds
 from mcd.ui.shared.route import FDR
 from mcd.ui.shared.saving import Origin
 
@@ -47,8 +47,7 @@ def recommended_fit(data: Dataset) -> Fit | None:
     )
     if seconds > PATIENT_SECONDS and not confirmed(key, message, "Estimate"):
         return None
-    compute = partial(fit_data, ENSEMBLE, data, options, n_jobs=THREADS)
-    fit = cached_with_progress(key, "Estimating the covariance", lambda bar: compute(progress=bar))
-    if isinstance(fit, Failure):
-        raise DataError(fit.reason)
-    return fit
+    compute = partial(fit_data, PAPER_METHOD, data, options, n_jobs=THREADS)
+    return succeeded(
+        cached_with_progress(key, "Estimating the covariance", lambda bar: compute(progress=bar))
+    )

@@ -1,5 +1,6 @@
 """The small scripts and styles that run in the browser."""
 
+from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -20,10 +21,10 @@ export default function ({ data }) {
 
 @cache
 def asset(name: str) -> str:
-    return (files("mcd.ui") / "assets" / name).read_text(encoding="utf-8")
+    return (files("mcd.ui.framework") / "assets" / name).read_text(encoding="utf-8")
 
 
-def component(name: str, **sources: Any) -> Any:
+def component(name: str, **sources: Any) -> Callable[..., object]:
     """Register on every use: the registry belongs to the running server, not to this module."""
     return st.components.v2.component(name, **sources)
 

@@ -11,10 +11,10 @@ import joblib
 import streamlit as st
 from cachetools import LRUCache
 
-from mcd.core.runtime.arrays import Progress
 from mcd.ui.framework.text import plain
 
 T = TypeVar("T")
+Progress = Callable[[int, int], None]
 
 THREADS = min(joblib.cpu_count(), 4)
 _CACHE_BYTES = 400 * 2**20
@@ -22,7 +22,7 @@ _MOST_RESULTS = 1200  # enough for a class of thirty to keep every page
 _BAR_INTERVAL = 0.25
 
 
-def _size(value: Any) -> int:
+def _size(value: object) -> int:
     """Measure by pickling, with arrays counted in place instead of being copied."""
     buffers: list[pickle.PickleBuffer] = []
     rest = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
@@ -32,7 +32,7 @@ def _size(value: Any) -> int:
 
 # Streamlit's caches hash only a sample of a large array, and cannot hold a progress bar. This one
 # is shared by all visitors: a key holds the data's full digest, so only their owner can name it.
-_results: LRUCache[Hashable, Any] = LRUCache(_CACHE_BYTES, getsizeof=_size)
+_results: LRUCache[Hashable, object] = LRUCache(_CACHE_BYTES, getsizeof=_size)
 _lock = threading.Lock()
 
 

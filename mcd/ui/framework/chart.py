@@ -6,13 +6,14 @@ the same, this one redraws in place. It uses the plotly.js of the installed Pyth
 
 from collections.abc import Callable
 from importlib.resources import files
+from pathlib import Path
 from typing import Literal
 
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.components.v1 import declare_component
 
 from mcd.ui.framework.browser import asset, component
+from mcd.ui.framework.internals import serve_folder
 from mcd.ui.framework.text import PRESENTING
 
 _FRAME = '<div class="chart" role="figure" aria-busy="true"><div></div></div>'
@@ -20,7 +21,7 @@ _FONT_SIZE, _PRESENTING_FONT_SIZE = 13, 19
 _LOADER = """<script>
 if (!document.getElementById("plotly-library")) {
   const onload = () => dispatchEvent(new Event("plotly-loaded"));
-  const script = { id: "plotly-library", src: "component/%s/plotly.min.js", onload };
+  const script = { id: "plotly-library", src: "%s/plotly.min.js", onload };
   document.head.append(Object.assign(document.createElement("script"), script));
 }
 </script>"""
@@ -28,9 +29,8 @@ if (!document.getElementById("plotly-library")) {
 
 def load_plotly() -> None:
     """Have the browser fetch the library from this server, while the page is being computed."""
-    # Declaring a folder as a component is what makes Streamlit serve its files.
-    folder = declare_component("plotly", path=str(files("plotly") / "package_data"))
-    st.html(_LOADER % folder.name, unsafe_allow_javascript=True)
+    folder = serve_folder("plotly", Path(str(files("plotly") / "package_data")))
+    st.html(_LOADER % folder, unsafe_allow_javascript=True)
 
 
 def chart(

@@ -6,7 +6,6 @@ import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import streamlit as st
 from pygments import highlight
@@ -36,7 +35,7 @@ class Lesson:
     formula: tuple[str, ...]
     """LaTeX, a line each."""
     symbols: Mapping[str, str]
-    code: Callable[..., Any]
+    code: Callable[..., object]
     code_guide: str
     experiments: tuple[Experiment, ...]
 
@@ -58,7 +57,7 @@ def show_lesson(page: str, lesson: Lesson) -> None:
 
 
 @cache
-def _listing(function: Callable[..., Any]) -> str:
+def _listing(function: Callable[..., object]) -> str:
     """Return the function as it is in the package, without its docstring.
 
     `st.code` would make every first visit load 1.5 MB of grammars.

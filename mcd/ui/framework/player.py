@@ -2,14 +2,13 @@
 
 import base64
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 import streamlit as st
 
 from mcd.ui.framework.browser import asset, component
 
-Track = dict[str, Any]
+Track = dict[str, object]
 
 
 def array_track(chart: str, frames: Sequence[np.ndarray], trace: int = 0) -> Track:

@@ -9,7 +9,7 @@ import json
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import streamlit as st
 
@@ -42,7 +42,7 @@ class Setting(Generic[T]):
     parse: Callable[[str], T]
     """Raises ValueError for text that is not allowed."""
     write: Callable[[T], str] = str
-    limits: tuple[tuple[str, Any], ...] = ()
+    limits: tuple[tuple[str, object], ...] = ()
     """The arguments that hold a widget to the same values."""
 
     @property
@@ -63,7 +63,7 @@ class Setting(Generic[T]):
         else:
             stored()[self.key] = self.write(value)
 
-    def control(self, widget: Callable[..., Any], label: str, **options: Any) -> T:
+    def control(self, widget: Callable[..., object], label: str, **options: object) -> T:
         """Draw a Streamlit widget that shows and changes this setting."""
         value = self.value
         bind(widget, label, self.key, value, self.set, **dict(self.limits), **options)
@@ -71,12 +71,12 @@ class Setting(Generic[T]):
 
 
 def bind(
-    widget: Callable[..., Any],
+    widget: Callable[..., object],
     label: str,
     name: str,
-    value: Any,
-    on_change: Callable[[Any], None],
-    **options: Any,
+    value: object,
+    on_change: Callable[..., None],
+    **options: object,
 ) -> None:
     """Draw a widget that shows `value` and reports the visitor's changes."""
     key = f"{name}-on-{st.session_state.get('page')}"

@@ -1,7 +1,8 @@
 """The fits that follow from the visitor's settings."""
 
+from collections.abc import Hashable
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,8 @@ import streamlit as st
 
 from mcd.core.tuning import TuningCurve
 from mcd.data.dataset import Dataset
-from mcd.errors import DataError
-from mcd.estimators.fitting import Failure, Fit, fit_data, shortfall_of, variant_of
-from mcd.estimators.methods import METHODS
+from mcd.estimators.fitting import Failure, Fit, fit_data, shortfall_of, succeeded, variant_of
+from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.estimators.timing import describe_duration, seconds_per_order
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed
@@ -19,7 +19,6 @@ from mcd.ui.framework.text import plain
 from mcd.ui.shared.fit_settings import PENALTY, announce_additions, fit_options, penalty_label
 from mcd.ui.shared.route import recommended_button
 
-ENSEMBLE = "order_averaged"
 CV_ORDERS = 100
 """Cross-validating λ costs about as much as fitting so many orders."""
 PATIENT_SECONDS = 12
@@ -32,22 +31,22 @@ def expected_seconds(data: Dataset, n_orders: int) -> float:
     return one * n_orders / THREADS
 
 
-def fit_key(method: str, data: Dataset, **changes: Any) -> tuple[Any, ...]:
+def fit_key(method: str, data: Dataset, **changes: Any) -> tuple[Hashable, ...]:
     """Name a fit by the options that its method uses, so that the others can change freely."""
     options = replace(fit_options(), **changes)
-    if method == ENSEMBLE:
+    if METHODS[method].has_variants:
         return ("fit", method, data.digest, options)
     used = {
         "random_state": options.seed,
         "n_orders": options.n_orders,
         "standardize": options.standardize,
     }
-    return ("fit", method, data.digest, *(used[name] for name in used if name in _takes(method)))
-
-
-@cache
-def _takes(method: str) -> set[str]:
-    return set(METHODS[method].estimator().get_params())
+    return (
+        "fit",
+        method,
+        data.digest,
+        *(used[name] for name in used if METHODS[method].takes(name)),
+    )
 
 
 def tuned_fit(method: str, data: Dataset, **changes: Any) -> Fit | Failure:
@@ -56,9 +55,9 @@ def tuned_fit(method: str, data: Dataset, **changes: Any) -> Fit | Failure:
     Cross-validation builds on the paper's fit and a refit on either, so no order is fitted twice.
     """
     options, key = replace(fit_options(), **changes), fit_key(method, data, **changes)
-    if method != ENSEMBLE or not (options.refit or options.penalty_rule == "cv"):
-        if "n_orders" in _takes(method):
-            own_orders = options.orders if method == ENSEMBLE else None
+    if not METHODS[method].has_variants or not (options.refit or options.penalty_rule == "cv"):
+        if METHODS[method].takes("n_orders"):
+            own_orders = options.orders if METHODS[method].has_variants else None
             require_consent(data, len(own_orders) if own_orders else options.n_orders, key)
         label = f"Fitting: {METHODS[method].label}"
         compute = partial(fit_data, method, data, options, n_jobs=THREADS)
@@ -73,7 +72,7 @@ def tuned_fit(method: str, data: Dataset, **changes: Any) -> Fit | Failure:
     return cached_with_progress(key, "Refitting" if options.refit else "Cross-validating λ", vary)
 
 
-def require_consent(data: Dataset, n_orders: int, key: tuple[Any, ...]) -> None:
+def require_consent(data: Dataset, n_orders: int, key: tuple[Hashable, ...]) -> None:
     """Stop the page and ask, if so many orders would take long."""
     seconds = expected_seconds(data, n_orders)
     message = (
@@ -86,20 +85,17 @@ def require_consent(data: Dataset, n_orders: int, key: tuple[Any, ...]) -> None:
 
 def ensemble_fit(data: Dataset, **changes: Any) -> Fit:
     """Return the order-averaged fit at the λ that its rule chooses."""
-    fit = tuned_fit(ENSEMBLE, data, **changes)
-    if isinstance(fit, Failure):
-        raise DataError(fit.reason)
-    return fit
+    return succeeded(tuned_fit(PAPER_METHOD, data, **changes))
 
 
 def cross_validation_curve(data: Dataset) -> TuningCurve | None:
     """Return the curve, or None if it cannot be had or the visitor has not agreed to the wait."""
     changes = {"penalty_rule": "cv", "refit": False}
-    key, seconds = fit_key(ENSEMBLE, data, **changes), expected_seconds(data, CV_ORDERS)
+    key, seconds = fit_key(PAPER_METHOD, data, **changes), expected_seconds(data, CV_ORDERS)
     message = f"Showing the choice by cross-validation too takes {describe_duration(seconds)}."
     if seconds > PATIENT_SECONDS and not confirmed(key, message, "Cross-validate"):
         return None
-    fit = tuned_fit(ENSEMBLE, data, **changes)
+    fit = tuned_fit(PAPER_METHOD, data, **changes)
     if isinstance(fit, Failure):
         st.caption(plain(fit.reason))
         return None
@@ -108,20 +104,20 @@ def cross_validation_curve(data: Dataset) -> TuningCurve | None:
 
 def grid_index(fit: Fit, setting: settings.Setting[float | None] = PENALTY) -> int:
     """Return the place on the fit's tuning grid that is set by hand, or else the tuned one."""
-    curve, value = fit.estimator.tuning_, setting.value
+    curve, value = fit.curve, setting.value
     return curve.best_index if value is None else int(np.argmin(np.abs(curve.values - value)))
 
 
 def set_grid_index(fit: Fit, index: int, setting: settings.Setting[float | None] = PENALTY) -> None:
-    curve = fit.estimator.tuning_
+    curve = fit.curve
     setting.set(None if index == curve.best_index else float(f"{curve.values[index]:.6g}"))
 
 
 def at_setting(fit: Fit, data: Dataset, setting: settings.Setting[float | None] = PENALTY) -> Fit:
     """Return the fit with its parameter where the visitor has put it; no order is refitted."""
-    if fit.value is None or fit.estimator.tuning_ is None or setting.value is None:
+    if not fit.is_tuned or setting.value is None:
         return fit
-    value = fit.estimator.tuning_.values[grid_index(fit, setting)].item()
+    value = fit.curve.values[grid_index(fit, setting)].item()
     return cached((*fit_key(fit.method, data), value), lambda: fit.at(value))
 
 
@@ -129,7 +125,7 @@ def parameter_slider(
     fit: Fit, label: str, setting: settings.Setting[float | None] = PENALTY, place: str = "page"
 ) -> None:
     """Draw a slider over the fit's tuning grid."""
-    values = fit.estimator.tuning_.values.tolist()
+    values = fit.curve.values.tolist()
     if len(values) > 1:
         settings.bind(
             st.select_slider,

@@ -10,7 +10,7 @@ from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
 from mcd.errors import DataError
 from mcd.estimators.fitting import Fit, recommended_options
-from mcd.estimators.methods import METHODS
+from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.reports import script
 from mcd.reports.saved import Analysis, load_analysis
 from mcd.ui.framework import settings
@@ -166,7 +166,7 @@ def _use_options(saved: Analysis) -> list[str]:
         settings.stored()[f"{settings.UPLOAD_PREFIX}order_lists"] = text
     if (source.SEED.value, fit_settings.N_ORDERS.value) != (options.seed, options.n_orders):
         differences.append("Its seed or its number of orders is beyond the app's limit.")
-    if saved.method != "order_averaged":
+    if saved.method != PAPER_METHOD:
         label = METHODS[saved.method].label
         differences.append(f"This is the order-averaged estimate; for {label}, see Compare.")
     elif saved.value is not None:

@@ -4,6 +4,7 @@ import copy
 import hashlib
 import io
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,10 +13,11 @@ import streamlit as st
 
 from mcd.analysis.intake import from_table
 from mcd.data.dataset import Dataset
-from mcd.data.reading import Table, UnreadTable, read_table
+from mcd.data.reading import Table, UnreadTable, limits, read_table
 from mcd.errors import DataError
 from mcd.reports.saved import Analysis
 from mcd.ui.framework import settings
+from mcd.ui.framework.internals import keep_uploads_in_memory
 
 PASTED_NAME = "Pasted table"
 _OVERRIDES = settings.Setting[dict[str, Any]](
@@ -154,3 +156,18 @@ def _read() -> tuple[Table, Dataset]:
     if isinstance(outcome, UnreadTable):
         raise copy.copy(outcome)
     return outcome
+
+
+def uploader(label: str, name: str, use: Callable[[File], None]) -> None:
+    """Draw a box that hands its file over and empties, so that it never shows one not in use."""
+    keep_uploads_in_memory()
+    count = st.session_state.setdefault(f"{name}-count", 0)
+    key = f"{name}-{count}"
+
+    def receive() -> None:
+        if (received := st.session_state[key]) is not None:
+            st.session_state[f"{name}-count"] += 1
+            use(File(received.name, received.getvalue()))
+
+    megabytes = limits.MAX_FILE_BYTES // limits.MEGABYTE
+    st.file_uploader(label, key=key, on_change=receive, max_upload_size=megabytes)

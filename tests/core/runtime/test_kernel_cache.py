@@ -61,7 +61,7 @@ def run_read_only(tmp_path):
 
 def test_a_second_process_does_not_compile_the_kernel():
     load_kernel()
-    assert run("-c", REAL, cwd=Path(jit.__file__).parents[2]).strip() == "0"
+    assert run("-c", REAL, cwd=Path(jit.__file__).parents[3]).strip() == "0"
 
 
 @posix_only

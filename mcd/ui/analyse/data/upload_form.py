@@ -1,21 +1,18 @@
 """Controls for uploading a table, and for correcting how it was read."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
 
-from mcd.data.reading import Table, UnreadTable, limits
-from mcd.data.reading.formats.delimited import NO_SEPARATOR, SEPARATORS
+from mcd.data.reading import Table, UnreadTable
+from mcd.data.reading.cells.formats.delimited import NO_SEPARATOR, SEPARATORS
 from mcd.reports.saved import is_saved_analysis
 from mcd.ui.framework import settings
 from mcd.ui.framework.text import aside, plain, section
 from mcd.ui.shared import saving, upload
-
-# Streamlit's web server would pass any upload over 1 MB through a temporary file; 0 is "never".
-MultiPartParser.spool_max_size = 0
+from mcd.ui.shared.upload import uploader
 
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030")
 _MISSING_CODES = ("0", "-999", "<LOD", "Filtered", "Undetermined")
@@ -64,20 +61,6 @@ def upload_form() -> None:
 def go_back_button() -> None:
     if (file := upload.file_to_go_back_to()) is not None:
         st.button(f"Go back to {plain(file.name)}", on_click=upload.go_back)
-
-
-def uploader(label: str, name: str, use: Callable[[upload.File], None]) -> None:
-    """Draw a box that hands its file over and empties, so that it never shows one not in use."""
-    count = st.session_state.setdefault(f"{name}-count", 0)
-    key = f"{name}-{count}"
-
-    def receive() -> None:
-        if (received := st.session_state[key]) is not None:
-            st.session_state[f"{name}-count"] += 1
-            use(upload.File(received.name, received.getvalue()))
-
-    megabytes = limits.MAX_FILE_BYTES // limits.MEGABYTE
-    st.file_uploader(label, key=key, on_change=receive, max_upload_size=megabytes)
 
 
 def _list_notes(notes: Iterable[str]) -> None:

@@ -8,6 +8,7 @@ import streamlit as st
 from mcd.analysis import classification as lda
 from mcd.data.preparation import clean
 from mcd.estimators.fitting import Failure, FitOptions
+from mcd.estimators.methods import PAPER_METHOD
 from mcd.estimators.timing import describe_duration
 from mcd.plots.genes import error_figure
 from mcd.ui.analyse.genes.pairs import QUICK_SECONDS
@@ -18,7 +19,7 @@ from mcd.ui.framework.text import aside, plain
 from mcd.ui.shared.fit_settings import fit_options
 from mcd.ui.shared.saving import Origin
 
-_FIRST = ["diagonal", "ledoit_wolf", "order_averaged", "order_averaged_cv"]
+_FIRST = ["diagonal", "ledoit_wolf", PAPER_METHOD, "order_averaged_cv"]
 CHOSEN = settings.choices("genes_classifiers", _FIRST, lda.CLASSIFIERS)
 N_SPLITS = settings.integer("genes_splits", 10, 2, 200)
 N_GENES = settings.integer("genes_top", 100, 1, 500)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
-from typing import Any
+from typing import Literal
 
 import streamlit as st
 
@@ -13,11 +13,11 @@ from mcd.reports.files import FILES, SCRIPT_NAME, all_files, files_of
 from mcd.reports.results import Results
 from mcd.reports.script import python_script
 from mcd.reports.wording import file_notes
-from mcd.ui.analyse.data.upload_form import uploader
 from mcd.ui.analyse.genes.pairs import stability_key
 from mcd.ui.framework.cache import recall
 from mcd.ui.framework.text import aside, plain
 from mcd.ui.shared import saving
+from mcd.ui.shared.upload import uploader
 
 
 def show_downloads(results: Results, loading: str) -> None:
@@ -26,10 +26,15 @@ def show_downloads(results: Results, loading: str) -> None:
     def content(write: Callable[[Results], bytes]) -> bytes:
         return write(replace(results, stability=recall(key)))
 
-    def button(label: str, name: str, write: Callable[[Results], bytes], **look: Any) -> None:
+    def button(
+        label: str,
+        name: str,
+        write: Callable[[Results], bytes],
+        kind: Literal["primary", "secondary"] = "secondary",
+    ) -> None:
         mime = mimetypes.guess_type(name)[0] or "application/octet-stream"
         data = partial(content, write)
-        st.download_button(label, data, name, mime, on_click="ignore", **look, width="stretch")
+        st.download_button(label, data, name, mime, on_click="ignore", type=kind, width="stretch")
 
     grid = st.grid(4, min_column_width=165)
     for group, exports in groupby(files_of(results).items(), lambda item: item[1].group):
@@ -41,7 +46,7 @@ def show_downloads(results: Results, loading: str) -> None:
                 alone = partial(python_script, loading=loading)
                 button(export.label, name, alone if name == SCRIPT_NAME else export.write)
             if group == FILES[SCRIPT_NAME].group:
-                button("Everything (zip)", "results.zip", all_files, type="primary")
+                button("Everything (zip)", "results.zip", all_files, kind="primary")
     aside(
         "The **precision** matrix is the inverse of the covariance. The **script** reproduces "
         "the analysis; keep an uploaded file beside it. The **saved analysis** holds all the data "

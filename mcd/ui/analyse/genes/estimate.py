@@ -9,6 +9,7 @@ from mcd.reports.results import Results, View
 from mcd.reports.wording import heatmap_caption, network_caption
 from mcd.ui.framework import settings
 from mcd.ui.framework.chart import chart
+from mcd.ui.framework.internals import Container
 from mcd.ui.framework.text import PRESENTING, aside
 from mcd.ui.shared.data_source import SOURCE
 
@@ -42,7 +43,7 @@ def search_box(results: Results) -> None:
     )
 
 
-def show_heatmap(results: Results, toolbar: st.delta_generator.DeltaGenerator) -> None:
+def show_heatmap(results: Results, toolbar: Container) -> None:
     with toolbar:
         ORDERING.control(st.selectbox, "Order", format_func=ORDERINGS.get, width=160)
     shown = results.drawn_correlation
@@ -62,7 +63,7 @@ def show_heatmap(results: Results, toolbar: st.delta_generator.DeltaGenerator) -
     )
 
 
-def show_network(results: Results, toolbar: st.delta_generator.DeltaGenerator) -> None:
+def show_network(results: Results, toolbar: Container) -> None:
     with toolbar:
         N_EDGES.control(st.number_input, "Strongest pairs", step=25, width=160)
     edges = results.drawn_edges

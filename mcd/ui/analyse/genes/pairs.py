@@ -18,6 +18,7 @@ from mcd.ui.analyse.genes.estimate import names_setting, say_no_pairs
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import THREADS, cached_with_progress, confirmed
 from mcd.ui.framework.chart import chart
+from mcd.ui.framework.internals import Container
 from mcd.ui.framework.text import aside, plain
 from mcd.ui.shared.fits import expected_seconds, fit_key
 
@@ -42,7 +43,7 @@ def stability_key(results: Results) -> Hashable:
     return ("stability", *fit_key(fit.method, results.data), fit.value, N_RESAMPLES.value)
 
 
-def show_pairs(results: Results, toolbar: st.delta_generator.DeltaGenerator) -> None:
+def show_pairs(results: Results, toolbar: Container) -> None:
     if not results.findings:
         with toolbar:
             N_RESAMPLES.control(st.number_input, "Resamples", step=50, width=160)
@@ -60,7 +61,7 @@ def show_pairs(results: Results, toolbar: st.delta_generator.DeltaGenerator) -> 
 
 def _stability_on_request(results: Results) -> SignCounts | None:
     fit, data, resamples = results.fit, results.data, N_RESAMPLES.value
-    n_orders = min(len(fit.estimator.orders_), ORDERS_PER_RESAMPLE)
+    n_orders = min(len(fit.ensemble.orders_), ORDERS_PER_RESAMPLE)
     key, seconds = stability_key(results), expected_seconds(data, resamples * n_orders)
     message = f"Bootstrap stability takes {describe_duration(seconds)}."
     if seconds > QUICK_SECONDS and not confirmed(key, message, "Compute bootstrap stability"):

@@ -1,8 +1,8 @@
 """The visitor's run of ADMM on their order average."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -26,7 +26,7 @@ class Problem:
     center: Floats
     penalty: float
     floor: float
-    key: tuple[Any, ...]
+    key: tuple[Hashable, ...]
 
     def trace(self, tau: float) -> convergence.AdmmTrace:
         key = ("admm", *self.key, tau)
@@ -43,7 +43,7 @@ class Problem:
         run = partial(convergence.iterations_against_tau, self.center, self.penalty, self.floor)
         return cached_with_progress(key, "Trying each τ", run)
 
-    def _allowed(self, key: tuple[Any, ...], quick_if_unbound: bool, action: str) -> bool:
+    def _allowed(self, key: tuple[Hashable, ...], quick_if_unbound: bool, action: str) -> bool:
         if len(self.center) <= _QUICK_VARIABLES:
             return True
         if quick_if_unbound and meets_floor(soft_threshold(self.center, self.penalty), self.floor):
@@ -55,4 +55,4 @@ def current_problem(data: Dataset) -> Problem:
     fit = at_setting(ensemble_fit(data), data)
     penalty, floor = fit.value or 0.0, FLOOR.value
     key = (*fit_key(fit.method, data), penalty, floor)
-    return Problem(fit.estimator.scaled_average_, penalty, floor, key)
+    return Problem(fit.ensemble.scaled_average_, penalty, floor, key)

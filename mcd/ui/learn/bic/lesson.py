@@ -13,7 +13,7 @@ def _least_error() -> tuple[int, str]:
     data = current_data()
     assert data.truth is not None
     fit = ensemble_fit(data)
-    best, chosen = losses_along(fit, data.truth)["F"].idxmin(), fit.estimator.penalty_
+    best, chosen = losses_along(fit, data.truth)["F"].idxmin(), fit.ensemble.penalty_
     evidence = (
         f"BIC picks λ = {chosen:.3g}, and the error is least at {best:.3g}. BIC pays for zeros "
         "with shrinkage of the true pairs."
@@ -23,8 +23,8 @@ def _least_error() -> tuple[int, str]:
 
 def _more_samples() -> tuple[int, str]:
     data = current_data()
-    few = ensemble_fit(draw_sample(1, 50, len(data.names), SEED.value)).estimator.penalty_
-    many = ensemble_fit(data).estimator.penalty_
+    few = ensemble_fit(draw_sample(1, 50, len(data.names), SEED.value)).ensemble.penalty_
+    many = ensemble_fit(data).ensemble.penalty_
     evidence = f"It goes from {few:.3g} to {many:.3g}: there is less noise to remove."
     return int(many < few), evidence
 

@@ -1,13 +1,13 @@
 from mcd.core.losses import losses
 from mcd.core.runtime.arrays import soft_threshold
 from mcd.data.dataset import Dataset
-from mcd.estimators.methods import METHODS
+from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.ui.framework.lesson import Experiment, Lesson
 from mcd.ui.learn.compare.scores import CHOSEN
 from mcd.ui.shared.data_source import SEED, current_data
 from mcd.ui.shared.rival_fits import fit_methods
 
-_FACTOR_RIVALS = ["order_averaged", "poet"]
+_FACTOR_RIVALS = [PAPER_METHOD, "poet"]
 
 
 def _errors(methods: list[str], data: Dataset) -> list[float]:
@@ -16,7 +16,7 @@ def _errors(methods: list[str], data: Dataset) -> list[float]:
 
 
 def _shuffled() -> tuple[int, str]:
-    data, methods = current_data(), ["banding", "order_averaged"]
+    data, methods = current_data(), ["banding", PAPER_METHOD]
     before, after = _errors(methods, data), _errors(methods, data.shuffled(SEED.value))
     banding, ensemble = (new > 1.3 * old for old, new in zip(before, after, strict=True))
     evidence = (

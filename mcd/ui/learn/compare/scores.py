@@ -9,7 +9,7 @@ from mcd.core.losses import LOSS_MEANINGS
 from mcd.data.dataset import Dataset
 from mcd.data.export import FORMULA_NOTE, has_guarded_names, matrix_csv
 from mcd.estimators.fitting import Fit
-from mcd.estimators.methods import METHODS
+from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.plots.comparison import weights_figure
 from mcd.plots.tuning import tuning_figure
 from mcd.studies.comparison import comparison_table
@@ -19,9 +19,9 @@ from mcd.ui.framework.text import aside, plain
 from mcd.ui.shared.fits import parameter_slider
 from mcd.ui.shared.rival_fits import hand_setting
 
-_FIRST_METHODS = ["sample", "order_averaged", "hard_threshold", "soft_threshold", "banding"]
+_FIRST_METHODS = ["sample", PAPER_METHOD, "hard_threshold", "soft_threshold", "banding"]
 CHOSEN = settings.choices("methods", _FIRST_METHODS, METHODS)
-DETAILED = settings.choice("method", "order_averaged", METHODS)
+DETAILED = settings.choice("method", PAPER_METHOD, METHODS)
 
 
 def score_table(fits: Sequence[Fit], data: Dataset) -> None:
@@ -59,7 +59,7 @@ def method_details(fits: Sequence[Fit], data: Dataset) -> None:
         st.markdown(method.explanation)
         rebuilt = " Reconstructed from the published description." * method.reconstruction
         st.caption(f"{method.citation}.{rebuilt}")
-        if fit.value is not None and fit.estimator.tuning_ is not None:
+        if fit.is_tuned:
             _hand_controls(fit)
         st.download_button(
             "Download this covariance (CSV)",
@@ -78,7 +78,7 @@ def method_details(fits: Sequence[Fit], data: Dataset) -> None:
 
 
 def _hand_controls(fit: Fit) -> None:
-    setting, name = hand_setting(fit.method), fit.estimator.tuning_.parameter.replace("_", " ")
+    setting, name = hand_setting(fit.method), fit.curve.parameter.replace("_", " ")
     by_hand = setting.value is not None
     label = f"{name.capitalize()}, {'by hand' if by_hand else 'as tuned'}"
     parameter_slider(fit, label, setting)

@@ -4,6 +4,7 @@ import streamlit as st
 
 from mcd.data.models import MODELS
 from mcd.errors import DataError
+from mcd.estimators.methods import PAPER_METHOD
 from mcd.studies.simulation.contenders import CONTENDERS
 from mcd.studies.simulation.design import Design
 from mcd.ui.framework import settings
@@ -14,7 +15,7 @@ DIMENSIONS = (5, 10, 20, 30, 50, 100)
 MOST_FITS = 15_000
 """A little more than the paper's whole study."""
 
-_FIRST_METHODS = ["sample", "hard_threshold", "cholesky_banding", "order_averaged"]
+_FIRST_METHODS = ["sample", "hard_threshold", "cholesky_banding", PAPER_METHOD]
 CHOSEN_MODELS = settings.choices("sim_models", ["3"], MODELS)
 METHODS = settings.choices("sim_methods", [*_FIRST_METHODS, "order_averaged_refit"], CONTENDERS)
 N = settings.choices("sim_n", [50], SAMPLE_SIZES)

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 
 from mcd.core.losses import losses
+from mcd.estimators.methods import PAPER_METHOD
 from mcd.studies.simulation.shipped import shipped_results
 from mcd.ui.framework.lesson import Experiment, Lesson
 
@@ -13,7 +14,7 @@ def _row(model: str, p: int, method: str) -> pd.Series:
 
 
 def _hidden_band() -> tuple[int, str]:
-    banded, averaged = (_row("3", 30, name)["F"] for name in ("cholesky_banding", "order_averaged"))
+    banded, averaged = (_row("3", 30, name)["F"] for name in ("cholesky_banding", PAPER_METHOD))
     evidence = (
         f"Its mean F is {min(banded, averaged):.2f}, against {max(banded, averaged):.2f}. RLZ "
         f"scored {_row('1', 30, 'cholesky_banding')['F']:.2f} with the band in view."
@@ -23,7 +24,7 @@ def _hidden_band() -> tuple[int, str]:
 
 def _more_variables() -> tuple[int, str]:
     few, many = (_row("1", p, "sample")["F"] for p in (30, 100))
-    ours = _row("1", 100, "order_averaged")["F"] / _row("1", 30, "order_averaged")["F"]
+    ours = _row("1", 100, PAPER_METHOD)["F"] / _row("1", 30, PAPER_METHOD)["F"]
     evidence = (
         f"It goes from {few:.1f} to {many:.1f}, as each of p² entries adds its noise. The proposed "
         f"method's grows {ours:.1f} times."
@@ -32,7 +33,7 @@ def _more_variables() -> tuple[int, str]:
 
 
 def _entropy_loss() -> tuple[int, str]:
-    sample, proposed = (_row("1", 100, name) for name in ("sample", "order_averaged"))
+    sample, proposed = (_row("1", 100, name) for name in ("sample", PAPER_METHOD))
     evidence = (
         f"S was positive definite in {sample['positive_definite']} of {sample['replicates']} "
         f"replicates, and the proposed estimate in {proposed['positive_definite']}."

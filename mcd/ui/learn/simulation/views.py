@@ -1,7 +1,7 @@
 """A simulation's results as tables and figures, whether shipped or the visitor's own."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 import streamlit as st
@@ -14,6 +14,7 @@ from mcd.studies.simulation.contenders import CONTENDERS
 from mcd.studies.simulation.results import Results
 from mcd.ui.framework import settings
 from mcd.ui.framework.chart import chart
+from mcd.ui.framework.settings import T
 from mcd.ui.framework.text import PRESENTING, plain, prose
 
 
@@ -34,12 +35,12 @@ def model_label(model: str) -> str:
 
 
 def pick(
-    setting: settings.Setting[Any],
-    widget: Callable[..., Any],
+    setting: settings.Setting[T],
+    widget: Callable[..., object],
     label: str,
-    options: Sequence[Any],
-    **more: Any,
-) -> Any:
+    options: Sequence[T],
+    **more: object,
+) -> T:
     """Offer those of a setting's values that a run has; a single one needs no control."""
     value = setting.value if setting.value in options else options[0]
     if len(options) > 1:

@@ -1,0 +1,33 @@
+"""Everything in Python that relies on what Streamlit does not promise.
+
+The style sheets in assets/ rely on its element names too. tests/ui/framework/test_internals.py
+says which assumption has broken when Streamlit changes.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+from streamlit.components.v1 import declare_component
+from streamlit.delta_generator import DeltaGenerator as Container
+from streamlit.navigation.page import StreamlitPage
+
+__all__ = ["Container", "StreamlitPage", "ensure_shell", "keep_uploads_in_memory", "serve_folder"]
+
+
+def keep_uploads_in_memory() -> None:
+    """The web server would pass any upload over 1 MB through a temporary file; 0 is "never"."""
+    MultiPartParser.spool_max_size = 0
+
+
+def serve_folder(name: str, folder: Path) -> str:
+    """Return the relative address of a folder's files: a component's folder is served."""
+    return f"component/{declare_component(name, path=str(folder)).name}"
+
+
+def ensure_shell(run_shell: Callable[[], None]) -> None:
+    """On a fresh server, a file in pages/ runs without app.py if it is the first to be visited."""
+    if not st.session_state.pop("shell_has_run", False):
+        run_shell()
+        st.stop()

@@ -1,0 +1,48 @@
+"""What we rely on and Streamlit does not promise. A failure here means that it has changed."""
+
+import inspect
+import re
+from importlib.resources import files
+from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
+
+from starlette.formparsers import MultiPartParser
+
+from tests.browser import ROOT, visit
+
+FRAMEWORK = ROOT / "mcd" / "ui" / "framework"
+PRIVATE = re.compile(r"(from|import) (streamlit\.|starlette)|st\.(_|delta_generator)|data-testid")
+
+
+def test_only_the_framework_reaches_into_streamlit():
+    sources = [*(ROOT / "mcd").rglob("*"), *(ROOT / "pages").glob("*.py")]
+    assert [
+        path.name
+        for path in sources
+        if path.suffix in (".py", ".css", ".js")
+        and FRAMEWORK not in path.parents
+        and PRIVATE.search(path.read_text(encoding="utf-8"))
+    ] == []
+
+
+def test_uploads_can_still_be_kept_off_the_disk():
+    assert "max_size=self.spool_max_size" in inspect.getsource(MultiPartParser), (
+        "Starlette spools uploads in another way: mend internals.keep_uploads_in_memory"
+    )
+
+
+def test_the_elements_that_we_style_still_have_their_names():
+    ours = "".join(path.read_text(encoding="utf-8") for path in (FRAMEWORK / "assets").iterdir())
+    names = set(re.findall(r'data-testid="([\w-]+)"', ours))
+    assert names
+    for script in Path(str(files("streamlit") / "static")).rglob("*.js"):
+        text = script.read_text(encoding="utf-8")
+        names = {name for name in names if name not in text}
+    assert not names, "Streamlit has renamed these elements: mend framework/assets"
+
+
+def test_a_components_folder_is_still_served(server, page):
+    visit(page, f"{server.url}/cholesky")
+    address = page.locator("#plotly-library").evaluate("script => script.src")
+    with build_opener(ProxyHandler({})).open(address) as reply:
+        assert b"plotly.js" in reply.read(200), "Mend internals.serve_folder"
