@@ -42,7 +42,8 @@ def chart(
 ) -> None:
     """Draw a figure; `alt` says what it shows to someone who cannot see it.
 
-    `on_pick` hears the `customdata` of a point that is clicked.
+    `on_pick` hears the `customdata` of a point that is clicked, or the number of a heatmap's
+    cell, counted row by row.
     """
 
     def report() -> None:

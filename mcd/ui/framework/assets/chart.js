@@ -64,6 +64,12 @@ function axesOf(data, { shapes, ...layout }) {
   return JSON.stringify([layout, data.map(({ type, x }) => (type === "heatmap" ? x : type))]);
 }
 
+// A heatmap's cells are numbered row by row.
+function placeOf({ customdata, pointNumber, fullData }) {
+  if (fullData.type !== "heatmap") return customdata;
+  return pointNumber[0] * fullData.x.length + pointNumber[1];
+}
+
 function draw(chart) {
   waiting.delete(chart);
   const { clientWidth: width, clientHeight: height, firstElementChild: plot } = chart;
@@ -98,7 +104,7 @@ addEventListener("plotly-loaded", drawWaiting);
 export default function ({ parentElement, data, setTriggerValue }) {
   const chart = parentElement.querySelector(".chart");
   chart.content = data;
-  chart.pick = data.picks ? (point) => setTriggerValue("pick", point.customdata) : null;
+  chart.pick = data.picks ? (point) => setTriggerValue("pick", placeOf(point)) : null;
   chart.ariaLabel = data.alt;
   resizes.observe(chart);
   arrivals.observe(chart);
