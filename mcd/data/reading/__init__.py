@@ -1,11 +1,15 @@
 """Read a table as people hold it into samples × variables, saying what was guessed.
 
-The steps, a module each: `source` (bytes) → `formats` (rows of cells) → `numbers` →
-`layout` and `grid` (the table among the rows) → `parts` (ids, annotations and orientation) →
-`candidates`, `classes` and `covariates` → `reader` (the `Table`).
+`reader` passes the user's `Choices` through three stages, and assembles the `Table`:
+`cells` (bytes → `Document`), `structure` (→ `Grid`, `Parts`) and `samples` (→ `Candidate`s).
+
+To add a file format, write a module in `cells/formats` with a test of the content and a function
+that returns a `Document`, calling `limits.check_cells` before it expands anything. List the pair in
+`cells/formats/__init__.py`, and add a small file to `FORMATS` in `tests/data/reading/formats.py`.
 """
 
+from mcd.data.reading import limits
 from mcd.data.reading.reader import read_table
 from mcd.data.reading.table import Table, UnreadTable
 
-__all__ = ["Table", "UnreadTable", "read_table"]
+__all__ = ["Table", "UnreadTable", "limits", "read_table"]

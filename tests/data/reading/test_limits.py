@@ -11,7 +11,7 @@ import pytest
 
 from mcd import DataError, read_table
 from mcd.data.reading import limits
-from mcd.data.reading.formats import delimited
+from mcd.data.reading.cells.formats import delimited
 from tests.data.reading.formats import zipped
 from tests.data.reading.tables import read, written
 
@@ -47,7 +47,7 @@ def test_gzip_is_not_unpacked_into_memory():
 
 
 def test_a_large_gzip_within_the_limit_is_read_whole(monkeypatch):
-    monkeypatch.setattr("mcd.data.reading.source._UNPACKED_UNMEASURED", 100)
+    monkeypatch.setattr("mcd.data.reading.cells.source._UNPACKED_UNMEASURED", 100)
     assert read(gzip.compress(b"a,b\n" + b"1,2\n" * 500)).values.shape == (500, 2)
 
 

@@ -5,29 +5,25 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from mcd.data.reading import vocabulary
-from mcd.data.reading.grid import Grid
+from mcd.data.reading.cells.numbers import MALFORMED, MISSING, NUMBER
 from mcd.data.reading.notes import Notes, counted, listed, quoted
-from mcd.data.reading.numbers import MALFORMED, MISSING, NUMBER
+from mcd.data.reading.structure.grid import Grid
+from mcd.data.reading.structure.parts import Parts
 from mcd.errors import DataError
 
 MISSING_CODES = (-99, -666, -999, -9999, -99999)
 
 
 def check_cells(
-    grid: Grid,
-    rows: np.ndarray,
-    columns: np.ndarray,
-    row_labels: list[str],
-    samples_in: str,
-    notes: Notes,
+    grid: Grid, parts: Parts, rows: np.ndarray, columns: np.ndarray, notes: Notes
 ) -> None:
     kinds = grid.kinds[np.ix_(rows, columns)]
     is_unreadable = kinds >= MALFORMED
     if is_unreadable.any():
         row, column = np.unravel_index(is_unreadable.argmax(), kinds.shape)
         cell = grid.row(rows[row], columns[[column]])[0]
-        names = row_labels[rows[row]], grid.labels[columns[column]]
-        sample, variable = names if samples_in == "rows" else names[::-1]
+        names = parts.row_labels[rows[row]], grid.labels[columns[column]]
+        sample, variable = names if parts.samples_in == "rows" else names[::-1]
         others = int(is_unreadable.sum()) - 1
         raise DataError(
             f"Variable {quoted(variable)} has {quoted(cell)} for sample {quoted(sample)} "

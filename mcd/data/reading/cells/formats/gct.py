@@ -1,11 +1,13 @@
 """The Broad Institute's GCT 1.2 and 1.3."""
 
 import re
+from dataclasses import replace
 
 from mcd.data.reading import limits
-from mcd.data.reading.formats.delimited import header_separator, split_lines
+from mcd.data.reading.cells.formats.delimited import header_separator, split_lines
+from mcd.data.reading.cells.rows import Document, genes_by_samples, pack_rows
+from mcd.data.reading.choices import Choices
 from mcd.data.reading.notes import Notes
-from mcd.data.reading.rows import Document, pack_rows
 from mcd.errors import DataError
 
 _VERSION = re.compile(r'"?#(1\.[23])"?[\s,;]*')
@@ -15,7 +17,7 @@ def is_gct(lines: list[str]) -> bool:
     return len(lines) > 2 and _VERSION.fullmatch(lines[0]) is not None
 
 
-def read_gct(lines: list[str], notes: Notes) -> Document:
+def read_gct(lines: list[str], choices: Choices, notes: Notes) -> Document:
     version = _VERSION.sub(r"\1", lines[0])
     sizes = [int(size) for size in re.findall(r"\d{1,12}", lines[1])]
     if len(sizes) not in (2, 4):
@@ -39,14 +41,5 @@ def read_gct(lines: list[str], notes: Notes) -> Document:
             f"The GCT file declares {genes:,} rows and {samples:,} samples but holds "
             f"{found[0]:,} and {found[1]:,}. Check that it is complete."
         )
-    return Document(
-        rows,
-        f"GCT {version}",
-        separator,
-        is_bare=True,
-        header=True,
-        samples_in="columns",
-        id_position=0,
-        annotation_positions=range(1, 1 + annotations),
-        label_rows=label_rows,
-    )
+    document = genes_by_samples(rows, f"GCT {version}", range(1, 1 + annotations))
+    return replace(document, separator=separator, label_rows=label_rows)

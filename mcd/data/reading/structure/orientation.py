@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from mcd.data.reading import vocabulary
-from mcd.data.reading.columns import is_coded_class
-from mcd.data.reading.grid import Grid
-from mcd.data.reading.label_rows import find_text_rows
 from mcd.data.reading.labels import are_mostly_distinct
 from mcd.data.reading.notes import Notes, quoted
+from mcd.data.reading.structure.columns import is_coded_class
+from mcd.data.reading.structure.grid import Grid
+from mcd.data.reading.structure.label_rows import find_text_rows
 
 # A weight, positive for samples in columns and negative for rows, and the reason for it.
 Clue = tuple[int, str]

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 
 from mcd.data.reading import limits, vocabulary
-from mcd.data.reading.notes import quoted
-from mcd.data.reading.rows import Document, Record, pack_rows
+from mcd.data.reading.cells.rows import Document, Record, pack_rows
+from mcd.data.reading.choices import Choices
+from mcd.data.reading.notes import Notes, quoted
 from mcd.errors import DataError
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
@@ -26,7 +27,7 @@ def is_arff(lines: list[str]) -> bool:
     return next(_content(lines), (0, ""))[1].lower().startswith(("@relation", "@attribute"))
 
 
-def read_arff(lines: list[str]) -> Document:
+def read_arff(lines: list[str], choices: Choices, notes: Notes) -> Document:
     content = _content(lines)
     names, types = [], []
     for number, line in content:

@@ -2,11 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from mcd.data.reading import limits
-from mcd.data.reading.formats.delimited import header_separator, split_lines
+from mcd.data.reading.cells.formats.delimited import header_separator, split_lines
+from mcd.data.reading.cells.rows import Document, Record, Rows, genes_by_samples, pack_rows
+from mcd.data.reading.choices import Choices
 from mcd.data.reading.labels import keep_apart
-from mcd.data.reading.rows import Document, Record, Rows, pack_rows
+from mcd.data.reading.notes import Notes
 from mcd.errors import DataError
 
 Metadata = dict[str, dict[str, str]]
@@ -32,7 +35,7 @@ def is_soft(lines: list[str]) -> bool:
     )
 
 
-def read_series_matrix(lines: list[str]) -> Document:
+def read_series_matrix(lines: list[str], choices: Choices, notes: Notes) -> Document:
     begin, rows, separator = _read_marked_table(lines, "series_matrix")
     samples = rows.row(0)[1:]
     metadata: Metadata = defaultdict(dict)
@@ -43,7 +46,7 @@ def read_series_matrix(lines: list[str]) -> Document:
     return _document(rows, "GEO series matrix", [], metadata)
 
 
-def read_soft(lines: list[str]) -> Document:
+def read_soft(lines: list[str], choices: Choices, notes: Notes) -> Document:
     if not any(line.startswith("^DATASET") for line in lines):
         return _read_family(lines)
     begin, rows, _ = _read_marked_table(lines, "dataset")
@@ -150,14 +153,4 @@ def _cut_short(mark: str) -> DataError:
 
 
 def _document(rows: Rows, name: str, annotations: list[int], metadata: Metadata) -> Document:
-    return Document(
-        rows,
-        name,
-        "\t",
-        is_bare=True,
-        header=True,
-        samples_in="columns",
-        id_position=0,
-        annotation_positions=annotations,
-        metadata=dict(metadata),
-    )
+    return replace(genes_by_samples(rows, name, annotations), metadata=dict(metadata))

@@ -11,12 +11,22 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from mcd.data.reading import limits
-from mcd.data.reading.rows import Document, Rows
-from mcd.data.reading.source import refusing_damage
+from mcd.data.reading.cells.rows import Document, Rows
+from mcd.data.reading.cells.source import refusing_damage
+from mcd.data.reading.choices import Choices
+from mcd.data.reading.notes import Notes
 from mcd.errors import DataError
 
 
-def read_parquet(content: bytes) -> Document:
+def is_parquet(content: bytes) -> bool:
+    return content.startswith(b"PAR1") and b"\x00" in content  # PAR1 is also a gene.
+
+
+def is_npy(content: bytes) -> bool:
+    return content.startswith(b"\x93NUMPY")
+
+
+def read_parquet(content: bytes, choices: Choices, notes: Notes) -> Document:
     with refusing_damage("Parquet file"):
         file = pq.ParquetFile(pa.BufferReader(content))
         metadata = file.metadata
@@ -46,7 +56,7 @@ def _check_text_size(content: bytes, schema: pa.Schema) -> None:
     limits.check_unpacked_size(size)
 
 
-def read_npy(content: bytes) -> Document:
+def read_npy(content: bytes, choices: Choices, notes: Notes) -> Document:
     with refusing_damage("NPY file"):
         stream = io.BytesIO(content)
         if np.lib.format.read_magic(stream) == (1, 0):

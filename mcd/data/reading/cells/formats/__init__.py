@@ -3,16 +3,29 @@
 import re
 from dataclasses import replace
 
-from mcd.data.reading.decoding import decode_lines
-from mcd.data.reading.formats import arff, arrays, delimited, gct, geo, workbook
+from mcd.data.reading.cells.decoding import decode_lines
+from mcd.data.reading.cells.formats import arff, arrays, gct, geo, workbook
+from mcd.data.reading.cells.formats.delimited import read_delimited
+from mcd.data.reading.cells.rows import Document
+from mcd.data.reading.cells.source import Source
+from mcd.data.reading.choices import Choices
 from mcd.data.reading.notes import Notes
-from mcd.data.reading.rows import Document
-from mcd.data.reading.source import ZIP_SIGNATURES, Source
 from mcd.errors import DataError
 
 CLS_START = re.compile(rb"(?:\xef\xbb\xbf)?\s*(\d{1,9}[ \t]+\d+[ \t]+1\s+#|#numeric\s)")
 
-_OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
+# A test of the content, and the reader for what passes it. Other text is taken to be delimited.
+_BINARY_FORMATS = (
+    (workbook.is_workbook, workbook.read_workbook),
+    (arrays.is_parquet, arrays.read_parquet),
+    (arrays.is_npy, arrays.read_npy),
+)
+_TEXT_FORMATS = (
+    (gct.is_gct, gct.read_gct),
+    (geo.is_series_matrix, geo.read_series_matrix),
+    (geo.is_soft, geo.read_soft),
+    (arff.is_arff, arff.read_arff),
+)
 _REFUSED = {
     "a Python pickle, which could run code if opened": tuple(bytes([128, n]) for n in (2, 3, 4, 5)),
     "an R data file": (b"RDX2\n", b"RDX3\n", b"X\n\x00\x00"),
@@ -27,13 +40,7 @@ _REFUSED = {
 }
 
 
-def read_document(
-    source: Source,
-    notes: Notes,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    separator: str | None = None,
-) -> Document:
+def read_document(source: Source, choices: Choices, notes: Notes) -> Document:
     content = source.content
     for kind, signatures in _REFUSED.items():
         if content.startswith(signatures):
@@ -46,29 +53,14 @@ def read_document(
             "This is a CLS file, which holds classes and no measurements. Read the table first, "
             "and give this file as its sample sheet."
         )
-    if content.startswith((*ZIP_SIGNATURES, _OLD_EXCEL_SIGNATURE)):
-        document = workbook.read_workbook(content, sheet, notes)
-    elif content.startswith(b"PAR1") and b"\x00" in content:  # PAR1 is also a gene.
-        document = arrays.read_parquet(content)
-    elif content.startswith(b"\x93NUMPY"):
-        document = arrays.read_npy(content)
+    if read := next((read for fits, read in _BINARY_FORMATS if fits(content)), None):
+        document = read(content, choices, notes)
     else:
-        lines, encoding = decode_lines(content, encoding, notes)
-        document = replace(_read_text(lines, separator, notes), encoding=encoding)
-    if sheet is not None and not document.sheets:
+        lines, encoding = decode_lines(content, choices.encoding, notes)
+        parse = next((read for fits, read in _TEXT_FORMATS if fits(lines)), read_delimited)
+        document = replace(parse(lines, choices, notes), encoding=encoding)
+    if choices.sheet is not None and not document.sheets:
         notes.add("The file is not a workbook, so the choice of sheet has no effect.")
     packed = f" ({', '.join(source.packings)})" if source.packings else ""
     notes.add(f"Read as {document.format}{packed}.")
     return document
-
-
-def _read_text(lines: list[str], separator: str | None, notes: Notes) -> Document:
-    if gct.is_gct(lines):
-        return gct.read_gct(lines, notes)
-    if geo.is_series_matrix(lines):
-        return geo.read_series_matrix(lines)
-    if geo.is_soft(lines):
-        return geo.read_soft(lines)
-    if arff.is_arff(lines):
-        return arff.read_arff(lines)
-    return delimited.read_delimited(lines, separator, notes)

@@ -8,14 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from mcd.data.reading import vocabulary
-from mcd.data.reading.classes import Candidate, Claim, judge
-from mcd.data.reading.formats import CLS_START, read_document
+from mcd.data.reading.cells.formats import CLS_START, read_document
+from mcd.data.reading.cells.numbers import looks_numeric
+from mcd.data.reading.cells.rows import Document, Rows
+from mcd.data.reading.cells.source import PathOrFile, Source, open_source
+from mcd.data.reading.choices import Choices
 from mcd.data.reading.headings import names_a_fact
 from mcd.data.reading.labels import make_labels
 from mcd.data.reading.notes import Notes, counted, listed, quoted
-from mcd.data.reading.numbers import looks_numeric
-from mcd.data.reading.rows import Document, Rows
-from mcd.data.reading.source import PathOrFile, Source, open_source
+from mcd.data.reading.samples.classes import Candidate, Claim, judge
 from mcd.errors import DataError
 
 _MOST_UNFAMILIAR_FIELDS = 5
@@ -49,13 +50,9 @@ def sample_sheet_candidates(
     try:
         source = open_source(path)
         if CLS_START.match(source.content):
-            labels = _read_cls(source, len(samples))
-            return [
-                Candidate(
-                    "CLS file", labels, Claim.DECLARED, is_from_sample_sheet=True, is_text=True
-                )
-            ]
-        fields = _read_fields(read_document(source, Notes()).rows, samples, notes)
+            labels, claim = _read_cls(source, len(samples)), Claim.DECLARED
+            return [Candidate("CLS file", labels, claim, is_from_sample_sheet=True, is_text=True)]
+        fields = _read_fields(read_document(source, Choices(), Notes()).rows, samples, notes)
     except DataError as error:
         raise DataError(f"The sample sheet cannot be used. {error}") from error.__cause__
     candidates = []
@@ -87,13 +84,8 @@ def side_sheet_candidates(document: Document, samples: list[str]) -> Iterator[Ca
             is_matched = not notes.doubts and sum(map(bool, cells)) > len(cells) / 2
             claim = judge(name, cells, all(map(looks_numeric, cells)))
             if is_matched:
-                yield Candidate(
-                    f"{name} (sheet {sheet})",
-                    cells,
-                    claim,
-                    heading=name,
-                    describes_samples=name not in measured,
-                )
+                label, is_fact = f"{name} (sheet {sheet})", name not in measured
+                yield Candidate(label, cells, claim, heading=name, describes_samples=is_fact)
 
 
 def _read_cls(source: Source, sample_count: int) -> list[str]:

@@ -1,7 +1,7 @@
 """Decide what each cell is, and find the decimal mark."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +9,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from mcd.data.reading.cells.rows import BLOCK_CELLS, Document
+from mcd.data.reading.choices import Choices
 from mcd.data.reading.notes import Notes, quoted
-from mcd.data.reading.rows import BLOCK_CELLS, Document
 
 # Kinds of cell. MALFORMED is meant as a number but cannot be taken as one: 1+2j, $5, 1.2.3.
 EMPTY, MISSING, NUMBER, MALFORMED, TEXT = range(5)
@@ -59,11 +60,9 @@ def looks_numeric(cell: str) -> bool:
     return _ANY_NUMBER.match(cell) is not None
 
 
-def parse_numbers(
-    document: Document, decimal: str | None, missing: Sequence[str], notes: Notes
-) -> Numbers:
-    text, stored = document.rows.text, document.rows.stored
-    mark = decimal or _guess_decimal(text, document.separator, notes)
+def parse_numbers(document: Document, choices: Choices, notes: Notes) -> Numbers:
+    text, stored, missing = document.rows.text, document.rows.stored, choices.na_values
+    mark = choices.decimal or _guess_decimal(text, document.separator, notes)
     values = np.full(len(text), np.nan)
     kinds = np.full(len(text), EMPTY, dtype=np.uint8)
     grouped: list[str] = []
@@ -77,9 +76,7 @@ def parse_numbers(
         np.copyto(values, stored, where=is_stored)
         kinds[is_stored] = NUMBER
     if missing:
-        spellings = pa.array([word.strip().lower() for word in missing], pa.large_string())
-        is_missing = pc.is_in(pc.utf8_lower(text), spellings).to_numpy(zero_copy_only=False)
-        is_missing &= pc.binary_length(text).to_numpy() > 0
+        is_missing = is_among(text, {word.strip().lower() for word in missing} - {""})
         # A code such as -999 is the same however it is written or stored.
         is_missing |= np.isin(values, pd.to_numeric(list(missing), errors="coerce"))
         values[is_missing], kinds[is_missing] = np.nan, MISSING
@@ -94,8 +91,12 @@ def parse_field(cells: Sequence[str]) -> np.ndarray:
     return values
 
 
-def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
+def matches(cells: pa.Array, pattern: str) -> np.ndarray:
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+
+
+def is_among(cells: pa.Array, words: Collection[str]) -> np.ndarray:
+    return pc.is_in(pc.utf8_lower(cells), pa.array(words, pa.large_string())).to_numpy(False)
 
 
 def _to_floats(cells: pa.Array, mark: str) -> np.ndarray:
@@ -105,24 +106,17 @@ def _to_floats(cells: pa.Array, mark: str) -> np.ndarray:
 
 def _parse_block(cells: pa.Array, mark: str, values: np.ndarray, kinds: np.ndarray) -> list[str]:
     """Fill `values` and `kinds`; return a cell with grouped digits, if there is one."""
-    is_plain = _matches(cells, _plain(mark))
+    is_plain = matches(cells, _plain(mark))
     values[is_plain] = _to_floats(cells.filter(is_plain), mark)
     kinds[is_plain] = NUMBER
 
     positions = np.flatnonzero(~is_plain & (pc.binary_length(cells).to_numpy() > 0))
     rest = pc.replace_substring_regex(cells.take(positions), "^[−–](.)", r"-\1")
-    is_grouped = _matches(rest, _grouped(mark))
-    is_number = is_grouped | _matches(rest, _plain(mark))
-    is_missing = pc.is_in(pc.utf8_lower(rest), pa.array(MISSING_SPELLINGS, pa.large_string()))
-    kinds[positions] = np.select(
-        [
-            is_number,
-            is_missing.to_numpy(zero_copy_only=False),
-            _matches(rest, _MALFORMED) & ~_matches(rest, _DOTTED_NAME),
-        ],
-        [NUMBER, MISSING, MALFORMED],
-        TEXT,
-    )
+    is_grouped = matches(rest, _grouped(mark))
+    is_number = is_grouped | matches(rest, _plain(mark))
+    is_malformed = matches(rest, _MALFORMED) & ~matches(rest, _DOTTED_NAME)
+    tests = [is_number, is_among(rest, MISSING_SPELLINGS), is_malformed]
+    kinds[positions] = np.select(tests, [NUMBER, MISSING, MALFORMED], TEXT)
     grouping = f"{_SPACING}|[{',' if mark == '.' else '.'}]"
     ungrouped = pc.replace_substring_regex(rest.filter(is_number), grouping, "")
     values[positions[is_number]] = _to_floats(ungrouped, mark)
@@ -132,32 +126,32 @@ def _parse_block(cells: pa.Array, mark: str, values: np.ndarray, kinds: np.ndarr
 def _guess_decimal(text: pa.Array, separator: str | None, notes: Notes) -> str:
     """The mark that explains more cells; `1,234` and `1.234` are explained by both."""
     has_comma = pc.match_substring(text, ",")
-    if separator != ";" and not _matches(text.filter(has_comma), r"^[-+−]?[\d.,]*\d").any():
+    if separator != ";" and not matches(text.filter(has_comma), r"^[-+−]?[\d.,]*\d").any():
         return "."
     marked = text.filter(pc.or_(has_comma, pc.match_substring(text, ".")))
     if len(marked) > BLOCK_CELLS:
         marked = marked.take(np.random.default_rng(0).choice(len(marked), BLOCK_CELLS))
     marked = pc.replace_substring(marked, "−", "-")
-    is_open = _matches(marked, _EITHER_WAY)
+    is_open = matches(marked, _EITHER_WAY)
     settled, unsettled = marked.filter(~is_open), marked.filter(is_open)
-    votes = {m: _matches(settled, f"{_plain(m)}|{_grouped(m)}").sum() for m in ".,"}
-    with_comma = int(_matches(unsettled, ",").sum())
+    votes = {m: matches(settled, f"{_plain(m)}|{_grouped(m)}").sum() for m in ".,"}
+    with_comma = int(matches(unsettled, ",").sum())
     with_point = len(unsettled) - with_comma
 
     if votes["."] != votes[","]:
         mark = "." if votes["."] > votes[","] else ","
         # Among decimal points, a lone 1,234 is as likely a slip as a thousand.
-        suspects = unsettled.filter(_matches(unsettled, "," if mark == "." else r"\."))
-        is_confirmed = _matches(settled, _grouped(mark)).any()
+        suspects = unsettled.filter(matches(unsettled, "," if mark == "." else r"\."))
+        is_confirmed = matches(settled, _grouped(mark)).any()
         doubtful = [] if is_confirmed else suspects[:1].to_pylist()
     elif with_comma > with_point:
         # Decimals give nearly every number a comma; grouping gives none to those under 1000.
-        is_usual = with_comma > 3 * _matches(text[:BLOCK_CELLS], r"^-?\d{1,3}$").sum()
+        is_usual = with_comma > 3 * matches(text[:BLOCK_CELLS], r"^-?\d{1,3}$").sum()
         mark = "," if separator == ";" or (separator != "," and is_usual) else "."
-        doubtful = unsettled.filter(_matches(unsettled, ","))[:1].to_pylist()
+        doubtful = unsettled.filter(matches(unsettled, ","))[:1].to_pylist()
     else:
         # Hundreds of grouped numbers would have smaller ones among them.
-        is_plain = with_point > 200 and not _matches(text[:BLOCK_CELLS], r"^-?\d{3}$").any()
+        is_plain = with_point > 200 and not matches(text[:BLOCK_CELLS], r"^-?\d{3}$").any()
         mark = "."
         doubtful = (
             [] if separator == "," or (is_plain and separator != ";") else unsettled[:1].to_pylist()
@@ -174,3 +168,12 @@ def _guess_decimal(text: pa.Array, separator: str | None, notes: Notes) -> str:
     elif mark == ",":
         notes.add("The decimal mark is a comma.")
     return mark
+
+
+def are_whole(values: np.ndarray) -> bool:
+    present = values[~np.isnan(values)]
+    return bool(len(present) and (present == np.round(present)).all())
+
+
+def counts_rows(values: np.ndarray) -> bool:
+    return bool(values[0] in (0, 1) and (values == values[0] + np.arange(len(values))).all())

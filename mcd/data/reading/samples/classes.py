@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from mcd.data.reading import vocabulary
-from mcd.data.reading.columns import MOST_CLASSES
 from mcd.data.reading.notes import Notes, counted, listed, quoted
+from mcd.data.reading.structure.columns import MOST_CLASSES
 from mcd.errors import DataError
 
 UNLABELLED = "unlabelled"

@@ -3,11 +3,10 @@
 import numpy as np
 
 from mcd.data.reading import vocabulary
-from mcd.data.reading.columns import is_coded_class
-from mcd.data.reading.grid import Grid
+from mcd.data.reading.cells.numbers import EMPTY, NUMBER, TEXT
 from mcd.data.reading.notes import Notes
-from mcd.data.reading.numbers import EMPTY, NUMBER, TEXT
-from mcd.data.reading.rows import Document
+from mcd.data.reading.structure.columns import is_coded_class
+from mcd.data.reading.structure.grid import Grid
 
 
 def find_text_rows(grid: Grid, columns: np.ndarray) -> np.ndarray:
@@ -17,14 +16,16 @@ def find_text_rows(grid: Grid, columns: np.ndarray) -> np.ndarray:
     return ~(kinds == NUMBER).any(axis=1) & (words >= max(2, len(columns) / 2))
 
 
-def name_rows(document: Document, grid: Grid, id_position: int | None) -> list[str]:
+def name_rows(grid: Grid, id_position: int | None) -> list[str]:
     """The ids, except that a row which is no gene has its name in the first column."""
     if id_position is None:
         return [""] * len(grid.values)
     ids = grid.column(id_position)
     if id_position > 0:
         for row, first in enumerate(grid.column(0)):
-            is_top = row < document.label_rows or (row < 3 and first in vocabulary.CLUSTER_ROWS)
+            is_top = row < grid.document.label_rows or (
+                row < 3 and first in vocabulary.CLUSTER_ROWS
+            )
             if is_top or vocabulary.COUNT_SUMMARY.fullmatch(first):
                 ids[row] = first
     return ids

@@ -1,23 +1,20 @@
 """Tell the id and annotation columns from the columns of measurements."""
 
-from collections.abc import Sequence
-from typing import Literal
-
 import numpy as np
 
 from mcd.data.reading import vocabulary
-from mcd.data.reading.grid import Grid
+from mcd.data.reading.cells.numbers import MALFORMED, NUMBER, TEXT, are_whole, counts_rows
+from mcd.data.reading.choices import Choices
 from mcd.data.reading.labels import are_mostly_distinct
 from mcd.data.reading.notes import Notes, quoted
-from mcd.data.reading.numbers import MALFORMED, NUMBER, TEXT
-from mcd.data.reading.rows import Document
+from mcd.data.reading.structure.grid import Grid
 
 MOST_CLASSES = 20
 _MOST_ID_CANDIDATES = 30
 _ROWS_EXAMINED = 1000
 
 
-def find_text_columns(document: Document, grid: Grid) -> np.ndarray:
+def find_text_columns(grid: Grid) -> np.ndarray:
     """Flag the columns of words. A column of numbers with some stray words is not one of them."""
     is_number, is_text = (grid.kinds == NUMBER) | (grid.kinds == MALFORMED), grid.kinds == TEXT
     has_numbers = is_number.any(axis=1)
@@ -27,9 +24,9 @@ def find_text_columns(document: Document, grid: Grid) -> np.ndarray:
     flags = words > numbers
     for column in np.flatnonzero(flags & is_number.any(axis=0)):
         flags[column] = not _is_censored(grid, int(column))
-    if document.annotation_positions is not None:
+    if grid.document.annotation_positions is not None:
         # The format has declared every other column to be numbers.
-        declared = {*document.annotation_positions, document.id_position}
+        declared = {*grid.document.annotation_positions, grid.document.id_position}
         flags &= [column in declared for column in range(len(flags))]
     return flags
 
@@ -42,15 +39,6 @@ def _is_censored(grid: Grid, column: int) -> bool:
     return len(remarks) <= 2 and (not are_whole(values) or len(np.unique(values)) > 3)
 
 
-def are_whole(values: np.ndarray) -> bool:
-    present = values[~np.isnan(values)]
-    return bool(len(present) and (present == np.round(present)).all())
-
-
-def counts_rows(values: np.ndarray) -> bool:
-    return bool(values[0] in (0, 1) and (values == values[0] + np.arange(len(values))).all())
-
-
 def is_coded_class(name: str, values: np.ndarray) -> bool:
     """Whether a numeric row or column is, by its name and its few whole values, a class label."""
     if not vocabulary.ends_like_class(name) or not are_whole(values):
@@ -60,24 +48,19 @@ def is_coded_class(name: str, values: np.ndarray) -> bool:
     return name in vocabulary.CLASS or bool(are_codes)
 
 
-def choose_id_column(
-    document: Document,
-    grid: Grid,
-    is_text: np.ndarray,
-    id_column: str | Literal[False] | None,
-    reserved: Sequence[object],
-) -> int | None:
-    """The column that names the rows; `reserved` labels have been given another use."""
+def choose_id_column(grid: Grid, is_text: np.ndarray, choices: Choices) -> int | None:
+    """The column that names the rows, among those that have been given no other use."""
+    id_column, reserved = choices.id_column, [*(choices.annotations or ()), choices.classes]
     if id_column is not None:
         return None if id_column is False else grid.find(id_column, "the id")
-    if document.id_position is not None:
-        return document.id_position
+    if grid.document.id_position is not None:
+        return grid.document.id_position
     candidates = [
         column
         for column, name in enumerate(grid.names)
         if (column < 3 or is_text[column])
         and grid.labels[column] not in reserved
-        and column != document.class_position
+        and column != grid.document.class_position
     ]
     ids = [c for c in candidates[:_MOST_ID_CANDIDATES] if _is_id(grid, c, bool(is_text[c]))]
     # Row numbers, descriptions and TreeView's node ids serve only when nothing says more.
@@ -118,12 +101,10 @@ def _are_id_numbers(name: str, values: np.ndarray) -> bool:
     return counts_rows(values) if may_be_measured else are_whole(values)
 
 
-def guess_annotations(
-    document: Document, grid: Grid, samples_in: str, numeric: list[int], notes: Notes
-) -> list[int]:
+def guess_annotations(grid: Grid, samples_in: str, numeric: list[int], notes: Notes) -> list[int]:
     """Those of the `numeric` columns that are not measurements."""
-    if document.annotation_positions is not None:
-        return list(document.annotation_positions)
+    if grid.document.annotation_positions is not None:
+        return list(grid.document.annotation_positions)
 
     def is_annotation(column: int) -> bool:
         name, values = grid.names[column], grid.values[:, column]

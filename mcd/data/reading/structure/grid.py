@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 
 from mcd.data.reading import limits
-from mcd.data.reading.header import guess_header
+from mcd.data.reading.cells.numbers import EMPTY, NUMBER, TEXT, Numbers
+from mcd.data.reading.cells.rows import BLOCK_CELLS, Document, Rows
+from mcd.data.reading.choices import Choices
 from mcd.data.reading.labels import are_mostly_distinct, make_labels
-from mcd.data.reading.layout import Layout
 from mcd.data.reading.notes import Notes, counted, quoted
-from mcd.data.reading.numbers import EMPTY, NUMBER, TEXT, Numbers
-from mcd.data.reading.rows import BLOCK_CELLS, Document, Rows
+from mcd.data.reading.structure.header import guess_header
+from mcd.data.reading.structure.layout import Layout, find_layout
 from mcd.errors import DataError
 
 _HEADER_SAMPLE_ROWS = 200
@@ -22,7 +23,8 @@ _MOST_CLASS_ROWS = 10
 class Grid:
     """The cells under the header. `names` are as written; `labels` are filled in and unique."""
 
-    rows: Rows
+    document: Document
+    decimal: str
     row_places: np.ndarray
     column_places: np.ndarray
     values: np.ndarray
@@ -30,6 +32,10 @@ class Grid:
     header_place: int | None
     names: list[str]
     labels: list[str]
+
+    @property
+    def rows(self) -> Rows:
+        return self.document.rows
 
     @property
     def header(self) -> bool:
@@ -41,8 +47,8 @@ class Grid:
         first = int(self.row_places[0])
         return first if self.header_place is None else min(int(self.header_place), first)
 
-    def column(self, column: int) -> list[str]:
-        return self.rows.cells(self.row_places, self.column_places[column])
+    def column(self, column: int, rows: np.ndarray | slice = slice(None)) -> list[str]:
+        return self.rows.cells(self.row_places[rows], self.column_places[column])
 
     def row(self, row: int, columns: np.ndarray) -> list[str]:
         return self.rows.cells(self.row_places[row], self.column_places[columns])
@@ -59,14 +65,13 @@ class Grid:
         return self.labels.index(label)
 
 
-def build_grid(
-    document: Document, numbers: Numbers, layout: Layout, header: bool | None, notes: Notes
-) -> Grid:
+def build_grid(document: Document, numbers: Numbers, choices: Choices, notes: Notes) -> Grid:
+    layout = find_layout(document, numbers, choices, notes)
     rows, places, width = document.rows, layout.rows, layout.width
     limits.check_cells(len(places) * width)
     values, kinds = _gather(rows, numbers, places[:_HEADER_SAMPLE_ROWS], width)
     names = rows.cells(places[0], np.arange(width))
-    header = document.header if header is None else header
+    header = document.header if choices.header is None else choices.header
     finish = partial(_finish, document, numbers, notes=notes)
 
     is_short = rows.lengths[places[0]] < width and (kinds[1:, -1] != EMPTY).any()
@@ -118,8 +123,8 @@ def _finish(
     if len(columns) < len(names):
         notes.add(f"Skipped {counted(len(names) - len(columns), 'empty, unnamed column')}.")
         values, kinds, names = values[:, columns], kinds[:, columns], [names[c] for c in columns]
-    labels = make_labels(names, "column")
-    return Grid(document.rows, places, columns, values, kinds, header_place, names, labels)
+    mark, labels = numbers.decimal, make_labels(names, "column")
+    return Grid(document, mark, places, columns, values, kinds, header_place, names, labels)
 
 
 def _gather(

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mcd.data.reading import vocabulary
-from mcd.data.reading.columns import are_whole, is_coded_class
+from mcd.data.reading.cells.numbers import are_whole
 from mcd.data.reading.headings import names_a_fact
+from mcd.data.reading.structure.columns import is_coded_class
 
 _FEWEST_ALIKE = 12
 _ALWAYS_ALIKE = 50

@@ -10,11 +10,12 @@ import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from mcd.data.reading import limits, vocabulary
-from mcd.data.reading.formats.delimited import read_delimited
+from mcd.data.reading.cells.formats.delimited import read_delimited
+from mcd.data.reading.cells.numbers import looks_numeric
+from mcd.data.reading.cells.rows import Document, Record, Rows, pack_rows
+from mcd.data.reading.cells.source import ZIP_SIGNATURES, refusing_damage
+from mcd.data.reading.choices import Choices
 from mcd.data.reading.notes import Notes, listed, quoted
-from mcd.data.reading.numbers import looks_numeric
-from mcd.data.reading.rows import Document, Record, Rows, pack_rows
-from mcd.data.reading.source import ZIP_SIGNATURES, refusing_damage
 from mcd.errors import DataError
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>/]*>""")
@@ -24,7 +25,12 @@ _ROWS_EXAMINED = 100
 _SIDE_SHEET_ROWS, _SIDE_SHEET_COLUMNS = 5000, 50
 
 
-def read_workbook(content: bytes, sheet: str | None, notes: Notes) -> Document:
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((*ZIP_SIGNATURES, b"\xd0\xcf\x11\xe0"))
+
+
+def read_workbook(content: bytes, choices: Choices, notes: Notes) -> Document:
+    sheet = choices.sheet
     with refusing_damage("workbook"):
         if content.startswith(ZIP_SIGNATURES):
             _check_extents(content)
@@ -50,7 +56,7 @@ def read_workbook(content: bytes, sheet: str | None, notes: Notes) -> Document:
         rows = _sheet_rows(workbook.get_sheet_by_name(sheet))
     if rows.lengths[0] == 1 and re.search(r"\d[,;]-?\d+\D+\d", rows.row(len(rows) - 1)[0]):
         notes.add("Each row of the sheet is a whole line of text, which was split into cells.")
-        rows = read_delimited(rows.cells(np.arange(len(rows)), 0), None, notes).rows
+        rows = read_delimited(rows.cells(np.arange(len(rows)), 0), Choices(), notes).rows
     return Document(rows, "workbook", sheet=sheet, sheets=names, side_sheets=side_sheets)
 
 

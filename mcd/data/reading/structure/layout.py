@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pyarrow.compute as pc
 
 from mcd.data.reading import vocabulary
+from mcd.data.reading.cells.numbers import EMPTY, MALFORMED, NUMBER, TEXT, Numbers, matches
+from mcd.data.reading.cells.rows import Document
+from mcd.data.reading.choices import Choices
 from mcd.data.reading.labels import are_mostly_distinct
 from mcd.data.reading.notes import Notes, counted, listed
-from mcd.data.reading.numbers import EMPTY, MALFORMED, NUMBER, TEXT, Numbers
-from mcd.data.reading.rows import Document
 from mcd.errors import DataError
 
 _MOST_TITLE_ROWS = 200
@@ -37,10 +37,9 @@ class RowSummary:
         self.filled = self._count(self.kinds != EMPTY)
         self.numeric = self._count((self.kinds == NUMBER) | (self.kinds == MALFORMED))
         self.numeric[self.rows.lines < first_line] = 0
-        first_cells = self.rows.text.take(self.rows.starts)
-        is_marked = pc.match_substring_regex(first_cells, "^(#|!|//|```)").to_numpy(False)
-        self.is_marked = is_marked & (self.kinds[self.rows.starts] == TEXT)
-        self.is_prose = pc.match_substring_regex(first_cells, "^(#+|!|//)( |$)").to_numpy(False)
+        first_cells = self.rows.text.take(starts := self.rows.starts)
+        self.is_marked = matches(first_cells, "^(#|!|//|```)") & (self.kinds[starts] == TEXT)
+        self.is_prose = matches(first_cells, "^(#+|!|//)( |$)")
 
     def _count(self, flags: np.ndarray) -> np.ndarray:
         return np.add.reduceat(flags, self.rows.starts, dtype=np.int32)
@@ -82,10 +81,8 @@ class RowSummary:
         return bool(spans and self.filled[row] > max(0.5 * self.usual_filled, 1))
 
 
-def find_layout(
-    document: Document, numbers: Numbers, header: bool | None, first_line: int | None, notes: Notes
-) -> Layout:
-    rows = document.rows
+def find_layout(document: Document, numbers: Numbers, choices: Choices, notes: Notes) -> Layout:
+    rows, first_line = document.rows, choices.first_line
     if document.is_bare:
         return Layout(np.arange(len(rows)), int(rows.lengths[0]))
     summary = RowSummary(document, numbers, first_line or 1)
@@ -98,7 +95,7 @@ def find_layout(
         raise DataError("Every line is a comment. Remove the # from the lines of the table.")
 
     if first_line is None:
-        start = _count_titles(summary, kept, document.separator, header)
+        start = _count_titles(summary, kept, document.separator, choices.header)
     else:
         start = min(int(np.searchsorted(rows.lines[kept], first_line)), len(kept) - 1)
     end = len(kept) - _count_footnotes(summary, kept[start:])

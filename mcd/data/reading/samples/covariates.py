@@ -7,12 +7,12 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from mcd.data.reading.checks import MISSING_CODES
-from mcd.data.reading.classes import NO_LABEL, Candidate
-from mcd.data.reading.columns import MOST_CLASSES, are_whole
+from mcd.data.reading.cells.numbers import MISSING_SPELLINGS, are_whole, parse_field
 from mcd.data.reading.headings import kind_named
 from mcd.data.reading.notes import Notes, counted, listed, quoted
-from mcd.data.reading.numbers import MISSING_SPELLINGS, parse_field
+from mcd.data.reading.samples.classes import NO_LABEL, Candidate
+from mcd.data.reading.structure.checks import MISSING_CODES
+from mcd.data.reading.structure.columns import MOST_CLASSES
 
 _UNKNOWN = MISSING_SPELLINGS | NO_LABEL
 _LARGEST_CODE = 1e15  # Floats lose the last digits of longer barcodes.

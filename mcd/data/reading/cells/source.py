@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO
 
 from mcd.data.reading import limits
 from mcd.data.reading.notes import listed
@@ -21,7 +21,7 @@ PathOrFile = str | os.PathLike[str] | IO[bytes]
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 _WORKBOOK_MEMBERS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
-_COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], io.BufferedIOBase]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh\d1AY", bz2.open),
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
@@ -98,7 +98,7 @@ def _read_capped(stream: IO[bytes]) -> bytes:
     return buffer.getvalue()
 
 
-def _read_unpacked(stream: IO[bytes]) -> bytes:
+def _read_unpacked(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
     """Measure a large stream before keeping it, so that a refusal costs little memory."""
     content = stream.read(_UNPACKED_UNMEASURED)
     limits.check_unpacked_size(len(content))

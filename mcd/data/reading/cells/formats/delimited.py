@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from mcd.data.reading import limits
+from mcd.data.reading.cells.numbers import MISSING_SPELLINGS, looks_numeric
+from mcd.data.reading.cells.rows import Document, Record, pack_rows
+from mcd.data.reading.choices import Choices
 from mcd.data.reading.notes import Notes
-from mcd.data.reading.numbers import MISSING_SPELLINGS, looks_numeric
-from mcd.data.reading.rows import Document, Record, pack_rows
 from mcd.errors import DataError
 
 SPACES = " "
@@ -27,7 +28,7 @@ _LONGEST_LINE = 50_000_000
 _MOST_LINES_IN_A_CELL = 20
 
 
-def read_delimited(lines: list[str], separator: str | None, notes: Notes) -> Document:
+def read_delimited(lines: list[str], choices: Choices, notes: Notes) -> Document:
     if max(map(len, lines)) > _LONGEST_LINE:
         raise DataError(
             "A line is longer than the limit of 50 million characters. "
@@ -41,7 +42,7 @@ def read_delimited(lines: list[str], separator: str | None, notes: Notes) -> Doc
         notes.add("Whole lines were wrapped in quotes, which were taken off.")
     sample = _sample(lines)
     quote = _guess_quote(sample)
-    separator = separator or (declared[1] if declared else _guess_separator(sample, quote))
+    separator = choices.separator or (declared[1] if declared else _guess_separator(sample, quote))
     if separator == SPACES and sum(map(len, lines)) > limits.MAX_CELLS:
         limits.check_cells(sum(len(line.split()) for line in lines))
     name = f"{SEPARATORS[separator]}-separated text" if separator in SEPARATORS else "plain text"

@@ -2,18 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from mcd.data.reading import columns
-from mcd.data.reading.fact_variables import find_fact_variables
-from mcd.data.reading.grid import Grid
-from mcd.data.reading.label_rows import find_label_rows, find_summary_rows, name_rows
+from mcd.data.reading.choices import Choices
 from mcd.data.reading.labels import make_labels
 from mcd.data.reading.notes import Notes, counted, listed
-from mcd.data.reading.orientation import guess_orientation
-from mcd.data.reading.rows import Document
+from mcd.data.reading.structure import columns
+from mcd.data.reading.structure.fact_variables import find_fact_variables
+from mcd.data.reading.structure.grid import Grid
+from mcd.data.reading.structure.label_rows import find_label_rows, find_summary_rows, name_rows
+from mcd.data.reading.structure.orientation import guess_orientation
 from mcd.errors import DataError
 
 
@@ -36,19 +35,11 @@ class Parts:
     facts: list[int]
 
 
-def divide(
-    document: Document,
-    grid: Grid,
-    samples_in: str | None,
-    id_column: str | Literal[False] | None,
-    annotations: Sequence[str] | None,
-    classes: object,
-    notes: Notes,
-) -> Parts:
-    is_text = columns.find_text_columns(document, grid)
-    reserved = [*(annotations or ()), classes]
-    id_position = columns.choose_id_column(document, grid, is_text, id_column, reserved)
-    ids = name_rows(document, grid, id_position)
+def divide(grid: Grid, choices: Choices, notes: Notes) -> Parts:
+    document, samples_in, annotations = grid.document, choices.samples_in, choices.annotations
+    is_text = columns.find_text_columns(grid)
+    id_position = columns.choose_id_column(grid, is_text, choices)
+    ids = name_rows(grid, id_position)
     if samples_in is None and document.samples_in:
         samples_in = document.samples_in
         notes.add(f"Samples are in {samples_in}, as in any {document.format} file.")
@@ -58,7 +49,7 @@ def divide(
     named_rows: list[int] = []
     if annotations is None:
         numeric = [int(c) for c in np.flatnonzero(~is_text) if c != id_position]
-        named = columns.guess_annotations(document, grid, samples_in, numeric, notes)
+        named = columns.guess_annotations(grid, samples_in, numeric, notes)
     else:
         named, named_rows = _find_annotations(grid, labels, samples_in, annotations)
     aside = sorted({*named, *np.flatnonzero(is_text).tolist()} - {id_position})

@@ -3,9 +3,9 @@
 import numpy as np
 
 from mcd.data.reading import vocabulary
+from mcd.data.reading.cells.numbers import EMPTY, NUMBER, TEXT, counts_rows
 from mcd.data.reading.labels import are_mostly_distinct
 from mcd.data.reading.notes import Notes
-from mcd.data.reading.numbers import EMPTY, NUMBER, TEXT
 
 
 def guess_header(
@@ -61,8 +61,7 @@ def guess_header(
 
 
 def _has_row_names(values: np.ndarray, kinds: np.ndarray) -> bool:
-    counts_rows = len(values) > 1 and values[0] in (0, 1) and (np.diff(values) == 1).all()
-    return bool(counts_rows or np.mean(kinds == TEXT) > 0.5)
+    return bool((len(values) > 1 and counts_rows(values)) or np.mean(kinds == TEXT) > 0.5)
 
 
 def _are_evenly_spaced(numbers: np.ndarray) -> bool:

@@ -1,21 +1,49 @@
 """List the columns, rows and metadata fields of a table that could be classes or covariates."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from mcd.data.reading import classes
-from mcd.data.reading.classes import Candidate, Claim
-from mcd.data.reading.grid import Grid
-from mcd.data.reading.numbers import TEXT
-from mcd.data.reading.parts import Parts
-from mcd.data.reading.rows import Document
+from mcd.data.reading.cells.numbers import TEXT
+from mcd.data.reading.cells.rows import Document
+from mcd.data.reading.cells.source import PathOrFile
+from mcd.data.reading.labels import keep_apart
+from mcd.data.reading.notes import Notes
+from mcd.data.reading.samples import classes
+from mcd.data.reading.samples.classes import Candidate, Claim
+from mcd.data.reading.samples.sample_sheet import sample_sheet_candidates, side_sheet_candidates
+from mcd.data.reading.structure.grid import Grid
+from mcd.data.reading.structure.parts import Parts
 
 
-def table_candidates(
-    document: Document, grid: Grid, parts: Parts, wanted: object
-) -> Iterator[Candidate]:
+def list_candidates(
+    grid: Grid, parts: Parts, wanted: object, sample_sheet: PathOrFile | None, notes: Notes
+) -> list[Candidate]:
+    if parts.samples_in == "rows":
+        samples = [parts.ids[row] for row in parts.data_rows]
+    else:
+        samples = [grid.names[column] for column in parts.data_columns]
+    found = [
+        *_table_candidates(grid, parts, wanted),
+        *_merged_heading_candidates(grid, parts),
+        *side_sheet_candidates(grid.document, samples),
+        *_metadata_candidates(grid.document, samples),
+    ]
+    if sample_sheet is not None:
+        found += sample_sheet_candidates(sample_sheet, samples, wanted, notes)
+    # A second column of the samples' names says nothing more about them.
+    for place, field in enumerate(found):
+        if field.cells == samples and field.name != classes.FROM_NAMES:
+            found[place] = replace(field, describes_samples=False)
+    # Where two fields share a name, the one that could be the classes keeps it.
+    order = sorted(range(len(found)), key=lambda place: found[place].claim == Claim.NONE)
+    names = dict(zip(order, keep_apart([found[place].name for place in order]), strict=True))
+    return [replace(field, name=names[place]) for place, field in enumerate(found)]
+
+
+def _table_candidates(grid: Grid, parts: Parts, wanted: object) -> Iterator[Candidate]:
     """Fields that were set aside, variables with few values, and the one `wanted` by name."""
     in_rows = parts.samples_in == "rows"
     labels = grid.labels if in_rows else parts.row_labels
@@ -27,16 +55,16 @@ def table_candidates(
 
     names = grid.names if in_rows else parts.ids
     is_aside, facts = set(aside), set(parts.facts)
-    declared_text = set(document.annotation_positions or ()) if in_rows else set()
+    declared_text = set(grid.document.annotation_positions or ()) if in_rows else set()
 
     for place in dict.fromkeys([*aside, *few_valued, *named]):
         if in_rows:
-            cells = grid.rows.cells(grid.row_places[parts.data_rows], grid.column_places[place])
+            cells = grid.column(place, parts.data_rows)
             at = parts.data_rows, np.array([place])
         else:
             cells, at = grid.row(place, parts.data_columns), (np.array([place]), parts.data_columns)
         claim = Claim.OFFER_ONLY
-        if in_rows and place == document.class_position:
+        if in_rows and place == grid.document.class_position:
             claim = Claim.DECLARED
         elif place in is_aside:
             claim = classes.judge(labels[place], cells, is_numeric=TEXT not in grid.kinds[at])
@@ -55,7 +83,7 @@ def table_candidates(
         )
 
 
-def merged_heading_candidates(grid: Grid, parts: Parts) -> Iterator[Candidate]:
+def _merged_heading_candidates(grid: Grid, parts: Parts) -> Iterator[Candidate]:
     """Headings over the header that each span a run of samples, as a sheet's merged cells do."""
     if parts.samples_in == "rows" or grid.top == 0 or not grid.header:
         return
@@ -65,7 +93,7 @@ def merged_heading_candidates(grid: Grid, parts: Parts) -> Iterator[Candidate]:
         yield Candidate(classes.FROM_HEADINGS, spread, Claim.REPEATS, is_text=True)
 
 
-def metadata_candidates(document: Document, samples: list[str]) -> Iterator[Candidate]:
+def _metadata_candidates(document: Document, samples: list[str]) -> Iterator[Candidate]:
     for name, by_sample in document.metadata.items():
         cells = [by_sample.get(sample, "") for sample in samples]
         if name == "title" and (groups := classes.groups_in_names(cells)):

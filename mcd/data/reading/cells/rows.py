@@ -1,7 +1,7 @@
 """Rows of cells: the one form that every file format is brought to."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -85,6 +85,12 @@ class Document:
     sheet: str | None = None
     sheets: Sequence[str] = ()
     side_sheets: dict[str, Rows] = field(default_factory=dict)
+
+
+def genes_by_samples(rows: Rows, format: str, annotations: Sequence[int]) -> Document:
+    """A bare table with samples named in its header, and variables in its first column."""
+    table = Document(rows, format, "\t", is_bare=True, header=True, samples_in="columns")
+    return replace(table, id_position=0, annotation_positions=annotations)
 
 
 def pack_rows(records: Iterable[Record], stored: np.ndarray | None = None) -> Rows:

@@ -1,0 +1,1 @@
+"""Stage 1: bytes become a `Document`, rows of cells, and its `Numbers`."""

@@ -1,0 +1,1 @@
+"""Stage 3: the fields that describe the samples become classes and covariates."""
