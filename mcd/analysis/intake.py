@@ -31,8 +31,8 @@ def as_dataset(data: object) -> Dataset:
 
 
 def from_table(table: Table, title: str) -> Dataset:
-    doubts = tuple(table.doubts)
-    return Dataset(title, table.values, table.classes, cautions=doubts, covariates=table.covariates)
+    data = Dataset(title, table.values, table.classes, cautions=tuple(table.doubts))
+    return replace(data, covariates=table.covariates, aliases=table.aliases)
 
 
 def title_of(path: Path) -> str:

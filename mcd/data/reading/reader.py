@@ -22,6 +22,7 @@ from mcd.data.reading.samples.classes import (
 )
 from mcd.data.reading.samples.covariates import gather_covariates
 from mcd.data.reading.samples.sample_sheet import find_cls_beside
+from mcd.data.reading.structure.aliases import gather_aliases
 from mcd.data.reading.structure.checks import check_cells, check_values
 from mcd.data.reading.structure.grid import Grid, build_grid
 from mcd.data.reading.structure.parts import Parts, divide
@@ -179,4 +180,5 @@ def _assemble(
         class_name=chosen.name if chosen else None,
         class_options=options,
         covariates=covariates,
+        aliases=gather_aliases(grid, parts, rows, values.columns),
     )

@@ -47,6 +47,9 @@ class Table:
     covariates : DataFrame, on the index of `values`
         Facts about the samples other than their classes. A quantity is float64, and a grouping is
         text even where it is written as numbers; both are NaN where unknown.
+    aliases : DataFrame of str, on the columns of `values`
+        The file's other ids and annotations of each variable, such as symbols beside probes;
+        empty text where it has none.
     """
 
     values: pd.DataFrame
@@ -69,14 +72,16 @@ class Table:
     class_name: str | None
     class_options: dict[str, pd.Series]
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    aliases: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __post_init__(self) -> None:
-        if self.covariates.columns.empty:
-            object.__setattr__(self, "covariates", pd.DataFrame(index=self.values.index))
+        for name, labels in zip(("covariates", "aliases"), self.values.axes, strict=True):
+            if getattr(self, name).columns.empty:
+                object.__setattr__(self, name, pd.DataFrame(index=labels))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Tables pickled by earlier versions have no covariates.
-        vars(self).update({"covariates": pd.DataFrame(index=state["values"].index), **state})
+        # Tables pickled by earlier versions lack the later fields.
+        vars(self).update(vars(Table(**state)))
 
     def __repr__(self) -> str:
         samples, variables = self.values.shape

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from mcd.analysis.intake import from_table
 from tests.data.reading.tables import (
     COUNTS,
     ENTREZ,
@@ -136,3 +137,14 @@ def test_nothing_is_dropped_for_being_missing_or_constant():
     frame.loc[SAMPLES[-1]] = np.nan
     assert_holds(read(text(frame.T)), frame)
     assert_holds(read(text(frame, "sample")), frame)
+
+
+def test_other_ids_and_words_beside_the_variables_are_their_aliases():
+    probes = [f"{number}_at" for number in ENTREZ]
+    beside = {"Symbol": ["NA", *GENES[1:]], "Entrez_Gene_Id": ENTREZ, "Length": ENTREZ}
+    table = read(text(with_columns(LOGGED.T.set_axis(probes), **beside), "probe"))
+    assert list(table.aliases.index) == probes
+    expected = {"Symbol": ["", *GENES[1:]], "Entrez_Gene_Id": list(map(str, ENTREZ))}
+    assert table.aliases.to_dict("list") == expected
+    assert from_table(table, "probes").aliases is table.aliases
+    assert read(text(LOGGED, "sample")).aliases.shape == (10, 0)
