@@ -7,7 +7,7 @@ from mcd.analysis.exploration import explore
 from mcd.core.admm import solve_admm
 from mcd.core.losses import losses
 from mcd.data.dataset import Dataset
-from mcd.data.examples import fetch_prostate, load_srbct
+from mcd.data.examples import fetch_prostate, load_pbmc, load_srbct
 from mcd.data.models import draw_sample
 from mcd.data.preparation import Recipe, prepare
 from mcd.data.reading import read_table
@@ -29,6 +29,7 @@ __all__ = [
     "explore",
     "fetch_prostate",
     "load_analysis",
+    "load_pbmc",
     "load_srbct",
     "losses",
     "make_estimator",

@@ -12,7 +12,13 @@ from mcd.core.additions.linear_model import residuals, unit_columns
 from mcd.core.runtime.arrays import center_columns, off_diagonal
 from mcd.data.covariates import as_groups, basis_for
 from mcd.data.dataset import Dataset
-from mcd.data.preparation import MAX_VARIABLES, Recipe, groupings_of, recommend_recipe
+from mcd.data.preparation import (
+    AMPLE_VARIABLES,
+    MAX_VARIABLES,
+    Recipe,
+    groupings_of,
+    recommend_recipe,
+)
 from mcd.data.robust import without_outlying_cells
 from mcd.data.screening import rank_descending
 from mcd.data.validation import list_names
@@ -57,8 +63,8 @@ def of_preparation(
         yield Caution(
             f"Only the {kept:,} most variable of {p:,} variables were analysed, so nothing is "
             "said of the others. Keep more, or list those that you care about.",
-            f"Keep {min(p, MAX_VARIABLES)}",
-            {"count": min(p, MAX_VARIABLES)} if kept < MAX_VARIABLES else {},
+            f"Keep {min(p, AMPLE_VARIABLES):,}",
+            {"count": min(p, AMPLE_VARIABLES)} if kept < AMPLE_VARIABLES else {},
         )
     if recipe.screening in ("class", "top_bottom") and data.uncentered is None:
         yield Caution(

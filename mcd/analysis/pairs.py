@@ -39,6 +39,10 @@ class FoundPairs:
     n_tested: int
     detectable: float | None
     """The rank correlation at which a lone pair would be found; None if not even 1 would do."""
+    strata: Integers
+    """Each variable's; variables with like ties share one."""
+    bars: Floats
+    """For two strata, the rank correlation at which a pair is found at the default rate."""
 
 
 class _Block(NamedTuple):
@@ -83,7 +87,12 @@ def find_pairs(
     levels = list(combinations_with_replacement(strata, 2))
     kinds = [_Block(kind, strata[a], strata[b]) for kind, (a, b) in enumerate(levels)]
     blocks = [block for whole in kinds for block in _split(whole)]
-    shuffles = [(whole, number) for whole in kinds for number in range(_n_shuffled_blocks(whole))]
+    n_tested = sum(whole.n_pairs for whole in kinds)
+    shuffles = [
+        (whole, number)
+        for whole in kinds
+        for number in range(ceil(whole.n_pairs / n_tested * shuffled_blocks(n_tested)))
+    ]
     done = count(1)
 
     def each(task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
@@ -107,10 +116,15 @@ def find_pairs(
     has_room = np.cumsum(found[::-1])[::-1] - found < most
     wanted = np.where((q <= fdr) & has_room, q, np.nan)
     kept = _strongest(each(partial(_collect, ranks, wanted), blocks), most)
-    n_tested = int(observed.sum())
     alone = np.flatnonzero(p[observed.sum(axis=1).argmax()] * n_tested <= fdr)
     detectable = float(alone[0] / BINS) if len(alone) else None
-    return FoundPairs(_as_table(kept, data), fdr, int(found.sum()), n_tested, detectable)
+    stratum_of, bars = np.empty(len(data.names), np.int64), np.empty((len(strata), len(strata)))
+    for number, members in enumerate(strata.values()):
+        stratum_of[members] = number
+    bar_of_kind, upper = (q > DEFAULT_FDR).sum(axis=1) / BINS, np.triu_indices(len(strata))
+    bars[upper] = bars[upper[::-1]] = np.where(bar_of_kind < 1, bar_of_kind, np.inf)
+    table = _as_table(kept, data)
+    return FoundPairs(table, fdr, int(found.sum()), n_tested, detectable, stratum_of, bars)
 
 
 def q_values(p: Floats, counts: Integers) -> Floats:
@@ -128,9 +142,10 @@ def _split(whole: _Block, size: int = BLOCK) -> Iterator[_Block]:
     return (_Block(whole.kind, *part) for part in parts)
 
 
-def _n_shuffled_blocks(whole: _Block) -> int:
-    share = whole.n_pairs / BLOCK**2
-    return ceil(max(share, min(_SHUFFLES_A_PAIR * share, _MOST_BLOCKS_FOR_THAT)))
+def shuffled_blocks(n_pairs: int) -> float:
+    """Return how many blocks of shuffled pairs make the null distribution."""
+    share = n_pairs / BLOCK**2
+    return max(share, min(_SHUFFLES_A_PAIR * share, _MOST_BLOCKS_FOR_THAT))
 
 
 def _count_by_chance(ranks: RankScores, seed: int, job: tuple[_Block, int]) -> tuple[int, Integers]:

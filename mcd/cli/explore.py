@@ -1,6 +1,7 @@
 """`mcd explore`: from a table to findings, with no statistical choice asked first."""
 
 import argparse
+from pathlib import Path
 
 from mcd.analysis.findings import gather_findings
 from mcd.analysis.pairs import check_fdr, find_pairs
@@ -26,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--fdr", type=float, metavar="X", help="the false discovery rate (default: 0.05)")
     add("--seed", type=int, help="fixes the shuffles, orders and folds (default: 0)")
+    add("--gene-sets", type=Path, metavar="GMT", help="test the modules against these gene sets")
     add(
         "--estimate",
         action=argparse.BooleanOptionalAction,

@@ -14,6 +14,7 @@ from mcd.analysis.pairs import DEFAULT_FDR
 from mcd.core.runtime.checks import check_integer, check_number
 from mcd.data.cleaning import MISSING_RULES
 from mcd.data.dataset import Dataset
+from mcd.data.gene_sets import as_gene_sets
 from mcd.data.preparation import SCREENINGS, Recipe, recommend_recipe
 from mcd.data.reading import read_table
 from mcd.data.robust import ROBUST_RULES
@@ -71,6 +72,7 @@ def add_preparation(parser: argparse.ArgumentParser, kept: str = "all") -> None:
     add("--center-classes", action=_SWITCH, help="centre each variable within each class")
     add("--adjust-for", type=_names, action="extend", metavar="A,B", help="remove these covariates")
     add("--exclude", type=_names, action="extend", metavar="A,B", help="leave out these samples")
+    add("--include", type=_names, action="extend", metavar="A,B", help="keep these variables too")
     add("--robust", choices=ROBUST_RULES, help="replace outlying cells, or use ranks")
 
 
@@ -140,9 +142,10 @@ def describe_exploration(arguments: argparse.Namespace) -> Analysis:
     check_integer("--seed", seed, minimum=0)
     fdr = (start.fdr or DEFAULT_FDR) if arguments.fdr is None else arguments.fdr
     recipe, options = _recipe(arguments, start.recipe), recommended_options(seed)
-    if (recipe, options, fdr) == (start.recipe, start.options, start.fdr):
+    sets = start.gene_sets if arguments.gene_sets is None else as_gene_sets(arguments.gene_sets)
+    if (recipe, options, fdr, sets) == (start.recipe, start.options, start.fdr, start.gene_sets):
         return start
-    return Analysis(start.raw, recipe, options=options, notes=start.notes, fdr=fdr)
+    return Analysis(start.raw, recipe, options=options, notes=start.notes, fdr=fdr, gene_sets=sets)
 
 
 def as_flags(changes: Mapping[str, object]) -> str:
@@ -178,8 +181,10 @@ def _recipe(arguments: argparse.Namespace, start: Recipe) -> Recipe:
         given.setdefault("screening", "list")
     if "count" in given and start.screening in ("all", "list"):
         given.setdefault("screening", "variance")
+    if given.get("screening", "list") != "list" and "names" not in given:
+        given["names"] = ""  # a saved analysis's list
     recipe = replace(start, **given)
-    if "names" in given and recipe.screening != "list":
+    if given.get("names") and recipe.screening != "list":
         raise DataError(f"--names does not go with --keep {recipe.screening}. Leave one out.")
     if "count" in given and recipe.screening in ("all", "list"):
         raise DataError(f"--count does not go with --keep {recipe.screening}. Leave one out.")

@@ -1,4 +1,4 @@
-"""Real data: one set ships with the package, and one is downloaded on request."""
+"""Real data: two sets ship with the package, and one is downloaded on request."""
 
 import os
 from importlib.resources import files
@@ -17,6 +17,11 @@ SRBCT_DESCRIPTION = (
     "Ewing sarcoma (EWS), neuroblastoma (NB) and rhabdomyosarcoma (RMS). Measured by Khan et al. "
     "(2001, Nature Medicine 7, 673-679), and taken from the BSD-licensed ISLP package, which "
     "numbers the genes instead of naming them."
+)
+PBMC_DESCRIPTION = (
+    "Log expression of 765 genes in 700 single blood cells, with the ten cell types that Zheng et "
+    "al. (2017, Nature Communications 8, 14049) assigned. The data are 10x Genomics', as reduced "
+    "in the BSD-licensed Scanpy package."
 )
 PROSTATE_DESCRIPTION = (
     "The paper's data: expression of 2,135 genes in 52 prostate tumours and 50 normal samples. "
@@ -42,6 +47,25 @@ def load_srbct() -> Dataset:
         pd.DataFrame(np.log(ratios), index=samples, columns=genes),
         pd.Series(classes, index=samples, name="tumour"),
     )
+
+
+def load_pbmc() -> Dataset:
+    """Return Zheng et al.'s blood cells: `values` (700 × 765, by gene symbol) and cell types."""
+    with (files("mcd.data") / "pbmc.npz").open("rb") as file, np.load(file) as stored:
+        cells = pd.Index(stored["cells"].tolist())
+        return Dataset(
+            "Blood cells",
+            pd.DataFrame(stored["thousandths"] / 1000, cells, stored["genes"].tolist()),
+            pd.Series(stored["types"].tolist(), cells, name="cell type"),
+            covariates=pd.DataFrame(
+                {
+                    "counts": stored["counts"].astype(float),
+                    "mitochondrial share": stored["mitochondrial"].astype(float),
+                    "phase": stored["phases"].tolist(),
+                },
+                cells,
+            ),
+        )
 
 
 def prostate_is_cached() -> bool:

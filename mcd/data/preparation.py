@@ -11,7 +11,7 @@ from mcd.data import cleaning
 from mcd.data.adjusting import adjust, center_classes, require_classes, take_as_covariates
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
-from mcd.data.gene_lists import keep_listed
+from mcd.data.gene_lists import keep_also, keep_listed
 from mcd.data.robust import ROBUST_RULES, make_robust
 from mcd.data.screening import f_statistics, rank_descending
 from mcd.data.transforms import TRANSFORMS, looks_like_ratios, suggest_transform, transform
@@ -28,6 +28,8 @@ SCREENINGS = {
 MIN_SAMPLES = 5
 MAX_VARIABLES = 500
 """The most that the app fits; above it, screening is suggested."""
+AMPLE_VARIABLES, MAX_ANALYSED = 2000, 5000
+"""What is offered for finding modules, and the most that the app tests."""
 _DEFAULT_COUNT = 100
 _TRUSTED_SAMPLES = 20
 
@@ -54,6 +56,8 @@ class Recipe:
     """Samples to leave out."""
     robust: str = "none"
     """Against bad cells and outliers: "cells" replaces the outlying ones, and "ranks" all."""
+    include: tuple[str, ...] = ()
+    """Variables to keep whatever the screening says."""
 
     def __post_init__(self) -> None:
         check_choice("transform", self.transform, TRANSFORMS)
@@ -65,7 +69,7 @@ class Recipe:
         if not isinstance(self.names, str):
             raise DataError(f"names must be text; got {self.names!r}.")
         check_choice("robust", self.robust, ROBUST_RULES)
-        for field in ("adjust_for", "exclude"):
+        for field in ("adjust_for", "exclude", "include"):
             object.__setattr__(self, field, _as_names(field, getattr(self, field)))
 
 
@@ -88,7 +92,9 @@ def suggest_recipe(raw: Dataset) -> Recipe:
 
 def recommend_recipe(raw: Dataset) -> Recipe:
     """As `suggest_recipe`, which exported analyses rely on, but taking logs of ratios too."""
-    recipe = suggest_recipe(raw)
+    recipe, (n, p) = suggest_recipe(raw), raw.values.shape
+    if p <= min(2 * n, AMPLE_VARIABLES):  # samples enough to speak of every variable
+        recipe = replace(recipe, screening="all")
     if recipe.transform == "none" and looks_like_ratios(raw.values):
         return replace(recipe, transform="log2")
     return recipe
@@ -101,7 +107,13 @@ def prepare(raw: Dataset, recipe: Recipe) -> Dataset:
             "This table is square and symmetric, like a covariance or correlation matrix. The "
             "methods need the measurements themselves: one row or column for each sample."
         )
-    data = screen(before_screening(raw, recipe), recipe)
+    whole = before_screening(raw, recipe)
+    data = keep_also(screen(whole, recipe), whole, recipe.include)
+    if recipe.names.strip() and recipe.screening != "list":
+        data = data.cautioned(
+            f"Your list of names was not used, as the variables to keep are "
+            f"“{SCREENINGS[recipe.screening].lower()}”. Choose the list instead, or clear it."
+        )
     if recipe.center_classes:
         data = center_classes(data)
     as_matrix(data.values, MIN_SAMPLES)

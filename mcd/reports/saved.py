@@ -15,6 +15,7 @@ from mcd.analysis.pairs import check_fdr
 from mcd.core.runtime.checks import check_choice, check_flag, check_integer, check_number
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
+from mcd.data.gene_sets import GeneSets
 from mcd.data.preparation import Recipe
 from mcd.data.reading import limits
 from mcd.errors import DataError
@@ -44,6 +45,7 @@ class Analysis:
     """The app's, as a link carries them."""
     fdr: float | None = None
     """The false discovery rate, if the pairs are tested as `explore` tests them."""
+    gene_sets: GeneSets | None = None
 
 
 def is_saved_analysis(content: bytes) -> bool:
@@ -60,7 +62,7 @@ def save_analysis(analysis: Analysis) -> bytes:
         "variables": raw.names,
         "classes": None if classes is None else [None if pd.isna(c) else str(c) for c in classes],
         "class_name": None if classes is None or classes.name is None else str(classes.name),
-        "covariates": [_covariate_entry(fact) for _, fact in raw.facts.items()],
+        "covariates": [_column_entry(fact) for _, fact in raw.facts.items()],
         "steps": raw.steps,
         "cautions": raw.cautions,
         "notes": analysis.notes,
@@ -70,12 +72,20 @@ def save_analysis(analysis: Analysis) -> bytes:
         "value": analysis.value,
         "settings": dict(analysis.settings),
         "fdr": analysis.fdr,
+        "gene_sets": analysis.gene_sets,
+        "aliases": [] if raw.aliases is None else _alias_entries(raw),
     }
     values = raw.values.to_numpy(dtype="<f8").tobytes()
     return zipped({_MANIFEST: json.dumps(manifest).encode(), _VALUES: values})
 
 
-def _covariate_entry(fact: pd.Series) -> dict[str, Any]:
+def _alias_entries(raw: Dataset) -> list[dict[str, Any]]:
+    assert raw.aliases is not None
+    columns = raw.aliases.reindex(raw.values.columns).astype(object).items()
+    return [_column_entry(column) for _, column in columns]
+
+
+def _column_entry(fact: pd.Series) -> dict[str, Any]:
     kind, cast = ("groups", str) if is_grouping(fact) else ("quantity", float)
     cells = [None if pd.isna(cell) else cast(cell) for cell in fact]
     return {"name": str(fact.name), "kind": kind, "values": cells}
@@ -140,14 +150,21 @@ def _dataset(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Dataset:
         _texts([label for label in (*labels, manifest["class_name"]) if label is not None])
         classes = pd.Series(list(labels), samples, name=manifest["class_name"])
     title, steps, cautions = _texts([manifest["title"]])[0], manifest["steps"], manifest["cautions"]
-    facts = [_covariate(entry, samples) for entry in manifest.get("covariates", [])]
-    covariates = pd.concat(facts, axis=1, verify_integrity=True) if facts else None
+    covariates, aliases = (
+        _frame(manifest, "covariates", samples),
+        _frame(manifest, "aliases", variables),
+    )
     return Dataset(
-        title, values, classes, None, _texts(steps), _texts(cautions), covariates=covariates
+        title, values, classes, None, _texts(steps), _texts(cautions), None, covariates, (), aliases
     )
 
 
-def _covariate(entry: dict[str, Any], samples: pd.Index) -> pd.Series:
+def _frame(manifest: dict[str, Any], key: str, index: pd.Index) -> pd.DataFrame | None:
+    columns = [_column(entry, index) for entry in manifest.get(key, [])]
+    return pd.concat(columns, axis=1, verify_integrity=True) if columns else None
+
+
+def _column(entry: dict[str, Any], samples: pd.Index) -> pd.Series:
     name, cells = _texts([entry["name"]])[0], list(entry["values"])
     if entry["kind"] == "quantity":
         return pd.Series(cells, samples, float, name)
@@ -168,8 +185,10 @@ def _analysis(manifest: dict[str, Any], raw: Dataset) -> Analysis:
     check_choice("method", method := manifest["method"], METHODS)
     check_number("value", value := manifest["value"], also=(None,))
     _texts(list((settings := manifest["settings"]).values()))
+    if (sets := manifest.get("gene_sets")) is not None:
+        sets = {_texts([name])[0]: _texts(genes) for name, genes in sets.items()}
     recipe, notes = Recipe(**manifest["recipe"]), _texts(manifest["notes"])
-    return Analysis(raw, recipe, method, options, value, notes, settings, fdr)
+    return Analysis(raw, recipe, method, options, value, notes, settings, fdr, sets)
 
 
 def _texts(items: Any) -> tuple[str, ...]:

@@ -8,14 +8,16 @@ from threadpoolctl import threadpool_limits
 
 from mcd.errors import DataError
 from mcd.estimators.timing import kernel_is_loaded, load_kernel
+from mcd.ui.framework import scenes
 from mcd.ui.framework.browser import asset, show_settings_in_address
 from mcd.ui.framework.chart import load_plotly
 from mcd.ui.framework.internals import StreamlitPage, ensure_shell
-from mcd.ui.framework.lesson import Lesson, show_lesson
+from mcd.ui.framework.lesson import Lesson, show_lesson, show_outcome
 from mcd.ui.framework.scheduling import in_turn
 from mcd.ui.framework.text import PRESENTING, plain, section
+from mcd.ui.learn.scenes import DATA_KEYS, SCENES
 from mcd.ui.shared import route
-from mcd.ui.shared.data_source import source_controls
+from mcd.ui.shared.data_source import SEED, source_controls
 from mcd.ui.shared.fit_settings import estimator_controls
 from mcd.ui.shared.upload import give_up_failed_file
 
@@ -30,7 +32,6 @@ class Page(NamedTuple):
 
 PAGES = {
     "home": Page("learn", "Start", "What the method does, in one picture."),
-    "data": Page("analyse", "Data", "Choose a model or an example, or upload your own table."),
     "cholesky": Page(
         "learn", "Cholesky", "Build a covariance matrix from regressions, one row at a time."
     ),
@@ -45,6 +46,7 @@ PAGES = {
     "simulation": Page(
         "learn", "Simulation", "Rerun the paper's tables, and see where they do not hold."
     ),
+    "data": Page("analyse", "Data", "Choose a model or an example, or upload your own table."),
     "samples": Page(
         "analyse", "Samples", "Look for outliers, twins and batches before trusting a correlation."
     ),
@@ -62,6 +64,8 @@ def run_app() -> None:
     load_plotly()
     page = _navigation()
     st.session_state["page"] = page.url_path or "home"
+    scene = SCENES.get(st.session_state["page"], {})
+    scenes.enter(st.session_state["page"], scene, together=DATA_KEYS)
     give_up_failed_file()
     style = asset("app.css") + (asset("presenting.css") if PRESENTING.value else "")
     st.html(f"<style>{style}</style>")
@@ -77,7 +81,7 @@ def run_app() -> None:
         elif st.session_state["page"] == "genes":
             route.fdr_control()
         PRESENTING.control(st.toggle, "Presentation mode", help="Large type and no prose.")
-    show_settings_in_address()
+    show_settings_in_address(if_none={SEED.key: str(SEED.default)} if scene else {})
     _warm_up()
     st.session_state["shell_has_run"] = True
     try:
@@ -96,6 +100,7 @@ def end_page() -> None:
     page, names = st.session_state["page"], list(PAGES)
     if not PRESENTING.value:
         show_lesson(page, lesson_of(page))
+        show_outcome(page, lesson_of(page))
     if page == "home" and not PRESENTING.value:
         _link_to_every_page()
         return
@@ -118,11 +123,11 @@ def _link_to_every_page() -> None:
 
 
 def _navigation() -> StreamlitPage:
-    pages = [
-        st.Page(f"pages/{name}.py", title=page.title, default=name == "home")
-        for name, page in PAGES.items()
-    ]
-    return st.navigation(pages, position="top")
+    routes: dict[str, list[StreamlitPage]] = {}
+    for name, (route_name, title, _) in PAGES.items():
+        page = st.Page(f"pages/{name}.py", title=title, default=name == "home")
+        routes.setdefault(route_name.capitalize(), []).append(page)
+    return st.navigation(routes, position="top")
 
 
 def _warm_up() -> None:

@@ -14,6 +14,8 @@ class Stream(IntEnum):
     SPLITS = 3
     SHUFFLE = 4
     PAIRS = 10
+    MODULES = 11
+    DIFFERENCES = 12
 
 
 def generator(seed: int, stream: Stream, *indices: int) -> np.random.Generator:

@@ -5,18 +5,30 @@ import streamlit as st
 from mcd.data import examples
 from mcd.data.dataset import Dataset
 from mcd.data.models import MODELS, draw_from, draw_sample
-from mcd.data.preparation import PAPER_RECIPE, Recipe, prepare, recommend_recipe
+from mcd.data.preparation import (
+    MAX_ANALYSED,
+    MAX_VARIABLES,
+    PAPER_RECIPE,
+    Recipe,
+    prepare,
+    recommend_recipe,
+    screen,
+)
 from mcd.errors import DataError
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import cached
 from mcd.ui.framework.text import PRESENTING, plain
 from mcd.ui.shared import upload
 from mcd.ui.shared.custom_matrix import CUSTOM_MATRIX
-from mcd.ui.shared.recipe import MAX_VARIABLES, RecipeSettings
+from mcd.ui.shared.recipe import RecipeSettings
 
 SOURCES = {"model": "Model", "example": "Example", "upload": "Upload"}
 MODEL_LABELS = {**{key: model.label for key, model in MODELS.items()}, "custom": "Your own matrix"}
-EXAMPLE_LABELS = {"srbct": "SRBCT tumours", "prostate": "Prostate cancer (download)"}
+EXAMPLE_LABELS = {
+    "srbct": "SRBCT tumours",
+    "prostate": "Prostate cancer (download)",
+    "pbmc": "Blood cells, by gene name",
+}
 
 
 class _Source(settings.Setting[str]):
@@ -68,6 +80,8 @@ def raw_data() -> Dataset:
     if SOURCE.value == "example":
         if EXAMPLE.value == "srbct":
             return cached("srbct", examples.load_srbct)
+        if EXAMPLE.value == "pbmc":
+            return cached("pbmc", examples.load_pbmc)
         if not examples.prostate_is_cached():
             raise DataError("The prostate data have not been downloaded. Do so on the Data page.")
         return cached("prostate", examples.fetch_prostate)
@@ -79,14 +93,16 @@ def raw_data() -> Dataset:
 
 
 def recipe_settings(raw: Dataset) -> RecipeSettings:
+    if SOURCE.value == "example" and EXAMPLE.value == "pbmc":
+        return RecipeSettings("pbmc_", recommend_recipe(raw))
     if SOURCE.value == "example":
         return RecipeSettings("example_", PAPER_RECIPE, f"{EXAMPLE.value}_")
     suggested = cached(("recipe", raw.digest), lambda: recommend_recipe(raw))
     return RecipeSettings(f"{settings.UPLOAD_PREFIX}recipe_", suggested)
 
 
-def current_data() -> Dataset:
-    """Return the data to analyse. If the latest choice fails, say why and keep the one before."""
+def current_data(whole: bool = False) -> Dataset:
+    """Return the data to fit, or all of them. If the latest choice fails, say why and keep the one before."""
     try:
         data = raw_data()
         if data.truth is None:
@@ -98,25 +114,33 @@ def current_data() -> Dataset:
         notice = st.info if isinstance(error, upload.NothingUploaded) else st.error
         notice(f"{plain(error)}\n\nMeanwhile the pages go on showing: {plain(data.title)}.")
     st.session_state["last_data"] = data
-    return data
+    return data if whole else fittable(data)
 
 
 def prepared(raw: Dataset, recipe: Recipe) -> Dataset:
     data = cached(("prepared", raw.digest, recipe), lambda: prepare(raw, recipe))
-    if (p := data.values.shape[1]) > MAX_VARIABLES:
+    if (p := data.values.shape[1]) > MAX_ANALYSED:
         raise DataError(
-            f"The app fits up to {MAX_VARIABLES} variables, and there are {p:,}. Keep fewer on "
-            "the Data page, or use the mcd library, which has no such limit."
+            f"The app takes up to {MAX_ANALYSED:,} variables, and there are {p:,}. Keep fewer on "
+            "the Data page, or use the command mcd explore, which has no such limit."
         )
     return data
 
 
-def announced_data(instead: Dataset | None = None) -> Dataset:
+def fittable(data: Dataset) -> Dataset:
+    """Return the data, or a part of them that is small enough for the paper's estimator."""
+    if len(data.names) <= MAX_VARIABLES:
+        return data
+    part = cached(("fittable", data.digest), lambda: screen(data, Recipe(screening="variance")))
+    return part.cautioned(f"This page fits up to {MAX_VARIABLES} variables. {part.steps[-1]}")
+
+
+def announced_data(instead: Dataset | None = None, whole: bool = False) -> Dataset:
     """Return the data to analyse, under a line that says what they are."""
     with st.container():
-        data = instead or current_data()
+        data = instead or current_data(whole)
         n, p = data.values.shape
-        line = f"{plain(data.title)} · {n} samples · {p} variable{'s' * (p != 1)}"
+        line = f"{plain(data.title)} · {n} samples · {p:,} variable{'s' * (p != 1)}"
         if data.uncentered is not None:
             line += " · centred within class"
         if data.adjusted_for:

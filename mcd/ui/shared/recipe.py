@@ -8,7 +8,7 @@ import streamlit as st
 
 from mcd.data.cleaning import MISSING_RULES
 from mcd.data.dataset import Dataset
-from mcd.data.preparation import MAX_VARIABLES, SCREENINGS, Recipe
+from mcd.data.preparation import MAX_ANALYSED, SCREENINGS, Recipe
 from mcd.data.robust import ROBUST_RULES
 from mcd.data.transforms import TRANSFORMS
 from mcd.ui.framework import settings
@@ -23,12 +23,13 @@ class RecipeSettings:
         self.infinite_as_missing = settings.flag(f"{prefix}infinite", suggested.infinite_as_missing)
         self.missing = settings.choice(f"{prefix}missing", suggested.missing, MISSING_RULES)
         self.screening = settings.choice(f"{prefix}keep", suggested.screening, SCREENINGS)
-        self.count = settings.integer(f"{prefix}count", suggested.count, 1, MAX_VARIABLES)
+        self.count = settings.integer(f"{prefix}count", suggested.count, 1, MAX_ANALYSED)
         self.names = settings.text(f"{prefix}names", suggested.names)
         self.center_classes = settings.flag(f"{prefix}center", suggested.center_classes)
         self.robust = settings.choice(f"{prefix}robust", suggested.robust, ROBUST_RULES)
         self.exclude = settings.names(f"{own_prefix or prefix}exclude")
         self.adjust_for = settings.names(f"{own_prefix or prefix}adjust")
+        self.include = settings.names(f"{own_prefix or prefix}include")
 
     @property
     def value(self) -> Recipe:
@@ -67,7 +68,7 @@ class RecipeSettings:
                 )
             if np.isinf(values).any():
                 self.infinite_as_missing.control(st.toggle, "Treat infinite values as missing")
-        if screening == "list":
+        if screening == "list" or self.names.value:
             hint = "One a line, or separated by commas; upper or lower case"
             self.names.control(st.text_area, "Names to keep", placeholder=hint)
         self._rare_controls(raw)
@@ -81,6 +82,7 @@ class RecipeSettings:
             self.robust.control(st.selectbox, "Outlying values", format_func=ROBUST_RULES.get)
             _names_control("Excluded samples", self.exclude, raw.values.index)
             _names_control("Adjust for", self.adjust_for, raw.facts.columns)
+            _names_control("Kept despite screening", self.include, pd.Index([]))
 
 
 def _names_control(label: str, setting: settings.Setting[tuple[str, ...]], known: pd.Index) -> None:
@@ -100,6 +102,6 @@ def _names_control(label: str, setting: settings.Setting[tuple[str, ...]], known
 
 def _screening_labels(raw: Dataset) -> dict[str, str]:
     labels = dict(SCREENINGS)
-    if (p := raw.values.shape[1]) > MAX_VARIABLES:
-        labels["all"] = f"All {p:,} (the limit is {MAX_VARIABLES})"
+    if (p := raw.values.shape[1]) > MAX_ANALYSED:
+        labels["all"] = f"All {p:,} (the limit is {MAX_ANALYSED})"
     return labels

@@ -6,7 +6,7 @@ import zipfile
 import openpyxl
 
 from mcd.reports.files import EVERY_FILE
-from tests.browser import settle, visit
+from tests.browser import navigate, settle, visit
 from tests.reports.awkward import CLASSES, NAMES, awkward_csv
 
 
@@ -37,7 +37,7 @@ def test_awkward_names_from_upload_to_export_and_back(server, page, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     visit(page, f"{server.url}/data?source=upload&M=10")
     send(page, "awkward.csv", awkward_csv())
-    choose(page, "link", "Genes")
+    navigate(page, "Genes")
     assert drawn(page, ".ytick text") == set(NAMES)
     choose(page, "radio", "Network")
     assert drawn(page, ".textpoint text") == set(NAMES)
@@ -65,7 +65,7 @@ def test_awkward_names_from_upload_to_export_and_back(server, page, tmp_path):
 
     visit(page, f"{server.url}/data?source=upload")  # a new session
     send(page, "analysis.mcd", everything.read("analysis.mcd"))
-    choose(page, "link", "Genes")
+    navigate(page, "Genes")
     assert drawn(page, ".xtitle, .ytitle") == {"HLA-A*02*01", "=1+1"}
     assert download(page, "Covariance (CSV)") == everything.read("covariance.csv")
     assert all(url.startswith((server.url, "data:", "blob:")) for url in requests)

@@ -9,7 +9,7 @@ import pandas as pd
 import psutil
 from playwright.sync_api import expect
 
-from tests.browser import settle, visit
+from tests.browser import navigate, settle, visit
 
 LONG = "/simulation?sim_models=1,2,3&sim_p=100&sim_M=30&sim_replicates=200"
 
@@ -51,11 +51,11 @@ def test_a_run_fills_in_stops_and_downloads(server, page):
 def test_leaving_the_page_or_closing_the_tab_ends_the_work(server, page):
     visit(page, server.url + LONG)
     start_and_watch(page)
-    page.get_by_role("link", name="Data", exact=True).click()
+    navigate(page, "Data")
     expect(status(page, "Running")).to_have_count(0, timeout=60_000)
     settle(page)
     assert falls_idle(server)
-    page.get_by_role("link", name="Simulation", exact=True).click()
+    navigate(page, "Simulation")
     start_and_watch(page, "Continue", beyond=fits_done(page, "Stopped"))
     page.close()
     assert falls_idle(server)
