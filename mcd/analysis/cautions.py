@@ -20,6 +20,7 @@ from mcd.data.preparation import (
     recommend_recipe,
 )
 from mcd.data.robust import without_outlying_cells
+from mcd.data.scales import some_correlations
 from mcd.data.screening import rank_descending
 from mcd.data.validation import list_names
 from mcd.estimators.fitting import Fit, shortfall_of
@@ -27,6 +28,9 @@ from mcd.estimators.fitting import Fit, shortfall_of
 _STRONGEST = 100
 _LEAST_MOVED_SHARE, _LEAST_MOVE = 0.1, 0.2
 _ALIKE_IN_SEQUENCE = 0.3
+_LEAST_FOR_LEVEL, _COMMON_LEVEL = 10, 0.25
+_LOOKS = {"returns": "prices", "log_ratio": "shares of a whole"}
+_LEVELLING = {"none": "center_samples", "log2": "log_depth", "log_floor": "log_depth"}
 _COPY = 0.995
 _REPEAT = re.compile(r" \(\d+\)$")
 
@@ -49,15 +53,14 @@ def of_preparation(
     raw: Dataset, whole: Dataset, data: Dataset, recipe: Recipe
 ) -> Iterator[Caution]:
     """`whole` is `data` before screening."""
-    if recipe.transform == "none" and not raw.steps and raw.truth is None:
-        wanted = recommend_recipe(raw).transform
-        if wanted != "none":
-            look = "prices" if wanted == "returns" else "counts or intensities without logarithms"
-            yield Caution(
-                f"The values look like {look}, whose correlations mislead.",
-                "Transform them",
-                {"transform": wanted},
-            )
+    is_as_read = not raw.steps and raw.truth is None
+    wanted = recommend_recipe(raw) if is_as_read else recipe
+    if recipe.transform == "none" != wanted.transform:
+        look = _LOOKS.get(wanted.transform, "counts or intensities without logarithms")
+        text = f"The values look like {look}, whose correlations mislead."
+        yield Caution(text, "Transform them", _transforming(wanted))
+    elif is_as_read and recipe.transform != "returns":
+        yield from _of_common_level(whole, recipe, wanted)
     kept, p = len(data.names), len(whole.names)
     if recipe.screening == "variance" and kept < p:
         yield Caution(
@@ -73,6 +76,32 @@ def of_preparation(
             "Centre within class",
             {"center_classes": True},
         )
+
+
+def _transforming(recipe: Recipe) -> dict[str, object]:
+    filters = {"drop_failed": recipe.drop_failed, "min_detected": recipe.min_detected}
+    return {"transform": recipe.transform, **{name: on for name, on in filters.items() if on}}
+
+
+def _of_common_level(whole: Dataset, recipe: Recipe, wanted: Recipe) -> Iterator[Caution]:
+    """Before screening, which may well keep one family of genes."""
+    if len(whole.names) < _LEAST_FOR_LEVEL:
+        return
+    correlations = some_correlations(whole.values)
+    typical, share = np.median(correlations), np.mean(correlations > 0)
+    if typical < _COMMON_LEVEL or share < 0.9:
+        return
+    text = (
+        f"After preparation, {share:.0%} of the pairs are positively correlated (median "
+        f"{typical:.2f}). One factor moves all variables together; if that is sequencing depth or "
+        "the amount loaded, the pairs say little about the variables."
+    )
+    if wanted.transform == "log_depth" != recipe.transform:
+        yield Caution(text, "Scale for depth", _transforming(wanted))
+    elif recipe.transform in _LEVELLING:
+        yield Caution(text, "Level the samples", {"transform": _LEVELLING[recipe.transform]})
+    else:
+        yield Caution(text)
 
 
 def of_samples(check: SampleCheck, recipe: Recipe) -> Iterator[Caution]:

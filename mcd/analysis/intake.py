@@ -9,6 +9,7 @@ import pandas as pd
 
 from mcd.data.dataset import Dataset
 from mcd.data.reading import Table, read_table
+from mcd.data.reading.cells.formats.annotated import AnnData
 from mcd.data.validation import as_numbers, list_names
 from mcd.errors import DataError
 
@@ -18,6 +19,8 @@ def as_dataset(data: object) -> Dataset:
         return from_table(read_table(data), title_of(Path(data)))
     if isinstance(data, Table):
         return from_table(data, "Table")
+    if isinstance(data, AnnData):
+        return from_table(read_table(data), "AnnData")
     if isinstance(data, Dataset):
         return _with_text_labels(data)
     if isinstance(data, np.ndarray) and data.ndim == 2:
@@ -25,8 +28,8 @@ def as_dataset(data: object) -> Dataset:
     if isinstance(data, pd.DataFrame):
         return _from_frame(data)
     raise DataError(
-        "data must be a path, a table from read_table, a Dataset, or a DataFrame with samples in "
-        f"rows; got {type(data).__name__}."
+        "data must be a path, a table from read_table, a Dataset, an AnnData, or a DataFrame with "
+        f"samples in rows; got {type(data).__name__}."
     )
 
 

@@ -15,40 +15,34 @@ from mcd.core.runtime.checks import check_integer, check_number
 from mcd.data.cleaning import MISSING_RULES
 from mcd.data.dataset import Dataset
 from mcd.data.gene_sets import as_gene_sets
-from mcd.data.preparation import SCREENINGS, Recipe, recommend_recipe
+from mcd.data.preparation import SCREENINGS, Recipe, recommend_recipe, suggest_recipe
 from mcd.data.reading import read_table
+from mcd.data.reading.choices import Choices
 from mcd.data.robust import ROBUST_RULES
-from mcd.data.transforms import TRANSFORMS, suggest_transform
+from mcd.data.transforms import TRANSFORMS
 from mcd.errors import DataError
 from mcd.estimators.fitting import FitOptions, recommended_options
 from mcd.estimators.methods import METHODS
 from mcd.reports.saved import SIGNATURE_BYTES, Analysis, is_saved_analysis, load_analysis
 
-_READING = (
-    "samples_in",
-    "sheet",
-    "header",
-    "first_line",
-    "separator",
-    "decimal",
-    "na_values",
-    "encoding",
-    "id_column",
-    "annotations",
-    "classes",
-    "sample_sheet",
-)
+_READING = (*(field.name for field in fields(Choices)), "sample_sheet")
 _SWITCH = argparse.BooleanOptionalAction
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading (whatever is not given is guessed)").add_argument
     add("--samples-in", choices=("rows", "columns"))
-    add("--sheet", metavar="NAME", help="of a workbook")
+    add("--sheet", metavar="NAME", help="of a workbook; or an R object, or an AnnData layer")
+    add("--section", metavar="NAME", help="one of several tables that stand under each other")
+    add("--quantity", metavar="NAME", help="such as counts or CPM, where there are several")
+    add("--no-quantity", dest="quantity", action="store_const", const=False, help="keep them all")
+    add("--pivot", type=_names, metavar="SAMPLE,VARIABLE", help="the key columns of a long table")
+    add("--no-pivot", dest="pivot", action="store_const", const=False)
     add("--header", action=_SWITCH, help="whether the first row holds names")
     add("--first-line", type=int, metavar="N", help="the line on which the table starts")
     add("--separator", type=_separator, metavar="CHAR", help=r"one character, or \t for a tab")
     add("--na-values", type=_names, metavar="A,B", help="more spellings of a missing value")
+    add("--missing-codes", type=_numbers, metavar="X,Y", help="numbers that mean missing, or ''")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
     add("--encoding", metavar="NAME")
     add("--id-column", metavar="NAME", help="the column that names the rows")
@@ -59,11 +53,16 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--classes", metavar="NAME", help="the column or row that holds the classes")
     add("--no-classes", dest="classes", action="store_const", const=False)
     add("--sample-sheet", type=Path, metavar="FILE", help="classes and covariates: a table, or CLS")
+    add("--cls-order", choices=("codes", "appearance"), help="how a CLS file's labels get names")
+    add("--exact-labels", action=_SWITCH, help="keep apart classes that differ in case or spaces")
+    add("--keep-controls", action=_SWITCH, help="keep decoys, contaminants and control probes")
 
 
 def add_preparation(parser: argparse.ArgumentParser, kept: str = "all") -> None:
     add = parser.add_argument_group("preparing").add_argument
     add("--transform", choices=TRANSFORMS, help="default: what the values suggest")
+    add("--drop-failed", action=_SWITCH, help="set aside samples with next to nothing in them")
+    add("--min-detected", type=float, metavar="SHARE", help="of samples, for a variable to stay")
     add("--infinite-as-missing", action=_SWITCH)
     add("--missing", choices=MISSING_RULES, help="default: auto, which drops the emptiest")
     add("--keep", dest="screening", choices=SCREENINGS, help=f"which variables (default: {kept})")
@@ -115,7 +114,7 @@ def add_fitting(parser: argparse.ArgumentParser) -> None:
 
 def describe_analysis(arguments: argparse.Namespace) -> Analysis:
     """Read the file, and apply the arguments over the defaults or over a saved analysis."""
-    start = _open(arguments, lambda raw: Recipe(suggest_transform(raw.values)))
+    start = _open(arguments, lambda raw: replace(suggest_recipe(raw), screening="all"))
     method = arguments.method or start.method
     retuned = method != start.method or arguments.penalty_rule is not None
     value = start.value if arguments.value is None and not retuned else arguments.value
@@ -149,14 +148,17 @@ def describe_exploration(arguments: argparse.Namespace) -> Analysis:
 
 
 def as_flags(changes: Mapping[str, object]) -> str:
-    """Return the flags that set these fields of a recipe, quoted for a shell."""
+    """Return the flags that make these choices of reading or preparation, quoted for a shell."""
     words = []
     for name, value in changes.items():
         flag = "--" + name.replace("_", "-")
-        if isinstance(value, tuple):
+        if isinstance(value, tuple | list):
             csv.writer(line := io.StringIO(), lineterminator="").writerow(value)
             value = line.getvalue()
         joint = "=" if str(value).startswith("-") else " "
+        if value is False:
+            words.append(f"--no-{flag[2:]}")
+            continue
         words.append(flag if value is True else flag + joint + shlex.quote(str(value)))
     return " ".join(words)
 
@@ -172,7 +174,12 @@ def _open(arguments: argparse.Namespace, first_recipe: Callable[[Dataset], Recip
         return load_analysis(path)
     table = read_table(path, **reading)
     raw = from_table(table, title_of(path))
-    return Analysis(raw, first_recipe(raw), notes=tuple(table.notes))
+    offers = {r.doubt: f" {r.action}: {as_flags(r.keywords)}" for r in table.remedies}
+    notes = tuple(note + offers.get(note, "") for note in table.notes)
+    recipe = first_recipe(raw)
+    if arguments.transform not in (None, recipe.transform):
+        recipe = Recipe(screening=recipe.screening)  # The filters came with the other transform.
+    return Analysis(raw, recipe, notes=notes)
 
 
 def _recipe(arguments: argparse.Namespace, start: Recipe) -> Recipe:
@@ -212,6 +219,10 @@ def _given(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any
 
 def _separator(text: str) -> str:
     return text.replace(r"\t", "\t")
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    return tuple(map(float, _names(text)))
 
 
 def _names(text: str) -> tuple[str, ...]:

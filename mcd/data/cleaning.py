@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mcd.data.dataset import Dataset
+from mcd.data.depth import find_failed
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 
@@ -42,6 +43,27 @@ def resolve_infinite(data: Dataset, as_missing: bool) -> Dataset:
     if not as_missing:
         raise DataError(f"Found {what}. Correct the file, or treat infinite values as missing.")
     return data.after(f"Treated as missing: {what}.", data.values.mask(infinite), caution=True)
+
+
+def drop_failed(data: Dataset) -> Dataset:
+    reason = "that failed, having a tiny share of the usual total"
+    return _drop(data, find_failed(data.values), "sample", reason, most=50)
+
+
+def drop_undetected(data: Dataset, least_share: float, raw: pd.DataFrame) -> Dataset:
+    """`raw` holds the values before any transform, when zero still meant not detected."""
+    is_rare = (raw > 0).mean() < least_share
+    if is_rare.all():
+        raise DataError(
+            f"No variable is above zero in {least_share:.0%} of the samples. Ask for a lower share."
+        )
+    if not is_rare.any():
+        return data
+    step = (
+        f"Removed {_count(is_rare.sum(), 'variable')} detected in under {100 * least_share:g}% of "
+        f"the samples: {list_names(is_rare.index[is_rare])}."
+    )
+    return data.after(step, data.values.loc[:, ~is_rare], caution=True)
 
 
 def resolve_missing(data: Dataset, rule: str) -> Dataset:
@@ -84,10 +106,10 @@ def _drop_emptiest(data: Dataset) -> Dataset:
     return data
 
 
-def _drop(data: Dataset, unwanted: pd.Series, kind: str, reason: str) -> Dataset:
+def _drop(data: Dataset, unwanted: pd.Series, kind: str, reason: str, most: int = 5) -> Dataset:
     if not unwanted.any():
         return data
-    names = list_names(unwanted.index[unwanted])
+    names = list_names(unwanted.index[unwanted], most)
     if unwanted.all():
         raise DataError(
             f"No {kind} is left after removing those {reason} ({names}). Check the table's "

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,9 @@ from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
 from mcd.data.gene_lists import keep_also, keep_listed
 from mcd.data.robust import ROBUST_RULES, make_robust
+from mcd.data.scales import recommend_transform, suggest_transform, typical_correlation
 from mcd.data.screening import f_statistics, rank_descending
-from mcd.data.transforms import TRANSFORMS, looks_like_ratios, suggest_transform, transform
+from mcd.data.transforms import TRANSFORMS, transform
 from mcd.data.validation import as_matrix, is_covariance_matrix
 from mcd.errors import DataError
 
@@ -32,14 +34,16 @@ AMPLE_VARIABLES, MAX_ANALYSED = 2000, 5000
 """What is offered for finding modules, and the most that the app tests."""
 _DEFAULT_COUNT = 100
 _TRUSTED_SAMPLES = 20
+_DETECTED, _DETECTED_IF_SPARSE = 0.2, 0.05
+_MISLEADING = 0.2
 
 
 @dataclass(frozen=True)
 class Recipe:
     """The steps of preparation.
 
-    They are applied in this order: `exclude`, `transform`, `missing`, `robust`, `adjust_for`,
-    `screening`, `center_classes`.
+    They are applied in this order: `exclude`, `drop_failed`, `transform`, `min_detected`,
+    `missing`, `robust`, `adjust_for`, `screening`, `center_classes`.
     """
 
     transform: str = "none"
@@ -56,6 +60,10 @@ class Recipe:
     """Samples to leave out."""
     robust: str = "none"
     """Against bad cells and outliers: "cells" replaces the outlying ones, and "ranks" all."""
+    drop_failed: bool = False
+    """Whether to set aside the samples whose total is a tiny share of the usual one."""
+    min_detected: float = 0.0
+    """The share of samples in which a variable must be above zero, to be kept."""
     include: tuple[str, ...] = ()
     """Variables to keep whatever the screening says."""
 
@@ -66,6 +74,10 @@ class Recipe:
         check_integer("count", self.count, minimum=1)
         check_flag("infinite_as_missing", self.infinite_as_missing)
         check_flag("center_classes", self.center_classes)
+        check_flag("drop_failed", self.drop_failed)
+        if not (isinstance(self.min_detected, Real) and 0 <= self.min_detected <= 1):
+            raise DataError(f"min_detected must be a share from 0 to 1; got {self.min_detected!r}.")
+        object.__setattr__(self, "min_detected", float(self.min_detected))
         if not isinstance(self.names, str):
             raise DataError(f"names must be text; got {self.names!r}.")
         check_choice("robust", self.robust, ROBUST_RULES)
@@ -85,19 +97,31 @@ PAPER_RECIPE = Recipe(screening="top_bottom", count=100, center_classes=True)
 
 
 def suggest_recipe(raw: Dataset) -> Recipe:
-    """Return a first recipe for a table that nothing is known about."""
-    wide = raw.values.shape[1] > MAX_VARIABLES
-    return Recipe(suggest_transform(raw.values), screening="variance" if wide else "all")
+    """Return the recipe that `mcd fit` starts from: the plainest that does not mislead."""
+    best = recommend_recipe(raw)
+    plain = Recipe(suggest_transform(raw.values), screening=best.screening)
+    if best.transform in ("log_depth", "log_ratio"):
+        values = transform(raw, plain.transform).values
+        is_misleading = best.transform == "log_ratio" or typical_correlation(values) > _MISLEADING
+        return best if is_misleading else plain
+    return best if best.transform == "returns" else plain
 
 
 def recommend_recipe(raw: Dataset) -> Recipe:
-    """As `suggest_recipe`, which exported analyses rely on, but taking logs of ratios too."""
-    recipe, (n, p) = suggest_recipe(raw), raw.values.shape
-    if p <= min(2 * n, AMPLE_VARIABLES):  # samples enough to speak of every variable
-        recipe = replace(recipe, screening="all")
-    if recipe.transform == "none" and looks_like_ratios(raw.values):
-        return replace(recipe, transform="log2")
-    return recipe
+    """Return the recipe that `explore` and the app start from, for a table of unknown kind."""
+    wide = raw.values.shape[1] > MAX_VARIABLES
+    recipe = Recipe(recommend_transform(raw.values), screening="variance" if wide else "all")
+    if recipe.transform not in ("log_depth", "log_ratio"):
+        return recipe
+    return replace(recipe, drop_failed=True, min_detected=_detection_filter(raw.values))
+
+
+def _detection_filter(values: pd.DataFrame) -> float:
+    """Single cells are mostly zeros, so a gene must be asked to show in fewer of them."""
+    detected = (values > 0).mean()
+    is_sparse = len(values) >= 100 and detected[detected > 0].median() < _DETECTED
+    share = _DETECTED_IF_SPARSE if is_sparse else _DETECTED
+    return share if (detected >= share).sum() >= 2 else 0.0
 
 
 def prepare(raw: Dataset, recipe: Recipe) -> Dataset:
@@ -142,7 +166,12 @@ def clean(raw: Dataset, recipe: Recipe) -> Dataset:
     """Apply the steps that ignore the classes: exclusions, transform, missing values, constants."""
     data = take_as_covariates(cleaning.exclude_samples(raw, recipe.exclude), recipe.adjust_for)
     data = cleaning.resolve_infinite(data, recipe.infinite_as_missing)
-    data = cleaning.resolve_missing(transform(data, recipe.transform), recipe.missing)
+    if recipe.drop_failed:
+        data = cleaning.drop_failed(data)
+    measured, data = data.values, transform(data, recipe.transform)
+    if recipe.min_detected:
+        data = cleaning.drop_undetected(data, recipe.min_detected, measured)
+    data = cleaning.resolve_missing(data, recipe.missing)
     if len(data.values) < MIN_SAMPLES:
         as_matrix(data.values, MIN_SAMPLES)
     return cleaning.drop_constant(data)

@@ -14,7 +14,7 @@ DAYS = pd.date_range("2020-01-01", periods=100).astype(str)
 TABLES = {
     "counts": (COUNTS, "log_cpm"),
     "even counts": (random.poisson(50, (30, 200)), "log_cpm"),
-    "counts with a failed sample": (COUNTS * (np.arange(30) > 0)[:, None], "log2"),
+    "counts with a failed sample": (COUNTS * (np.arange(30) > 0)[:, None], "log_depth"),
     "a small panel of counts": (COUNTS[:, :20], "log2"),
     "intensities": (LEVELS * random.lognormal(0, 0.3, (30, 200)), "log2"),
     "logged": (np.log2(COUNTS + 1), "none"),

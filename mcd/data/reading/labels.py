@@ -9,6 +9,8 @@ from mcd.data.reading.notes import Notes, counted, listed
 def keep_apart(names: Sequence[str]) -> list[str]:
     """Suffix the repeats of a name with (2), (3), …, avoiding names that are already taken."""
     taken = set(names)
+    if len(taken) == len(names):
+        return list(names)
     seen: Counter[str] = Counter()
     unique = []
     for name in names:
@@ -43,3 +45,9 @@ def note_renaming(names: Sequence[str], labels: Sequence[str], noun: str, notes:
 def are_mostly_distinct(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
     return len(set(filled)) > 0.75 * len(filled)
+
+
+def spread_right(cells: Sequence[str]) -> list[str]:
+    """Fill each blank from its left, as a sheet's merged cells mean."""
+    last = ""
+    return [last := cell or last for cell in cells]

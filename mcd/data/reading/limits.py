@@ -6,6 +6,7 @@ MEGABYTE = 2**20
 MAX_FILE_BYTES = 100 * MEGABYTE
 MAX_UNPACKED_BYTES = 500 * MEGABYTE
 MAX_CELLS = 50_000_000
+MAX_COLUMNS = 1_000_000
 
 _REMEDY = "Keep only the variables or samples that you need, and try again."
 
@@ -31,3 +32,16 @@ def check_cells(count: int) -> None:
         raise DataError(
             f"The table has more than the limit of {MAX_CELLS / 1e6:g} million cells. {_REMEDY}"
         )
+
+
+def check_columns(count: int) -> None:
+    if count > MAX_COLUMNS:
+        raise DataError(
+            f"The table has more than the limit of {MAX_COLUMNS:,} columns. Save it with the "
+            "variables in rows, or keep only those that you need."
+        )
+
+
+def check_shape(height: int, width: int) -> None:
+    """For a matrix that is yet to be expanded; an empty one may still declare a vast side."""
+    check_cells(max(height, 1) * max(width, 1))

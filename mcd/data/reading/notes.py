@@ -1,7 +1,16 @@
 """The record of what was guessed, and the wording that messages share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """The other answer to a doubt: in a few words, and as keywords of `read_table`."""
+
+    doubt: str
+    action: str
+    keywords: Mapping[str, object]
 
 
 @dataclass
@@ -10,17 +19,21 @@ class Notes:
 
     sentences: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    remedies: list[Remedy] = field(default_factory=list)
 
     def add(self, sentence: str) -> None:
         self.sentences.append(sentence)
 
-    def doubt(self, sentence: str) -> None:
+    def doubt(self, sentence: str, action: str = "", **keywords: object) -> None:
         self.sentences.append(sentence)
         self.doubts.append(sentence)
+        if keywords:
+            self.remedies.append(Remedy(sentence, action, keywords))
 
     def extend(self, other: "Notes") -> None:
         self.sentences += other.sentences
         self.doubts += other.doubts
+        self.remedies += other.remedies
 
 
 def quoted(text: str, longest: int = 60) -> str:

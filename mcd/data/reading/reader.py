@@ -1,12 +1,15 @@
 """`read_table`: the steps of reading, in order."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from mcd.data.reading.cells.formats import read_document
+from mcd.data.reading.cells.formats.annotated import AnnData, read_object
 from mcd.data.reading.cells.numbers import parse_numbers
 from mcd.data.reading.cells.source import PathOrFile, file_name, open_source
 from mcd.data.reading.choices import Choices
@@ -23,15 +26,19 @@ from mcd.data.reading.samples.classes import (
 from mcd.data.reading.samples.covariates import gather_covariates
 from mcd.data.reading.samples.sample_sheet import find_cls_beside
 from mcd.data.reading.structure.aliases import gather_aliases
+from mcd.data.reading.structure.banner import read_banner
 from mcd.data.reading.structure.checks import check_cells, check_values
 from mcd.data.reading.structure.grid import Grid, build_grid
+from mcd.data.reading.structure.missing_codes import blank_codes
 from mcd.data.reading.structure.parts import Parts, divide
+from mcd.data.reading.structure.reshaping import reshape
+from mcd.data.reading.structure.sections import choose_section
 from mcd.data.reading.table import Table, UnreadTable
 from mcd.errors import DataError
 
 
 def read_table(
-    path: PathOrFile,
+    path: PathOrFile | AnnData,
     samples_in: str | None = None,
     *,
     sheet: str | None = None,
@@ -45,16 +52,23 @@ def read_table(
     annotations: Sequence[str] | None = None,
     classes: str | Literal[False] | None = None,
     sample_sheet: PathOrFile | None = None,
+    section: str | None = None,
+    quantity: str | Literal[False] | None = None,
+    pivot: Sequence[str] | Literal[False] | None = None,
+    missing_codes: Sequence[float] | None = None,
+    keep_controls: bool = False,
+    exact_labels: bool = False,
+    cls_order: str | None = None,
 ) -> Table:
     """Read a file of measurements into samples × variables. Whatever is None is guessed.
 
     Parameters
     ----------
-    path : path or binary file object
+    path : path, binary file object or AnnData
         Read from its start, in memory. The format is recognised by content.
     samples_in : "rows" or "columns"
     sheet : str
-        The name of a workbook's sheet.
+        The name of a workbook's sheet, of an R object, or of an AnnData layer.
     header : bool
         Whether the table's first row holds names.
     first_line : int
@@ -76,6 +90,20 @@ def read_table(
         A column, a row or any key of `Table.class_options`, or False for none.
     sample_sheet : path or binary file object
         A second table with a row for each sample, or a CLS file.
+    section : str
+        One of `Table.sections`, where several tables stand one under another.
+    quantity : str or False
+        One of `Table.quantities`, such as counts or CPM. False keeps all of their columns.
+    pivot : list of str, or False
+        For a long table, the column or columns that name the sample, then that of the variable.
+    missing_codes : list of float
+        The measurements that mean missing, in place of the guess; `[]` keeps -99.99 and zeros.
+    keep_controls : bool
+        Whether decoys, contaminants and control probes stay among the variables.
+    exact_labels : bool
+        Whether labels that differ only in case or spaces stay different classes.
+    cls_order : "codes" or "appearance"
+        Whether a CLS file's labels 0, 1, … count along its names, or take them as they come.
 
     Raises
     ------
@@ -94,33 +122,65 @@ def read_table(
         id_column=id_column,
         annotations=[annotations] if isinstance(annotations, str) else annotations,
         classes=classes,
+        section=section,
+        quantity=quantity,
+        pivot=pivot,
+        missing_codes=missing_codes,
+        keep_controls=keep_controls,
+        exact_labels=exact_labels,
+        cls_order=cls_order,
     )
-    document, grid, notes = None, None, Notes()
     try:
-        document = read_document(open_source(path), choices, notes)
+        return _read(path, sample_sheet, choices)
+    except UnreadTable as failure:
+        # A sample sheet settles a doubtful orientation, by fitting the other one.
+        for remedy in failure.remedies if sample_sheet is not None else ():
+            if other := remedy.keywords.get("samples_in"):
+                with suppress(UnreadTable):
+                    table = _read(path, sample_sheet, replace(choices, samples_in=str(other)))
+                    table.notes.append(f"Samples are in {other}, as the sample sheet shows.")
+                    return table
+        raise
+
+
+def _read(path: PathOrFile | AnnData, sample_sheet: PathOrFile | None, choices: Choices) -> Table:
+    document, found, grid, notes = None, None, None, Notes()
+    try:
+        if isinstance(path, AnnData):
+            document = read_object(path, choices, notes)
+        else:
+            document = read_banner(read_document(open_source(path), choices, notes), choices, notes)
         # Infinite cells are allowed, and guessing does arithmetic on them.
         with np.errstate(invalid="ignore", over="ignore"):
-            grid = build_grid(document, parse_numbers(document, choices, notes), choices, notes)
+            numbers = parse_numbers(document, choices, notes)
+            document = choose_section(document, numbers, choices, notes)
+            found = build_grid(document, numbers, choices, notes)
+            del numbers  # the grid has its own copy
+            grid = reshape(found, choices, notes)
             parts = divide(grid, choices, notes)
             if sample_sheet is None and document.format.startswith("GCT"):
                 sample_sheet = find_cls_beside(path, len(parts.data_columns), notes)
-            fields = list_candidates(grid, parts, classes, sample_sheet, notes)
-        return _assemble(grid, parts, fields, choices, notes)
+            fields = list_candidates(grid, parts, choices, sample_sheet, notes)
+        return _assemble(found, grid, parts, fields, choices, notes)
     except DataError as error:
         name = file_name(path)
         failure = UnreadTable(f"{name}: {error}" if name else str(error))
+        failure.remedies = notes.remedies
         if document is not None:
-            line = int(document.rows.lines[grid.top]) if grid else first_line or 1
+            line = int(document.rows.lines[found.top]) if found else choices.first_line or 1
             failure.preview, failure.sheets = document.rows.preview(line), document.sheets
-        if grid is not None:
-            failure.columns = grid.labels
+            failure.sections = document.sections
+        if found is not None:
+            failure.file_columns, grid = found.labels, grid or found
+            failure.columns, failure.quantities = grid.labels, grid.quantities
         raise failure from error.__cause__
 
 
 def _assemble(
-    grid: Grid, parts: Parts, fields: list[Candidate], choices: Choices, notes: Notes
+    found: Grid, grid: Grid, parts: Parts, fields: list[Candidate], choices: Choices, notes: Notes
 ) -> Table:
-    document = grid.document
+    """`found` is the table as the file lays it out, and `grid` the same after reshaping."""
+    document = found.document
     chosen = choose_classes([f for f in fields if f.claim < Claim.NONE], choices.classes)
     class_row, class_column = (chosen.row, chosen.column) if chosen else (None, None)
     rows = parts.data_rows[parts.data_rows != class_row]
@@ -136,7 +196,7 @@ def _assemble(
             "instead. To keep one as a variable, list the annotations without it."
         )
     id_column = None if parts.id_position is None else grid.labels[parts.id_position]
-    if id_column is not None:
+    if id_column is not None and not grid.pivot:
         notes.add(f"The {row_noun}s are named by {quoted(id_column)}.")
     annotations = [grid.labels[c] for c in parts.annotations if c != class_column]
     label_rows = [parts.row_labels[row] for row in parts.label_rows if row != class_row]
@@ -150,12 +210,14 @@ def _assemble(
     note_renaming(row_names, row_labels, row_noun, notes)
     note_renaming(column_names, column_labels, column_noun, notes)
     numbers = grid.values[np.ix_(rows, kept)]
+    if (codes := grid.missing_codes) is None:
+        codes = blank_codes(numbers, grid, choices, notes)
     if in_rows:
         values = pd.DataFrame(numbers, index=row_labels, columns=column_labels, copy=False)
     else:
         values = pd.DataFrame(numbers.T, index=column_labels, columns=row_labels, copy=False)
     check_values(values, row_names if in_rows else column_names, notes)
-    first_line = int(document.rows.lines[grid.top])
+    first_line = int(document.rows.lines[found.top])
     options = {f.name: as_series(f, values.index) for f in fields if f.claim < Claim.NONE}
     note_classes(chosen, options, notes)
     covariates = gather_covariates(fields, chosen, values.index, choices.na_values, notes)
@@ -167,10 +229,10 @@ def _assemble(
         preview=document.rows.preview(first_line),
         format=document.format,
         samples_in=parts.samples_in,
-        header=grid.header,
+        header=found.header,
         first_line=None if document.is_bare else first_line,
         separator=None if document.is_bare else document.separator,
-        decimal=grid.decimal,
+        decimal=found.decimal,
         encoding=document.encoding,
         sheet=document.sheet,
         sheets=list(document.sheets),
@@ -180,5 +242,13 @@ def _assemble(
         class_name=chosen.name if chosen else None,
         class_options=options,
         covariates=covariates,
-        aliases=gather_aliases(grid, parts, rows, values.columns),
+        aliases=gather_aliases(grid, parts, kept if in_rows else rows, values.columns),
+        remedies=notes.remedies,
+        section=document.section,
+        sections=list(document.sections),
+        quantity=grid.quantity,
+        quantities=list(grid.quantities),
+        pivot=grid.pivot,
+        file_columns=found.labels,
+        missing_codes=codes,
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from mcd.data.reading.notes import Remedy
 from mcd.errors import DataError
 
 
@@ -15,6 +16,10 @@ class UnreadTable(DataError):
     preview: pd.DataFrame | None = None
     sheets: Sequence[str] = ()
     columns: Sequence[str] = ()
+    sections: Sequence[str] = ()
+    quantities: Sequence[str] = ()
+    file_columns: Sequence[str] = ()
+    remedies: Sequence[Remedy] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +55,12 @@ class Table:
     aliases : DataFrame of str, on the columns of `values`
         The file's other ids and annotations of each variable, such as symbols beside probes;
         empty text where it has none.
+    remedies : list of Remedy
+        For the doubts that have one, the other answer: its `action` in words, and its `keywords`.
+    section, quantity, pivot, missing_codes
+        More choices in force, by the names of their keywords.
+    sections, quantities, file_columns : list of str
+        The names that `section`, `quantity` and `pivot` may take.
     """
 
     values: pd.DataFrame
@@ -73,6 +84,14 @@ class Table:
     class_options: dict[str, pd.Series]
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     aliases: pd.DataFrame = field(default_factory=pd.DataFrame)
+    remedies: list[Remedy] = field(default_factory=list)
+    section: str | None = None
+    sections: list[str] = field(default_factory=list)
+    quantity: str | None = None
+    quantities: list[str] = field(default_factory=list)
+    pivot: list[str] | None = None
+    file_columns: list[str] = field(default_factory=list)
+    missing_codes: list[float] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         for name, labels in zip(("covariates", "aliases"), self.values.axes, strict=True):

@@ -24,12 +24,13 @@ GENE_ID = Words(
 )
 SAMPLE_ID = Words(
     f"(sample|subject|patient|animal|mouse|individual|specimen|participant|observation){_ID}",
+    f"(user|respondent|person|customer|student|pupil|employee|household|volunteer|child){_ID}",
     "(cell|case|run|donor)(id|name)|cellline|barcode|obs|geoaccession",
 )
 ANY_ID = Words("u?id|ids|names?|identifier|accession|index|rownames?|rowid|unnamed0|gid")
 # As a first column of rising whole numbers these count the rows; elsewhere they are measured.
 COUNTER = Words("row|no|nr|number|case|run|time|timestamp|date|day|week|month|year")
-TIME = Words("date|time|datetime|timestamp|day|week|month|year")
+TIME = Words("(trade|trading)?dates?|datum|fecha|time|datetime|timestamp|day|week|month|year")
 
 GENE_ANNOTATION = Words(
     "chr|chrom|chromosome(name)?|seqnames?|strand|cytoband|gweight|gorder|gid|(gene)?biotype",
@@ -56,6 +57,7 @@ CLASS_LIKE = Words(
     "status|species|category|cluster|(sample|tumou?r|cancer)?(sub)?type|classe|gruppe|groupe",
     "y|response|tissue(type)?|celltype|cohort|arm",
 )
+YES = Words("true|yes|y|t|x|1|wahr|vrai")
 UNITS = Words("units?")
 
 # Rows that Cluster and TreeView add under the header. AID holds words, and is also a gene.
@@ -79,7 +81,15 @@ SAMPLE_NAME = re.compile(
     r"|(sample|subject|patient|mouse|animal|donor|obs|cell|rep|ctrl|control|case|treated|treat|trt"
     r"|untreated|tumou?r|normal|wt|ko)([ _.-]?\d+|[ _.-]\w{1,8}))"
 )
-DATE = re.compile(r"(\d{4}[-/]\d\d?([-/]\d\d?)?|\d\d?[-/.]\d\d?[-/.]\d{2,4})([ T]\d.*)?")
+_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+_DAY = r"\d\d?(?:st|nd|rd|th|\.)?"
+DATE = re.compile(
+    r"(?i)(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    r"(?:\d{4}[-/]\d\d?(?:[-/]\d\d?)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|\d{4}\.\d\d?\.\d\d?"
+    rf"|{_DAY}[-/ ]?{_MONTH}[-/ ,]*\d{{2,4}}|{_MONTH}[-/ ]{_DAY}[-/ ,]+\d{{2,4}}"
+    rf"|{_MONTH}[-/ ]\d{{4}}|\d{{4}}[-/ ]{_MONTH}(?:[-/ ]\d\d?)?|\d\d?/\d{{4}}"
+    r"|\d{4}[- ]?[qmw]\d\d?|q[1-4][- ]\d{4}|\d{4}年\d\d?月(?:\d\d?日)?)(?:,?[ T]\d.*)?"
+)
 # What a spreadsheet makes of SEPT2, MARCH1, DEC1 and OCT4.
 GENE_AS_DATE = re.compile(
     r"\d\d?-(Mar|Sep|Oct|Dec)(-\d+)?|(Mar|Sep|Dec)-\d\d|\d{4}-(03|09|12)-\d\d"

@@ -27,9 +27,23 @@ class RecipeSettings:
         self.names = settings.text(f"{prefix}names", suggested.names)
         self.center_classes = settings.flag(f"{prefix}center", suggested.center_classes)
         self.robust = settings.choice(f"{prefix}robust", suggested.robust, ROBUST_RULES)
+        self._prefix, self._suggested = prefix, suggested
         self.exclude = settings.names(f"{own_prefix or prefix}exclude")
         self.adjust_for = settings.names(f"{own_prefix or prefix}adjust")
         self.include = settings.names(f"{own_prefix or prefix}include")
+
+    @property
+    def drop_failed(self) -> settings.Setting[bool]:
+        return settings.flag(f"{self._prefix}drop_failed", self._filters.drop_failed)
+
+    @property
+    def min_detected(self) -> settings.Setting[float]:
+        return settings.number(f"{self._prefix}detected", self._filters.min_detected, 0.0, 1.0)
+
+    @property
+    def _filters(self) -> Recipe:
+        """They are suggested together with a transform, and go when it does."""
+        return self._suggested if self.transform.value == self._suggested.transform else Recipe()
 
     @property
     def value(self) -> Recipe:
@@ -82,6 +96,17 @@ class RecipeSettings:
             self.robust.control(st.selectbox, "Outlying values", format_func=ROBUST_RULES.get)
             _names_control("Excluded samples", self.exclude, raw.values.index)
             _names_control("Adjust for", self.adjust_for, raw.facts.columns)
+            self.min_detected.control(
+                st.number_input,
+                "Least share detected",
+                step=0.05,
+                help="A variable is kept if it is above zero in this share of the samples.",
+            )
+            self.drop_failed.control(
+                st.toggle,
+                "Set failed samples aside",
+                help="Those whose total is a tiny share of the usual one.",
+            )
             _names_control("Kept despite screening", self.include, pd.Index([]))
 
 

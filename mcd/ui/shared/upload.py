@@ -13,6 +13,7 @@ import streamlit as st
 
 from mcd.analysis.intake import from_table
 from mcd.data.dataset import Dataset
+from mcd.data.gene_sets import GeneSets, read_gmt
 from mcd.data.reading import Table, UnreadTable, limits, read_table
 from mcd.errors import DataError
 from mcd.reports.saved import Analysis
@@ -23,8 +24,8 @@ PASTED_NAME = "Pasted table"
 _OVERRIDES = settings.Setting[dict[str, Any]](
     f"{settings.UPLOAD_PREFIX}reading", {}, json.loads, json.dumps
 )
-_CHANGE_THE_COLUMNS = ("sheet", "header", "first_line", "separator", "encoding", "samples_in")
-_FILES = ("file", "sample_sheet", "restored")
+_CHANGE_THE_TABLE = ("sheet", "section", "header", "first_line", "separator", "encoding")
+FILES = ("file", "sample_sheet", "restored")
 
 
 class NothingUploaded(DataError):
@@ -70,6 +71,34 @@ def use_sample_sheet(file: File | None) -> None:
     override("classes", None)
 
 
+def gene_set_file() -> File | None:
+    return (st.session_state.get("gene_sets") or (None, None))[0]
+
+
+def gene_sets() -> GeneSets | None:
+    return (st.session_state.get("gene_sets") or (None, None))[1]
+
+
+def use_gene_sets(file: File | None, sets: GeneSets | None = None) -> None:
+    """A file that cannot be read changes nothing. `sets` are those of a saved analysis."""
+    try:
+        st.session_state["gene_sets"] = file and (file, sets or read_gmt(file.content, file.name))
+    except DataError as error:
+        st.session_state["gene_set_problem"] = str(error)
+
+
+def own_choices() -> dict[str, str]:
+    chosen = settings.stored().items()
+    return {key: text for key, text in chosen if key.startswith(settings.UPLOAD_PREFIX)}
+
+
+def bytes_held() -> int:
+    files, saved = (current_file(), sample_sheet(), gene_set_file()), restored()
+    genes = sum(map(len, (gene_sets() or {}).values()))
+    numbers = saved.raw.values.size if saved else 0
+    return sum(len(file.content) for file in files if file) + 64 * genes + 8 * numbers
+
+
 def overrides() -> dict[str, Any]:
     """Return the arguments of `read_table` that the visitor has set."""
     return _OVERRIDES.value
@@ -78,7 +107,13 @@ def overrides() -> dict[str, Any]:
 def override(argument: str, value: Any) -> None:
     """Correct one of the reader's guesses; None lets it guess again."""
     chosen = {**overrides(), argument: value}
-    if argument in _CHANGE_THE_COLUMNS:
+    if argument in _CHANGE_THE_TABLE:
+        stale = {"section", "pivot", "quantity", "missing_codes"} - {argument}
+        stale |= {"first_line"} if argument == "section" else set()
+        chosen.update(dict.fromkeys(stale))
+    elif argument == "pivot":
+        chosen.update(quantity=None, samples_in=None)
+    if argument in (*_CHANGE_THE_TABLE, "samples_in", "pivot", "quantity"):
         chosen.update(id_column=None, annotations=None, classes=None)
     elif argument == "id_column" and value in chosen.get("annotations", ()):
         chosen["annotations"] = [name for name in chosen["annotations"] if name != value]
@@ -89,7 +124,11 @@ def confirm_guesses(table: Table) -> None:
     """Take the reader's doubtful guesses for the visitor's word, which ends the warnings."""
     arguments = ["samples_in", "header", "decimal", "annotations"]
     arguments += ["encoding"] if table.encoding not in (None, "utf-8") else []
-    _OVERRIDES.set({**overrides(), **{name: getattr(table, name) for name in arguments}})
+    doubted = {name for remedy in table.remedies for name in remedy.keywords}
+    arguments += sorted(doubted & {"quantity", "missing_codes"})
+    confirmed = {name: getattr(table, name) for name in arguments}
+    confirmed |= {"cls_order": "codes"} if "cls_order" in doubted else {}
+    _OVERRIDES.set({**overrides(), **confirmed})
 
 
 def clear_overrides() -> None:
@@ -101,18 +140,18 @@ def uploaded_table() -> Table:
 
 
 def uploaded_data() -> Dataset:
-    return saved.raw if (saved := restored()) else _read()[1]
+    raw = saved.raw if (saved := restored()) else _read()[1]
+    st.session_state.setdefault("upload_digests", set()).add(raw.digest)
+    return raw
 
 
 def record_outcome(works: bool) -> None:
     """Note whether the upload, read and prepared as it now is, gives data that can be fitted."""
-    files = {key: st.session_state.get(key) for key in _FILES}
+    files = {key: st.session_state.get(key) for key in FILES}
     if works:
-        chosen = settings.stored().items()
-        choices = {key: text for key, text in chosen if key.startswith(settings.UPLOAD_PREFIX)}
-        st.session_state["working_upload"] = (files, choices)
+        st.session_state["working_upload"] = (files, own_choices())
     working, _ = st.session_state.get("working_upload", (files, None))
-    st.session_state["upload_failed"] = any(files[key] is not working[key] for key in _FILES)
+    st.session_state["upload_failed"] = any(files[key] is not working[key] for key in FILES)
 
 
 def file_to_go_back_to() -> File | None:

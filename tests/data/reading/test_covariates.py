@@ -216,7 +216,7 @@ def test_a_workbook_gives_facts_but_not_a_second_table_of_measurements():
 
 def test_tables_made_without_covariates_have_none():
     table = read(text(FACTS.join(LOGGED), "sample"))
-    earlier = [getattr(table, field.name) for field in dataclasses.fields(table)[:-1]]
+    earlier = [getattr(table, field.name) for field in dataclasses.fields(table)[:19]]
     built = type(table)(*earlier)
     assert built.covariates.shape == (12, 0)
     assert built.covariates.index.equals(table.values.index)

@@ -71,7 +71,7 @@ class Trap:
         (written(lambda file: np.save(file, np.array([Trap()]))), "pickle"),
         (written(lambda file: np.save(file, np.ones((2, 2, 2)))), "3 dimensions"),
         (zipped({"a.tsv": TSV, "b.tsv": TSV}), "2 files"),
-        (zipped({"content.xml": "<table/>"}), r"\.ods"),
+        (zipped({"[Content_Types].xml": "", "xl/workbook.bin": ""}), r"\.xlsb"),
         (FORMATS["gzip"][0][:-20], "cut short"),
         (DATA_SET[:-40], "cut short"),
         (SERIES.partition('"TP53"')[0] + "!series_matrix_table_end\n", "supplementary files"),

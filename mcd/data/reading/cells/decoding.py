@@ -21,6 +21,12 @@ _NON_LATIN_CODE_PAGES = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
 _FOREIGN_BYTE = re.compile(rb"[\x80-\xff]")
 _UNUSUAL_IN_THE_WEST = re.compile(r"[^\x00-\x7fÀ-ÿœµ°±²³\u00a0–—‘’“”€]")
+_FOREIGN_WORD = re.compile(r"\w*[^\x00-\x7f]\w*")
+# Punctuation, kana and the first level of ideographs, in JIS X 0208 and GB 2312.
+_COMMON_CHARACTER = {
+    "cp932": re.compile(rb"(?s)[\x81-\x83\x88-\x98]."),
+    "gb18030": re.compile(rb"[\xa1-\xa3\xa6\xb0-\xd7][\xa1-\xfe]"),
+}
 _SAMPLE_SIZE = 2**16
 _NOT_TEXT = (
     "The file is neither text nor a supported format, or it is damaged. "
@@ -90,17 +96,43 @@ def _decode_by_guess(content: bytes, notes: Notes) -> tuple[str, str]:
         return content.decode(errors="replace"), "utf-8"
     encoding = _guess_code_page(content, sample)
     shown = sample.decode(encoding, errors="ignore")
-    word = "".join(re.findall(r"\w*[^\x00-\x7f]\w*", shown[:60])[:1])
+    word = "".join(_FOREIGN_WORD.findall(shown[:60])[:1])
     is_western = encoding == "cp1252" and not _UNUSUAL_IN_THE_WEST.search(shown)
-    (notes.add if is_western else notes.doubt)(
+    sentence = (
         f"The file is not UTF-8 and was read as {encoding}. If names such as {quoted(word)} look "
         "wrong, choose another encoding."
     )
+    others = ("cp1250", "gb18030", "cp932", "cp1252")
+    other = next(
+        (e for e in others[encoding != "cp1252" :] if e != encoding and _try_decode(content, e)),
+        None,
+    )
+    if is_western:
+        notes.add(sentence)
+    elif other:
+        example = "".join(_FOREIGN_WORD.findall(sample[:60].decode(other, errors="ignore"))[:1])
+        notes.doubt(sentence, f"Read it as {other}: {quoted(example)}", encoding=other)
+    else:
+        notes.doubt(sentence)
     return _decode(content, encoding), encoding
+
+
+def _reads_as_everyday_text(sample: bytes, encoding: str) -> bool:
+    """Whether it gives whole words of common characters, as the wrong code page does not."""
+    foreign = re.findall(r"[^\x00-\x7f]+", sample[:_SAMPLE_SIZE].decode(encoding, errors="ignore"))
+    codes = [letter.encode(encoding, errors="replace") for letter in "".join(foreign)]
+    common = [code for code in codes if _COMMON_CHARACTER[encoding].fullmatch(code)]
+    # Korean's syllables share the first half of the range of common Chinese characters.
+    may_be_korean = len(set(common)) > 7 and all(0xB0 <= code[0] <= 0xC8 for code in common)
+    has_words = any(len(run) > 1 for run in foreign)
+    return has_words and len(common) > 0.8 * len(codes) and not may_be_korean
 
 
 def _guess_code_page(content: bytes, sample: bytes) -> str:
     """Western European, unless whole words are non-ASCII: detectors misjudge a lone accent."""
+    for encoding in _COMMON_CHARACTER:
+        if _reads_as_everyday_text(sample, encoding) and _try_decode(content, encoding):
+            return encoding
     words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", sample) if not word.isascii()]
     letters = b"".join(words)
     is_dense = len(_FOREIGN_BYTE.findall(letters)) > 0.6 * len(letters)

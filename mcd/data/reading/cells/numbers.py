@@ -22,12 +22,15 @@ MISSING_SPELLINGS = frozenset(
     | {"nd", "n.d.", "n/d", "\\n", "?", ".", "..", "...", "-", "--", "---", "–", "—"}
     | {"[not available]", "[not applicable]", "1.#qnan", "-1.#qnan", "1.#ind", "-1.#ind"}
     | {"#n/a", "#n/a n/a", "#na", "#nv", "#n/d", "#n/b", "#null!", "#div/0!", "#name?", "#ref!"}
+    | {"undetermined", "undet", "undet.", "undetected", "not detected", "no ct", "no cq", "#field!"}
     | {"#value!", "#wert!", "#valeur!", "#num!", "#zahl!", "#nombre!"}
 )
 _MARK_NAMES = {".": "point", ",": "comma"}
 _SPACING = "[ '’\u00a0\u2009\u202f]"
+SIGN = r"(?:US|AU|CA|HK|NZ|[ACR])?\$|[%％€£¥￥₹₩₽]|USD|EUR|GBP|CHF|JPY"
 _MALFORMED = (
-    r"^(?:[-+(]*[$€£¥]? ?[-+]?\d[\d.,]* ?[%$€£¥]?\)?"
+    rf"^(?:[-+(]*(?:(?:{SIGN}){_SPACING}*)?[-+(]?\.?\d(?:[\d.,]|{_SPACING}\d{{3}})*"
+    rf"{_SPACING}?(?:{SIGN})?\)?"
     r"|\(?[-+]?[\d.]+(?:e[-+]?\d+)? ?[-+] ?[\d.]+(?:e[-+]?\d+)?[ij]\)?)$"
 )
 _DOTTED_NAME = r"^\d+(?:\.\d+){2,}\.?$"  # A date, a version or an enzyme number.
@@ -42,6 +45,7 @@ def _grouped(mark: str) -> str:
     return rf"^[-+]?[1-9]\d{{0,2}}(?:(?:[{other}]|{_SPACING})\d{{3}})+(?:[{mark}]\d+)?$"
 
 
+_STARTS_AS_NUMBER = rf"^[-+−]?(?:(?:{SIGN}){_SPACING}*-?)?[\d.,]*\d"
 _EITHER_WAY = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _ANY_NUMBER = re.compile("|".join(form(mark) for form in (_plain, _grouped) for mark in ".,"))
 
@@ -91,6 +95,18 @@ def parse_field(cells: Sequence[str]) -> np.ndarray:
     return values
 
 
+def parse_signed(cells: pa.Array, mark: str) -> np.ndarray:
+    """The numbers in cells such as $1,200.50, (€3) and -4.5%; NaN elsewhere."""
+    bare = pc.replace_substring_regex(_without_signs(cells), r"^\((.*)\)$", r"-\1")
+    values, kinds = np.full(len(bare), np.nan), np.full(len(bare), EMPTY, dtype=np.uint8)
+    _parse_block(bare, mark, values, kinds)
+    return values
+
+
+def _without_signs(cells: pa.Array) -> pa.Array:
+    return pc.replace_substring_regex(cells, f"{_SPACING}*(?:{SIGN}){_SPACING}*", "")
+
+
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
 
@@ -126,12 +142,12 @@ def _parse_block(cells: pa.Array, mark: str, values: np.ndarray, kinds: np.ndarr
 def _guess_decimal(text: pa.Array, separator: str | None, notes: Notes) -> str:
     """The mark that explains more cells; `1,234` and `1.234` are explained by both."""
     has_comma = pc.match_substring(text, ",")
-    if separator != ";" and not matches(text.filter(has_comma), r"^[-+−]?[\d.,]*\d").any():
+    if separator != ";" and not matches(text.filter(has_comma), _STARTS_AS_NUMBER).any():
         return "."
     marked = text.filter(pc.or_(has_comma, pc.match_substring(text, ".")))
     if len(marked) > BLOCK_CELLS:
         marked = marked.take(np.random.default_rng(0).choice(len(marked), BLOCK_CELLS))
-    marked = pc.replace_substring(marked, "−", "-")
+    marked = pc.replace_substring(_without_signs(marked), "−", "-")
     is_open = matches(marked, _EITHER_WAY)
     settled, unsettled = marked.filter(~is_open), marked.filter(is_open)
     votes = {m: matches(settled, f"{_plain(m)}|{_grouped(m)}").sum() for m in ".,"}
@@ -160,10 +176,13 @@ def _guess_decimal(text: pa.Array, separator: str | None, notes: Notes) -> str:
     if doubtful:
         cell = doubtful[0]
         as_decimal, as_thousands = cell.replace(",", "."), re.sub("[.,]", "", cell)
+        other = "." if mark == "," else ","
         notes.doubt(
             f"Cannot tell whether {quoted(cell)} means {as_decimal} or {as_thousands}; it was read "
             f"as {as_decimal if mark in cell else as_thousands}. If that is wrong, set the "
-            f"decimal mark to a {_MARK_NAMES['.' if mark == ',' else ',']}."
+            f"decimal mark to a {_MARK_NAMES[other]}.",
+            f"Read it as {as_thousands if mark in cell else as_decimal}",
+            decimal=other,
         )
     elif mark == ",":
         notes.add("The decimal mark is a comma.")

@@ -1,6 +1,6 @@
 """Rows of cells: the one form that every file format is brought to."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -46,6 +46,12 @@ class Rows:
                 cells[index] = repr(float(numbers[index])).removesuffix(".0")
         return cells
 
+    def between(self, first: int, end: int) -> "Rows":
+        starts, lengths, lines = (
+            part[first:end] for part in (self.starts, self.lengths, self.lines)
+        )
+        return Rows(self.text, starts, lengths, lines, self.stored)
+
     def row(self, row: int) -> list[str]:
         return self.cells(row, np.arange(self.lengths[row]))
 
@@ -67,7 +73,10 @@ class Document:
 
     `is_bare` rows are the table and nothing else: no titles, comments or footnotes. `label_rows`
     counts the rows under the header that describe samples. `metadata` gives, by field, a value
-    for each sample name. `side_sheets` are those of a workbook that could be sample sheets.
+    for each sample name. Of its fields, `numeric_fields` are not taken for classes unasked, and
+    `text_fields` are groupings even if written as numbers, like the columns at `text_positions`.
+    `aliases` give more names for each column. `side_sheets` are the file's other tables, which may
+    be sample sheets.
     """
 
     rows: Rows
@@ -81,7 +90,13 @@ class Document:
     class_position: int | None = None
     label_rows: int = 0
     metadata: dict[str, dict[str, str]] = field(default_factory=dict)
+    numeric_fields: Collection[str] = ()
+    text_fields: Collection[str] = ()
+    text_positions: Collection[int] = ()
+    aliases: dict[str, list[str]] = field(default_factory=dict)
     encoding: str | None = None
+    section: str | None = None
+    sections: Sequence[str] = ()
     sheet: str | None = None
     sheets: Sequence[str] = ()
     side_sheets: dict[str, Rows] = field(default_factory=dict)
@@ -105,6 +120,7 @@ def pack_rows(records: Iterable[Record], stored: np.ndarray | None = None) -> Ro
     for line, cells in records:
         total += len(cells)
         limits.check_cells(total)
+        limits.check_columns(len(cells))
         pending.extend(cells or [""])
         lines.append(line)
         lengths.append(len(cells) or 1)

@@ -20,6 +20,7 @@ from mcd.errors import DataError
 PathOrFile = str | os.PathLike[str] | IO[bytes]
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
+MATRIX_MEMBER = re.compile(r"(?i)(matrix)?\.mtx(\.gz)?$")
 _WORKBOOK_MEMBERS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], io.BufferedIOBase]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -52,7 +53,7 @@ def refusing_damage(kind: str) -> Iterator[None]:
         ) from error
 
 
-def file_name(path: PathOrFile) -> str:
+def file_name(path: object) -> str:
     if isinstance(path, str | os.PathLike):
         return Path(path).name
     name = getattr(path, "name", "")
@@ -60,9 +61,12 @@ def file_name(path: PathOrFile) -> str:
 
 
 def open_source(path: PathOrFile) -> Source:
-    content = _read_bytes(path)
+    return unpack(_read_bytes(path))
+
+
+def unpack(content: bytes) -> Source:
     packings: tuple[str, ...] = ()
-    while (layer := _unpack(content)) is not None:
+    while (layer := _take_off_layer(content)) is not None:
         content, packings = layer.content, packings + layer.packings
         if len(packings) > _MOST_LAYERS:
             raise DataError("The file is an archive within archives. Unpack it first.")
@@ -111,7 +115,7 @@ def _read_unpacked(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
     return stream.read(size)
 
 
-def _unpack(content: bytes) -> Source | None:
+def _take_off_layer(content: bytes) -> Source | None:
     for packing, (signature, opener) in _COMPRESSIONS.items():
         if re.match(signature, content):
             with refusing_damage(f"{packing} file"), opener(io.BytesIO(content)) as stream:
@@ -122,12 +126,12 @@ def _unpack(content: bytes) -> Source | None:
 
 
 def _unzip(content: bytes) -> Source | None:
-    """The one file in a zip archive, or None if the archive is itself a workbook."""
+    """The one file in a zip archive, or None if the archive is itself a format."""
     with refusing_damage("zip file or workbook"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
-        if _WORKBOOK_MEMBERS.intersection(archive.namelist()):
+        members = files_in(archive)
+        if _WORKBOOK_MEMBERS.intersection(members) or any(map(MATRIX_MEMBER.search, members)):
             return None
-        members = [name for name in archive.namelist() if not _is_clutter(name)]
         if len(members) != 1:
             raise DataError(
                 f"The zip file holds {len(members)} files, not one ({listed(members) or 'empty'}). "
@@ -135,6 +139,10 @@ def _unzip(content: bytes) -> Source | None:
             )
         with archive.open(members[0]) as stream:
             return Source(_read_unpacked(stream), ("zip",))
+
+
+def files_in(archive: zipfile.ZipFile) -> list[str]:
+    return [name for name in archive.namelist() if not _is_clutter(name)]
 
 
 def _is_clutter(member: str) -> bool:

@@ -4,35 +4,38 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from mcd.data.reading.cells.numbers import TEXT
 from mcd.data.reading.cells.rows import Document
 from mcd.data.reading.cells.source import PathOrFile
-from mcd.data.reading.labels import keep_apart
+from mcd.data.reading.choices import Choices
+from mcd.data.reading.labels import keep_apart, spread_right
 from mcd.data.reading.notes import Notes
 from mcd.data.reading.samples import classes
 from mcd.data.reading.samples.classes import Candidate, Claim
 from mcd.data.reading.samples.sample_sheet import sample_sheet_candidates, side_sheet_candidates
+from mcd.data.reading.samples.spellings import join_spellings
 from mcd.data.reading.structure.grid import Grid
 from mcd.data.reading.structure.parts import Parts
 
 
 def list_candidates(
-    grid: Grid, parts: Parts, wanted: object, sample_sheet: PathOrFile | None, notes: Notes
+    grid: Grid, parts: Parts, choices: Choices, sample_sheet: PathOrFile | None, notes: Notes
 ) -> list[Candidate]:
     if parts.samples_in == "rows":
         samples = [parts.ids[row] for row in parts.data_rows]
     else:
         samples = [grid.names[column] for column in parts.data_columns]
     found = [
-        *_table_candidates(grid, parts, wanted),
+        *_table_candidates(grid, parts, choices.classes),
         *_merged_heading_candidates(grid, parts),
         *side_sheet_candidates(grid.document, samples),
         *_metadata_candidates(grid.document, samples),
     ]
     if sample_sheet is not None:
-        found += sample_sheet_candidates(sample_sheet, samples, wanted, notes)
+        found += sample_sheet_candidates(sample_sheet, samples, choices, notes)
+    if not choices.exact_labels:
+        found = [join_spellings(field, notes) for field in found]
     # A second column of the samples' names says nothing more about them.
     for place, field in enumerate(found):
         if field.cells == samples and field.name != classes.FROM_NAMES:
@@ -55,7 +58,11 @@ def _table_candidates(grid: Grid, parts: Parts, wanted: object) -> Iterator[Cand
 
     names = grid.names if in_rows else parts.ids
     is_aside, facts = set(aside), set(parts.facts)
-    declared_text = set(grid.document.annotation_positions or ()) if in_rows else set()
+    declared_text = (
+        {*(grid.document.annotation_positions or ()), *grid.document.text_positions}
+        if in_rows
+        else set()
+    )
 
     for place in dict.fromkeys([*aside, *few_valued, *named]):
         if in_rows:
@@ -85,11 +92,11 @@ def _table_candidates(grid: Grid, parts: Parts, wanted: object) -> Iterator[Cand
 
 def _merged_heading_candidates(grid: Grid, parts: Parts) -> Iterator[Candidate]:
     """Headings over the header that each span a run of samples, as a sheet's merged cells do."""
-    if parts.samples_in == "rows" or grid.top == 0 or not grid.header:
+    if parts.samples_in == "rows" or grid.top == 0 or grid.quantity or not grid.header:
         return
     cells = grid.rows.cells(grid.top - 1, grid.column_places[parts.data_columns])
     if 1 < sum(map(bool, cells)) <= len(cells) / 2 and cells[0] and not cells[1]:
-        spread = pd.Series(cells).replace("", None).ffill().tolist()
+        spread = spread_right(cells)
         yield Candidate(classes.FROM_HEADINGS, spread, Claim.REPEATS, is_text=True)
 
 
@@ -98,7 +105,8 @@ def _metadata_candidates(document: Document, samples: list[str]) -> Iterator[Can
         cells = [by_sample.get(sample, "") for sample in samples]
         if name == "title" and (groups := classes.groups_in_names(cells)):
             yield Candidate(classes.FROM_TITLES, groups, Claim.TITLE_PATTERN, is_text=True)
-        yield Candidate(name, cells, classes.judge(name, cells), heading=name)
+        claim = classes.judge(name, cells, is_numeric=name in document.numeric_fields)
+        yield Candidate(name, cells, claim, heading=name, is_text=name in document.text_fields)
     if groups := classes.groups_in_names(samples):
         are_labels = groups == samples  # as under a header of ALL, ALL, …, AML
         claim = Claim.REPEATS if are_labels else Claim.OFFER_ONLY

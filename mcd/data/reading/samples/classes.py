@@ -103,6 +103,8 @@ def groups_in_names(names: Sequence[str]) -> list[str] | None:
         codes = [re.match(r"TCGA[-._]\w\w[-._]\w{4}[-._](\d\d)", name) for name in names]
         groups = [code[1] if code else "" for code in codes]
         return groups if len(set(groups) - {""}) > 1 else None
+    if all(map(vocabulary.DATE.fullmatch, names)):
+        return None
     files = [re.split(r"[/\\]", name)[-1] for name in names]
     stems = [
         re.sub(r"(?i)(\.(sorted|bam|sam|cel|txt|counts?|fastq|fq|gz))+$", "", f) for f in files

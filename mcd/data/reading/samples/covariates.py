@@ -11,8 +11,8 @@ from mcd.data.reading.cells.numbers import MISSING_SPELLINGS, are_whole, parse_f
 from mcd.data.reading.headings import kind_named
 from mcd.data.reading.notes import Notes, counted, listed, quoted
 from mcd.data.reading.samples.classes import NO_LABEL, Candidate
-from mcd.data.reading.structure.checks import MISSING_CODES
 from mcd.data.reading.structure.columns import MOST_CLASSES
+from mcd.data.reading.structure.missing_codes import MISSING_CODES
 
 _UNKNOWN = MISSING_SPELLINGS | NO_LABEL
 _LARGEST_CODE = 1e15  # Floats lose the last digits of longer barcodes.
@@ -106,7 +106,9 @@ def _as_quantity(
     if (lowest := present.min()) in MISSING_CODES and (present[present != lowest] >= 0).all():
         remarks.doubt(
             f"The covariate {quoted(field.name)} has the value {lowest:g}, read as a number. If "
-            "it stands for a missing value, add it to the spellings of missing."
+            "it stands for a missing value, add it to the spellings of missing.",
+            f"Read {lowest:g} as missing",
+            na_values=[f"{lowest:g}"],
         )
     notes.extend(remarks)
     return np.where(is_number, numbers, np.nan)

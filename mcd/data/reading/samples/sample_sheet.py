@@ -22,7 +22,7 @@ from mcd.errors import DataError
 _MOST_UNFAMILIAR_FIELDS = 5
 
 
-def find_cls_beside(path: PathOrFile, sample_count: int, notes: Notes) -> Path | None:
+def find_cls_beside(path: object, sample_count: int, notes: Notes) -> Path | None:
     """The CLS file in the same folder that shares the GCT file's name, or the start of it."""
     if not isinstance(path, str | os.PathLike):
         return None
@@ -36,7 +36,7 @@ def find_cls_beside(path: PathOrFile, sample_count: int, notes: Notes) -> Path |
         return None
     closest = max(related, key=lambda other: len(other.stem))
     try:
-        _read_cls(open_source(closest), sample_count)
+        _read_cls(open_source(closest), sample_count, None, Notes())
     except DataError as error:
         notes.add(f"{quoted(closest.name)}, beside the table, was not used. {error}")
         return None
@@ -45,12 +45,15 @@ def find_cls_beside(path: PathOrFile, sample_count: int, notes: Notes) -> Path |
 
 
 def sample_sheet_candidates(
-    path: PathOrFile, samples: list[str], wanted: object, notes: Notes
+    path: PathOrFile, samples: list[str], choices: Choices, notes: Notes
 ) -> list[Candidate]:
     try:
         source = open_source(path)
         if CLS_START.match(source.content):
-            labels, claim = _read_cls(source, len(samples)), Claim.DECLARED
+            labels, claim = (
+                _read_cls(source, len(samples), choices.cls_order, notes),
+                Claim.DECLARED,
+            )
             return [Candidate("CLS file", labels, claim, is_from_sample_sheet=True, is_text=True)]
         fields = _read_fields(read_document(source, Choices(), Notes()).rows, samples, notes)
     except DataError as error:
@@ -58,7 +61,7 @@ def sample_sheet_candidates(
     candidates = []
     for name, cells in fields.items():
         claim = judge(name, cells, len(fields) > 1 and all(map(looks_numeric, cells)))
-        claim = min(claim, Claim.OFFER_ONLY) if name == wanted else claim
+        claim = min(claim, Claim.OFFER_ONLY) if name == choices.classes else claim
         candidates.append(Candidate(name, cells, claim, is_from_sample_sheet=True, heading=name))
     if all(candidate.claim == Claim.NONE for candidate in candidates):
         notes.add("No column of the sample sheet divides the samples into classes.")
@@ -88,7 +91,7 @@ def side_sheet_candidates(document: Document, samples: list[str]) -> Iterator[Ca
                 yield Candidate(label, cells, claim, heading=name, describes_samples=is_fact)
 
 
-def _read_cls(source: Source, sample_count: int) -> list[str]:
+def _read_cls(source: Source, sample_count: int, cls_order: str | None, notes: Notes) -> list[str]:
     text = source.content.decode("utf-8-sig", errors="replace")
     lines = [line.strip() for line in text.splitlines() if line.strip()]
     if len(lines) < 3 or not lines[1].startswith("#") or lines[0].startswith("#"):
@@ -106,7 +109,18 @@ def _read_cls(source: Source, sample_count: int) -> list[str]:
         return labels
     # Codes 0, 1, … index the names; any other labels take the names in order of appearance.
     codes = [str(code) for code in range(len(names))]
-    order = codes if set(labels) <= set(codes) else list(dict.fromkeys(labels))
+    order = appearing = list(dict.fromkeys(labels))
+    if set(labels) <= set(codes) and cls_order != "appearance":
+        order = codes
+    if cls_order is None and order != appearing and len(appearing) == len(names):
+        notes.doubt(
+            f"The CLS file can be read in two ways. Its first label, {quoted(labels[0])}, was "
+            f"taken as a code for {quoted(names[int(labels[0])])}, counting from 0; GSEA gives "
+            "the names to the labels in their order of appearance. Check which samples are "
+            f"{quoted(names[0])}.",
+            "Name the classes in order of appearance",
+            cls_order="appearance",
+        )
     if len(order) != len(names):
         raise DataError(
             f"It names {len(names)} classes but uses {len(order)} labels. Correct its second line."
@@ -158,6 +172,11 @@ def _read_fields(rows: Rows, samples: list[str], notes: Notes) -> dict[str, list
     }
 
 
+def _as_r_names_it(name: str) -> str:
+    """What R's `make.names` makes of it."""
+    return re.sub(r"[^\w.]", ".", name if re.match(r"[^\W\d_]|\.(?!\d)|$", name) else f"X{name}")
+
+
 def _simplified(name: str) -> str:
     """A name without what R and aligners do to it: punctuation, a leading X, a path."""
     stem = re.sub(r"(\.(sorted|bam|sam|cel|gz))+$", "", re.split(r"[/\\]", name.lower())[-1])
@@ -170,7 +189,7 @@ def _find_key(
     """The column that names most samples, and the spelling under which it does."""
     most, key = 0, None
     spelling: Callable[[str], str] = str
-    for simplify in (str, _simplified):
+    for simplify in (str, _as_r_names_it, _simplified):
         wanted = {simplify(sample) for sample in samples} - {""}
         if len(wanted) < len(set(samples) - {""}):
             continue

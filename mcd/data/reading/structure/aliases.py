@@ -9,12 +9,18 @@ from mcd.data.reading.structure.grid import Grid
 from mcd.data.reading.structure.parts import Parts
 
 
-def gather_aliases(grid: Grid, parts: Parts, rows: np.ndarray, variables: pd.Index) -> pd.DataFrame:
-    """The ids and words beside those `rows`, if they are variables."""
+def gather_aliases(
+    grid: Grid, parts: Parts, places: np.ndarray, variables: pd.Index
+) -> pd.DataFrame:
+    """The ids and words beside the variables, which are at these `places` of the grid."""
     aliases = {}
-    for column in parts.annotations if parts.samples_in == "columns" else ():
-        kinds = grid.kinds[rows, column]
-        if TEXT in kinds or vocabulary.is_id_name(grid.names[column]):
-            cells = np.array(grid.column(column, rows), dtype=object)
-            aliases[grid.labels[column]] = np.where(kinds == MISSING, "", cells)
+    if parts.samples_in == "rows":
+        for name, cells in grid.document.aliases.items():
+            aliases[name] = np.array(cells, dtype=object)[grid.column_places[places]]
+    else:
+        for column in parts.annotations:
+            kinds = grid.kinds[places, column]
+            if TEXT in kinds or vocabulary.is_id_name(grid.names[column]):
+                written = np.array(grid.column(column, places), dtype=object)
+                aliases[grid.labels[column]] = np.where(kinds == MISSING, "", written)
     return pd.DataFrame(aliases, index=variables, dtype=str)

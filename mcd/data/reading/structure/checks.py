@@ -11,8 +11,6 @@ from mcd.data.reading.structure.grid import Grid
 from mcd.data.reading.structure.parts import Parts
 from mcd.errors import DataError
 
-MISSING_CODES = (-99, -666, -999, -9999, -99999)
-
 
 def check_cells(
     grid: Grid, parts: Parts, rows: np.ndarray, columns: np.ndarray, notes: Notes
@@ -51,13 +49,6 @@ def check_cells(
 
 def check_values(values: pd.DataFrame, samples: list[str], notes: Notes) -> None:
     """Point out what reads without error but is seldom what was meant; `samples` are as written."""
-    matrix = values.to_numpy()
-    lowest = np.nanmin(matrix)
-    if lowest in MISSING_CODES and not ((matrix > lowest) & (matrix < lowest / 2)).any():
-        notes.doubt(
-            f"The value {lowest:g} is far below all others and was read as a number. If it "
-            "stands for a missing value, add it to the spellings of missing."
-        )
     dates = [name for name in values.columns if vocabulary.GENE_AS_DATE.fullmatch(name)]
     if dates and not any(vocabulary.DATE.fullmatch(n) for n in values.columns.difference(dates)):
         notes.doubt(
@@ -67,5 +58,5 @@ def check_values(values: pd.DataFrame, samples: list[str], notes: Notes) -> None
     if values.shape[1] == 1 and all(samples) and len(set(samples)) <= len(samples) / 2:
         notes.doubt(
             "The samples come several times with one value each. If the table has a row for each "
-            "sample and variable, pivot it so that each variable has a column."
+            "sample and variable, choose the columns to pivot it by."
         )

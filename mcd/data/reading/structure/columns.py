@@ -7,6 +7,7 @@ from mcd.data.reading.cells.numbers import MALFORMED, NUMBER, TEXT, are_whole, c
 from mcd.data.reading.choices import Choices
 from mcd.data.reading.labels import are_mostly_distinct
 from mcd.data.reading.notes import Notes, quoted
+from mcd.data.reading.structure.derived import find_derived
 from mcd.data.reading.structure.grid import Grid
 
 MOST_CLASSES = 20
@@ -28,6 +29,7 @@ def find_text_columns(grid: Grid) -> np.ndarray:
         # The format has declared every other column to be numbers.
         declared = {*grid.document.annotation_positions, grid.document.id_position}
         flags &= [column in declared for column in range(len(flags))]
+    flags[np.isin(grid.column_places, list(grid.document.text_positions))] = True
     return flags
 
 
@@ -121,12 +123,19 @@ def guess_annotations(grid: Grid, samples_in: str, numeric: list[int], notes: No
 
     found = set(filter(is_annotation, numeric))
     if samples_in == "columns":
-        for column in _unlike_the_samples(grid, [c for c in numeric if c not in found]):
-            found.add(column)
+        if grid.measured is not None:
+            found = set(numeric).difference(grid.measured)
+        found |= find_derived(grid.names, grid.values.T, [c for c in numeric if c not in found])
+        unlike = [] if grid.measured else _unlike_the_samples(grid, sorted({*numeric} - found))
+        for column in unlike:
+            others = [grid.labels[c] for c in sorted({*found, *unlike} - {column})]
             notes.doubt(
                 f"The column {quoted(grid.labels[column])} holds whole numbers and the samples do "
-                "not, so it was set aside. If it is a sample, correct the annotation columns."
+                "not, so it was set aside. If it is a sample, correct the annotation columns.",
+                f"Take {quoted(grid.labels[column])} as a sample",
+                annotations=others,
             )
+        found.update(unlike)
     return sorted(found)
 
 

@@ -1,5 +1,6 @@
 """Square the table's rows up into a grid with a name for each column."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -32,6 +33,13 @@ class Grid:
     header_place: int | None
     names: list[str]
     labels: list[str]
+    quantity: str | None = None
+    quantities: Sequence[str] = ()
+    measured: Collection[int] | None = None
+    """The columns that hold the `quantity`, if only some do."""
+    pivot: list[str] | None = None
+    missing_codes: list[float] | None = None
+    """Those that were blanked before replicates were averaged."""
 
     @property
     def rows(self) -> Rows:
@@ -52,6 +60,9 @@ class Grid:
 
     def row(self, row: int, columns: np.ndarray) -> list[str]:
         return self.rows.cells(self.row_places[row], self.column_places[columns])
+
+    def flag_numeric_columns(self) -> np.ndarray:
+        return (self.kinds == NUMBER).sum(axis=0) > (self.kinds == TEXT).sum(axis=0)
 
     def line(self, row: int) -> int:
         return int(self.rows.lines[self.row_places[row]])
@@ -150,8 +161,12 @@ def _check_lengths(
         if (numbers.kinds[rows.starts[row] :][width : rows.lengths[row]] != EMPTY).any():
             raise _misfit(rows, row, width)
     short = places[rows.lengths[places] < width]
-    # Editors and clipboards trim trailing tabs; with other separators, a cell has been lost.
-    if len(short) and document.separator != "\t":
+    # Editors and clipboards trim trailing tabs, and spreadsheets the commas of many rows at once.
+    # Otherwise a cell has been lost.
+    are_trimmed = document.separator == "\t" or (
+        document.separator in (",", ";") and len(short) > 1
+    )
+    if len(short) and not are_trimmed:
         raise _misfit(rows, short[0], width)
     if len(short):
         notes.doubt(

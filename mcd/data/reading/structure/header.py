@@ -53,7 +53,9 @@ def guess_header(
     if is_unlike_data:
         notes.doubt(
             "Cannot tell whether the first row holds names or data; its numbers are unlike those "
-            "below, so it was read as names. If that is wrong, turn the header off."
+            "below, so it was read as names. If that is wrong, turn the header off.",
+            "Read the first row as data",
+            header=False,
         )
     else:
         notes.add("The first row holds numbers, so it was read as data and not as a header.")

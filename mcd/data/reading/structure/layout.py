@@ -42,7 +42,8 @@ class RowSummary:
         self.is_prose = matches(first_cells, "^(#+|!|//)( |$)")
 
     def _count(self, flags: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(flags, self.rows.starts, dtype=np.int32)
+        end = self.rows.starts[-1] + self.rows.lengths[-1]
+        return np.add.reduceat(flags[:end], self.rows.starts, dtype=np.int32)
 
     def row_kinds(self, row: int) -> np.ndarray:
         return self.kinds[self.rows.starts[row] :][: self.rows.lengths[row]]

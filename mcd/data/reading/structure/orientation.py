@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from mcd.data.reading import vocabulary
+from mcd.data.reading import quantities, vocabulary
+from mcd.data.reading.dates import are_dates
 from mcd.data.reading.labels import are_mostly_distinct
 from mcd.data.reading.notes import Notes, quoted
 from mcd.data.reading.structure.columns import is_coded_class
+from mcd.data.reading.structure.derived import is_statistic
 from mcd.data.reading.structure.grid import Grid
 from mcd.data.reading.structure.label_rows import find_text_rows
 
@@ -17,6 +19,7 @@ Clue = tuple[int, str]
 
 _CONVINCING = 2
 _NAMES_EXAMINED = 300
+_MOST_GROUPS = 6
 
 
 def guess_orientation(
@@ -31,17 +34,30 @@ def guess_orientation(
     ]
     if id_position is not None and len(ids) >= max(200, 10 * len(numeric)):
         clues.append((1, "there are far more rows than columns"))
+    if id_position is not None and grid.header and _rows_have_own_levels(grid.values, numeric):
+        clues.append((1, "the rows differ in level as variables do, and the columns hardly"))
     score = sum(weight for weight, _ in clues)
     samples_in, other = ("columns", "rows") if score > 0 else ("rows", "columns")
     if abs(score) < _CONVINCING:
         notes.doubt(
             f"Cannot tell whether samples are in rows or in columns; they were read from the "
-            f"{samples_in}. If that is the wrong orientation, choose samples in {other}."
+            f"{samples_in}. If that is the wrong orientation, choose samples in {other}.",
+            f"Take samples from the {other}",
+            samples_in=other,
         )
     else:
         _, reason = max(clues, key=lambda clue: clue[0] * score)
         notes.add(f"Samples are taken to be in {samples_in}, because {reason}.")
     return samples_in
+
+
+def _rows_have_own_levels(values: np.ndarray, numeric: np.ndarray) -> bool:
+    corner = values[:_NAMES_EXAMINED, numeric[:_NAMES_EXAMINED]]
+    corner = corner[np.isfinite(corner).all(axis=1)]
+    if not corner.size or len(corner) < max(20, 2 * len(numeric)) or corner.min() < 0:
+        return False
+    logs = np.log1p(corner)
+    return bool(logs.mean(axis=1).std() > 3 * logs.mean(axis=0).std() + logs.std(axis=1).mean())
 
 
 def _column_clues(grid: Grid, id_position: int | None, is_text: np.ndarray) -> Iterator[Clue]:
@@ -56,11 +72,15 @@ def _column_clues(grid: Grid, id_position: int | None, is_text: np.ndarray) -> I
         elif name in vocabulary.SAMPLE_ID or name in vocabulary.TIME:
             # Kept light, since Xena heads its column of genes with "sample".
             yield -3, reason
+    if grid.quantity and quantities.CERTAIN.search(grid.quantity):
+        yield 4, f"each column holds the {quoted(grid.quantity)} of one sample"
     others = [(c, name) for c, name in enumerate(grid.names) if c != id_position]
     for column, name in others:
         if name in vocabulary.GENE_ANNOTATION or (is_text[column] and name in vocabulary.GENE_ID):
             yield 4, f"the column {quoted(name)} describes genes"
             break
+    if len(tests := [name for _, name in others[:_NAMES_EXAMINED] if is_statistic(name)]) > 1:
+        yield 4, f"the column {quoted(tests[0])} holds a test of each row"
     for column, name in others:
         is_named = is_text[column] and vocabulary.is_class_name(name)
         if is_named or is_coded_class(name, grid.values[:, column]):
@@ -102,6 +122,9 @@ def _name_clues(names: Sequence[str], axis: str, sign: int) -> Iterator[Clue]:
     has_digits = share(re.compile(r"\d").search)
     if share(vocabulary.DATE.fullmatch) > 0.8:
         yield -5 * sign, f"the {axis} are named by dates"
+    elif len(names) > 5 and are_dates(names):
+        # Sorted gene ids can look like a spreadsheet's day numbers, which have five digits.
+        yield (-1 if len(names[0]) == 5 else -3) * sign, f"the {axis} are named by dates"
     elif share(vocabulary.SAMPLE_NAME.fullmatch) > 0.6:
         yield -4 * sign, f"the {axis} are named like samples"
     elif share(vocabulary.GENE_NAME.fullmatch) > 0.6:
@@ -110,6 +133,8 @@ def _name_clues(names: Sequence[str], axis: str, sign: int) -> Iterator[Clue]:
         # Numbered samples such as GBM1, GBM2 share a few stems; gene symbols have many.
         if len(stems) > max(len(names) / 3, 2):
             yield 3 * sign, f"the {axis} are named like genes"
+        elif len(stems) > _MOST_GROUPS:
+            yield sign, f"the {axis} are named like genes"
     elif share(re.compile(r"[VvXx]_?\d+").fullmatch) > 0.9:
         yield 2 * sign, f"the {axis} are named like variables"
     elif axis == "columns" and has_digits < 0.2:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from mcd.data.reading.choices import Choices
 from mcd.data.reading.labels import make_labels
 from mcd.data.reading.notes import Notes, counted, listed
 from mcd.data.reading.structure import columns
+from mcd.data.reading.structure.controls import find_control_rows
+from mcd.data.reading.structure.derived import find_derived
 from mcd.data.reading.structure.fact_variables import find_fact_variables
 from mcd.data.reading.structure.grid import Grid
 from mcd.data.reading.structure.label_rows import find_label_rows, find_summary_rows, name_rows
@@ -35,16 +38,31 @@ class Parts:
     facts: list[int]
 
 
-def divide(grid: Grid, choices: Choices, notes: Notes) -> Parts:
-    document, samples_in, annotations = grid.document, choices.samples_in, choices.annotations
+class Survey(NamedTuple):
+    """A first look at a grid: its columns of words, its rows' names and its orientation."""
+
+    is_text: np.ndarray
+    id_position: int | None
+    ids: list[str]
+    samples_in: str
+
+
+def survey(grid: Grid, choices: Choices, notes: Notes) -> Survey:
+    document, samples_in = grid.document, choices.samples_in
     is_text = columns.find_text_columns(grid)
     id_position = columns.choose_id_column(grid, is_text, choices)
     ids = name_rows(grid, id_position)
     if samples_in is None and document.samples_in:
         samples_in = document.samples_in
-        notes.add(f"Samples are in {samples_in}, as in any {document.format} file.")
+        if document.is_bare and not grid.pivot:
+            notes.add(f"Samples are in {samples_in}, as in any {document.format} file.")
     samples_in = samples_in or guess_orientation(grid, id_position, ids, is_text, notes)
+    return Survey(is_text, id_position, ids, samples_in)
 
+
+def divide(grid: Grid, choices: Choices, notes: Notes) -> Parts:
+    document, annotations = grid.document, choices.annotations
+    is_text, id_position, ids, samples_in = survey(grid, choices, notes)
     labels = make_labels(ids, "row")
     named_rows: list[int] = []
     if annotations is None:
@@ -65,6 +83,9 @@ def divide(grid: Grid, choices: Choices, notes: Notes) -> Parts:
     if document.annotation_positions is None:
         label_rows = find_label_rows(grid, ids, data_columns, samples_in, notes)
     summary_rows = find_summary_rows(grid, ids, data_columns)
+    if samples_in == "rows" and document.annotation_positions is None:
+        others = np.setdiff1d(np.arange(len(ids)), label_rows + summary_rows).tolist()
+        summary_rows = sorted({*summary_rows, *find_derived(ids, grid.values, others)})
     if summary_rows:
         shown = listed([ids[row] for row in summary_rows])
         notes.add(f"Set aside {counted(len(summary_rows), 'summary row')}: {shown}.")
@@ -78,6 +99,10 @@ def divide(grid: Grid, choices: Choices, notes: Notes) -> Parts:
         facts = [column for column in facts if annotations is None or column in given]
         aside, data_columns = sorted({*aside, *facts}), np.setdiff1d(data_columns, facts)
     else:
+        if not choices.keep_controls:
+            data_rows = np.setdiff1d(
+                data_rows, find_control_rows(grid, ids, aside, data_rows, notes)
+            )
         facts = sorted({*named_rows} - {*label_rows, *summary_rows})
         if annotations is None:
             facts = find_fact_variables(ids, grid.values, data_rows, data_columns)

@@ -15,12 +15,13 @@ from mcd.ui.shared import saving, upload
 from mcd.ui.shared.upload import uploader
 
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030")
-_MISSING_CODES = ("0", "-999", "<LOD", "Filtered", "Undetermined")
+_MISSING_CODES = ("0", "-999", "<LOD", "Filtered")
 _MOST_LISTED_COLUMNS = 3000
+_MOST_REMEDIES = 8
 
 
 def upload_form() -> None:
-    uploader("A table: CSV, TSV, Excel, GEO, GCT, counts and more", "uploader", _receive_table)
+    uploader("A table: CSV, TSV, Excel, GEO, GCT, h5ad, RData and more", "uploader", _receive_table)
     aside("The file stays in this session's memory: it is never written to disk or shared.")
     with st.expander("Or paste cells from a spreadsheet"), st.form("paste", border=False):
         st.text_area("Cells, with their header", key="pasted")
@@ -48,12 +49,15 @@ def upload_form() -> None:
         st.dataframe(reading.preview, height=220, row_height=26, column_config=widths, alt=alt)
     if isinstance(reading, Table):
         _list_notes(reading.notes)
+        _remedy_buttons(reading)
         if reading.doubts and not {"samples_in", "decimal"} <= upload.overrides().keys():
             st.button("These guesses are right", on_click=upload.confirm_guesses, args=(reading,))
     _sample_sheet_control()
     with st.expander("More corrections", expanded=isinstance(reading, UnreadTable)):
         _annotation_control(reading)
+        _pivot_control(reading)
         _spelling_guesses(reading)
+        _switches(reading)
     if upload.overrides():
         st.button("Undo my corrections", on_click=upload.clear_overrides)
 
@@ -65,6 +69,23 @@ def go_back_button() -> None:
 
 def _list_notes(notes: Iterable[str]) -> None:
     st.markdown("\n".join(f"- {plain(note)}" for note in notes))
+
+
+def _remedy_buttons(table: Table) -> None:
+    def accept(keywords: Mapping[str, object]) -> None:
+        for argument, value in keywords.items():
+            upload.override(argument, value)
+
+    if table.remedies:
+        with st.container(horizontal=True):
+            for place, remedy in enumerate(table.remedies[:_MOST_REMEDIES]):
+                st.button(
+                    plain(remedy.action),
+                    key=f"reading-remedy-{place}",
+                    help=plain(remedy.doubt),
+                    on_click=accept,
+                    args=(remedy.keywords,),
+                )
 
 
 def _receive_table(file: upload.File) -> None:
@@ -95,6 +116,11 @@ def _main_guesses(reading: Table | UnreadTable) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if len(reading.sheets) > 1:
             guess("Sheet", "sheet", _as_labels(reading.sheets))
+        if reading.sections:
+            guess("Table", "section", _as_labels(reading.sections))
+        if len(reading.quantities) > 1:
+            all_of_them = {} if _pivot_of(reading) else {False: "All of them"}
+            guess("Quantity", "quantity", {**_as_labels(reading.quantities), **all_of_them})
         guess("Samples are in", "samples_in", {"rows": "Rows", "columns": "Columns"})
         guess("First row", "header", {True: "Names", False: "Values"})
         if columns := reading.columns:
@@ -133,7 +159,7 @@ def _guess(
     value = upload.overrides().get(argument)
     if isinstance(reading, Table):
         value = getattr(reading, "class_name" if argument == "classes" else argument)
-        if value is None and argument not in ("id_column", "classes"):
+        if value is None and argument not in ("id_column", "classes", "quantity"):
             return  # this format has no such thing
         value = value or False
     if value is not None and value not in labels:
@@ -165,6 +191,50 @@ def _annotation_control(reading: Table | UnreadTable) -> None:
         partial(upload.override, "annotations"),
         options=list(dict.fromkeys([*reading.columns[:_MOST_LISTED_COLUMNS], *chosen])),
     )
+
+
+def _pivot_of(reading: Table | UnreadTable) -> list[str]:
+    in_force = reading.pivot if isinstance(reading, Table) else upload.overrides().get("pivot")
+    return list(in_force or ())
+
+
+def _pivot_control(reading: Table | UnreadTable) -> None:
+    if not 2 < len(reading.file_columns) <= _MOST_LISTED_COLUMNS:
+        return
+
+    def choose(labels: list[str]) -> None:
+        # One column is half of a choice, which waits for the other.
+        st.session_state["half_pivot"] = (reading.file_columns, labels if len(labels) == 1 else [])
+        upload.override("pivot", labels if len(labels) > 1 else False)
+
+    columns, half = st.session_state.get("half_pivot", (None, []))
+    settings.bind(
+        st.multiselect,
+        "For a long table: the column that names the samples, then that of the variables",
+        "reading-pivot",
+        _pivot_of(reading) or (half if columns == reading.file_columns else []),
+        choose,
+        options=list(reading.file_columns),
+        placeholder="Not a long table",
+        select_all=False,
+    )
+
+
+def _switches(reading: Table | UnreadTable) -> None:
+    chosen = upload.overrides()
+
+    def switch(label: str, argument: str, is_on: bool, when_on: object = True) -> None:
+        def turn(on: bool) -> None:
+            upload.override(argument, when_on if on else None)
+
+        settings.bind(st.toggle, label, f"reading-{argument}", is_on, turn)
+
+    with st.container(horizontal=True):
+        switch("Keep decoys and control probes", "keep_controls", "keep_controls" in chosen)
+        switch("Tell classes apart by case and spaces", "exact_labels", "exact_labels" in chosen)
+        is_kept = chosen.get("missing_codes") == []
+        if is_kept or (isinstance(reading, Table) and reading.missing_codes):
+            switch("Keep zeros and codes such as -999 as numbers", "missing_codes", is_kept, [])
 
 
 def _as_labels(names: Iterable[str]) -> dict[Any, str]:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from mcd.data.reading.cells.decoding import decode_lines
-from mcd.data.reading.cells.formats import arff, arrays, gct, geo, workbook
+from mcd.data.reading.cells.formats import arff, arrays, gct, geo, hdf5, r_data, triplet, workbook
 from mcd.data.reading.cells.formats.delimited import read_delimited
 from mcd.data.reading.cells.rows import Document
 from mcd.data.reading.cells.source import Source
@@ -16,6 +16,9 @@ CLS_START = re.compile(rb"(?:\xef\xbb\xbf)?\s*(\d{1,9}[ \t]+\d+[ \t]+1\s+#|#nume
 
 # A test of the content, and the reader for what passes it. Other text is taken to be delimited.
 _BINARY_FORMATS = (
+    (triplet.is_triplet, triplet.read_triplet),
+    (hdf5.is_hdf5, hdf5.read_hdf5),
+    (r_data.is_r_data, r_data.read_r_data),
     (workbook.is_workbook, workbook.read_workbook),
     (arrays.is_parquet, arrays.read_parquet),
     (arrays.is_npy, arrays.read_npy),
@@ -28,10 +31,7 @@ _TEXT_FORMATS = (
 )
 _REFUSED = {
     "a Python pickle, which could run code if opened": tuple(bytes([128, n]) for n in (2, 3, 4, 5)),
-    "an R data file": (b"RDX2\n", b"RDX3\n", b"X\n\x00\x00"),
-    "an HDF5 file": (b"\x89HDF",),
     "a MATLAB file": (b"MATLAB 5.0", b"MATLAB 7.3"),
-    "a Matrix Market file": (b"%%MatrixMarket",),
     "a PDF document": (b"%PDF-",),
     "a picture": (b"\x89PNG", b"\xff\xd8\xff"),
     "a web page or XML": (b"<!DOCTYPE", b"<!doctype", b"<html", b"<?xml"),
@@ -48,6 +48,11 @@ def read_document(source: Source, choices: Choices, notes: Notes) -> Document:
                 f"The file is {kind}, and is not read. Download or export the table itself as "
                 "CSV, tab-separated text, Excel or Parquet."
             )
+    if content.startswith(b"%%MatrixMarket"):
+        raise DataError(
+            "A Matrix Market file holds no names. Zip it together with its features.tsv and "
+            "barcodes.tsv, and choose the zip file."
+        )
     if CLS_START.match(content):
         raise DataError(
             "This is a CLS file, which holds classes and no measurements. Read the table first, "

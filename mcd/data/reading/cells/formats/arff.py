@@ -12,6 +12,7 @@ from mcd.errors import DataError
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)")
 _CELL = re.compile(rf"""(?:^|,)((?:{_QUOTED}|[^,])*)""")
+_SPACED = re.compile(rf"{_QUOTED}|\S+")
 # A comment or an instance's weight, unless it is within quotes.
 _REMARKS = re.compile(rf"({_QUOTED})|%.*|,\s*\{{[\d.]+\}}")
 _NUMERIC_TYPES = ("numeric", "real", "integer")
@@ -78,7 +79,8 @@ def _unquote(cell: str) -> str:
 
 def _split(line: str) -> list[str]:
     if "'" in line or '"' in line:
-        return [_unquote(cell) for cell in _CELL.findall(line)]
+        cells = _CELL.findall(line)
+        return [_unquote(cell) for cell in (cells if len(cells) > 1 else _SPACED.findall(line))]
     return line.split("," if "," in line else None)
 
 

@@ -2,7 +2,6 @@
 
 import io
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,8 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from mcd.data.reading import limits
-from mcd.data.reading.cells.rows import Document, Rows
+from mcd.data.reading.cells.matrices import frame_rows
+from mcd.data.reading.cells.rows import Document
 from mcd.data.reading.cells.source import refusing_damage
 from mcd.data.reading.choices import Choices
 from mcd.data.reading.notes import Notes
@@ -32,6 +32,7 @@ def read_parquet(content: bytes, choices: Choices, notes: Notes) -> Document:
         metadata = file.metadata
         if any(pa.types.is_nested(field.type) for field in file.schema_arrow):
             raise DataError("The Parquet file has nested columns. Save one value in each cell.")
+        limits.check_columns(metadata.num_columns)
         limits.check_cells(metadata.num_rows * metadata.num_columns)
         groups = map(metadata.row_group, range(metadata.num_row_groups))
         limits.check_unpacked_size(sum(group.total_byte_size for group in groups))
@@ -40,7 +41,7 @@ def read_parquet(content: bytes, choices: Choices, notes: Notes) -> Document:
         if not isinstance(frame.index, pd.RangeIndex) or frame.index.name is not None:
             names = ["" if name is None else name for name in frame.index.names]
             frame = frame.reset_index(names=names, allow_duplicates=True)
-        return Document(_frame_rows(frame), "Parquet", is_bare=True, header=True)
+        return Document(frame_rows(frame), "Parquet", is_bare=True, header=True)
 
 
 def _check_text_size(content: bytes, schema: pa.Schema) -> None:
@@ -72,39 +73,11 @@ def read_npy(content: bytes, choices: Choices, notes: Notes) -> Document:
             raise DataError(
                 f"The array has {len(shape)} dimensions. Save one of samples × variables."
             )
+        limits.check_columns(math.prod(shape[1:]))
         limits.check_cells(math.prod(shape) * len(dtype.names or [None]))
         limits.check_unpacked_size(math.prod(shape) * dtype.itemsize)
         array = np.load(io.BytesIO(content), allow_pickle=False)
         frame = pd.DataFrame(array.astype(dtype.newbyteorder("="), copy=False))
         has_names = dtype.names is not None
         header = None if dtype.kind in "US" else has_names
-        return Document(_frame_rows(frame, has_names), "NPY", is_bare=True, header=header)
-
-
-def _frame_rows(frame: pd.DataFrame, has_names: bool = True) -> Rows:
-    if frame.empty:
-        raise DataError("The file holds an empty table. Choose a file with data in it.")
-    top = int(has_names)
-    height, width = len(frame) + top, frame.shape[1]
-    is_real = np.array([dtype.kind in "iuf" for dtype in frame.dtypes])
-    stored = np.full((height, width), np.nan)
-    stored[top:, is_real] = frame.iloc[:, is_real].to_numpy(dtype=float, na_value=np.nan)
-
-    # Each cell picks its text from `words`, whose first entry serves all the stored numbers.
-    words = [""]
-    picks = np.zeros((height, width), dtype=np.int32)
-    if has_names:
-        picks[0] = 1 + np.arange(width)
-        words += map(str, frame.columns)
-    for column in np.flatnonzero(~is_real):
-        picks[top:, column] = len(words) + np.arange(len(frame))
-        words += _as_text(frame.iloc[:, column])
-    text = pa.array(words, pa.large_string()).take(picks.ravel())
-    places = np.arange(height)
-    return Rows(text, places * width, np.full(height, width), places + 1, stored.ravel())
-
-
-def _as_text(column: pd.Series) -> Sequence[str]:
-    if column.dtype.kind == "c":
-        return [repr(cell.real) if cell.imag == 0 else repr(cell) for cell in column.tolist()]
-    return column.astype(str).where(column.notna(), "").tolist()
+        return Document(frame_rows(frame, has_names), "NPY", is_bare=True, header=header)

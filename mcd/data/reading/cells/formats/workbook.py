@@ -1,9 +1,8 @@
-"""Excel workbooks."""
+"""Excel and OpenDocument workbooks."""
 
 import datetime
 import io
 import re
-import zipfile
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,6 +10,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from mcd.data.reading import limits, vocabulary
 from mcd.data.reading.cells.formats.delimited import read_delimited
+from mcd.data.reading.cells.formats.extents import check_extents
 from mcd.data.reading.cells.numbers import looks_numeric
 from mcd.data.reading.cells.rows import Document, Record, Rows, pack_rows
 from mcd.data.reading.cells.source import ZIP_SIGNATURES, refusing_damage
@@ -18,9 +18,6 @@ from mcd.data.reading.choices import Choices
 from mcd.data.reading.notes import Notes, listed, quoted
 from mcd.errors import DataError
 
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>/]*>""")
-# Much quicker to seek. A sheet with none ends by ZZ69999, which is within the limit on cells.
-_FAR_CELL = re.compile(rb"""r=["'](?:[A-Za-z]{3,}+\d|[A-Za-z]{1,2}+(?:\d{6}|[7-9]\d{4}))""")
 _ROWS_EXAMINED = 100
 _SIDE_SHEET_ROWS, _SIDE_SHEET_COLUMNS = 5000, 50
 
@@ -33,7 +30,7 @@ def read_workbook(content: bytes, choices: Choices, notes: Notes) -> Document:
     sheet = choices.sheet
     with refusing_damage("workbook"):
         if content.startswith(ZIP_SIGNATURES):
-            _check_extents(content)
+            check_extents(content)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         found = [s for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         names = [s.name for s in found]
@@ -58,39 +55,6 @@ def read_workbook(content: bytes, choices: Choices, notes: Notes) -> Document:
         notes.add("Each row of the sheet is a whole line of text, which was split into cells.")
         rows = read_delimited(rows.cells(np.arange(len(rows)), 0), Choices(), notes).rows
     return Document(rows, "workbook", sheet=sheet, sheets=names, side_sheets=side_sheets)
-
-
-def _check_extents(content: bytes) -> None:
-    """Measure the sheets first: calamine allocates the whole rectangle around their cells."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if {"xl/workbook.bin", "content.xml"}.intersection(archive.namelist()):
-            # Their sheets cannot be measured here, and a tiny file can describe a vast one.
-            raise DataError("Workbooks in .xlsb or .ods form are not read. Save this one as .xlsx.")
-        for member in archive.namelist():
-            if not any(map(_FAR_CELL.search, _blocks(archive, member))):
-                continue
-            height, width = 0, 0
-            for cells in filter(None, map(_FILLED_CELL.findall, _blocks(archive, member))):
-                letters, numbers = map(set, zip(*cells, strict=True))
-                height = max(height, *map(int, numbers))
-                width = max(width, *map(_column_number, letters))
-                limits.check_cells(height * width)
-
-
-def _blocks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
-    """Pieces of a member that overlap, so that every tag is whole in one."""
-    tail = b""
-    with archive.open(member) as stream:
-        while block := stream.read(limits.MEGABYTE):
-            yield tail + block
-            tail = block[-200:]
-
-
-def _column_number(letters: bytes) -> int:
-    number = 0
-    for letter in letters.upper()[:8]:
-        number = 26 * number + letter - ord("A") + 1
-    return number
 
 
 def _count_measurements(sheet: CalamineSheet) -> float:

@@ -1,0 +1,79 @@
+"""Find the numbers that stand for a missing value: -99.99, or a mass spectrometer's zeros."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from mcd.data.reading import quantities
+from mcd.data.reading.choices import Choices
+from mcd.data.reading.notes import Notes, counted, quoted
+from mcd.data.reading.structure.grid import Grid
+
+MISSING_CODES = (-99, -99.9, -99.99, -666, -999, -999.9, -999.99, -9999, -9999.99, -99999, -999999)
+_HIGH_CODES = (99, 999, 999.9, 999.99, 9999, 99999, 999999)
+_CELLS_OF_PREAMBLE = 5000
+
+
+def blank_codes(values: np.ndarray, grid: Grid, choices: Choices, notes: Notes) -> list[float]:
+    """Put NaN in place of the codes among these values of the grid, and return the codes."""
+    if choices.missing_codes is not None:
+        for code in choices.missing_codes:
+            if count := _blank(values, code):
+                notes.add(f"Read {code:g} as missing, in {counted(count, 'cell')}.")
+        return list(choices.missing_codes)
+    codes: list[float] = []
+    remarks = _remarks_on_missing(grid)
+    stated = set(map(float, re.findall(r"-?9{2,6}(?:\.9+)?(?![\d])", remarks.replace(",9", ".9"))))
+    for code in sorted(stated):
+        if (values != code).any() and (count := _blank(values, code)):
+            notes.add(f"Read {code:g} as missing, as the file says, in {counted(count, 'cell')}.")
+            codes.append(code)
+    lowest = float(np.fmin.reduce(values, axis=None))
+    while lowest in MISSING_CODES and _stands_apart(values, lowest):
+        notes.doubt(
+            f"The value {lowest:g} lies below all others and was read as missing, in "
+            f"{counted(_blank(values, lowest), 'cell')}. If it is a measurement, correct the "
+            "codes for missing.",
+            f"Keep {lowest:g} as a number",
+            missing_codes=list(codes),
+        )
+        codes.append(lowest)
+        lowest = float(np.fmin.reduce(values, axis=None))
+    quantity = grid.quantity or ""
+    if quantity in quantities.UNDETECTED_AS_ZERO and lowest == 0 and (values > 0).any():
+        notes.add(
+            f"A zero in {quoted(quantity)} means not detected, so "
+            f"{counted(_blank(values, 0), 'zero')} became missing."
+        )
+        codes.append(0.0)
+    highest = float(np.fmax.reduce(values, axis=None))
+    is_repeated = highest in _HIGH_CODES and (values == highest).sum() > 1
+    if is_repeated and not ((values < highest) & (values > highest / 2)).any():
+        notes.doubt(
+            f"The value {highest:g} is far above all others and was read as a number. If it stands "
+            "for a missing value, add it to the codes for missing.",
+            f"Read {highest:g} as missing",
+            missing_codes=[*codes, highest],
+        )
+    return codes
+
+
+def _remarks_on_missing(grid: Grid) -> str:
+    """What the lines above the table say about missing values."""
+    above = grid.rows.text[: min(grid.rows.starts[grid.top], _CELLS_OF_PREAMBLE)]
+    return " ".join(
+        above.filter(pc.match_substring(above, "missing", ignore_case=True)).to_pylist()
+    )
+
+
+def _blank(values: np.ndarray, code: float) -> int:
+    values[is_code := values == code] = np.nan
+    return int(is_code.sum())
+
+
+def _stands_apart(values: np.ndarray, code: float) -> bool:
+    """Whether it is far below the rest, or comes more often than a lowest measurement would."""
+    rest = values[values > code]
+    near = rest[(rest < code / 2) & ~np.isin(rest, MISSING_CODES)]
+    return bool(len(rest)) and (not len(near) or (values == code).sum() > max(2, len(near)))

@@ -1,0 +1,82 @@
+"""Choose among the tables of a file that has several, one under another."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mcd.data.reading.cells.numbers import TEXT, Numbers
+from mcd.data.reading.cells.rows import Document
+from mcd.data.reading.choices import Choices
+from mcd.data.reading.labels import are_mostly_distinct, keep_apart
+from mcd.data.reading.notes import Notes, listed, quoted
+from mcd.data.reading.structure.layout import RowSummary
+from mcd.errors import DataError
+
+_MOST_SECTIONS = 1000
+_SUBSTANTIAL = 100
+_LONGEST_TITLE = 80
+
+
+def choose_section(
+    document: Document, numbers: Numbers, choices: Choices, notes: Notes
+) -> Document:
+    """The document, cut down to one table with the titles above it."""
+    starts = []
+    if not document.is_bare and choices.header is not False:
+        summary = RowSummary(document, numbers, 1)
+        starts = _find_headers(summary)
+    if len(starts) < 2:
+        if choices.section is not None:
+            notes.add("The file holds one table, so the choice of section has no effect.")
+        return document
+    rows = document.rows
+    tops = [0, *(_top_of(summary, start) for start in starts[1:]), len(rows)]
+    names = keep_apart([_title(summary, start) for start in starts])
+    if choices.section is not None:
+        if choices.section not in names:
+            raise DataError(
+                f"There is no section {quoted(str(choices.section))}. Choose among {listed(names)}."
+            )
+        place = names.index(choices.section)
+    elif choices.first_line is not None:
+        place = int(np.searchsorted(rows.lines[tops[1:-1]], choices.first_line, "right"))
+    else:
+        # A few settings above the results are no table of measurements.
+        sizes = np.add.reduceat(summary.numeric, tops[:-1])
+        place = int(np.argmax(sizes >= min(sizes.max() / 5, _SUBSTANTIAL)))
+    notes.add(
+        f"The file holds {len(names)} tables, and {quoted(names[place])} was read. To read "
+        f"another, choose it as the section: {listed(names[:place] + names[place + 1 :], 12)}."
+    )
+    section = rows.between(tops[place], tops[place + 1])
+    return replace(document, rows=section, section=names[place], sections=names)
+
+
+def _find_headers(summary: RowSummary) -> list[int]:
+    """Rows of names that follow a gap or a title, and have rows of numbers under them."""
+    filled, numeric = summary.filled, summary.numeric
+    is_apart = (filled == 0) | ((filled == 1) & (numeric == 0))
+    is_header = np.r_[True, is_apart[:-1]] & (filled > 1) & (numeric == 0) & ~summary.is_prose
+    is_header[:-2] &= (numeric[1:-1] > 0) & (numeric[2:] > 0)
+    headers = []
+    for row in np.flatnonzero(is_header[:-2])[:_MOST_SECTIONS].tolist():
+        words = (summary.row_kinds(row) == TEXT).sum()
+        fits = abs(summary.rows.lengths[row] - summary.rows.lengths[row + 1]) <= 1
+        is_named = words >= max(2, 0.75 * filled[row + 1] - 1) and words > filled[row] / 2
+        if fits and is_named and are_mostly_distinct(summary.rows.row(row)):
+            headers.append(row)
+    return headers
+
+
+def _top_of(summary: RowSummary, header: int) -> int:
+    top = header
+    while summary.filled[top - 1] <= 1 and not summary.numeric[top - 1]:
+        top -= 1
+    return top
+
+
+def _title(summary: RowSummary, header: int) -> str:
+    for row in range(header - 1, max(header - 3, -1), -1):
+        if summary.filled[row] == 1 and not summary.numeric[row]:
+            return "".join(summary.rows.row(row))[:_LONGEST_TITLE]
+    return f"line {summary.rows.lines[header]}"
