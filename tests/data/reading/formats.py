@@ -3,11 +3,13 @@
 import bz2
 import csv
 import gzip
-import zipfile
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
+from tests.data.reading import containers
+from tests.data.reading.layouts import LAYOUTS
 from tests.data.reading.tables import (
     CLASSES,
     COUNTS,
@@ -21,21 +23,13 @@ from tests.data.reading.tables import (
     with_columns,
     workbook,
     written,
+    zipped,
 )
 
 GSM = [f"GSM{number}" for number in range(101, 107)]
 BY_ACCESSION = LOGGED.set_axis(GSM)
 UNNAMED = LOGGED.set_axis([f"row {number}" for number in range(1, 7)])
 TALLIES = ["__no_feature", "__ambiguous", "__too_low_aQual", "__alignment_not_unique"]
-
-
-def zipped(members):
-    def save(stream):
-        with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, content in members.items():
-                archive.writestr(name, content)
-
-    return written(save)
 
 
 SERIES = (
@@ -142,6 +136,23 @@ FORMATS = {
     ),
     "Parquet": (LOGGED.assign(kind=pd.Categorical(CLASSES)).to_parquet(), LOGGED, CLASSES),
     "Parquet, genes in rows": (LOGGED.T.to_parquet(), LOGGED, None),
+    "ARFF with tabs": (
+        ARFF_HEADER + ARFF_ROWS.replace(",", "\t").replace("a", "'a'"),
+        UNNAMED,
+        CLASSES,
+    ),
+    "xls": (containers.xls(cells(LOGGED.T)), LOGGED, None),
+    "ods": (containers.ods(cells(LOGGED.T)), LOGGED, None),
+    "h5ad": (containers.h5ad(), COUNTS, CLASSES),
+    "h5ad by rows": (containers.h5ad(sparse.csr_array(COUNTS)), COUNTS, CLASSES),
+    "h5ad by columns": (containers.h5ad(sparse.csc_array(COUNTS)), COUNTS, CLASSES),
+    "10x": (containers.tenx(), COUNTS, None),
+    "10x, version 2": (containers.tenx(2), COUNTS, None),
+    "triplet": (containers.packed_triplet(), COUNTS, None),
+    "triplet, version 2": (zipped(containers.triplet_members("", "genes")), COUNTS, None),
+    "rds": (containers.r_file("write_rds", LOGGED.T), LOGGED, None),
+    "RData": (containers.r_file("write_rda", LOGGED), LOGGED, None),
+    **{name: (layout(COUNTS), COUNTS, None) for name, layout in LAYOUTS.items()},
     "NPY": (
         written(lambda file: np.save(file, LOGGED.to_numpy().astype(">f8"))),
         UNNAMED.set_axis([f"column {number}" for number in range(1, 11)], axis=1),

@@ -1,6 +1,7 @@
 """A small expression table, and ways of writing it down."""
 
 import io
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -59,6 +60,15 @@ def written(save):
     stream = io.BytesIO()
     save(stream)
     return stream.getvalue()
+
+
+def zipped(members):
+    def save(stream):
+        with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, content in members.items():
+                archive.writestr(name, content)
+
+    return written(save)
 
 
 def assert_holds(table, frame, classes=None):

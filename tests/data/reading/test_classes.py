@@ -117,3 +117,47 @@ def test_cls_is_found_beside_its_gct(tmp_path):
 def test_a_sheet_that_does_not_fit_is_refused(sheet, cause):
     with pytest.raises(DataError, match=cause):
         with_sheet(sheet)
+
+
+def test_labels_that_differ_in_case_or_spaces_are_one_class():
+    labels = ["wild type", "Wild  Type", "wild type", "KO", "ko", "KO"]
+    content = text(LOGGED.assign(group=labels), "sample")
+    table = read(content)
+    assert table.classes.tolist() == ["wild type"] * 3 + ["KO"] * 3
+    assert says(table.notes, "'ko' as 'KO'")
+    assert read(content, exact_labels=True).classes.tolist() == labels
+
+
+def test_genotypes_keep_their_case():
+    labels = ["AA", "Aa", "aa"] * 2
+    assert read(text(LOGGED.assign(genotype=labels), "sample")).classes.tolist() == labels
+
+
+def test_a_sample_sheet_matches_names_that_r_has_rewritten():
+    written = ["1-A", "+IL6", "-IL6 (2)", "/data/a.bam", "_b", "c d"]
+    rewritten = ["X1.A", "X.IL6", "X.IL6..2.", "X.data.a.bam", "X_b", "c.d"]
+    sheet = "".join(map(line, ["sample", *written], ["group", *CLASSES]))
+    table = read(text(LOGGED.set_axis(rewritten).T), sample_sheet=io.BytesIO(sheet.encode()))
+    assert table.classes.tolist() == CLASSES
+
+
+def test_a_sample_sheet_settles_a_doubtful_orientation():
+    frame = LOGGED.set_axis([f"k{n}" for n in range(6)]).set_axis(
+        [f"m{n}" for n in range(10)], axis=1
+    )
+    sheet = "".join(map(line, ["sample", *frame.index], ["group", *CLASSES]))
+    table = read(text(frame.T, ""), sample_sheet=io.BytesIO(sheet.encode()))
+    assert_holds(table, frame, CLASSES)
+    assert table.doubts == []
+
+
+def test_a_cls_file_that_can_be_read_in_two_ways_is_a_doubt():
+    def with_cls(labels, **options):
+        sheet = io.BytesIO(f"6 2 1\n# a b\n{labels}\n".encode())
+        return read(text(LOGGED.T), sample_sheet=sheet, **options)
+
+    assert with_cls("0 0 0 1 1 1").doubts == []
+    table = with_cls("1 1 1 0 0 0")
+    assert table.classes.tolist() == CLASSES[::-1]
+    other = with_cls("1 1 1 0 0 0", **table.remedies[0].keywords)
+    assert (other.classes.tolist(), other.doubts) == (CLASSES, [])

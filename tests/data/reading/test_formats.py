@@ -27,6 +27,7 @@ def test_giving_back_the_guesses_changes_nothing(name):
     content, values, classes = FORMATS[name]
     table = read(content)
     choices = ("samples_in", "header", "first_line", "separator", "decimal", "encoding", "sheet")
+    choices += ("section", "quantity", "pivot", "missing_codes")
     given = {choice: getattr(table, choice) for choice in (*choices, "id_column", "annotations")}
     assert_holds(read(content, classes=table.class_name, **given), values, classes)
 

@@ -94,3 +94,9 @@ def test_npy_and_gct_are_judged_by_their_headers():
     for content in (npy, "#1.2\n100000\t1000\nName\tDescription\ta\n"):
         with pytest.raises(DataError, match="50 million cells"):
             read(content)
+
+
+def test_too_many_columns_are_refused_before_they_are_named(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_COLUMNS", 1000)
+    with pytest.raises(DataError, match=r"1,000 columns.*variables in rows"):
+        read(("1," * 1000 + "1\n") * 3)

@@ -11,8 +11,10 @@ import pandas as pd
 import pytest
 
 from mcd import DataError
+from tests.data.reading import containers
 from tests.data.reading.formats import FORMATS, zipped
-from tests.data.reading.tables import assert_holds, read
+from tests.data.reading.layouts import LAYOUTS
+from tests.data.reading.tables import assert_holds, cells, read
 
 # Raise it for a longer search.
 ROUNDS = int(os.environ.get("MCD_READING_ROUNDS", "1"))
@@ -65,6 +67,30 @@ def test_any_dialect_reads_back_equal(seed):
         frame = random_table(random)
         classes = [f"kind {i % 2}" for i in range(len(frame))] if random.random() < 0.5 else None
         assert_holds(read(write_in_random_dialect(frame, classes, random)), frame, classes)
+
+
+@pytest.mark.parametrize(("seed", "name"), list(enumerate(LAYOUTS)))
+def test_any_layout_reads_back_equal(seed, name):
+    random = np.random.default_rng(seed)
+    for _ in range(10 * ROUNDS):
+        frame = random_table(random)
+        frame[:] = random.negative_binomial(1, 0.001, frame.shape)
+        stem = random.choice(["S", "wt_", "Liver rep ", "P-0"])
+        frame.index = [f"{stem}{number + 1}" for number in range(len(frame))]
+        frame = frame.rename(columns=lambda name: name.replace('"', ""))
+        content = LAYOUTS[name](frame).replace("\n", random.choice(["\n", "\r\n"]))
+        assert_holds(read(content.encode(random.choice(["utf-8-sig", "utf-16"]))), frame)
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS))
+def test_any_table_reads_back_equal_from_spreadsheets_and_r(seed):
+    random = np.random.default_rng(seed)
+    for _ in range(10):
+        frame = random_table(random)
+        rows = [[c if c == c else "NA" for c in row] for row in cells(frame.T)]
+        assert_holds(read(containers.ods(rows)), frame)
+        assert_holds(read(containers.xls(rows)), frame)
+        assert_holds(read(containers.r_file("write_rds", frame)), frame)
 
 
 def damage(content, random):

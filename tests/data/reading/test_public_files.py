@@ -3,8 +3,10 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from mcd import explore
 from mcd.data.reading import read_table
 
 DATA = Path(__file__).parents[4] / "shared" / "data"
@@ -53,3 +55,38 @@ def test_example_data(name, shape, classes):
     assert table.values.shape == shape
     assert table.classes.value_counts().to_dict() == classes
     assert table.doubts == []
+
+
+EXPORTS = {
+    f"{path.parent.name}/{name}": expected
+    for path in (DATA / folder / "expected.json" for folder in ("exports", "cases"))
+    for name, expected in (json.loads(path.read_text()) if path.exists() else {}).items()
+}
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_export_reads_and_prepares_as_expected(name):
+    expected, path = EXPORTS[name], DATA / name
+    sheet = path.with_name(expected["sample_sheet"]) if "sample_sheet" in expected else None
+    table = read_table(path, sample_sheet=sheet)
+    values = table.values.to_numpy()
+    found = [*values.shape, np.isnan(values).sum(), np.nanmin(values), np.nanmax(values)]
+    assert found == pytest.approx([expected[key] for key in ("n", "p", "missing", "min", "max")])
+    assert set(expected.get("covariates", ())) <= set(table.covariates)
+    if sizes := expected.get("classes"):
+        counts = table.classes.value_counts()
+        assert (counts.to_dict() if isinstance(sizes, dict) else counts.tolist()) == sizes
+
+    found = explore(table)
+    prepared = found.data.values
+    if expected.get("independent"):
+        assert (
+            abs(np.median(prepared.corr().to_numpy()[np.triu_indices(prepared.shape[1], 1)])) < 0.2
+        )
+    if expected.get("returns"):
+        assert found.recipe.transform == "returns"
+    if expected.get("symmetric"):
+        assert abs(prepared.skew().median()) < 0.3
+    if sample := expected.get("names_sample"):
+        assert sample in " ".join(found.data.steps)
+        assert sample not in prepared.index

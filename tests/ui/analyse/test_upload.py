@@ -9,6 +9,7 @@ import pytest
 
 from mcd.data.reading import limits
 from tests.browser import ROOT, serve, settle, visit
+from tests.data.reading import layouts
 from tests.data.reading.formats import FORMATS
 from tests.data.reading.tables import CLASSES, GENES, LOGGED, SAMPLES, text, with_columns
 from tests.pages import click, open_page, rerun, words
@@ -194,3 +195,32 @@ def test_a_large_upload_is_not_written_to_disk(page):
         upload_in_browser(page, server.url, content)
         assert "of 30,000 variables" in page.locator("[data-testid=stMain]").inner_text()
         assert bytes_written(server) - before < len(content) / 10
+
+
+def test_another_quantity_or_table_is_one_choice_away():
+    app = uploaded(layouts.in_blocks(LOGGED))
+    np.testing.assert_array_equal(analysed(app).values, LOGGED)
+    np.testing.assert_array_equal(analysed(choose(app, "Quantity", "TPM")).values, LOGGED / 7)
+    app = choose(uploaded(layouts.in_sections(LOGGED)), "Table", "Scaled")
+    np.testing.assert_array_equal(analysed(app).values, LOGGED / 7)
+
+
+def test_a_doubt_is_answered_in_one_click():
+    app = uploaded(TSV.replace(str(LOGGED.iloc[0, 0]), "-999", 1))
+    assert analysed(app).values.min(axis=None) > 0
+    app = rerun(next(b for b in app.button if b.label.startswith("Keep")).click())
+    assert analysed(app).values.iloc[0, 0] == -999
+    assert not any("-999" in caution for caution in analysed(app).cautions)
+
+
+def test_a_long_table_is_pivoted_by_the_chosen_columns():
+    app = choose(uploaded(layouts.long(LOGGED)), "For a long table", ["gene"])
+    app = choose(app, "For a long table", ["gene", "sample"])
+    np.testing.assert_array_equal(analysed(app).values, LOGGED.T)
+
+
+def test_the_filters_for_counts_come_and_go_with_their_transform():
+    counts = pd.DataFrame(np.random.default_rng(0).poisson(50, (60, 8)) * (np.arange(8) > 0))
+    app = uploaded(text(counts.rename("gene{}".format).rename(columns="s{}".format)))
+    assert len(analysed(app).values) == 7
+    assert len(analysed(choose(app, "Transform", "log2")).values) == 8

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mcd.data.reading import vocabulary
-from mcd.data.reading.cells.numbers import EMPTY, NUMBER, TEXT, counts_rows
+from mcd.data.reading.cells.numbers import EMPTY, MALFORMED, NUMBER, TEXT, counts_rows
 from mcd.data.reading.labels import are_mostly_distinct
 from mcd.data.reading.notes import Notes
 
@@ -24,7 +24,8 @@ def guess_header(
     if words and words >= len(numbers):
         return True
     if not is_numeric.any():
-        return not (kinds[0] == NUMBER).any()
+        # Over amounts with a currency sign, even a plain number is a name.
+        return MALFORMED not in kinds[0] if MALFORMED in kinds[1] else NUMBER not in kinds[0]
 
     if len(kinds) > 3 and (kinds[1, 1:] == TEXT).all() and not are_mostly_distinct(first[1:]):
         return True  # class codes, over the names

@@ -76,7 +76,16 @@ def _parse(content: bytes) -> "RObject":
         for kind, expand in parser.DEFAULT_ALTREP_MAP.items()
     }
     extension = ".rda" if content.startswith(_WORKSPACES) else ".rds"
-    return parser.parse_data(content, altrep_constructor_dict=guarded, extension=extension).object
+    try:
+        parsed = parser.parse_data(content, altrep_constructor_dict=guarded, extension=extension)
+    except DataError:
+        raise
+    except (ValueError, KeyError, NotImplementedError) as error:
+        raise DataError(
+            "This R data file is damaged, or holds a kind of object that only R can read. Save the "
+            "table alone, with saveRDS() or write.csv()."
+        ) from error
+    return parsed.object
 
 
 def _pairs(node: "RObject | None") -> dict[str, "RObject"]:
