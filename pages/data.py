@@ -32,11 +32,11 @@ else:
 with result:
     if source.SOURCE.value != "model":
         preparation_controls()
-    data = source.current_data()
+    data = source.current_data(whole=True)
     if uploading:
         go_back_button()
     n, p = data.values.shape
-    section(f"{plain(data.title)}: {n} samples of {p} variable{'s' * (p != 1)}")
+    section(f"{plain(data.title)}: {n} samples of {p:,} variable{'s' * (p != 1)}")
     for caution in data.cautions:
         if caution not in data.steps:
             st.warning(plain(caution))
@@ -49,7 +49,7 @@ with result:
     else:
         pictures, facts = st.columns([1 if data.truth is None else 2, 1.4], gap="medium")
 with pictures:
-    show_pictures(data)
+    show_pictures(source.fittable(data))
 with facts:
     show_facts(data)
 

@@ -12,7 +12,7 @@ from mcd.ui.shell import end_page, enter_page
 
 enter_page()
 claim("A map of the samples shows their groups, outliers and twins")
-data = announced_data()
+data = announced_data(whole=True)
 origin = saving.find_origin(data) or saving.own_origin(data)
 check, whole = sample_check(origin), unscreened(origin)
 say_if_refused()

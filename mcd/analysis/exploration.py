@@ -1,16 +1,22 @@
 """The front door for real data: findings, with no statistical choice asked first."""
 
+import os
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import pandas as pd
 
 from mcd.analysis.cautions import of_estimate
+from mcd.analysis.differences import Differences, find_differences
 from mcd.analysis.findings import gather_findings, with_estimate
 from mcd.analysis.intake import as_dataset
+from mcd.analysis.modules.description import Modules, find_modules
+from mcd.analysis.modules.enrichment import find_enrichment
 from mcd.analysis.pairs import DEFAULT_FDR, FoundPairs, check_fdr, find_pairs
 from mcd.analysis.samples import SampleCheck, check_samples
 from mcd.core.runtime.checks import check_memory
 from mcd.data.dataset import Dataset
+from mcd.data.gene_sets import GeneSets, as_gene_sets
 from mcd.data.preparation import (
     MAX_VARIABLES,
     Recipe,
@@ -36,9 +42,11 @@ class Exploration:
     fdr : float
     """
 
-    def __init__(self, raw: Dataset, recipe: Recipe, fdr: float, seed: int) -> None:
+    def __init__(
+        self, raw: Dataset, recipe: Recipe, fdr: float, seed: int, gene_sets: GeneSets | None
+    ) -> None:
         self.data, self.recipe, self.fdr = prepare(raw, recipe), recipe, fdr
-        self._raw, self._seed = raw, seed
+        self._raw, self._seed, self._gene_sets = raw, seed, gene_sets
 
     def __repr__(self) -> str:
         n, p = self.data.values.shape
@@ -63,6 +71,47 @@ class Exploration:
         """A row for each sample; `flag` is empty, or says that it is an outlier or a near twin."""
         return self._check.table
 
+    @property
+    def modules(self) -> pd.Series:
+        """Each variable's module, numbered from the largest, or 0 for none."""
+        return self._modules.labels
+
+    @property
+    def module_summary(self) -> pd.DataFrame:
+        """Each module's `size`, `hubs`, `mean_correlation` and `stability` under resampling."""
+        return self._modules.table
+
+    @property
+    def memberships(self) -> pd.DataFrame:
+        """Variables × modules: the correlation with the module's score."""
+        return self._modules.memberships
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        """Samples × modules: the standardised mean of the module's standardised variables."""
+        return self._modules.scores
+
+    @property
+    def traits(self) -> pd.DataFrame:
+        """Each module against the classes and each covariate, with `q` over all those tests."""
+        return self._modules.traits
+
+    @cached_property
+    def enrichment(self) -> pd.DataFrame | None:
+        """Each module against each gene set that it overlaps, with `q`; None without gene sets."""
+        sets = self._gene_sets
+        return None if sets is None else find_enrichment(self.modules, sets, self.data).table
+
+    @property
+    def differences(self) -> pd.DataFrame | None:
+        """The pairs whose correlation differs between classes, at `fdr`; None without classes."""
+        return self._differences.pairs if self._differences else None
+
+    @property
+    def module_differences(self) -> pd.DataFrame | None:
+        """Each module's mean correlation in each class, with `q`; None without classes."""
+        return self._differences.modules if self._differences else None
+
     @cached_property
     def covariance(self) -> pd.DataFrame:
         """The recommended estimate: positive definite, with the sample variances."""
@@ -75,7 +124,8 @@ class Exploration:
         Up to 500 variables this waits for the estimate. Beyond that, it says that it did not.
         """
         parts = (self._raw, self.recipe, self._whole, self.data, self._check, self._found)
-        found = [caution.for_python() for caution in gather_findings(*parts).cautions]
+        findings = gather_findings(*parts, self._modules, self._gene_sets)
+        found = [caution.for_python() for caution in findings.cautions]
         fit = self._fit if len(self.data.names) <= MAX_VARIABLES else None
         return [*self.data.cautions, *found, *of_estimate(fit, self.data)]
 
@@ -86,6 +136,16 @@ class Exploration:
     @cached_property
     def _found(self) -> FoundPairs:
         return find_pairs(self.data, self.fdr, self._seed, n_jobs=-1)
+
+    @cached_property
+    def _modules(self) -> Modules:
+        return find_modules(self.data, self.recipe, self._found, self._seed, n_jobs=-1)
+
+    @cached_property
+    def _differences(self) -> Differences | None:
+        if self.data.classes is None:
+            return None
+        return find_differences(self.data, self._modules, self.fdr, self._seed, n_jobs=-1)
 
     @cached_property
     def _check(self) -> SampleCheck:
@@ -105,8 +165,9 @@ def explore(
     *,
     fdr: float = DEFAULT_FDR,
     random_state: RandomState = 0,
+    gene_sets: str | os.PathLike[str] | Mapping[str, Iterable[str]] | None = None,
 ) -> Exploration:
-    """Check a table's samples, test its pairs of variables, and estimate its covariance.
+    """Check a table's samples, find its pairs, modules and differences, and its covariance.
 
     Parameters
     ----------
@@ -119,6 +180,8 @@ def explore(
         The false discovery rate: the share of the pairs found that may be expected to be false.
     random_state : int, Generator, RandomState or None
         Fixes the shuffles, orders and folds.
+    gene_sets : path of a GMT file, mapping of names to lists of genes, or None
+        What the modules are tested against.
 
     Raises
     ------
@@ -128,5 +191,6 @@ def explore(
     check_fdr(fdr)
     if recipe is not None and not isinstance(recipe, Recipe):
         raise DataError(f"recipe must be an mcd.Recipe or None; got {recipe!r}.")
+    sets = None if gene_sets is None else as_gene_sets(gene_sets)
     seed, raw = draw_seed(random_state), as_dataset(data)
-    return Exploration(raw, recipe or recommend_recipe(raw), float(fdr), seed)
+    return Exploration(raw, recipe or recommend_recipe(raw), float(fdr), seed, sets)

@@ -1,8 +1,7 @@
-"""The non-zero pairs of an estimate, as a table, an ordering and a drawing."""
+"""Pairs of variables as a table, a matrix and an ordering."""
 
 from collections.abc import Collection, Sequence
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy.cluster import hierarchy
@@ -17,7 +16,6 @@ ZERO_MEANING = (
     "A zero here means that two variables are estimated to be uncorrelated. It does not mean that "
     "they are independent given all the others, which is what a zero in the inverse says."
 )
-_MOST_FOR_KAMADA_KAWAI, _MOST_UPRIGHT = 150, 8
 
 
 def edge_table(
@@ -50,10 +48,18 @@ def edges_of(edges: pd.DataFrame, names: Collection[str]) -> pd.DataFrame:
     return edges[edges["source"].isin(names) | edges["target"].isin(names)] if names else edges
 
 
+def fair_shares(edges: pd.DataFrame, labels: pd.Series, count: int) -> pd.DataFrame:
+    """Take the first pairs of each module in turn, so that the tightest does not take all."""
+    first, second = (labels[edges[end]].to_numpy() for end in ("source", "target"))
+    turns = edges.groupby(np.where(first == second, first, 0)).cumcount()
+    return edges.iloc[np.sort(np.argsort(turns.to_numpy(), kind="stable")[:count])]
+
+
 def matrix_of(edges: pd.DataFrame, column: str, names: Sequence[str], most: int) -> pd.DataFrame:
     """Spread a column over a matrix, zero where there is no pair, of the `most` best connected."""
     ends = np.array([pd.Index(names).get_indexer(edges[end]) for end in ("source", "target")])
-    sizes = edges[column].to_numpy()
+    are_named = (ends >= 0).all(axis=0)
+    ends, sizes = ends[:, are_named], edges[column].to_numpy()[are_named]
     strength = np.bincount(ends.ravel(), np.tile(np.abs(sizes), 2), len(names))
     kept = np.sort(np.argsort(-strength, kind="stable")[:most])
     inside = np.isin(ends, kept).all(axis=0)
@@ -87,44 +93,12 @@ def arrange(
     return places
 
 
-def node_positions(edges: pd.DataFrame) -> dict[str, Floats]:
-    """Lay out each connected group by itself, and set the groups in columns, largest first."""
-    graph = nx.Graph(zip(edges["source"], edges["target"], strict=True))
-    groups = sorted(map(sorted, nx.connected_components(graph)), key=len, reverse=True)
-    sides = [1.2 * len(group) ** 0.65 for group in groups]
-    height = max([*sides, np.sqrt(np.sum(np.square(sides))) / 1.2])
-    positions: dict[str, Floats] = {}
-    left = depth = column_width = 0.0
-    for group, side in zip(groups, sides, strict=True):
-        if depth + side > height:
-            left, depth, column_width = left + column_width, 0.0, 0.0
-        points = _lay_out(nx.to_numpy_array(graph, group))
-        center = np.array([left + side / 2, -depth - side / 2])
-        positions.update(zip(group, center + points * (side - 0.9) / 2, strict=True))
-        depth, column_width = depth + side, max(column_width, side)
-    return positions
-
-
 def block_strengths(correlation: Floats, first_size: int) -> tuple[float, float, float]:
     """Return the mean absolute correlation within the first group, the second, and between."""
     sizes = np.abs(correlation)
     first, second = sizes[:first_size, :first_size], sizes[first_size:, first_size:]
     within = [(b.sum() - len(b)) / max(len(b) * (len(b) - 1), 1) for b in (first, second)]
     return float(within[0]), float(within[1]), float(sizes[:first_size, first_size:].mean())
-
-
-def _lay_out(adjacency: Floats) -> Floats:
-    """Place a connected group within ±1, with its long side across unless it is small."""
-    graph = nx.from_numpy_array(adjacency)
-    # Kamada and Kawai's layout opens up dense clusters, but is slow on a large group.
-    small = len(graph) <= _MOST_FOR_KAMADA_KAWAI
-    layout = nx.kamada_kawai_layout(graph) if small else nx.spring_layout(graph, seed=0)
-    points = np.array(list(layout.values()))
-    points = points @ np.linalg.svd(points, full_matrices=False)[2].T
-    if len(points) <= _MOST_UPRIGHT:  # side by side, their names would collide
-        points = points[:, ::-1]
-    extent = np.ptp(points, axis=0)
-    return (2 * (points - points.min(axis=0)) - extent) / np.maximum(extent, extent.max() / 2)
 
 
 def _clustered_order(correlation: Floats) -> Integers:

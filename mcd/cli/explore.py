@@ -1,9 +1,12 @@
 """`mcd explore`: from a table to findings, with no statistical choice asked first."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
+from mcd.analysis.differences import find_differences
 from mcd.analysis.findings import gather_findings
+from mcd.analysis.modules.description import find_modules
 from mcd.analysis.pairs import check_fdr, find_pairs
 from mcd.analysis.samples import check_samples
 from mcd.cli import fit_arguments, table_command
@@ -14,12 +17,12 @@ from mcd.core.runtime.cluster import use_scheduler
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import MAX_VARIABLES, before_screening
 from mcd.estimators.fitting import fit_data, succeeded
-from mcd.reports import wording
+from mcd.reports import summaries, wording
 from mcd.reports.files import EVERY_FILE
 from mcd.reports.results import Results
 from mcd.reports.saved import Analysis
 
-_PAIRS_SHOWN = 5
+_PAIRS_SHOWN, _MODULES_SHOWN = 5, 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,8 +63,15 @@ def _compute(analysis: Analysis, data: Dataset, n_jobs: int, estimating: bool) -
     raw, recipe, options, fit = analysis.raw, analysis.recipe, analysis.options, None
     with progress_bar("Testing pairs") as bar:
         pairs = find_pairs(data, analysis.fdr, options.seed, n_jobs, bar)
+    with progress_bar("Finding modules") as bar:
+        modules = find_modules(data, recipe, pairs, options.seed, n_jobs, bar)
     whole = before_screening(raw, recipe)
-    findings = gather_findings(raw, recipe, whole, data, check_samples(whole), pairs)
+    parts = (whole, data, check_samples(whole), pairs, modules, analysis.gene_sets)
+    findings = gather_findings(raw, recipe, *parts)
+    if data.classes is not None:
+        with progress_bar("Comparing classes") as bar:
+            differences = find_differences(data, modules, analysis.fdr, options.seed, n_jobs, bar)
+        findings = replace(findings, differences=differences)
     if estimating:
         with progress_bar("Estimating") as bar:
             fit = succeeded(fit_data(analysis.method, data, options, n_jobs=n_jobs, progress=bar))
@@ -76,7 +86,17 @@ def _say_findings(results: Results) -> None:
         for pair in results.pairs.head(_PAIRS_SHOWN).itertuples()
     )
     say(wording.summary(results), *best)
-    for caution in results.findings.cautions:
+    findings = results.findings
+    modules = findings.modules.table.head(_MODULES_SHOWN).itertuples()
+    say(
+        summaries.modules_summary(findings),
+        *(f"Module {row.Index}, of {row.size:,}: {row.hubs}" for row in modules),
+    )
+    if findings.enrichment:
+        say(summaries.enrichment_summary(findings))
+    if findings.differences:
+        say(summaries.differences_summary(findings.differences, findings.pairs.fdr))
+    for caution in findings.cautions:
         flags = fit_arguments.as_flags(caution.changes)
         say(f"Caution: {caution.text}", *[f"{caution.action}: {flags}"] * bool(flags))
     for text in wording.fit_cautions(results):

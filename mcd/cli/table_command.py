@@ -29,7 +29,7 @@ def add_file_and_folder(parser: argparse.ArgumentParser) -> None:
 def check_before_work(arguments: argparse.Namespace, names: Collection[str]) -> None:
     check_folder(arguments.out, names, arguments.force)
     outputs = {(arguments.out / name).resolve() for name in names if name != SAVED_NAME}
-    for path in filter(None, (arguments.file, arguments.sample_sheet)):
+    for path in filter(None, map(vars(arguments).get, ("file", "sample_sheet", "gene_sets"))):
         if path.resolve() in outputs:
             raise DataError(f"The results would replace {path}, an input. Choose another folder.")
     if arguments.jobs == 0:

@@ -31,9 +31,12 @@ def matrix_csv(matrix: Floats, names: Sequence[str]) -> bytes:
     return text.encode("utf-8-sig")
 
 
-def table_csv(table: pd.DataFrame, name_columns: Sequence[str]) -> bytes:
-    """As `matrix_csv`, for a table with names in some of its columns."""
-    guarded = {column: table[column].map(as_spreadsheet_text) for column in name_columns}
+def table_csv(table: pd.DataFrame) -> bytes:
+    """As `matrix_csv`, for a table with text in some of its columns."""
+    texts = table.select_dtypes(exclude="number")
+    guarded = {
+        name: texts[name].map(str, "ignore").map(as_spreadsheet_text, "ignore") for name in texts
+    }
     return table.assign(**guarded).to_csv(index=False).encode("utf-8-sig")
 
 

@@ -1,20 +1,31 @@
-"""Figures of named variables: their correlations, their network, one pair, and LDA's errors."""
+"""Figures of named variables: their correlations, one pair, and LDA's errors."""
 
-from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from plotly.subplots import make_subplots
 
+from mcd.analysis.network_layout import shortened
 from mcd.core.runtime.arrays import Floats
+from mcd.data.covariates import is_grouping
+from mcd.plots.groups import group_markers, module_colour, point_size
 from mcd.plots.heatmaps import colour_limit, heatmap, magnitude_heatmap
-from mcd.plots.style import BLUE, GREEN, GREY, ORANGE, axis, literal, series_marker, xy_figure
+from mcd.plots.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    MOST_COLOURS,
+    ORANGE,
+    TEMPLATE,
+    axis,
+    literal,
+    xy_figure,
+)
 
-MOST_NODE_LABELS = 90
 BLOCK_LIMIT = 0.6
 """Shrunken correlations seldom go further, and would be too faint on a scale up to one."""
-_EDGE_WIDTHS = (1.0, 2.2, 4.0)
 
 
 def correlation_figure(
@@ -39,78 +50,73 @@ def block_figure(correlation: Floats, names: Sequence[str], first_size: int) -> 
     return figure.add_hline(first_size - 0.5, **line).add_vline(first_size - 0.5, **line)
 
 
-def edge_widths(edges: pd.DataFrame) -> Floats:
-    """Give each pair one of three widths, by its share of the strongest correlation."""
-    sizes = edges["correlation"].abs().to_numpy()
-    return np.array(_EDGE_WIDTHS)[np.digitize(sizes / sizes.max(initial=1e-300), [1 / 3, 2 / 3])]
-
-
-def labelled_nodes(edges: pd.DataFrame, found: Collection[str] = ()) -> set[str]:
-    """Return the names that there is room for: those found, and the best connected."""
-    degrees = Counter([*edges["source"], *edges["target"]])
-    return {*found, *(name for name, _ in degrees.most_common(MOST_NODE_LABELS))}
-
-
-def network_figure(
-    edges: pd.DataFrame,
-    positions: Mapping[str, Floats],
-    found: Collection[str] = (),
-    name_size: int = 11,
-) -> go.Figure:
-    traces, widths = [], edge_widths(edges)
-    for sign, name, colour, dash in (
-        (1, "Positive", ORANGE, "solid"),
-        (-1, "Negative", BLUE, "dot"),
-    ):
-        signed = (np.sign(edges["correlation"]) == sign).to_numpy()
-        for number, width in enumerate(np.unique(widths[signed])):
-            ends = edges.loc[signed & (widths == width), ["source", "target"]].to_numpy()
-            gap = np.full(2, np.nan)
-            x, y = np.concatenate([(positions[a], positions[b], gap) for a, b in ends]).T
-            style = {"line": {"color": colour, "dash": dash, "width": width}, "opacity": 0.65}
-            group = {"name": f"{name} correlation", "legendgroup": name, "showlegend": not number}
-            traces.append(go.Scatter(x=x, y=y, mode="lines", hoverinfo="skip", **style, **group))
-    degrees, named = Counter([*edges["source"], *edges["target"]]), labelled_nodes(edges, found)
-    x, y = np.array(list(positions.values())).T
-    nodes = go.Scatter(
-        x=x,
-        y=y,
-        mode="markers+text",
-        text=[literal(name) if name in named else "" for name in positions],
-        textposition="top center",
-        textfont={"size": name_size},
-        hovertext=[f"{literal(name)}<br>Pairs drawn: {degrees[name]}" for name in positions],
-        hoverinfo="text",
-        marker={
-            "color": [GREEN if name in found else GREY for name in positions],
-            "symbol": ["star" if name in found else "circle" for name in positions],
-            "size": [18 if name in found else 6 + 1.5 * degrees[name] ** 0.5 for name in positions],
-            "opacity": 1,
-        },
-        cliponaxis=False,
-        showlegend=False,
-    )
-    hidden = {"visible": False}
-    margin = {"l": 12, "r": 12, "t": 36, "b": 4}
-    return xy_figure([*traces, nodes], hidden, hidden, showlegend=True, margin=margin)
-
-
 def pair_figure(values: pd.DataFrame, classes: pd.Series | None) -> go.Figure:
     """Plot the second column against the first, with a colour and a shape for each class."""
     groups = [("", values)] if classes is None else values.groupby(classes, dropna=False)
+    markers = {"": {"color": BLUE}} if classes is None else group_markers(classes)
     traces = [
         go.Scatter(
             x=rows.iloc[:, 0],
             y=rows.iloc[:, 1],
             mode="markers",
             name="No class" if pd.isna(name) else literal(name),
-            marker={**series_marker(number), "size": 8},
+            marker={**markers.get(str(name), {"color": GREY}), "size": point_size(len(values))},
             hovertext=[literal(sample) for sample in rows.index],
         )
-        for number, (name, rows) in enumerate(groups)
+        for name, rows in groups
     ]
+    below = {"orientation": "h", "yref": "container", "y": 0, "font": {"size": 11}}
     x, y = (axis(literal(name), zeroline=False) for name in values.columns)
-    return xy_figure(traces, x, y, height=360, showlegend=classes is not None)
+    is_keyed, margin = 1 < len(traces) <= MOST_COLOURS, {"l": 56, "r": 8, "t": 8, "b": 50}
+    height = 320 + 19 * len(traces) * (len(traces) > 4) * is_keyed
+    return xy_figure(traces, x, y, height, showlegend=is_keyed, legend=below, margin=margin)
+
+
+def by_class_figure(values: pd.DataFrame, classes: pd.Series, names: Sequence[str]) -> go.Figure:
+    """Plot one pair in a panel for each class, all on the same axes."""
+    columns, labels = min(len(names), 3 if len(names) in (5, 6, 9) else 4), classes.astype(str)
+    rows, parts = -(-len(names) // columns), [values[labels == name] for name in names]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        sizes = [part.corr().iloc[0, 1] for part in parts]
+    titles = [
+        f"{literal(shortened(name))}<br>{'constant' if np.isnan(r) else f'r = {r:.2f}'}"
+        for name, r in zip(names, sizes, strict=True)
+    ]
+    x, y = (literal(shortened(name)) for name in values.columns)
+    shared = {"shared_xaxes": "all", "shared_yaxes": "all", "x_title": x, "y_title": y}
+    figure = make_subplots(
+        rows, columns, subplot_titles=titles, vertical_spacing=0.28 / rows, **shared
+    )
+    markers = group_markers(classes)
+    for number, part in enumerate(parts):
+        points = {"x": part.iloc[:, 0], "y": part.iloc[:, 1], "mode": "markers", "name": ""}
+        marker, samples = {**markers[names[number]], "size": 6}, list(map(literal, part.index))
+        place = {"row": number // columns + 1, "col": number % columns + 1}
+        figure.add_scatter(marker=marker, hovertext=samples, **points, **place)
+    margin = {"l": 62, "r": 8, "t": 40, "b": 56}
+    figure.update_annotations(font_size=12).update_xaxes(zeroline=False, showgrid=False)
+    figure.update_yaxes(zeroline=False, gridcolor="rgba(128,128,128,0.16)")
+    return figure.update_layout(
+        height=100 + 190 * rows, showlegend=False, margin=margin, template=TEMPLATE
+    )
+
+
+def score_figure(score: pd.Series, fact: pd.Series) -> go.Figure:
+    """Plot a module's score for each sample against a fact about the samples."""
+    known = fact.notna()
+    score, fact, x = score[known], fact[known], axis(f"Module {score.name}'s score", zeroline=False)
+    marks = {"marker": {"color": module_colour(score.name), "size": 5}, "name": ""}
+    marks["hovertext"] = [literal(sample) for sample in score.index]
+    if not is_grouping(fact):
+        points = go.Scatter(x=fact, y=score, mode="markers", **marks)
+        return xy_figure([points], axis(literal(fact.name), zeroline=False), x)
+    groups = fact.map(lambda name: literal(shortened(str(name))))
+    box = go.Box(
+        x=score, y=groups, orientation="h", boxpoints="all", pointpos=0, jitter=0.6, **marks
+    )
+    order = score.groupby(groups).median().sort_values().index.tolist()
+    y = axis("", type="category", categoryarray=order, tickfont={"size": 11})
+    return xy_figure([box.update(line_width=1)], x, y, height=min(110 + 30 * len(order), 620))
 
 
 def error_figure(rates: Mapping[str, Floats]) -> go.Figure:

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from mcd.analysis.samples import SampleCheck
 from mcd.data.covariates import is_grouping
+from mcd.plots.groups import group_markers
 from mcd.plots.heatmaps import heatmap
 from mcd.plots.style import GREY, MOST_COLOURS, axis, literal, series_marker, xy_figure
 
@@ -86,11 +87,10 @@ def _colour_groups(fact: pd.Series | None, n: int) -> list[tuple[str, np.ndarray
     known = fact.notna().to_numpy()
     unknown = [("Unknown", np.flatnonzero(~known), {"color": GREY, "symbol": "circle-open"})]
     if is_grouping(fact):
-        codes, levels = pd.factorize(fact)
-        names = [literal(level) * (len(levels) <= MOST_COLOURS) for level in levels]
-        groups = [
-            (name, np.flatnonzero(codes == code), series_marker(code))
-            for code, name in enumerate(names)
+        markers, names = group_markers(fact), fact.map(str, "ignore")
+        groups: list[tuple[str, np.ndarray, dict]] = [
+            (literal(name) * (len(markers) <= MOST_COLOURS), np.flatnonzero(names == name), marker)
+            for name, marker in markers.items()
         ]
     else:
         bar = {"title": {"text": literal(fact.name)}, "thickness": 12}

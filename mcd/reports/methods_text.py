@@ -2,9 +2,11 @@
 
 from mcd.analysis.findings import Findings
 from mcd.analysis.intervals import CONFIDENCE
+from mcd.analysis.modules.description import N_RESAMPLES
 from mcd.analysis.stability import ORDERS_PER_RESAMPLE
 from mcd.estimators.methods import METHODS
 from mcd.reports.results import Results
+from mcd.reports.summaries import differences_summary, enrichment_summary, modules_summary
 from mcd.reports.wording import estimate_summary, findings_summary, software
 
 PAPER = "Kang and Deng (2021, Canadian Journal of Statistics, doi:10.1002/cjs.11564)"
@@ -43,7 +45,41 @@ def _findings(findings: Findings, results: Results) -> list[str]:
         f"Sample correlations are Pearson's, with {CONFIDENCE:.0%} intervals from Fisher's z and "
         "the larger of its normal-theory and jackknife standard errors; the intervals make no "
         "allowance for the selection of pairs.",
+        *_modules(findings),
     ]
+
+
+def _modules(findings: Findings) -> list[str]:
+    sentences = [
+        "Signed modules were started from Louvain communities (Blondel et al., 2008) among each "
+        "variable's ten most positive partners at a false discovery rate of 5%, and were split or "
+        "merged by whether their underlying patterns correlate at 0.75. Each variable then joined "
+        "the module whose other members it followed best, if it did so beyond chance.",
+        modules_summary(findings),
+    ]
+    if len(findings.modules.table):
+        sentences.append(
+            "A module's score is the standardised mean of its standardised members, membership is "
+            "the correlation with it, and stability is the mean Jaccard overlap over "
+            f"{N_RESAMPLES} bootstrap resamples, each started from the modules found."
+        )
+    if len(findings.modules.traits):
+        sentences.append(
+            "Ranked scores were tested against each fact about the samples, one at a time, by "
+            "permutation, with q-values over all those tests."
+        )
+    if findings.enrichment:
+        sentences.append(
+            "Gene sets were tested by the hypergeometric distribution, with the analysed genes as "
+            f"background and q-values over all modules and sets. {enrichment_summary(findings)}"
+        )
+    if findings.differences and findings.differences.classes:
+        sentences.append(
+            "Classes were compared by Fisher's z of the rank correlations within each, against "
+            "permutations of the class labels and of the variables; modules, by their mean "
+            f"correlation. {differences_summary(findings.differences, findings.pairs.fdr)}"
+        )
+    return sentences
 
 
 def _estimate(results: Results) -> list[str]:

@@ -5,8 +5,10 @@ from functools import cached_property
 
 import pandas as pd
 
+from mcd.analysis.expression_map import ExpressionMap, expression_map
 from mcd.analysis.findings import Findings, with_estimate
-from mcd.analysis.network import arrange, edge_table, edges_of, matrix_of
+from mcd.analysis.network import arrange, edge_table, edges_of, fair_shares, matrix_of
+from mcd.analysis.network_layout import Layout, lay_out
 from mcd.analysis.stability import SignCounts
 from mcd.core.runtime.arrays import Floats, invert, to_correlation
 from mcd.data.dataset import Dataset
@@ -16,6 +18,7 @@ from mcd.reports.saved import Analysis
 # These keep the exports of thousands of variables far cheaper than their fit.
 MOST_VARIABLES_SHOWN = 500
 MOST_EDGES = 125_000  # every pair of 500 variables
+_MOST_ROWS, _LEAST_ROWS_A_MODULE = 56, 3
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,13 @@ class View:
     """How many of the strongest pairs the network draws."""
     found: tuple[str, ...] = ()
     """If any, the figures show only these variables and their partners."""
+    module: int = 0
+    """Or only this module."""
+    pair: tuple[str, ...] = ()
+
+    @property
+    def marked(self) -> set[str]:
+        return {*self.found, *self.pair}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,23 +83,67 @@ class Results:
         return edge_table(covariance, self.data, self.agreement, self.stability, MOST_EDGES)
 
     @property
+    def labels(self) -> pd.Series:
+        """Each variable's module; all are 0 without findings."""
+        return self.findings.modules.labels if self.findings else pd.Series(0, self.data.names)
+
+    def selected(self, pairs: pd.DataFrame) -> pd.DataFrame:
+        """Keep the pairs of the variables sought, or those within the chosen module."""
+        if not self.view.module:
+            return edges_of(pairs, self.view.found)
+        members = self.labels.index[self.labels == self.view.module]
+        return pairs[pairs["source"].isin(members) & pairs["target"].isin(members)]
+
+    @cached_property
+    def selected_edges(self) -> pd.DataFrame:
+        return self.selected(self.pairs if self.findings else self.edges)
+
+    @cached_property
     def drawn_edges(self) -> pd.DataFrame:
-        edges = edges_of(self.edges, self.view.found).head(self.view.n_edges)
+        edges = self.selected_edges
+        is_chosen = edges["source"].isin(self.view.pair) & edges["target"].isin(self.view.pair)
+        first = fair_shares(edges, self.labels, self.view.n_edges)
+        edges = edges[is_chosen | edges.index.isin(first.index)]
         # The estimate may be zero for a pair that the test found.
         return edges.assign(correlation=edges["sample_correlation"]) if self.findings else edges
+
+    @cached_property
+    def layout(self) -> Layout:
+        return lay_out(self.drawn_edges, self.labels.to_dict())
 
     @cached_property
     def drawn_correlation(self) -> pd.DataFrame:
         """The estimate's; without one, the sample correlations of the pairs found."""
         names, in_file, view = self.data.names, self.analysis.raw.values.columns, self.view
+        among = self.labels.index[self.labels == view.module].tolist() if view.module else names
         if self.findings:
-            linked = matrix_of(self.pairs, "sample_correlation", names, MOST_VARIABLES_SHOWN)
+            if view.found:
+                among = self._sought_and_partners(MOST_VARIABLES_SHOWN)
+            linked = matrix_of(self.pairs, "sample_correlation", among, MOST_VARIABLES_SHOWN)
         else:
             linked = pd.DataFrame(self.correlation, names, names)
-        among = list(linked.columns)
+        among, sought = list(linked.columns), () if self.findings else view.found
         places = arrange(
-            linked.to_numpy(), among, view.ordering, in_file, view.found, MOST_VARIABLES_SHOWN
+            linked.to_numpy(), among, view.ordering, in_file, sought, MOST_VARIABLES_SHOWN
         )
         labels = [among[place] for place in places]
         shown = pd.DataFrame(self.correlation, names, names) if self.estimate else linked
         return shown.loc[labels, labels]
+
+    @cached_property
+    def expression(self) -> ExpressionMap:
+        """Of the selection, or else of the hubs of every module."""
+        assert self.findings is not None
+        modules, view = self.findings.modules, self.view
+        if view.found:
+            names = self._sought_and_partners(_MOST_ROWS)
+        elif numbers := [view.module] if view.module else modules.table.index.tolist():
+            each = max(_MOST_ROWS // len(numbers), _LEAST_ROWS_A_MODULE)
+            names = [name for number in numbers for name in modules.members(number)[:each]]
+        else:
+            names = self.data.names[:_MOST_ROWS]
+        return expression_map(self.data, list(dict.fromkeys([*names, *view.pair])), self.labels)
+
+    def _sought_and_partners(self, most: int) -> list[str]:
+        ends = self.selected_edges[["source", "target"]].to_numpy().ravel()
+        return list(dict.fromkeys([*self.view.found, *ends]))[: max(most, len(self.view.found))]

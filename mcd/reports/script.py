@@ -14,11 +14,18 @@ from mcd.reports.report import TEMPLATES
 from mcd.reports.results import Results
 from mcd.reports.wording import estimator_parameters, software
 
+SAVED_NAME = "analysis.mcd"
 _WIDTH = 80
 
 
-def python_script(results: Results, loading: str) -> bytes:
-    """`loading` is code that defines `data`, from one of the functions below."""
+def python_script(results: Results, loading: str, sets_loading: str | None = None) -> bytes:
+    """`loading` is code that defines `data`, from one of the functions below.
+
+    `sets_loading` gives the gene sets; without it they come from the saved analysis.
+    """
+    if results.analysis.gene_sets is not None:
+        saved = f"mcd.load_analysis(folder / {SAVED_NAME!r}).gene_sets"
+        loading += f"\ngene_sets = {sets_loading or saved}"
     name, fields = ("explore", _exploring) if results.findings else ("script", _fitting)
     script = TEMPLATES.get_template(f"{name}.py.jinja").render(
         software=software(),
@@ -33,8 +40,12 @@ def python_script(results: Results, loading: str) -> bytes:
 
 
 def _exploring(results: Results) -> dict[str, object]:
-    analysis = results.analysis
+    analysis, findings = results.analysis, results.findings
+    assert findings is not None
     return {
+        "has_sets": analysis.gene_sets is not None,
+        "sizes": findings.modules.table["size"].tolist(),
+        "differences": len(findings.differences.pairs) if findings.differences else None,
         "recipe": _call("mcd.Recipe", **vars(analysis.recipe)),
         "fdr": analysis.fdr,
         "seed": analysis.options.seed,
@@ -73,9 +84,9 @@ def from_file(
     sources = [f"folder / {name!r}" if text is None else f"io.BytesIO({text!r}.encode())"]
     if sample_sheet is not None:
         sources.append(f"sample_sheet=folder / {sample_sheet!r}")
-    return (
-        f"table = {_call('mcd.read_table', *sources, **overrides)}\n"
-        f"data = mcd.Dataset({name!r}, table.values, table.classes, covariates=table.covariates)"
+    facts = ("covariates=table.covariates", "aliases=table.aliases")
+    return f"table = {_call('mcd.read_table', *sources, **overrides)}\n" + _call(
+        "data = mcd.Dataset", repr(name), "table.values", "table.classes", *facts
     )
 
 

@@ -82,6 +82,7 @@ def settings_table(results: Results) -> dict[str, str]:
         "variables fitted": p,
         **vars(analysis.recipe),
         "false discovery rate": analysis.fdr,
+        "gene sets": analysis.gene_sets and len(analysis.gene_sets),
     }
     if fit:
         rows |= {"method": fit.method, **estimator_parameters(results)}
@@ -95,6 +96,8 @@ def heatmap_caption(results: Results) -> str:
     what = "Estimated correlations" if results.estimate else "Sample correlations, where found,"
     if shown == p:
         return what.removesuffix(",")
+    if results.view.module:
+        return f"{what} within module {results.view.module} ({shown} variables)"
     if results.view.found:
         return f"{what} of the variables sought and their partners ({shown} of {p})"
     return f"{what} of the {shown} most connected of {p:,} variables"
@@ -106,7 +109,23 @@ def network_caption(results: Results) -> str:
     if shown == pairs:
         return f"All {kind} ({pairs:,})"
     which = ", among those of the variables sought" * bool(results.view.found)
+    if results.view.module:
+        which = f", within module {results.view.module}"
+    elif not which and len(results.layout.blocks) > 1:
+        which = ", taken from each module in turn"
     return f"The {best} {shown:,} of {pairs:,} {kind}{which}"
+
+
+def expression_caption(results: Results) -> str:
+    view, (p, n) = results.view, results.expression.scores.shape
+    if view.found:
+        rows = "The variables sought and their first partners"
+    elif view.module:
+        rows = f"The first {p} variables of module {view.module}"
+    else:
+        rows = "The hubs of each module" if results.labels.any() else f"The first {p} variables"
+    part = "" if n == len(results.data.values) else f" of the {len(results.data.values):,}"
+    return f"{rows}, in {n:,}{part} samples"
 
 
 def all_cautions(results: Results) -> list[str]:
@@ -146,6 +165,6 @@ def file_notes(results: Results) -> list[str]:
             "inverse, and not the inverse of a valid covariance."
         )
     samples = map(str, results.data.values.index) if results.findings else ()
-    if has_guarded_names([*results.data.names, *samples]):
+    if has_guarded_names([*results.data.names, *samples, *(results.analysis.gene_sets or ())]):
         notes.append(f"{FORMULA_NOTE} The Excel and GraphML files have the names as they are.")
     return notes

@@ -61,3 +61,33 @@ def with_outlier_and_twin(X, rng):
     X[0] += 2.5 * spread * rng.normal(size=X.shape[1])
     X[-1] = X[-2] + 0.15 * spread * rng.normal(size=X.shape[1])
     return X
+
+
+def planted_modules(rng, n, sizes=(30, 20, 15, 10, 10), p=150):
+    """Return values whose loadings are 0.55 to 0.9, and each variable's module or 0."""
+    labels = np.r_[np.repeat(np.arange(len(sizes)) + 1, sizes), np.zeros(p - sum(sizes), int)]
+    loadings = rng.uniform(0.55, 0.9, p) * (labels > 0)
+    patterns = rng.normal(size=(n, len(sizes) + 1))[:, labels]
+    return patterns * loadings + rng.normal(size=(n, p)) * np.sqrt(1 - loadings**2), labels
+
+
+def rewired_classes(rng, sizes=(50, 50), r=0.7, p=60):
+    """g0 to g11 correlate at r in the first class alone, and g20 to g29 at 0.6 in all.
+
+    The classes differ in every variable's mean and spread too.
+    """
+    parts = []
+    for number, n in enumerate(sizes):
+        X = rng.normal(size=(n, p))
+        X[:, :12] = equicorrelated(rng, n, 12, r * (number == 0))
+        X[:, 20:30] = equicorrelated(rng, n, 10, 0.6)
+        parts.append(X * rng.uniform(0.5, 3, p) + rng.normal(0, 2, p))
+    return dataset(np.vstack(parts), np.repeat(list("abcde")[: len(sizes)], sizes))
+
+
+def true_and_false_differences(seed, sizes=(50, 50), fdr=0.1):
+    """Return the share of the true differences that are found, and of those found that are false."""
+    data = rewired_classes(np.random.default_rng(seed), sizes)
+    pairs = mcd.explore(data, mcd.Recipe(), fdr=fdr, random_state=seed).differences
+    true = (pairs["target"].str[1:].astype(int) < 12).sum()
+    return true / 66, (len(pairs) - true) / max(len(pairs), 1)

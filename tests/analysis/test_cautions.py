@@ -7,6 +7,7 @@ import pytest
 
 import mcd
 from mcd.analysis.findings import gather_findings
+from mcd.analysis.modules.description import find_modules
 from mcd.analysis.pairs import find_pairs
 from mcd.analysis.samples import check_samples
 from mcd.data.preparation import before_screening
@@ -18,7 +19,8 @@ PLAIN = mcd.Recipe()
 
 def cautions(raw, recipe=PLAIN, **options):
     whole, data = before_screening(raw, recipe), mcd.prepare(raw, recipe)
-    parts = (whole, data, check_samples(whole), find_pairs(data, **options))
+    pairs = find_pairs(data, **options)
+    parts = (whole, data, check_samples(whole), pairs, find_modules(data, recipe, pairs))
     return gather_findings(raw, recipe, *parts).cautions
 
 
@@ -65,7 +67,7 @@ def test_the_remedy_ends_the_caution(words, make, recipe, seed):
 def test_sound_data_with_idle_facts_get_no_caution(seed):
     rng = np.random.default_rng(seed)
     facts = {"lane": rng.choice(list("abcdefgh"), 50), "age": rng.normal(size=50)}
-    X = mcd.draw_sample(3, 50, 60, seed).values.to_numpy()
+    X = np.hstack([tables.equicorrelated(rng, 50, 15, 0.6) for _ in range(4)])
     assert cautions(dataset(X, rng.choice(["ill", "well"], 50), **facts)) == ()
 
 

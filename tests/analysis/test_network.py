@@ -6,7 +6,8 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import mcd
-from mcd.analysis.network import arrange, block_strengths, edge_table, node_positions
+from mcd.analysis.network import arrange, block_strengths, edge_table
+from mcd.analysis.network_layout import WIDTH, lay_out, name_width
 from mcd.analysis.stability import bootstrap_stability, folds_keeping_copies, order_agreement
 from mcd.core.runtime.arrays import off_diagonal
 from mcd.estimators.fitting import FitOptions, fit_method
@@ -49,9 +50,28 @@ def test_block_strengths():
 
 def test_no_two_nodes_coincide():
     pairs = [("hub", f"leaf{k}") for k in range(9)] + [(f"a{k}", f"b{k}") for k in range(7)]
-    positions = node_positions(pd.DataFrame(pairs, columns=["source", "target"]))
+    positions = lay_out(pd.DataFrame(pairs, columns=["source", "target"])).positions
     assert len(positions) == 24
-    assert pdist(list(positions.values())).min() > 0.3
+    assert pdist(list(positions.values())).min() > 30
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_names_overlap_and_each_module_keeps_to_its_block(seed):
+    rng = np.random.default_rng(seed)
+    names = [f"{'W基g'[k % 3] * rng.integers(1, 4 + 8 * seed)}{k}" for k in range(120)]
+    modules = dict(zip(names, rng.integers(0, 5, 120), strict=True))
+    pairs = [rng.choice(names, 2, replace=False) for _ in range(200)]
+    layout = lay_out(pd.DataFrame(pairs, columns=["source", "target"]), modules)
+    x, y = np.array(list(layout.positions.values())).T
+    half = np.array([name_width(name) / 2 for name in layout.positions])
+    collide = (np.abs(x - x[:, None]) < half + half[:, None]) & (np.abs(y - y[:, None]) < 20)
+    assert collide.sum() == len(x)
+    assert (x - half).min() >= 0
+    assert (x + half).max() <= WIDTH
+    for name, (across, down) in layout.positions.items():
+        left, top, right, bottom = layout.blocks.get(modules[name], [0, 0, WIDTH, layout.height])
+        assert left < across < right
+        assert top < down < bottom
 
 
 def test_agreement_counts_the_very_orders_that_were_averaged():

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,7 +13,7 @@ import pytest
 import mcd
 from mcd.cli import main
 from mcd.reports.files import EVERY_FILE
-from tests.analysis.tables import batches_and_ages, factors, frame
+from tests.analysis.tables import batches_and_ages, factors, frame, rewired_classes
 from tests.reports.awkward import awkward_frame
 
 
@@ -41,7 +42,7 @@ def test_the_folder_holds_what_python_finds(capsys):
     assert explore(*SHEET, "--fdr", "0.1", "--seed", "3") == 0
     table = mcd.read_table("table.csv", sample_sheet="sheet.csv", classes="condition")
     found = mcd.explore(table, fdr=0.1, random_state=3)
-    assert sorted(os.listdir("out")) == sorted(EVERY_FILE)
+    assert sorted(os.listdir("out")) == sorted(EVERY_FILE.keys() - {"enrichment.csv"})
     pd.testing.assert_frame_equal(pd.read_csv("out/pairs.csv"), found.estimated_pairs)
     np.testing.assert_allclose(pd.read_csv("out/covariance.csv", index_col=0), found.covariance)
     assert pd.read_csv("out/samples.csv")["sample"].tolist() == found.samples.index.tolist()
@@ -123,3 +124,39 @@ def test_fit_cautions_against_an_empty_estimate_and_its_flags_mend_it(capsys):
     assert "The estimate is empty" in Path("out/report.html").read_text(encoding="utf-8")
     assert main([*fit, "--rescale", "--penalty", "cv"]) == 0
     assert "The estimate is" not in capsys.readouterr().out
+
+
+def test_modules_gene_sets_and_differences_reach_every_file(capsys):
+    data = rewired_classes(np.random.default_rng(0), (60, 60), r=0.8, p=30)
+    values = data.values.rename(columns={"g0": "=g0"})
+    values.assign(condition="<b>" + data.classes).to_csv("two.csv", index_label="sample")
+    Path("sets.gmt").write_text("=<i>set\tna\t" + "\t".join(f"G{k}" for k in range(20, 29)))
+    assert explore("--gene-sets", "sets.gmt", "--center-classes", file="two.csv") == 0
+    assert "2 modules hold" in capsys.readouterr().out
+    assert sorted(os.listdir("out")) == sorted(EVERY_FILE)
+    modules = pd.read_csv("out/modules.csv", index_col=0)["module"]
+    best = pd.read_csv("out/enrichment.csv").iloc[0]
+    assert (best["gene_set"], best["module"]) == ("'=<i>set", modules["g20"])
+    graph = nx.read_graphml("out/network.graphml")
+    assert [graph.nodes[name]["module"] for name in values] == modules.tolist()
+    assert graph.nodes["g20"]["gene_set"] == "=<i>set"
+    assert (graph.edges["=g0", "g1"]["differs"], graph.edges["g20", "g21"]["differs"]) == (1, 0)
+    sheets = pd.read_excel("out/results.xlsx", None, engine="openpyxl")
+    assert len(sheets["Differences"]) == len(pd.read_csv("out/differences.csv")) > 50
+    assert sheets["Enrichment"].loc[0, "gene_set"] == "=<i>set"
+    report = Path("out/report.html").read_text(encoding="utf-8")
+    assert "<i>" not in report
+    assert "<b>" not in report
+    assert (
+        report.index("modules hold") < report.index("<h2>Gene sets") < report.index("<h2>Methods")
+    )
+    os.remove("sets.gmt")
+    assert script_matches()
+    assert explore(file="out/analysis.mcd", out="again") == 0
+    assert Path("again/enrichment.csv").read_bytes() == Path("out/enrichment.csv").read_bytes()
+
+
+def test_a_damaged_gmt_file_stops_the_command_before_any_work(capsys):
+    assert explore("--gene-sets", "sheet.csv") == 2
+    assert "Line 1 of sheet.csv is no gene set" in capsys.readouterr().err
+    assert not os.path.exists("out")

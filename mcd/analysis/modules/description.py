@@ -19,6 +19,7 @@ from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.covariates import basis_for, is_grouping
 from mcd.data.dataset import Dataset
+from mcd.data.preparation import Recipe
 
 N_RESAMPLES, N_HUBS = 30, 5
 _SEARCH, _RESAMPLE, _TRAITS = range(3)
@@ -53,13 +54,12 @@ class Modules:
 @one_blas_thread()
 def find_modules(
     data: Dataset,
+    recipe: Recipe,
     pairs: FoundPairs,
     seed: int = 0,
     n_jobs: int | None = None,
     progress: Progress | None = None,
-    chosen_by_class: bool = False,
 ) -> Modules:
-    """Variables `chosen_by_class` must differ by class, so that relation is then not tested."""
     ranks = RankScores.of(data)
     Z, freedom = ranks.scores.astype(float), ranks.degrees_of_freedom
     labels = find_labels(Z, freedom, pairs, generator(seed, Stream.MODULES, _SEARCH))
@@ -84,7 +84,8 @@ def find_modules(
         "mean_correlation": [coherence(unit.T[group]) for group in groups],
         "stability": overlaps,
     }
-    facts = facts_of(data).iloc[:, int(chosen_by_class and data.classes is not None) :]
+    # Variables that were chosen by class must differ by class, so that is then no finding.
+    facts = facts_of(data).iloc[:, int(recipe.screening in ("class", "top_bottom")) :]
     traits = _traits(scores, facts.drop(columns=list(data.adjusted_for)), seed)
     series = pd.Series(labels, names, name="module")
     return Modules(series, pd.DataFrame(columns, numbers), memberships, scores, traits)

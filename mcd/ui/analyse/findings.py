@@ -1,20 +1,27 @@
 """The recommended analysis of the visitor's data, computed once."""
 
+from dataclasses import replace
 from functools import partial
 
+from mcd.analysis.differences import find_differences
 from mcd.analysis.findings import Findings, gather_findings
+from mcd.analysis.modules.description import find_modules
 from mcd.analysis.pairs import find_pairs
 from mcd.analysis.samples import SampleCheck, check_samples
 from mcd.data.dataset import Dataset
-from mcd.data.preparation import before_screening
+from mcd.data.preparation import MAX_VARIABLES, before_screening
 from mcd.estimators.fitting import Fit, fit_data, recommended_options, succeeded
 from mcd.estimators.methods import PAPER_METHOD
 from mcd.estimators.timing import describe_duration
-from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed
+from mcd.reports.results import Results
+from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed, is_cached
+from mcd.ui.shared import upload
 from mcd.ui.shared.data_source import SEED
-from mcd.ui.shared.fits import CV_ORDERS, PATIENT_SECONDS, expected_seconds
+from mcd.ui.shared.fits import CV_ORDERS, expected_seconds
 from mcd.ui.shared.route import FDR
 from mcd.ui.shared.saving import Origin
+
+_QUICK_SECONDS = 8
 
 
 def unscreened(origin: Origin) -> Dataset:
@@ -32,20 +39,43 @@ def current_findings(origin: Origin, data: Dataset) -> Findings:
     key = (origin.raw.digest, origin.recipe, fdr, seed)
     test = partial(find_pairs, data, fdr, seed, THREADS)
     pairs = cached_with_progress(("pairs", *key), "Testing the pairs", test)
+    search = partial(find_modules, data, origin.recipe, pairs, seed, THREADS)
+    # Modules do not depend on the rate.
+    modules = cached_with_progress(("modules", data.digest, seed), "Finding modules", search)
     parts = (origin.raw, origin.recipe, unscreened(origin), data, sample_check(origin), pairs)
-    return cached(("findings", *key), lambda: gather_findings(*parts))
+    sets = upload.gene_set_file()
+    gather = partial(gather_findings, *parts, modules, upload.gene_sets())
+    return cached(("findings", *key, sets and sets.digest), gather)
 
 
-def recommended_fit(data: Dataset) -> Fit | None:
-    """Return None while a slow fit waits for the visitor's word; the pairs do not need it."""
+def with_differences(results: Results, with_progress: bool = False) -> Findings | None:
+    """Without progress it needs no session, so a download can ask."""
+    findings, data, seed = results.findings, results.data, results.analysis.options.seed
+    if findings is None or data.classes is None:
+        return findings
+    key = ("differences", data.digest, findings.pairs.fdr, seed)
+    test = partial(find_differences, data, findings.modules, findings.pairs.fdr, seed, THREADS)
+    found = (
+        cached_with_progress(key, "Comparing the classes", test)
+        if with_progress
+        else cached(key, test)
+    )
+    return replace(findings, differences=found)
+
+
+def recommended_fit(data: Dataset, offer: bool) -> Fit | None:
+    """Return None while a slow fit waits for the visitor's word; nothing else needs it."""
+    if len(data.names) > MAX_VARIABLES:
+        return None
     options = recommended_options(SEED.value)
     key = ("recommended", data.digest, options)
     seconds = expected_seconds(data, options.n_orders + CV_ORDERS)
     message = (
         f"Estimating the covariance of {len(data.names)} variables takes "
-        f"{describe_duration(seconds)}. The pairs do not depend on it."
+        f"{describe_duration(seconds)}. Until then, this shows the pairs found."
     )
-    if seconds > PATIENT_SECONDS and not confirmed(key, message, "Estimate"):
+    is_ready = seconds <= _QUICK_SECONDS or is_cached(key)
+    if not is_ready and not (offer and confirmed(key, message, "Estimate")):
         return None
     compute = partial(fit_data, PAPER_METHOD, data, options, n_jobs=THREADS)
     return succeeded(

@@ -88,3 +88,10 @@ def confirmed(key: Hashable, message: str, action: str) -> bool:
         action, type="primary", key=f"approve-{hash(key)}", on_click=lambda: approved.add(key)
     )
     return False
+
+
+def forget(digests: set[str]) -> None:
+    """Drop every result whose key holds one of these digests, or that of a result so dropped."""
+    with _lock:
+        while keys := [k for k in _results if isinstance(k, tuple) and not digests.isdisjoint(k)]:
+            digests = {getattr(_results.pop(key), "digest", "") for key in keys} - {""}

@@ -102,7 +102,7 @@ def recipe_settings(raw: Dataset) -> RecipeSettings:
 
 
 def current_data(whole: bool = False) -> Dataset:
-    """Return the data to fit, or all of them. If the latest choice fails, say why and keep the one before."""
+    """Return the data to fit, or all. If the latest choice fails, say why and keep the last."""
     try:
         data = raw_data()
         if data.truth is None:

@@ -4,13 +4,12 @@ import streamlit as st
 
 from mcd.analysis.pairs import DEFAULT_FDR, check_fdr
 from mcd.ui.framework import settings
-from mcd.ui.shared.data_source import SOURCE
+from mcd.ui.shared.data_source import EXAMPLE, SOURCE
 
 _ROUTES = {"recommended": "Recommended", "paper": "The paper's"}
 _USUAL_RATES = (0.01, 0.05, 0.1, 0.2)
 CLASS_VIEWS = ("blocks", "classify")
 """The paper's own experiments, which follow the sidebar on either route."""
-VIEW = settings.choice("genes_view", "heatmap", ["heatmap", "network", "pairs", *CLASS_VIEWS])
 
 
 def _parse_fdr(text: str) -> float:
@@ -22,10 +21,20 @@ FDR = settings.Setting("fdr", DEFAULT_FDR, _parse_fdr)
 
 
 def route() -> settings.Setting[str]:
-    """An upload starts on the recommended analysis; links to other data keep the paper's."""
+    """Released links to models and examples keep the paper's; all else opens on ours."""
     if SOURCE.value == "upload":
         return settings.choice(f"{settings.UPLOAD_PREFIX}analysis", "recommended", _ROUTES)
-    return settings.choice("analysis", "paper", _ROUTES)
+    is_named = SOURCE.value == "example" and EXAMPLE.value == "pbmc"
+    return settings.choice("analysis", "recommended" if is_named else "paper", _ROUTES)
+
+
+def view_setting() -> settings.Setting[str]:
+    views = ["heatmap", "network", "pairs"]
+    if not is_recommended():
+        return settings.choice("genes_view", "heatmap", [*views, *CLASS_VIEWS])
+    # The paper's experiments are not offered here, but an address may ask for them.
+    asked = [view for view in CLASS_VIEWS if settings.stored().get("genes_view") == view]
+    return settings.choice("genes_view", "modules", ["modules", *views, "differences", *asked])
 
 
 def is_recommended() -> bool:
@@ -34,11 +43,13 @@ def is_recommended() -> bool:
 
 def needs_estimator_controls(page: str) -> bool:
     if page == "genes":
-        return not is_recommended() or VIEW.value in CLASS_VIEWS
+        return not is_recommended() or view_setting().value in CLASS_VIEWS
     return page != "samples"
 
 
 def route_control() -> None:
+    if not is_recommended() and settings.stored().get("genes_view") in ("modules", "differences"):
+        view_setting().set(None)
     route().control(
         st.segmented_control,
         "Analysis",

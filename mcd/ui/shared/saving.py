@@ -12,14 +12,14 @@ from mcd.errors import DataError
 from mcd.estimators.fitting import Fit, recommended_options
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.reports import script
-from mcd.reports.saved import Analysis, load_analysis
+from mcd.reports.saved import Analysis, is_saved_analysis, load_analysis
 from mcd.ui.framework import settings
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import data_source as source
 from mcd.ui.shared import fit_settings, route, upload
 
 # These settings hold names of variables, so their keys differ for an upload.
-_WITH_NAMES = ("order_lists", "genes_find", "genes_pair")
+_WITH_NAMES = ("order_lists", "genes_find", "genes_pair", "genes_module")
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,16 @@ def current_exploration(origin: Origin) -> Analysis:
         notes=origin.notes,
         settings=_current_settings(),
         fdr=route.FDR.value,
+        gene_sets=upload.gene_sets(),
     )
+
+
+def sets_loading() -> str | None:
+    """Return code that gets the visitor's gene sets again."""
+    if (file := upload.gene_set_file()) is None:
+        return None
+    path = f"folder / {file.name!r}"
+    return f"mcd.load_analysis({path}).gene_sets" if is_saved_analysis(file.content) else path
 
 
 def _current_settings() -> dict[str, str]:
@@ -93,6 +102,7 @@ def reopen(content: bytes, name: str) -> None:
     route.route().set("paper" if saved.fdr is None else "recommended")
     if saved.fdr is not None:
         route.FDR.set(saved.fdr)
+        upload.use_gene_sets(file if saved.gene_sets else None, saved.gene_sets)
     st.toast(plain(f"Reopened {name}."))
     if not saved.settings and (differences := _use_options(saved)):
         st.session_state["reopened"] = (st.warning, f"{name}: {' '.join(differences)}")

@@ -38,7 +38,8 @@ def test_awkward_names_from_upload_to_export_and_back(server, page, tmp_path):
     visit(page, f"{server.url}/data?source=upload&M=10")
     send(page, "awkward.csv", awkward_csv())
     navigate(page, "Genes")
-    assert drawn(page, ".ytick text") == set(NAMES)
+    choose(page, "radio", "Heatmap")
+    assert drawn(page, ".st-key-square-genes .ytick text") == set(NAMES)
     choose(page, "radio", "Network")
     assert drawn(page, ".textpoint text") == set(NAMES)
 
@@ -57,11 +58,11 @@ def test_awkward_names_from_upload_to_export_and_back(server, page, tmp_path):
     (tmp_path / "script.py").write_bytes(download(page, "Script (Python)"))
     assert b"This matches" in subprocess.check_output([sys.executable, tmp_path / "script.py"])
     everything = zipfile.ZipFile(io.BytesIO(download(page, "Everything (zip)")))
-    assert everything.namelist() == list(EVERY_FILE)
+    assert everything.namelist() == [name for name in EVERY_FILE if name != "enrichment.csv"]
 
     page.set_content(everything.read("report.html").decode())
     assert set(NAMES) <= drawn(page, "td")
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
 
     visit(page, f"{server.url}/data?source=upload")  # a new session
     send(page, "analysis.mcd", everything.read("analysis.mcd"))
@@ -71,12 +72,12 @@ def test_awkward_names_from_upload_to_export_and_back(server, page, tmp_path):
     assert all(url.startswith((server.url, "data:", "blob:")) for url in requests)
 
 
-def test_ticking_a_row_plots_its_pair(server, page):
+def test_clicking_a_row_plots_its_pair(server, page):
     visit(page, f"{server.url}/genes?genes_view=pairs&p=6&M=5")
-    cells = (f"[data-testid=glide-cell-{column}-2]" for column in (1, 2))
+    cells = (f"[data-testid=glide-cell-{column}-2]" for column in (0, 1))
     third_pair = {page.locator(cell).text_content() for cell in cells}
     assert drawn(page, ".xtitle, .ytitle") != third_pair
-    page.get_by_test_id("stDataFrame").click(position={"x": 18, "y": 35 * 3 + 18})
+    page.get_by_test_id("stDataFrame").click(position={"x": 30, "y": 35 * 3 + 18})
     page.wait_for_url("**genes_pair=*")
     settle(page)
     assert drawn(page, ".xtitle, .ytitle") == third_pair

@@ -29,6 +29,8 @@ def introduce_data() -> None:
         prose(MODELS[source.MODEL.value].description)
     elif source.EXAMPLE.value == "srbct":
         prose(examples.SRBCT_DESCRIPTION)
+    elif source.EXAMPLE.value == "pbmc":
+        prose(examples.PBMC_DESCRIPTION)
     else:
         prose(examples.PROSTATE_DESCRIPTION)
         if not examples.prostate_is_cached():
@@ -83,6 +85,9 @@ def show_facts(data: Dataset) -> None:
         counts = [f"{name} ({k})" for name, k in data.classes.value_counts(sort=False).items()]
         st.markdown("**Classes:** " + plain(shorten(", ".join(counts), 300, placeholder=" …")))
     n, p = data.values.shape
+    if (part := source.fittable(data)) is not data:
+        aside(f"The picture and the pages of Learn take the {len(part.names)} most variable.")
+        return
     st.markdown(
         f"Covariances to estimate: {p * (p + 1) // 2:,}, from {n} samples"
         f"{', so S is singular' if p >= n else ''}. Fitting {N_ORDERS.value} orders takes "

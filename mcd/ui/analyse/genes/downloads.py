@@ -4,19 +4,20 @@ import mimetypes
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import groupby
 from typing import Literal
 
 import streamlit as st
 
-from mcd.reports.files import FILES, SCRIPT_NAME, all_files, files_of
+from mcd.reports.files import FILES, SCRIPT_NAME, Export, all_files, files_of
 from mcd.reports.results import Results
 from mcd.reports.script import python_script
 from mcd.reports.wording import file_notes
+from mcd.ui.analyse.findings import with_differences
 from mcd.ui.analyse.genes.pairs import stability_key
 from mcd.ui.framework.cache import recall
 from mcd.ui.framework.text import aside, plain
 from mcd.ui.shared import saving
+from mcd.ui.shared.saving import sets_loading
 from mcd.ui.shared.upload import uploader
 
 
@@ -24,7 +25,7 @@ def show_downloads(results: Results, loading: str) -> None:
     key = None if results.findings else stability_key(results)
 
     def content(write: Callable[[Results], bytes]) -> bytes:
-        return write(replace(results, stability=recall(key)))
+        return write(replace(results, stability=recall(key), findings=with_differences(results)))
 
     def button(
         label: str,
@@ -36,14 +37,17 @@ def show_downloads(results: Results, loading: str) -> None:
         data = partial(content, write)
         st.download_button(label, data, name, mime, on_click="ignore", type=kind, width="stretch")
 
-    grid = st.grid(4, min_column_width=165)
-    for group, exports in groupby(files_of(results).items(), lambda item: item[1].group):
+    groups: dict[str, dict[str, Export]] = {}
+    for name, export in files_of(results).items():
+        groups.setdefault(export.group, {})[name] = export
+    grid = st.grid(3 if len(groups) > 4 else 4, min_column_width=165)
+    for group, exports in sorted(groups.items(), key=lambda item: SCRIPT_NAME not in item[1]):
         with grid.cell(), st.container(gap="xsmall"):
             st.markdown(f"**{group}**")
-            for name, export in exports:
+            for name, export in exports.items():
                 # Alone, the script starts from the visitor's own source; in the zip, from the
                 # saved analysis beside it.
-                alone = partial(python_script, loading=loading)
+                alone = partial(python_script, loading=loading, sets_loading=sets_loading())
                 button(export.label, name, alone if name == SCRIPT_NAME else export.write)
             if group == FILES[SCRIPT_NAME].group:
                 button("Everything (zip)", "results.zip", all_files, kind="primary")

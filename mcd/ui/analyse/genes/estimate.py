@@ -1,91 +1,86 @@
-"""The estimate as a heatmap and as a network, and the search that narrows both."""
+"""The correlations as a heatmap and as a network; a click in either selects."""
 
 import streamlit as st
 
-from mcd.analysis.network import ORDERINGS, node_positions
-from mcd.data.dataset import Dataset
-from mcd.plots.genes import MOST_NODE_LABELS, correlation_figure, network_figure
-from mcd.reports.results import Results, View
+from mcd.analysis.network import ORDERINGS
+from mcd.plots.genes import correlation_figure
+from mcd.plots.network import network_figure
+from mcd.reports.results import Results
 from mcd.reports.wording import heatmap_caption, network_caption
-from mcd.ui.framework import settings
+from mcd.ui.analyse.genes.detail import show_detail
+from mcd.ui.analyse.genes.selection import N_EDGES, ORDERING, select, select_pair
 from mcd.ui.framework.chart import chart
 from mcd.ui.framework.internals import Container
 from mcd.ui.framework.text import PRESENTING, aside
-from mcd.ui.shared.data_source import SOURCE
-
-ORDERING = settings.choice("genes_order", "clustered", ORDERINGS)
-N_EDGES = settings.integer("genes_edges", 100, 1, 1000)
-
-
-def names_setting(name: str) -> settings.Setting[tuple[str, ...]]:
-    """Some of the variables' names; those of an upload stay out of links."""
-    prefix = settings.UPLOAD_PREFIX * (SOURCE.value == "upload")
-    return settings.names(f"{prefix}genes_{name}")
-
-
-def current_view(data: Dataset) -> View:
-    found = tuple(name for name in names_setting("find").value if name in data.values.columns)
-    return View(ORDERING.value, N_EDGES.value, found)
-
-
-def search_box(results: Results) -> None:
-    settings.bind(
-        st.multiselect,
-        "Find genes",
-        "genes_find",
-        list(results.view.found),
-        lambda names: names_setting("find").set(tuple(names)),
-        options=results.data.names,
-        filter_mode="contains",
-        placeholder="Type a name",
-        help="Shows these genes and their partners. Only genes kept on the Data page are listed.",
-        width=300,
-    )
 
 
 def show_heatmap(results: Results, toolbar: Container) -> None:
     with toolbar:
-        ORDERING.control(st.selectbox, "Order", format_func=ORDERINGS.get, width=160)
+        ORDERING.control(st.selectbox, "Order", format_func=ORDERINGS.get, width=140)
     shown = results.drawn_correlation
-    figure = correlation_figure(shown.to_numpy(), list(shown.columns), results.view.found)
-    for_names = 7 * max(map(len, shown.columns))
+    names = list(shown.columns)
+
+    def pick(place: int) -> None:
+        if 0 <= place < shown.size:
+            pair = [names[each] for each in divmod(place, len(names))]
+            if pair[0] == pair[1]:
+                select(pair[:1])
+            else:
+                select_pair(pair)
+
+    figure = correlation_figure(shown.to_numpy(), names, results.view.marked)
+    for_names = 7 * max(map(len, names))
     side = min(for_names + max(210 + 14 * len(shown), 380), 480 if PRESENTING.value else 720)
-    with st.container(key="square-genes", width=side):  # the style sheet makes it square
-        chart(figure, "genes-heatmap", heatmap_caption(results), height="stretch")
-    blank = "exactly zero" if results.estimate else "a pair that was not found"
-    is_untested = bool(results.findings and results.estimate)
-    aside(
-        f"{heatmap_caption(results)}. A **correlation**, r, runs from −1 to 1: orange pairs rise "
-        f"together, blue pairs move apart, and a blank is {blank}. Hover for a value, and drag "
-        "to zoom in on every name. **Clustered** order puts correlated genes side by side."
-        + " Colour is no test: the Pairs view lists what was found."
-        * is_untested
-    )
+    picture, beside = st.columns([1.9, 1], gap="medium")
+    with picture:
+        with st.container(key="square-genes", width=side):  # the style sheet makes it square
+            chart(figure, "genes-heatmap", heatmap_caption(results), "stretch", pick)
+        blank = "exactly zero" if results.estimate else "a pair that was not found"
+        aside(
+            f"{heatmap_caption(results)}. A **correlation**, r, runs from −1 to 1: orange pairs "
+            f"rise together, blue pairs move apart, and a blank is {blank}. **Click a cell** to "
+            "plot its pair, or the diagonal to select a gene. Drag to zoom in on every name."
+        )
+    _show_beside(beside, results)
 
 
 def show_network(results: Results, toolbar: Container) -> None:
     with toolbar:
-        N_EDGES.control(st.number_input, "Strongest pairs", step=25, width=160)
+        N_EDGES.control(st.number_input, "Strongest pairs", step=25, width=140)
     edges = results.drawn_edges
     if edges.empty:
         say_no_pairs(results)
         return
-    positions = node_positions(edges)
-    height, name_size = (435, 15) if PRESENTING.value else (620, 11)
-    figure = network_figure(edges, positions, results.view.found, name_size)
-    chart(figure, "genes-network", network_caption(results), height=height)
-    crowded = len(positions) > MOST_NODE_LABELS
-    aside(
-        f"{network_caption(results)}. A line joins two correlated genes, and is thicker where they "
-        "are more so. Genes with no line are left out, and distances mean nothing."
-        + f" The {MOST_NODE_LABELS} best connected are named; hover for the others."
-        * crowded
-    )
+    nodes = list(results.layout.positions)
+
+    def pick(place: int) -> None:
+        if 0 <= place < len(nodes):
+            select([nodes[place]])
+        elif 0 <= place - len(nodes) < len(edges):
+            select_pair(edges.iloc[place - len(nodes), :2].tolist())
+
+    picture, beside = st.columns([1.9, 1], gap="medium")
+    with picture:
+        figure = network_figure(edges, results.layout, results.view.marked)
+        with st.container(key="scrolling-network"):
+            chart(figure, "genes-network", network_caption(results), on_pick=pick)
+        aside(
+            f"{network_caption(results)}. A line joins two correlated genes, and is thicker where "
+            "they are more so; distances mean nothing. **Click a gene** to see its partners, or "
+            "the middle of a line to plot its pair."
+        )
+    _show_beside(beside, results)
 
 
 def say_no_pairs(results: Results) -> None:
-    which = " of the genes sought" * bool(results.view.found)
+    which = " of the selection" * bool(results.view.found or results.view.module)
     if results.findings:
         st.info(f"No pair{which} was found at this false discovery rate.")
-        return
-    st.info(f"Every pair{which} is zero at this λ. A lower λ, in the sidebar, keeps more pairs.")
+    else:
+        st.info(f"Every pair{which} is zero at this λ. A lower λ, in the sidebar, keeps more.")
+
+
+def _show_beside(place: Container, results: Results) -> None:
+    if results.findings or results.view.marked:
+        with place:
+            show_detail(results)

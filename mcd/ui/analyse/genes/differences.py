@@ -1,0 +1,59 @@
+"""The pairs and modules whose correlation differs between the classes."""
+
+import streamlit as st
+
+from mcd.plots.genes import by_class_figure
+from mcd.reports.results import Results
+from mcd.reports.summaries import difference_overview, differences_summary
+from mcd.ui.analyse.genes.selection import select, select_pair, selectable_table, shown_pair
+from mcd.ui.framework.chart import chart
+from mcd.ui.framework.internals import Container
+from mcd.ui.framework.text import aside, plain, section
+
+_MOST_LISTED, _MOST_PANELS = 5000, 24
+
+
+def show_differences(results: Results, toolbar: Container) -> None:
+    findings = results.findings
+    assert findings is not None
+    data, differences = results.data, findings.differences
+    assert differences is not None
+    st.markdown(f"**{differences_summary(differences, findings.pairs.fdr)}**")
+    if not differences.classes:
+        return
+    config = {"q": st.column_config.NumberColumn(format="%.1e")}
+    pairs = results.selected(differences.pairs).head(_MOST_LISTED)
+    if len(pairs):
+        selectable_table(
+            difference_overview(pairs, differences),
+            "differences",
+            "The pairs that differ",
+            lambda row: select_pair(pairs.iloc[row, :2].tolist()),
+            column_config=config,
+        )
+        aside(
+            "Click a row to plot it. A gene may be higher or more variable in one class without "
+            "being listed: only how it moves with its partner counts."
+            + f" The first {_MOST_LISTED:,} are listed."
+            * (len(pairs) == _MOST_LISTED)
+        )
+    elif differences.n_found:
+        st.info("No pair of the selection differs. Clear it to see the others.")
+    pair = shown_pair(results, pairs if len(pairs) else results.selected_edges)
+    is_listed = differences.pairs[["source", "target"]].isin(pair).all(axis=1).any()
+    verdict = "differs between the classes" if is_listed else "was not found to differ"
+    st.markdown(f"**{plain(pair[0])} and {plain(pair[1])}**: their correlation {verdict}.")
+    values = (data.values if data.uncentered is None else data.uncentered)[pair]
+    figure = by_class_figure(values, data.classes, differences.classes[:_MOST_PANELS])
+    chart(figure, "genes-by-class", "The pair's values in each class")
+
+    if len(modules := differences.modules):
+        section("How tightly each module holds together, by class")
+        selectable_table(
+            difference_overview(modules, differences),
+            "module-differences",
+            "The modules' mean correlations",
+            lambda row: select(module=int(modules["module"].iloc[row])),
+            column_config=config,
+        )
+        aside("Here r is the mean rank correlation of two of the module's genes.")

@@ -1,0 +1,89 @@
+"""The modules: their table, their genes in every sample, and the gene sets that they hold."""
+
+import html
+from functools import partial
+
+import streamlit as st
+
+from mcd.plots.expression import COLOURS, LIMIT, expression_figure, tracks_of
+from mcd.reports import summaries
+from mcd.reports.results import Results
+from mcd.reports.wording import expression_caption
+from mcd.ui.analyse.genes.detail import show_detail
+from mcd.ui.analyse.genes.selection import select, selectable_table
+from mcd.ui.framework.chart import chart
+from mcd.ui.framework.internals import Container
+from mcd.ui.framework.text import aside, plain, prose, section
+from mcd.ui.shared import upload
+
+_NUMBERS = {"Mean r": "%.2f", "Stability": "%.2f", "Fold": "%.1f", "q": "%.1e"}
+
+
+def show_modules(results: Results, toolbar: Container) -> None:
+    findings = results.findings
+    assert findings is not None
+    picture, beside = st.columns([1.9, 1], gap="medium")
+    with picture:
+        _expression(results)
+    with beside:
+        show_detail(results, with_score=True)
+    if findings.modules.table.empty:
+        return
+    config = {name: st.column_config.NumberColumn(format=form) for name, form in _NUMBERS.items()}
+    overview = summaries.module_overview(findings)
+    section(summaries.modules_summary(findings).removesuffix("."))
+    choose = partial(_select_module_at, overview["Module"].tolist())
+    selectable_table(overview, "modules", "The modules", choose, column_config=config)
+    aside(f"{summaries.MODULE_TERMS} Click a row to select its module.")
+
+    section("Gene sets say what a module is")
+    if findings.enrichment:
+        prose(summaries.enrichment_summary(findings))
+        table = summaries.enrichment_overview(findings)
+        table = table[table["Module"] == results.view.module] if results.view.module else table
+        if len(table):
+            choose = partial(_select_module_at, table["Module"].tolist())
+            selectable_table(table, "sets", "The gene sets found", choose, column_config=config)
+    _gene_set_control()
+
+
+def _expression(results: Results) -> None:
+    shown = results.expression
+
+    def pick(place: int) -> None:
+        if place < 0:
+            select(module=-place)
+        elif place < shown.scores.size:
+            select([shown.scores.index[place // shown.scores.shape[1]]])
+
+    figure = expression_figure(shown, results.view.marked)
+    chart(figure, "genes-expression", expression_caption(results), on_pick=pick)
+    stops = ", ".join(f"{colour} {place:.0%}" for place, colour in COLOURS)
+    ramp = f'<i class="ramp" style="background: linear-gradient(to right, {stops})"></i>'
+    keys = [
+        f"<span>Standard deviations from the gene's mean</span><span>−{LIMIT}{ramp}+{LIMIT}</span>"
+    ]
+    for track in tracks_of(shown.facts):
+        swatches = (
+            f'<span><i style="background: {colour}"></i>{html.escape(level)}</span>'
+            for level, colour in track.key.items()
+        )
+        keys.append(f"<b>{html.escape(track.name)}</b>{''.join(swatches)}")
+    st.html("".join(f'<div class="colour-key compact">{key}</div>' for key in keys))
+    aside(
+        f"{expression_caption(results)}. Rows are genes and columns are samples, each clustered. "
+        "**Click a row** to select its gene, or a numbered stripe for its module."
+    )
+
+
+def _select_module_at(numbers: list[int], row: int) -> None:
+    select(module=numbers[row])
+
+
+def _gene_set_control() -> None:
+    if problem := st.session_state.pop("gene_set_problem", None):
+        st.error(plain(problem))
+    if file := upload.gene_set_file():
+        st.button(f"Stop using {plain(file.name)}", on_click=upload.use_gene_sets, args=(None,))
+    label = "A GMT file, such as one of MSigDB's or Reactome's. It is sent nowhere else"
+    upload.uploader(label, "gene-set-uploader", upload.use_gene_sets)

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import mcd
+from mcd.analysis import difference_test
+from mcd.analysis.differences import find_differences
+from tests.analysis import tables
+from tests.analysis.tables import dataset, rewired_classes
+
+CENTRED = mcd.Recipe(center_classes=True)
+
+
+@pytest.mark.parametrize("sizes", [(50, 50), (50, 30, 50)])
+def test_most_true_differences_are_found_at_the_stated_rate(sizes):
+    found, false = np.mean([tables.true_and_false_differences(s, sizes) for s in range(8)], axis=0)
+    assert found >= 0.6
+    assert false <= 0.16
+
+
+def tied(rng):
+    X = np.vstack([tables.sparse_counts(rng, n, 40) for n in (12, 50)])
+    return dataset(X, np.repeat(["a", "b"], [12, 50]))
+
+
+@pytest.mark.parametrize(
+    "make", [lambda r: rewired_classes(r, (6, 8), 0), lambda r: rewired_classes(r, r=0), tied]
+)
+def test_equal_correlations_seldom_differ(make):
+    found = [find_differences(make(np.random.default_rng(s)), None, 0.05) for s in range(15)]
+    assert sum(each.n_found > 0 for each in found) <= stats.binom.isf(0.01, 15, 0.05)
+
+
+def test_a_module_that_one_class_lacks_differs_and_a_shared_one_does_not():
+    data = rewired_classes(np.random.default_rng(0), (60, 60), r=0.8)
+    found = mcd.explore(data, CENTRED)
+    table = found.module_differences.set_index("module")
+    rewired, shared = table.loc[found.modules["g0"]], table.loc[found.modules["g20"]]
+    assert rewired["q"] < 0.01 < shared["q"]
+    ranked = data.values[data.classes == "a"].loc[:, found.modules == found.modules["g0"]]
+    m = ranked.shape[1]
+    assert rewired["in a"] == pytest.approx((ranked.corr("spearman").sum().sum() - m) / m / (m - 1))
+    first = found.differences.iloc[0]
+    within = data.values.groupby(data.classes)[[first["source"], first["target"]]].corr()
+    assert [first["in a"], first["in b"]] == pytest.approx(within.iloc[::2, 1].tolist())
+
+
+def test_blocks_find_what_the_whole_does(monkeypatch):
+    data = rewired_classes(np.random.default_rng(0), (100, 100))
+    whole = find_differences(data, None, 0.01).pairs
+    monkeypatch.setattr(difference_test, "_SIDE", 8)
+    parts = find_differences(data, None, 0.01, n_jobs=2).pairs
+    assert whole.iloc[:55, :2].equals(parts.iloc[:55, :2])
+
+
+def test_classes_too_small_to_test_are_named():
+    rng = np.random.default_rng(0)
+    found = mcd.explore(rewired_classes(rng, (50, 50, 3)))
+    assert "in c" not in found.differences
+    assert len(found.differences)
+    assert any("fewer in 'c'. The others" in text for text in found.cautions)
+    found = mcd.explore(rewired_classes(rng, (30, 3)))
+    assert found.differences.empty
+    assert {"source", "target", "q"} <= set(found.differences)
+    assert any("fewer in 'b'. So none" in text for text in found.cautions)
+    assert mcd.explore(rng.normal(size=(20, 5))).differences is None

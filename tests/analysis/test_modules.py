@@ -1,0 +1,129 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+from sklearn.metrics import adjusted_rand_score
+from sklearn.preprocessing import scale
+
+import mcd
+from mcd.analysis.expression_map import expression_map
+from mcd.analysis.modules.associations import association
+from mcd.data.covariates import basis_for
+from tests.analysis import tables
+from tests.analysis.tables import dataset, equicorrelated, planted_modules
+
+PLAIN = mcd.Recipe()
+
+
+def test_planted_modules_are_found_and_noise_is_left_out():
+    indices, strays = [], []
+    for seed in range(12):
+        X, truth = planted_modules(np.random.default_rng(seed), 50)
+        labels = mcd.explore(X, random_state=seed).modules.to_numpy()
+        indices.append(adjusted_rand_score(truth, labels))
+        strays.append(np.mean(labels[truth == 0] > 0))
+    assert np.mean(indices) >= 0.9
+    assert np.mean(strays) < 0.03
+
+
+@pytest.mark.parametrize("n", [6, 15, 60])
+@pytest.mark.parametrize("counts", [False, True])
+def test_pure_noise_has_no_module(n, counts):
+    for rng in map(np.random.default_rng, range(3)):
+        X = tables.sparse_counts(rng, n, 120) if counts else rng.normal(size=(n, 120))
+        assert not mcd.explore(X, PLAIN).modules.any()
+
+
+def test_without_a_module_every_part_is_empty_and_says_why():
+    noise = dataset(np.random.default_rng(0).normal(size=(20, 30)), ["a", "b"] * 10)
+    found = mcd.explore(noise, gene_sets={"set": ["g1", "g2", "g3"]})
+    parts = (found.module_summary, found.scores, found.traits, found.enrichment)
+    assert all(part.empty for part in (*parts, found.module_differences))
+    assert any("No module" in text and "gene sets" in text for text in found.cautions)
+
+
+def test_modules_are_signed_and_a_large_one_stays_whole():
+    X = equicorrelated(np.random.default_rng(0), 40, 230, r=0.5) * np.repeat([1, -1], [200, 30])
+    labels = mcd.explore(X).modules.to_numpy()
+    assert labels.max() == 2
+    assert np.mean(labels == np.repeat([1, 2], [200, 30])) > 0.95
+
+
+def test_related_modules_are_parted():
+    rng = np.random.default_rng(0)
+    X = np.hstack([equicorrelated(rng, 150, 8, r=0.4) for _ in range(2)])
+    labels = mcd.explore(X + 0.7 * rng.normal(size=(150, 1))).modules
+    assert adjusted_rand_score(np.repeat([1, 2], 8), labels) == 1
+
+
+def test_scores_memberships_hubs_and_stability():
+    rng = np.random.default_rng(1)
+    X = np.hstack([equicorrelated(rng, 60, 12, 0.7), equicorrelated(rng, 60, 8, 0.3)])
+    found = mcd.explore(tables.frame(X))
+    score = scale(scale(X)[:, found.modules == 1].mean(axis=1))
+    assert_allclose(found.scores[1], score)
+    assert_allclose(found.memberships[1], [np.corrcoef(x, score)[0, 1] for x in X.T])
+    summary = found.module_summary
+    assert summary.loc[1, "hubs"].split(", ") == found.memberships[1].nlargest(5).index.tolist()
+    assert summary.loc[1, "stability"] > 0.95 > summary.loc[2, "stability"] > 0
+
+
+def test_a_module_goes_with_the_facts_that_drive_it_and_no_other():
+    rng, is_ill = np.random.default_rng(0), np.arange(60) % 2
+    age = rng.uniform(20, 70, 60)
+    X = np.hstack([equicorrelated(rng, 60, size, 0.6) for size in (15, 10)])
+    X += np.outer(is_ill, np.arange(25) < 15) * 2 - np.outer(age, np.arange(25) >= 15) / 15
+    facts = {"age": np.where(np.arange(60) < 3, np.nan, age), "lane": list("abcde") * 12}
+    data = dataset(X, np.where(is_ill, "ill", "well"), **facts)
+    for recipe in (PLAIN, mcd.Recipe(center_classes=True)):
+        traits = mcd.explore(data, recipe).traits
+        related = traits[traits["q"] < 0.01].sort_values("module")
+        assert len(traits) == 6
+        assert related["relation"].tolist() == ["highest in ill", "falls with it"]
+    chosen = mcd.explore(data, mcd.Recipe(screening="class", count=15))
+    assert "kind" not in set(chosen.traits["fact"])
+
+
+@pytest.mark.parametrize("n", [6, 40])
+def test_p_values_of_traits_hold_on_noise_and_match_kruskal(n):
+    rng, groups = np.random.default_rng(0), pd.Series(list("ab") * (n // 2))
+    ranks = stats.rankdata(rng.normal(size=(n, 400)), axis=0)
+    p = association(ranks, basis_for([groups], n), rng)[1]
+    assert np.mean(p <= 0.05) < 0.08
+    exact = stats.mannwhitneyu(ranks[::2], ranks[1::2], method="exact").pvalue
+    assert_allclose(p, exact, atol=0.04)
+
+
+def test_enrichment_is_fishers_test_on_the_analysed_genes():
+    X = np.hstack([equicorrelated(np.random.default_rng(k), 60, 15, 0.6) for k in range(2)])
+    frame = tables.frame(X).assign(**{"g0 (2)": X[:, 0] + X[:, 1]})
+    sets = {"first": [f"G{k}" for k in (*range(8), 20, 99)], "mixed": ["g1", "g16", "g17"], "a": []}
+    found = mcd.explore(frame, gene_sets=sets)
+    best = found.enrichment.iloc[0]
+    assert best[["module", "gene_set", "overlap", "set_size"]].tolist() == [1, "first", 8, 9]
+    fisher = stats.fisher_exact([[8, 1], [7, 14]], alternative="greater").pvalue
+    assert best["q"] == pytest.approx(4 * fisher)
+    assert mcd.explore(frame).enrichment is None
+    mouse = mcd.explore(frame, gene_sets={"other": ["x", "y", "z"]})
+    assert any("gene sets were not used" in text for text in mouse.cautions)
+
+
+def test_the_blood_cells_markers_fall_into_four_modules():
+    data = mcd.load_pbmc()
+    modules = mcd.explore(data).modules
+    markers = [["CD79A", "CD79B", "MS4A1"], ["CD3D", "CD3E"], ["NKG7", "GNLY"], ["LYZ", "CST3"]]
+    homes = [set(modules[genes]) for genes in markers]
+    assert data.values.shape == (700, 765)
+    assert modules.index.tolist() == data.names
+    assert all(len(home) == 1 for home in homes)
+    assert len(set().union(*homes) - {0}) == 4
+
+
+def test_the_map_keeps_modules_together_and_facts_with_their_samples():
+    data = tables.batches_and_ages(np.random.default_rng(0), p=30)
+    shown = expression_map(data, data.names, pd.Series(np.arange(30) % 3, data.names))
+    assert np.count_nonzero(np.diff(shown.modules)) == 2
+    assert shown.facts.index.equals(shown.scores.columns)
+    assert (shown.facts["batch"] != shown.facts["batch"].shift()).sum() == 3
+    assert_allclose(shown.scores.loc["g4", data.values.index], scale(data.values["g4"]))
