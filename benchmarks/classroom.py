@@ -21,15 +21,15 @@ from tests.visitor import arrive
 WALK = {
     "home": None,
     "data": None,
-    "cholesky": "Next",
+    "cholesky": None,
     "orders": "Shuffle once",
-    "admm": "Make the floor bind",
+    "admm": "Back to the paper's ν",
     "bic": None,
     "compare": None,
     "simulation": None,
     "genes": None,
 }
-PAGES_WITH_THE_ERROR = ("home", "bic", "compare")
+PAGES_WITH_THE_ERROR = ("home", "bic")
 LONG_SIMULATION = {"sim_models": "1,2,3,4,5", "sim_p": 100, "sim_replicates": 200}
 ROUND_LIMIT_SECONDS = 300
 

@@ -10,12 +10,13 @@ from mcd.estimators.fitting import variance_ratio
 from mcd.plots.heatmaps import colour_limit, heatmap
 from mcd.plots.tuning import bic_figure, loss_path_figure, nonzero_figure, tuning_figure
 from mcd.studies.sweep import estimates_along, losses_along
+from mcd.ui.framework import loans
 from mcd.ui.framework.cache import cached_with_progress, confirmed
 from mcd.ui.framework.chart import chart
 from mcd.ui.framework.player import array_track, cursor_track, player
-from mcd.ui.framework.text import aside, claim, prose, section
+from mcd.ui.framework.text import aside, claim, counted, prose, section
 from mcd.ui.shared.data_source import announced_data
-from mcd.ui.shared.fit_settings import REFIT
+from mcd.ui.shared.fit_settings import PENALTY, REFIT
 from mcd.ui.shared.fits import (
     cross_validation_curve,
     ensemble_fit,
@@ -39,6 +40,12 @@ assert path is not None  # the app never gives the estimator a fixed λ
 curve, held_out = path.as_curve(), cross_validation_curve(data)
 index, penalties = grid_index(tuned), path.penalties.tolist()
 penalty = penalties[index]
+
+
+def move_to(place: int) -> None:
+    with loans.on_loan("sweep"):
+        set_grid_index(tuned, place)
+
 
 choices = {"BIC minimum": curve.best_index}
 if held_out is not None:
@@ -68,14 +75,14 @@ if len(data.names) <= ANIMATED_VARIABLES:
 player(
     "Penalty λ",
     [
-        f"λ = {value:.3g} · {path.nonzero_pairs[i]:,} non-zero pairs · "
+        f"λ = {value:.3g} · {counted(path.nonzero_pairs[i], 'non-zero pair')} · "
         + ("all but singular" if path.singular[i] else f"BIC {path.bic[i]:.2f}")
         + ("" if table is None else f" · error {table['F'].iloc[i]:.2f}")
         for i, value in enumerate(penalties)
     ],
     index,
     tracks,
-    on_rest=lambda frame: set_grid_index(tuned, frame),
+    on_rest=move_to,
 )
 curves, picture = st.columns([3, 2], gap="medium")
 with curves:
@@ -86,12 +93,20 @@ with curves:
                 f"{name}: λ = {penalties[place]:.3g}",
                 type="primary" if place == index else "secondary",
                 key=f"go-{name}",
-                on_click=set_grid_index,
-                args=(tuned, place),
+                on_click=move_to,
+                args=(place,),
             )
+        if loans.is_lent("sweep", PENALTY.key):
+            st.button("Keep this λ on other pages", on_click=loans.keep, args=("sweep",))
 with picture:
     limit = colour_limit([as_shown(tuned.ensemble.average_)])
-    tile(Tile("estimate", "The estimate", heatmap(as_shown(fit.covariance), data.names, limit)))
+    tile(
+        Tile(
+            "estimate",
+            "Order-averaged estimate",
+            heatmap(as_shown(fit.covariance), data.names, limit),
+        )
+    )
     colour_key(limit, "Correlation" if truth is None else "Covariance")
 
 for note in curve.notes:
@@ -101,10 +116,11 @@ if curve.on_edge:
     st.warning(f"BIC's minimum is at the edge of the grid: it prefers {end}.")
 if table is not None:
     errors = table["F"]
+    chosen, at_least = path.nonzero_pairs[[curve.best_index, choices["Least error"]]]
     st.markdown(
         f"At BIC's choice the error is **{errors.iloc[curve.best_index]:.2f}** with "
-        f"{path.nonzero_pairs[curve.best_index]:,} pairs. The least error on the path is "
-        f"**{errors.min():.2f}**, with {path.nonzero_pairs[choices['Least error']]:,}."
+        f"{counted(chosen, 'pair')}. The least error on the path is **{errors.min():.2f}**, with "
+        f"{at_least:,}." + " BIC has given up some error for zeros." * int(chosen < at_least)
     )
 prose(
     "The **penalty λ** moves every covariance toward zero by that much. **BIC**, the Bayesian "
@@ -114,8 +130,8 @@ prose(
 )
 aside(
     f"The estimated variances average {variance_ratio(fit.covariance, data.values):.0%} of the "
-    "sample variances. L D L′ loses some, because lasso residuals are correlated; our refit, in "
-    "the sidebar, restores most of it."
+    "sample variances. L D L′ tends to lose some, because lasso residuals are correlated; our "
+    "refit and rescaling, in the sidebar, restore it."
 )
 
 grid = st.grid(2 + (table is not None), min_column_width=280)
@@ -128,7 +144,7 @@ if held_out is not None:
         chart(tuning_figure(held_out, penalty), "held-out", "Held-out misfit along λ")
 if table is not None:
     with grid.cell():
-        section("So does each loss")
+        section("Each loss has its own best λ")
         chart(loss_path_figure(table, penalty), "losses", "The five losses along λ")
     aside("  \n".join(f"**{name}** · {meaning}." for name, meaning in LOSS_MEANINGS.items()))
 end_page()

@@ -6,11 +6,13 @@ from mcd.plots.heatmaps import colour_limit, heatmap
 from mcd.plots.regressions import fit_figure, held_out_figure, path_figure
 from mcd.studies.regressions import hand_example
 from mcd.ui.framework.chart import chart
-from mcd.ui.framework.text import aside, claim, plain, prose
+from mcd.ui.framework.text import aside, claim, counted, plain, prose, section
 from mcd.ui.learn.cholesky import regression_steps as controls
 from mcd.ui.shared.data_source import announced_data
 from mcd.ui.shared.fit_settings import STANDARDIZE
 from mcd.ui.shared.heatmap_tiles import Tile, colour_key, tiles
+from mcd.ui.shared.sketches import contents
+from mcd.ui.shared.sketches.embedding import sketch
 from mcd.ui.shell import end_page, enter_page
 
 enter_page()
@@ -20,7 +22,12 @@ data = announced_data(hand_example() if by_hand else None)
 controls.walk_controls(data)
 walk = controls.current_walk(data)
 p, lasso = len(walk.names), controls.lasso_setting().value
-step = controls.step_controls(p)
+if by_hand:
+    step = min(controls.STEP.value, p)
+    sketch(contents.regressions(walk, step), on_step=controls.STEP.set)
+    section("With the lasso, L D L′ departs from S" if lasso else "L D L′ multiplies back to S")
+else:
+    step = controls.step_controls(p)
 regression = controls.current_regression(data, step)
 
 name = plain(regression.name)
@@ -60,7 +67,7 @@ else:
     scale = "standardised, and " * STANDARDIZE.value
     aside(f"The variables are {scale}drawn in the order of the regressions.")
 
-if len(regression.grid):
+if len(regression.grid) and (lasso or not by_hand):
     grid = st.grid(3, min_column_width=240)
     figures = {
         f"Regressing {name}": fit_figure(regression),
@@ -71,7 +78,8 @@ if len(regression.grid):
         with grid.cell():
             st.markdown(f"**{title}**")
             chart(figure, f"regression-{number}", title)
-    kept = f"leaves {(regression.coefficients == 0).sum()} of {step - 1} coefficients at zero"
+    zeros = (regression.coefficients == 0).sum()
+    kept = f"leaves {zeros} of {counted(step - 1, 'coefficient')} at zero"
     st.markdown(
         f"Cross-validation chose η = {regression.penalty:.3g}, the upright line, which {kept}."
         if lasso

@@ -4,8 +4,8 @@ import streamlit as st
 
 from mcd.estimators.methods import METHODS
 from mcd.ui.framework import settings
-from mcd.ui.framework.text import claim, prose, section
-from mcd.ui.learn.compare import scores
+from mcd.ui.framework.text import aside, claim, prose, section
+from mcd.ui.learn.compare import scores, verdicts
 from mcd.ui.learn.compare.ranking import held_out_ranking
 from mcd.ui.learn.compare.views import show_view
 from mcd.ui.shared.data_source import SEED, announced_data
@@ -17,7 +17,7 @@ from mcd.ui.shell import end_page, enter_page
 SHUFFLED = settings.flag("shuffle")
 
 enter_page()
-claim("Banding needs the right order; thresholding can break the matrix")
+restate = claim(verdicts.BETS)
 data = announced_data()
 chooser, switch = st.columns([7, 2], vertical_alignment="bottom")
 with chooser:
@@ -43,7 +43,14 @@ with st.container():
         caution_if_misleading(fit, given)
 if not fits:
     st.stop()
+restate(verdicts.heading(fits))
 show_view(fits, given, data.names)
+if given.truth is not None:
+    st.markdown(verdicts.account(fits, given.truth))
+if shuffled:
+    aside(
+        "The methods saw the variables shuffled, so a band near their diagonal is scattered here."
+    )
 
 section("The scores")
 scores.score_table(fits, given)

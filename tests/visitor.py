@@ -64,7 +64,7 @@ class Visitor:
     def errors(self):
         alerts = [alert.body for alert in self._all("alert") if alert.format == Alert.ERROR]
         components = {each.component_name for each in self._all("bidi_component")}
-        blank = [] if "mcd_chart" in components else [f"No figure on /{self.page}"]
+        blank = [] if components & {"mcd_chart", "mcd_deck"} else [f"No figure on /{self.page}"]
         return [exception.message for exception in self._all("exception")] + alerts + blank
 
     def _all(self, kind):

@@ -10,7 +10,7 @@ from mcd.studies.convergence import MAX_ITERATIONS, AdmmTrace
 
 def residual_figure(result: AdmmResult, index: int) -> go.Figure:
     iterations = np.arange(1, result.n_iter + 1)
-    residuals = {"Primal": result.primal_residuals, "Dual": result.dual_residuals}
+    residuals = {"Gap (primal)": result.primal_residuals, "Move (dual)": result.dual_residuals}
     traces = [
         go.Scatter(
             x=iterations,
@@ -24,12 +24,13 @@ def residual_figure(result: AdmmResult, index: int) -> go.Figure:
     ]
     traces.append(level("Tolerance", [0, result.n_iter + 1], result.tolerance))
     y = axis("Residual", type="log")
-    return xy_figure(traces, axis("Iteration"), y, height=300, shapes=[cursor(index + 1)])
+    return xy_figure(traces, axis("Iteration"), y, height=260, shapes=[cursor(index + 1)])
 
 
 def eigenvalue_figure(trace: AdmmTrace, index: int, floor: float) -> go.Figure:
-    """Σ's and Φ's eigenvalues, on an axis that stays still from one iteration to the next."""
-    sigma, phi = trace.sigma_eigenvalues[index], trace.phi_eigenvalues[index]
+    """Σ's and Φ's eigenvalues, on an axis that stays still from one half step to the next."""
+    steps = trace.half_steps
+    sigma, phi = steps[index].sigma_eigenvalues, steps[index].phi_eigenvalues
     ranks = np.arange(1, len(sigma) + 1)
     ring = {"color": BLUE, "symbol": "circle-open", "size": 9}
     traces = [
@@ -39,11 +40,11 @@ def eigenvalue_figure(trace: AdmmTrace, index: int, floor: float) -> go.Figure:
     ]
     lowest = min(0.0, float(trace.result.min_eigenvalues.min()))
     # A few large eigenvalues would flatten the ones that meet the floor.
-    spectra = (trace.phi_eigenvalues[0], trace.phi_eigenvalues[-1])
+    spectra = (steps[0].phi_eigenvalues, steps[-1].phi_eigenvalues)
     highest = max(min(values.max(), 3 * np.quantile(values, 0.75)) for values in spectra)
     margin = 0.06 * (highest - lowest)
     y = axis("Eigenvalue", range=[lowest - margin, highest + margin])
-    return xy_figure(traces, axis("Rank, smallest first"), y, height=300)
+    return xy_figure(traces, axis("Rank, smallest first"), y, height=260)
 
 
 def tau_figure(counts: dict[float, int | None], tau: float) -> go.Figure:
@@ -63,4 +64,4 @@ def tau_figure(counts: dict[float, int | None], tau: float) -> go.Figure:
     ]
     x = axis("Step size τ", type="log", tickvals=list(counts))
     y = axis("Iterations to converge", rangemode="tozero")
-    return xy_figure(traces, x, y, height=280, shapes=[cursor(tau)])
+    return xy_figure(traces, x, y, height=260, shapes=[cursor(tau)])

@@ -23,6 +23,13 @@ SIGNED: ColourScale = [
     (0.85, "rgba(222,98,0,0.88)"),
     (1.0, "rgba(190,62,0,1)"),
 ]
+# For a difference that only tends to zero, and should be seen to vanish.
+_FADING: ColourScale = [
+    *SIGNED[:2],
+    (0.5 - _HAIR, "rgba(15,127,196,0)"),
+    (0.5 + _HAIR, "rgba(230,110,10,0)"),
+    *SIGNED[-2:],
+]
 MAGNITUDE: ColourScale = [
     (0.0, _BLANK),
     (_HAIR, "rgba(142,82,190,0.1)"),
@@ -63,6 +70,10 @@ def heatmap(
     )
 
 
+def gap_heatmap(difference: np.ndarray, names: Sequence[str], limit: float) -> go.Figure:
+    return _matrix_figure(difference, names, False, zmin=-limit, zmax=limit, colorscale=_FADING)
+
+
 def magnitude_heatmap(matrix: Floats, names: Sequence[str], limit: float) -> go.Figure:
     return _matrix_figure(matrix, names, False, zmin=0, zmax=limit, colorscale=MAGNITUDE)
 
@@ -79,6 +90,7 @@ def support_heatmap(estimate: Floats, truth: Floats, names: Sequence[str]) -> go
         zmin=0,
         zmax=3,
         colorscale=[(kind / 3, colour) for kind, colour in enumerate(colours)],
+        colorbar={"tickvals": [0, 1, 2, 3], "ticktext": ["zero", *SUPPORT_COLOURS]},
         text=np.array(["zero", *SUPPORT_COLOURS])[kinds],
         hovertemplate="%{y} and %{x}<br>%{text}<extra></extra>",
     )

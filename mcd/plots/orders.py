@@ -16,7 +16,7 @@ def error_spread_figure(study: OrderStudy, measure: str) -> go.Figure:
     average = go.Scatter(
         x=numbers,
         y=study.average_errors,
-        name="Average so far",
+        name="Mean so far",
         mode="lines+markers" if study.count == 1 else "lines",
         line={"color": BLUE, "width": 3},
     )
@@ -37,5 +37,5 @@ def settling_figure(study: OrderStudy) -> go.Figure:
         traces.append(go.Scatter(x=numbers, y=expected, name="∝ 1 / M", mode="lines", line=line))
     else:
         traces.append(level("No change", [1, max(study.count, 2)], 0))
-    y = axis("Move of the average (% of its size)", rangemode="tozero")
+    y = axis("Move of the mean (% of its size)", rangemode="tozero")
     return xy_figure(traces, axis("Orders averaged, M"), y)

@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from mcd.core import admm
-from mcd.core.runtime.arrays import Floats, Progress, soft_threshold
+from mcd.core.runtime.arrays import Floats, Progress, count_nonzero_pairs, soft_threshold
 from mcd.core.runtime.warning_log import collect_warnings
 
 MAX_ITERATIONS = admm.FIXED_TAU_ITERATIONS
@@ -17,37 +18,68 @@ TAUS = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0)
 SHOWN_VARIABLES = 100
 
 
+class HalfStep(NamedTuple):
+    """Both copies just after one of them has moved: first Φ, then Σ."""
+
+    iteration: int
+    moved_phi: bool
+    phi: np.ndarray
+    sigma: np.ndarray
+    phi_eigenvalues: np.ndarray
+    sigma_eigenvalues: np.ndarray
+    phi_pairs: int
+    sigma_pairs: int
+    gap: float
+    """‖Φ − Σ‖."""
+
+
 @dataclass(frozen=True)
 class AdmmTrace:
-    """Entry i of each sequence belongs to iteration i + 1.
+    """A run of ADMM, kept for playing back.
 
-    To bound memory, the matrices cover the first `SHOWN_VARIABLES` only, and an iteration that
+    To bound memory, the matrices cover the first `SHOWN_VARIABLES` only, and a step that
     changes no entry visibly shares the previous one's array.
     """
 
     result: admm.AdmmResult
-    sigmas: list[np.ndarray]
-    phis: list[np.ndarray]
-    sigma_eigenvalues: list[np.ndarray]
-    phi_eigenvalues: list[np.ndarray]
     unconstrained_eigenvalue: float
     """The smallest eigenvalue that the solution would have without the floor."""
+    half_steps: list[HalfStep]
+    """Two for each iteration."""
 
 
 def trace_admm(
     center: Floats, penalty: float, floor: float, tau: float, progress: Progress | None = None
 ) -> AdmmTrace:
-    tracks: tuple[list[np.ndarray], ...] = ([], [], [], [])
+    steps: list[HalfStep] = []
+    shown = (slice(SHOWN_VARIABLES),) * 2
+    previous_sigma = center
+    sigma, sigma_eigenvalues = _compact(center[shown]), _compact(np.linalg.eigvalsh(center))
+    pairs = count_nonzero_pairs(center)
+    start = HalfStep(0, False, sigma, sigma, sigma_eigenvalues, sigma_eigenvalues, pairs, pairs, 0)
 
     def record(step: admm.Iterate) -> None:
-        shown = slice(SHOWN_VARIABLES)
-        values = (step.sigma[shown, shown], step.phi[shown, shown])
-        spectra = (np.linalg.eigvalsh(step.sigma), np.linalg.eigvalsh(step.phi))
-        for track, value in zip(tracks, values + spectra, strict=True):
-            unchanged = track and _looks_the_same(value, track[-1])
-            track.append(track[-1] if unchanged else value.astype(np.float32))
+        nonlocal previous_sigma
+        last = steps[-1] if steps else start
+        first = last._replace(
+            iteration=last.iteration + 1,
+            moved_phi=True,
+            phi=_compact(step.phi[shown], last.phi),
+            phi_eigenvalues=_compact(np.linalg.eigvalsh(step.phi), last.phi_eigenvalues),
+            phi_pairs=count_nonzero_pairs(step.phi),
+            gap=float(np.linalg.norm(step.phi - previous_sigma)),
+        )
+        second = first._replace(
+            moved_phi=False,
+            sigma=_compact(step.sigma[shown], last.sigma),
+            sigma_eigenvalues=_compact(np.linalg.eigvalsh(step.sigma), last.sigma_eigenvalues),
+            sigma_pairs=count_nonzero_pairs(step.sigma),
+            gap=step.primal_residual,
+        )
+        steps.extend([first, second])
+        previous_sigma = step.sigma
         if progress:
-            progress(len(tracks[0]), MAX_ITERATIONS)
+            progress(second.iteration, MAX_ITERATIONS)
 
     with collect_warnings():  # the result says whether it converged
         result = admm.solve_admm(
@@ -60,8 +92,7 @@ def trace_admm(
             callback=record,
         )
     smallest = float(np.linalg.eigvalsh(soft_threshold(center, penalty))[0])
-    sigmas, phis, sigma_eigenvalues, phi_eigenvalues = tracks
-    return AdmmTrace(result, sigmas, phis, sigma_eigenvalues, phi_eigenvalues, smallest)
+    return AdmmTrace(result, smallest, steps)
 
 
 def iterations_against_tau(
@@ -87,6 +118,10 @@ def binding_floor(center: Floats, penalty: float) -> float:
     floor = max(np.quantile(eigenvalues, 0.15), 1.2 * eigenvalues[0], 0.05 * eigenvalues.mean())
     unit = 10.0 ** (math.floor(math.log10(floor)) - 1)
     return float(f"{math.ceil(floor / unit) * unit:.2g}")
+
+
+def _compact(new: np.ndarray, old: np.ndarray | None = None) -> np.ndarray:
+    return old if old is not None and _looks_the_same(new, old) else new.astype(np.float32)
 
 
 def _looks_the_same(new: np.ndarray, old: np.ndarray) -> bool:

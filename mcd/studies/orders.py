@@ -19,7 +19,7 @@ from mcd.core.runtime.arrays import (
 from mcd.data.dataset import Dataset
 from mcd.estimators.base import shuffled_folds
 
-LATEST_KEPT = 4
+LATEST_KEPT = 3
 # Least squares leaves rounding error where S has an exact zero; this is far above that error.
 _ROUNDING = 1e-9
 
@@ -55,6 +55,10 @@ class OrderStudy:
         """Each entry's standard deviation across the orders."""
         spread, scale = np.sqrt(self.squared_deviations / self.count), np.diag(self.average) ** 0.5
         return np.where(spread > _ROUNDING * np.outer(scale, scale), spread, 0.0)
+
+    @property
+    def orders_differ(self) -> bool:
+        return bool(self.spread.any())
 
     @property
     def zero_disagreement(self) -> Floats:

@@ -19,6 +19,7 @@ from mcd.ui.learn.scenes import DATA_KEYS, SCENES
 from mcd.ui.shared import route
 from mcd.ui.shared.data_source import SEED, source_controls
 from mcd.ui.shared.fit_settings import estimator_controls
+from mcd.ui.shared.keeping import forget_control, keep_work
 from mcd.ui.shared.upload import give_up_failed_file
 
 
@@ -46,6 +47,7 @@ PAGES = {
     "simulation": Page(
         "learn", "Simulation", "Rerun the paper's tables, and see where they do not hold."
     ),
+    "talk": Page("learn", "Talk", "Give the whole idea in ten slides, from a clicker."),
     "data": Page("analyse", "Data", "Choose a model or an example, or upload your own table."),
     "samples": Page(
         "analyse", "Samples", "Look for outliers, twins and batches before trusting a correlation."
@@ -66,21 +68,12 @@ def run_app() -> None:
     st.session_state["page"] = page.url_path or "home"
     scene = SCENES.get(st.session_state["page"], {})
     scenes.enter(st.session_state["page"], scene, together=DATA_KEYS)
+    keep_work(opens_on_upload=PAGES[st.session_state["page"]].route == "analyse")
     give_up_failed_file()
     style = asset("app.css") + (asset("presenting.css") if PRESENTING.value else "")
     st.html(f"<style>{style}</style>")
-    with st.sidebar:
-        if st.session_state["page"] not in ("data", "simulation"):
-            source_controls()
-        if st.session_state["page"] == "genes":
-            route.route_control()
-        if st.session_state["page"] == "simulation":
-            st.caption("This page draws its own samples. Your data are kept for the other pages.")
-        elif route.needs_estimator_controls(st.session_state["page"]):
-            estimator_controls()
-        elif st.session_state["page"] == "genes":
-            route.fdr_control()
-        PRESENTING.control(st.toggle, "Presentation mode", help="Large type and no prose.")
+    if st.session_state["page"] != "talk":  # slides need the whole width, and no settings
+        _sidebar()
     show_settings_in_address(if_none={SEED.key: str(SEED.default)} if scene else {})
     _warm_up()
     st.session_state["shell_has_run"] = True
@@ -120,6 +113,22 @@ def _link_to_every_page() -> None:
         with grid.cell(), st.container(gap=None):
             st.page_link(f"pages/{name}.py", label=f"**{title} →**")
             st.caption(summary)
+
+
+def _sidebar() -> None:
+    with st.sidebar:
+        if st.session_state["page"] not in ("data", "simulation"):
+            source_controls()
+        if st.session_state["page"] == "genes":
+            route.route_control()
+        if st.session_state["page"] == "simulation":
+            st.caption("This page draws its own samples. Your data are kept for the other pages.")
+        elif route.needs_estimator_controls(st.session_state["page"]):
+            estimator_controls()
+        elif st.session_state["page"] == "genes":
+            route.fdr_control()
+        PRESENTING.control(st.toggle, "Presentation mode", help="Large type and no prose.")
+        forget_control()
 
 
 def _navigation() -> StreamlitPage:

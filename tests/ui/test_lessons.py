@@ -6,14 +6,14 @@ from mcd.ui.shell import PAGES, lesson_of
 from tests.pages import click, open_page, rerun, words
 
 CLAIMS = {
-    "home": ["The ensemble", "It is about the same", "The sample covariance"],
+    "home": ["The order-averaged estimate", "It is about the same", "The sample covariance"],
     "data": ["Fewer than 20", "About a quarter", "They strengthen"],
     "cholesky": ["L and D, but not L D L′", "Fewer", "It runs out: the last entries are zero"],
     "orders": ["Not at all", "Nearly all", "Fewer"],
     "admm": ["At 0.6", "Only the number of iterations", "No"],
     "bic": ["Larger", "It shrinks", "It falls"],
     "compare": ["Banding's", "No, it is indefinite", "POET"],
-    "simulation": ["The proposed method", "It about triples", "Undefined"],
+    "simulation": ["The order-averaged estimate", "It about triples", "Undefined"],
     "samples": ["Yes", "Hardly", "Hardly any"],
     "genes": ["Among the least", "Nearly all", "No, it has fewer"],
 }
@@ -32,7 +32,7 @@ def test_experiments_come_out_as_claimed(page, seed):
         assert answer.value.startswith(f"**{claim}.**")
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", sorted(PAGES.keys() - {"talk"}))
 def test_every_page_has_a_lesson_whose_experiments_are_all_checked(page):
     assert 2 <= len(lesson_of(page).experiments) == len(CLAIMS[page])
 

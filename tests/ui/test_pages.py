@@ -9,7 +9,7 @@ from mcd.core import cholesky
 from mcd.ui.shell import PAGES
 from tests.pages import click, figures, open_page, rerun, words
 
-DATA_PAGES = [page for page in PAGES if page != "simulation"]
+DATA_PAGES = [page for page in PAGES if page not in ("simulation", "talk")]
 
 
 def widget(app, kind, label):
@@ -79,12 +79,12 @@ def test_moving_the_penalty_or_refitting_fits_no_order_again(orders_fitted):
 def test_a_shuffle_fits_one_more_order(orders_fitted):
     app = open_page("orders", seed=502)
     orders_fitted.clear()
-    assert "Order 21" in words(click(app, "Shuffle once"))
+    assert "across 21 orders" in words(click(app, "Shuffle once"))
     assert len(orders_fitted) == 1
 
 
 @pytest.mark.parametrize(
-    "link", [{}, {"source": "example", "example_count": 30}, {"p": 1}], ids=str
+    "link", [{"seed": 0}, {"source": "example", "example_count": 30}, {"p": 1}], ids=str
 )
 def test_one_click_makes_the_floor_bind(link):
     app = open_page("admm", **link)
@@ -98,9 +98,8 @@ def test_bic_offers_three_choices_of_penalty():
 
 
 def test_the_hand_example_shows_its_arithmetic():
-    app = open_page("cholesky")
-    assert "B = 1.5 ε(A) + ε(B)" in words(app)
-    text = words(click(app, "Next"))
+    assert "B = 1.5 ε(A) + ε(B)" in words(open_page("cholesky", step=2))
+    text = words(open_page("cholesky", step=3))
     assert "C = −2 ε(B) + 0.5 ε(A) + ε(C)" in text
     assert "-16 / 8 = -2" in text
 

@@ -1,6 +1,6 @@
 """The small scripts and styles that run in the browser."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -29,7 +29,14 @@ def component(name: str, **sources: Any) -> Callable[..., object]:
     return st.components.v2.component(name, **sources)
 
 
-def show_settings_in_address() -> None:
+def show_settings_in_address(if_none: Mapping[str, str]) -> None:
+    """`if_none` spells out a default, for a page whose bare address would open a scene."""
     linked = {key: text for key, text in stored().items() if not key.startswith(UPLOAD_PREFIX)}
-    data = {"query": urlencode(linked, safe=","), "page": st.session_state["page"]}
+    data = {"query": urlencode(linked or if_none, safe=","), "page": st.session_state["page"]}
     component("mcd_address", js=_ADDRESS_SCRIPT)(key="address", data=data)
+
+
+def scroll_to(selector: str, occasion: str) -> None:
+    """Bring an element to the top of the window, once for each `occasion`."""
+    data = {"selector": selector, "occasion": occasion}
+    component("mcd_scroll", js=asset("scroll.js"))(key="scroll", data=data)

@@ -12,7 +12,8 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from mcd.ui.framework import settings
+from mcd.ui.framework import loans, settings
+from mcd.ui.framework.browser import scroll_to
 from mcd.ui.framework.text import section
 
 TRIED = settings.text("experiment", longest=30)
@@ -28,6 +29,8 @@ class Experiment:
     """The settings that it needs, where they differ from the defaults."""
     answer: Callable[[], tuple[int, str]]
     """Finds which guess is right, and the evidence, from the result under those settings."""
+    figure: str | None = None
+    """The key of the chart that shows the result, if it is not the page's first."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,21 @@ def show_lesson(page: str, lesson: Lesson) -> None:
     section("Predict, then try")
     grid = st.grid(len(lesson.experiments), min_column_width=250)
     for number, experiment in enumerate(lesson.experiments, start=1):
+        name = f"{page}-{number}"
         with grid.cell(), st.container(border=True):
-            _show_experiment(f"{page}-{number}", experiment)
+            st.radio(experiment.question, experiment.guesses, None, key=f"guess-{name}")
+            st.button("Try it", key=f"try-{name}", on_click=_set_up, args=(name, experiment))
+
+
+def show_outcome(page: str, lesson: Lesson) -> None:
+    """Pin the question on trial and its answer to the window, under the figure that shows it."""
+    for number, experiment in enumerate(lesson.experiments, start=1):
+        name = f"{page}-{number}"
+        if TRIED.value == name and _replaceable() == experiment.link:
+            if not loans.is_lent(TRIED.key, TRIED.key):  # it came in a link, and ends all the same
+                loans.replace(dict.fromkeys([*experiment.link, TRIED.key]))
+                _set_up(name, experiment)
+            _show_outcome(name, experiment)
 
 
 @cache
@@ -68,40 +84,29 @@ def _listing(function: Callable[..., object]) -> str:
     return highlight(source, PythonLexer(), HtmlFormatter(cssclass="listing"))
 
 
-def _show_experiment(name: str, experiment: Experiment) -> None:
-    guess = st.radio(experiment.question, experiment.guesses, None, key=f"guess-{name}")
-    if TRIED.value != name or _replaceable() != experiment.link:
-        st.button("Try it", key=f"try-{name}", on_click=_set_up, args=(name, experiment))
-        return
+def _show_outcome(name: str, experiment: Experiment) -> None:
     right, evidence = experiment.answer()
-    answer = experiment.guesses[right]
+    guess, answer = st.session_state.get(f"guess-{name}"), experiment.guesses[right]
     verdict = "" if guess is None else "As you said. " if guess == answer else "Not as you said. "
     reveal = st.success if guess in (None, answer) else st.warning
-    reveal(f"{verdict}**{answer}.** {evidence}")
-    st.caption("The figures above now show this. Another seed repeats the experiment.")
-    st.button("Back to my settings", key=f"leave-{name}", on_click=_restore)
+    with st.container(key="outcome", gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{experiment.question}**", width="stretch")
+            st.button("Back to my settings", key=f"leave-{name}", on_click=_restore)
+        reveal(f"{verdict}**{answer}.** {evidence}")
+        figure = f".st-key-{experiment.figure}" if experiment.figure else ".chart"
+        scroll_to(figure, occasion=f"{name} {st.session_state.get('tries', 0)}")
 
 
 def _replaceable() -> dict[str, str]:
     return {key: text for key, text in settings.stored().items() if not key.startswith(_KEPT)}
 
 
-def _replace_with(link: Mapping[str, str]) -> None:
-    for key in _replaceable():
-        del settings.stored()[key]
-    settings.stored().update(link)
-
-
 def _set_up(name: str, experiment: Experiment) -> None:
-    # Going from one experiment straight to another keeps the visitor's own settings in store.
-    if _replaceable() != st.session_state.get("experiment_link"):
-        st.session_state["own_settings"] = _replaceable()
-    st.session_state["experiment_link"] = dict(experiment.link)
-    _replace_with(experiment.link)
-    TRIED.set(name)
+    st.session_state["tries"] = st.session_state.get("tries", 0) + 1
+    with loans.on_loan(TRIED.key):
+        loans.replace({**dict.fromkeys(_replaceable()), **experiment.link, TRIED.key: name})
 
 
 def _restore() -> None:
-    st.session_state.pop("experiment_link", None)
-    _replace_with(st.session_state.pop("own_settings", {}))
-    TRIED.set(None)
+    loans.give_back(TRIED.key)

@@ -29,6 +29,11 @@ def array_track(chart: str, frames: Sequence[np.ndarray], trace: int = 0) -> Tra
     }
 
 
+def difference_track(chart: str, first: int, second: int) -> Track:
+    """Animate the difference of two matrix tracks, given by their places, without sending it."""
+    return {"chart": chart, "between": [first, second]}
+
+
 def cursor_track(chart: str, positions: Sequence[float]) -> Track:
     """Move a figure's `cursor`."""
     return {"chart": chart, "positions": list(positions)}

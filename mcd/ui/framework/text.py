@@ -1,6 +1,7 @@
 """Words on a page."""
 
 import re
+from collections.abc import Callable
 
 import streamlit as st
 
@@ -19,9 +20,20 @@ def plain(text: object) -> str:
     return _MARKUP.sub(lambda match: "\\" + match[0], unjoined).replace("\n", " ")
 
 
-def claim(heading: str) -> None:
-    """Lead a page with what it shows."""
-    st.title(heading, anchor=False)
+def claim(heading: str) -> Callable[[str], None]:
+    """Lead a page with what it usually shows; the function returned puts that right."""
+    slot = st.empty()
+
+    def restate(verdict: str) -> None:
+        if verdict != heading:
+            slot.title(verdict, anchor=False)
+
+    slot.title(heading, anchor=False)
+    return restate
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def section(heading: str) -> None:

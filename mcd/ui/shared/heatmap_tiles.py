@@ -21,7 +21,7 @@ class Tile:
 
 
 def tile(item: Tile) -> None:
-    with st.container(gap="xsmall"):
+    with st.container(gap="xsmall", key=f"tile-{item.key}"):
         st.markdown(f"**{item.title}**")
         # The style sheet makes containers with such keys square.
         with st.container(key=f"square-{item.key}"):
@@ -32,7 +32,7 @@ def tile(item: Tile) -> None:
 
 def tiles(items: Sequence[Tile], across: int = 4) -> None:
     """Draw heatmaps in rows that wrap on a narrow screen."""
-    grid = st.grid(across, min_column_width=150)
+    grid = st.grid(across, min_column_width=130)
     for item in items:
         with grid.cell():
             tile(item)
@@ -43,10 +43,12 @@ def colour_key(limit: float, quantity: str, scale: ColourScale = SIGNED) -> None
     stops = ", ".join(f"{colour} {position:.1%}" for position, colour in scale)
     lowest = f"−{limit:.2g}" if scale is SIGNED else "0"
     highest = f"+{limit:.2g}" if scale is SIGNED else f"{limit:.2g}"
+    # The scale fits the pairs, so variances may pass its end; nothing passes a correlation of 1.
+    beyond = "" if "correlation" in quantity.lower() and highest in ("1", "+1") else " or beyond"
     st.html(
         f'<div class="colour-key"><span>{quantity}</span><span>{lowest}'
         f'<i class="ramp" style="background: linear-gradient(to right, {stops})"></i>'
-        f"{highest} or beyond</span><span><i></i>exactly zero</span></div>"
+        f"{highest}{beyond}</span><span><i></i>exactly zero</span></div>"
     )
 
 

@@ -39,6 +39,8 @@ KEYS = [
     "set_banding",
     "present",
     "experiment",
+    "half",
+    "slide",
 ]
 
 

@@ -46,17 +46,54 @@ function pageStyle({ color, paper, family }, size) {
   };
 }
 
+const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll("$", "&#36;");
+
+// On the page a figure's title and colour key stand outside it; a file must carry its own.
+function save(chart) {
+  const { data, layout } = structuredClone({
+    data: chart.firstElementChild.data,
+    layout: chart.firstElementChild.layout,
+  });
+  const { alt } = chart.content;
+  const heatmaps = data.filter(({ type }) => type === "heatmap");
+  for (const trace of heatmaps) trace.showscale = true;
+  const title = { text: literal(alt), x: 0.02, y: 0.98, yanchor: "top" };
+  const margin = { l: 70, r: 30, b: 60, t: (layout.margin?.t ?? 0) + 60 };
+  const filename = alt.toLowerCase().replace(/[^a-z0-9]+/g, "-").slice(0, 60);
+  const size = heatmaps.length ? { width: 760, height: 700 } : { width: 860, height: 520 };
+  const figure = { data, layout: { ...layout, ...size, title, margin } };
+  Plotly.downloadImage(figure, { format: "svg", filename, ...size });
+}
+
 function tools(chart) {
   const toggle = () =>
     document.fullscreenElement ? document.exitFullscreen() : chart.requestFullscreen();
   const fullScreen = { name: "Full screen", icon: Plotly.Icons.autoscale, click: toggle };
-  const buttons = ["toImage", "resetScale2d", ...(document.fullscreenEnabled ? [fullScreen] : [])];
-  const filename = chart.content.alt.toLowerCase().replace(/[^a-z0-9]+/g, "-").slice(0, 60);
-  return {
-    displaylogo: false,
-    modeBarButtons: [buttons],
-    toImageButtonOptions: { format: "svg", filename },
-  };
+  const download = { name: "Save as SVG", icon: Plotly.Icons.camera, click: () => save(chart) };
+  const buttons = [download, "resetScale2d", ...(document.fullscreenEnabled ? [fullScreen] : [])];
+  return { displaylogo: false, modeBarButtons: [buttons] };
+}
+
+// An event, so that heatmaps drawn by other scripts can join in.
+const announceCell = (detail) => dispatchEvent(new CustomEvent("mark-cell", { detail }));
+
+// Rings the cell of the same row and column in every heatmap that has one; no point clears them.
+function markCell({ detail: point }) {
+  document.querySelectorAll(".chart .cell-mark").forEach((mark) => mark.remove());
+  if (!point) return;
+  for (const chart of [...document.querySelectorAll(".chart")].filter(inWindow)) {
+    const { _fullData: [trace] = [], _fullLayout: layout } = chart.firstElementChild;
+    if (trace?.type !== "heatmap") continue;
+    const [column, row] = [trace.x.indexOf(point.x), trace.y.indexOf(point.y)];
+    const { xaxis, yaxis } = layout;
+    const [x, y] = [xaxis.l2p(column), yaxis.l2p(row)];
+    const inView = x >= 0 && x <= xaxis._length && y >= 0 && y <= yaxis._length;
+    if (column < 0 || row < 0 || !inView) continue;
+    const mark = Object.assign(document.createElement("i"), { className: "cell-mark" });
+    const side = Math.max(xaxis.l2p(1) - xaxis.l2p(0), 7);
+    mark.style.cssText = `left: ${xaxis._offset + x}px; top: ${yaxis._offset + y}px; width: ${side}px`;
+    chart.append(mark);
+  }
 }
 
 // Plotly remembers the first axes that it drew, so a figure on other axes starts afresh.
@@ -85,6 +122,10 @@ function draw(chart) {
     else {
       Plotly.newPlot(plot, data, layout, tools(chart));
       plot.on("plotly_click", ({ points }) => chart.pick?.(points[0]));
+      plot.on("plotly_hover", ({ points: [{ x, y, fullData }] }) => {
+        if (fullData.type === "heatmap") announceCell({ x, y });
+      });
+      plot.on("plotly_unhover", () => announceCell(null));
     }
     Object.assign(chart, { drawn: content, axes });
   }
@@ -100,6 +141,7 @@ function queue(chart) {
 const resizes = new ResizeObserver((entries) => entries.forEach(({ target }) => queue(target)));
 const arrivals = new IntersectionObserver(drawWaiting);
 addEventListener("plotly-loaded", drawWaiting);
+addEventListener("mark-cell", markCell);
 
 export default function ({ parentElement, data, setTriggerValue }) {
   const chart = parentElement.querySelector(".chart");

@@ -13,14 +13,20 @@ function unpack(text, side) {
   return Array.from({ length: side }, (_, i) => Array.from({ length: side }, (_, j) => entry(i, j)));
 }
 
-function draw(track, index) {
+const valuesOf = (track, index) => unpack(track.arrays[track.places[index]], track.side);
+
+function draw(track, index, tracks) {
   const chart = document.querySelector(`.st-key-${track.chart} .js-plotly-plot`);
   if (!chart?.data || !window.Plotly) return;
   if (track.positions) {
     const x = track.positions[index];
     window.Plotly.relayout(chart, { "shapes[0].x0": x, "shapes[0].x1": x });
+  } else if (track.between) {
+    const [first, second] = track.between.map((place) => valuesOf(tracks[place], index));
+    const gap = first.map((row, i) => row.map((value, j) => value - second[i][j]));
+    window.Plotly.restyle(chart, { z: [gap] }, [0]);
   } else {
-    const values = unpack(track.arrays[track.places[index]], track.side);
+    const values = valuesOf(track, index);
     window.Plotly.restyle(chart, { [track.side ? "z" : "y"]: [values] }, [track.trace]);
   }
 }
@@ -42,7 +48,9 @@ function createPlayer(root) {
     index = Math.min(next, last());
     label();
     cancelAnimationFrame(drawRequest);
-    drawRequest = requestAnimationFrame(() => data.tracks.forEach((track) => draw(track, index)));
+    drawRequest = requestAnimationFrame(() =>
+      data.tracks.forEach((track) => draw(track, index, data.tracks)),
+    );
   }
 
   function halt() {

@@ -1,6 +1,7 @@
 import numpy as np
 
 from mcd.core import admm
+from mcd.studies.convergence import MAX_ITERATIONS
 from mcd.ui.framework.lesson import Experiment, Lesson
 from mcd.ui.learn.admm.problem import TAU, current_problem
 from mcd.ui.shared.data_source import current_data
@@ -46,7 +47,7 @@ LESSON = Lesson(
         r" \Lambda &\gets \Lambda - (\Phi - \Sigma) / \tau \end{aligned}",
     ),
     symbols={
-        r"\bar\Sigma": "the average over orders",
+        r"\bar\Sigma": "the mean of the orders",
         r"\lambda": "the penalty on each entry σ off the diagonal",
         r"\Sigma \succeq \nu I": "no eigenvalue is below the floor ν",
         r"(\cdot)_+": "raises the low eigenvalues to ν",
@@ -60,7 +61,7 @@ LESSON = Lesson(
         Experiment(
             "Raise the floor ν to 0.6. Where does the smallest eigenvalue end up?",
             ("Below 0.6", "At 0.6", "Above 0.6"),
-            {"nu": "0.6"},
+            {"nu": "0.6", "iteration": str(MAX_ITERATIONS)},
             _raised_floor,
         ),
         Experiment(
@@ -68,6 +69,7 @@ LESSON = Lesson(
             ("The estimate", "Only the number of iterations"),
             {"tau": "0.1"},
             _small_steps,
+            figure="taus",
         ),
         Experiment(
             "With 20 samples of 50 variables, S is singular. Does the paper's floor bind?",

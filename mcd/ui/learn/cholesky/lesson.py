@@ -1,8 +1,8 @@
 import numpy as np
 
-from mcd.core.runtime import kernel
 from mcd.core.runtime.arrays import count_nonzero_pairs
 from mcd.studies.regressions import hand_example, walk_order
+from mcd.studies.textbook import modified_cholesky
 from mcd.ui.framework.lesson import Experiment, Lesson
 from mcd.ui.learn.cholesky.regression_steps import current_walk
 from mcd.ui.shared.data_source import current_data
@@ -55,15 +55,16 @@ LESSON = Lesson(
         r"\lVert\cdot\rVert^2": "the sum of squares",
         r"\eta": "the lasso's penalty, chosen anew for each j",
     },
-    code=kernel.regress_in_order,
-    code_guide="For each place `j`: choose the penalty, follow the lasso's path down to it, write "
-    "the coefficients into L, and subtract their prediction to leave the residual.",
+    code=modified_cholesky,
+    code_guide="For each variable `j`: regress, then take the residual. The app runs a compiled "
+    "form of these lines, which also chooses each `penalty` by cross-validation.",
     experiments=(
         Experiment(
             "Reverse the three variables, with the lasso off. What changes?",
             ("Nothing", "L and D, but not L D L′", "All three"),
             {"hand_order": "CBA", "step": "3"},
             _reversed,
+            figure="sketch-regressions",
         ),
         Experiment(
             "On 30 variables, the lasso puts zeros in L. How many does L D L′ have?",

@@ -20,8 +20,8 @@ def _shuffled() -> tuple[int, str]:
     before, after = _errors(methods, data), _errors(methods, data.shuffled(SEED.value))
     banding, ensemble = (new > 1.3 * old for old, new in zip(before, after, strict=True))
     evidence = (
-        f"Banding's error goes from {before[0]:.2f} to {after[0]:.2f}, and the order average's "
-        f"from {before[1]:.2f} to {after[1]:.2f}."
+        f"Banding's error goes from {before[0]:.2f} to {after[0]:.2f}, and the order-averaged "
+        f"estimate's from {before[1]:.2f} to {after[1]:.2f}."
     )
     return banding + 2 * ensemble, evidence
 
@@ -59,7 +59,7 @@ LESSON = Lesson(
     experiments=(
         Experiment(
             "Shuffle the variables. Whose error rises sharply?",
-            ("Nobody's", "Banding's", "The order average's", "Both"),
+            ("Nobody's", "Banding's", "The order-averaged estimate's", "Both"),
             {"shuffle": "1"},
             _shuffled,
         ),

@@ -35,8 +35,6 @@ def score_table(fits: Sequence[Fit], data: Dataset) -> None:
     }
     st.dataframe(table, column_config=columns, placeholder="–", height="content", alt="Scores")
     if data.truth is not None:
-        best = table["F"].idxmin()
-        st.markdown(f"**{best}** has the least error here: F = {table.loc[best, 'F']:.2f}.")
         aside("  \n".join(f"**{name}** · {meaning}." for name, meaning in LOSS_MEANINGS.items()))
 
 

@@ -16,7 +16,7 @@ from mcd.studies.comparison import RocCurve, roc_path, sample_of, support_counts
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import cached_with_progress
 from mcd.ui.framework.chart import chart
-from mcd.ui.framework.text import PRESENTING, aside
+from mcd.ui.framework.text import aside, counted
 from mcd.ui.shared.fits import fit_key
 from mcd.ui.shared.heatmap_tiles import Tile, colour_key, support_key, tiles
 
@@ -80,7 +80,7 @@ def _heatmaps(
     limit = colour_limit([*matrices] if truth is None else [truth, *matrices])
     items = [] if truth is None else [Tile("truth", "Truth", heatmap(truth, names, limit))]
     for fit, matrix in zip(fits, matrices, strict=True):
-        caption = f"{fit.nonzero_pairs:,} pairs"
+        caption = counted(fit.nonzero_pairs, "pair")
         if data.truth is not None:
             caption += f" · error **{losses(fit.covariance, data.truth)['F']:.2f}**"
         caption += _FLAGS.get(fit.definiteness, "")
@@ -119,6 +119,5 @@ def _roc(fits: Sequence[Fit], data: Dataset) -> None:
 
 
 def _across(count: int) -> int:
-    if PRESENTING.value:  # a slide does not scroll
-        return min(max(count, 4), 6)
-    return 3 if count in (1, 2, 3, 5, 6, 9) else 4
+    """One row while it fits the window, so that every method is in view at once."""
+    return max(count, 4) if count <= 6 else 5

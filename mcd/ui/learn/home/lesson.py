@@ -9,7 +9,7 @@ from mcd.ui.shared.fits import ensemble_fit
 
 
 def _errors(data: Dataset) -> tuple[float, float]:
-    """Return the errors of S and of the ensemble."""
+    """Return the errors of S and of the order-averaged estimate."""
     assert data.truth is not None
     sample, ensemble = sample_of(data), ensemble_fit(data).covariance
     return losses(sample, data.truth)["F"], losses(ensemble, data.truth)["F"]
@@ -17,7 +17,7 @@ def _errors(data: Dataset) -> tuple[float, float]:
 
 def _which_wins() -> tuple[int, str]:
     sample, ensemble = _errors(current_data())
-    evidence = f"The error of S is {sample:.1f}, and that of the ensemble {ensemble:.1f}."
+    evidence = f"Their errors are {sample:.1f} for S and {ensemble:.1f} for the estimate."
     return int(ensemble < sample), evidence
 
 
@@ -40,27 +40,27 @@ LESSON = Lesson(
     symbols={
         "X": "the data, centred: n samples in rows, p variables in columns",
         r"\hat\Sigma_k": "the estimate from the k-th random order",
-        r"\bar\Sigma": "the average over M orders",
-        r"\hat\Sigma": "the ensemble; *sparse* means mostly zero",
+        r"\bar\Sigma": "the mean of M orders",
+        r"\hat\Sigma": "the order-averaged estimate; *sparse* means mostly zero",
     },
     code=sample_covariance,
-    code_guide="S takes one line. The pages that follow each show their step of the ensemble.",
+    code_guide="S takes one line. The pages that follow each show their step of the method.",
     experiments=(
         Experiment(
             "With 100 variables and only 50 samples, which is nearer to the truth?",
-            ("The sample covariance", "The ensemble"),
+            ("The sample covariance", "The order-averaged estimate"),
             {"p": "100"},
             _which_wins,
         ),
         Experiment(
-            "Shuffle the variables, so that no band shows. What happens to the ensemble's error?",
+            "Shuffle the variables, so that no band shows. What happens to the estimate's error?",
             ("It is much larger", "It is about the same"),
             {"model": "3"},
             _hidden_band,
         ),
         Experiment(
             "Hidden factors link every pair, so the truth has no zeros. Which is nearer now?",
-            ("The sample covariance", "The ensemble"),
+            ("The sample covariance", "The order-averaged estimate"),
             {"model": "factor", "n": "100"},
             _which_wins,
         ),

@@ -29,8 +29,8 @@ def _zeros() -> tuple[int, str]:
     study = order_study(current_data(), 50)
     single, average = map(count_nonzero_pairs, (study.latest[-1].covariance, study.average))
     evidence = (
-        f"The average has {average} non-zero pairs, and the last order {single}. A pair stays zero "
-        "only if every order agrees. That is why the next step thresholds the average."
+        f"The mean has {average} non-zero pairs, and the last order {single}. A pair stays zero "
+        "only if every order agrees. That is why the next step thresholds the mean."
     )
     return int(average > single), evidence
 
@@ -44,7 +44,7 @@ LESSON = Lesson(
         "L_k, D_k": "the coefficients and residual variances in order k",
         "P_k": "the *permutation* that puts the variables back in place",
         "M": "the number of orders, drawn at random",
-        r"\bar\Sigma": "their average",
+        r"\bar\Sigma": "their mean",
     },
     code=average_over_orders,
     code_guide="Orders are fitted in batches, in parallel, and only their running sum is kept.",
@@ -56,16 +56,18 @@ LESSON = Lesson(
             _without_lasso,
         ),
         Experiment(
-            "Average 100 orders. How many of them is the average more accurate than?",
+            "Average 100 orders. How many of them is their mean more accurate than?",
             ("A few", "About half", "Nearly all"),
             {"shuffles": "100"},
             _orders_beaten,
+            figure="errors",
         ),
         Experiment(
-            "Each order has many zeros. How many has the average of 50?",
+            "Each order has many zeros. How many has the mean of 50?",
             ("At least as many", "Fewer"),
             {"shuffles": "50"},
             _zeros,
+            figure="average",
         ),
     ),
 )

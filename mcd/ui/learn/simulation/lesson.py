@@ -26,8 +26,8 @@ def _more_variables() -> tuple[int, str]:
     few, many = (_row("1", p, "sample")["F"] for p in (30, 100))
     ours = _row("1", 100, PAPER_METHOD)["F"] / _row("1", 30, PAPER_METHOD)["F"]
     evidence = (
-        f"It goes from {few:.1f} to {many:.1f}, as each of p² entries adds its noise. The proposed "
-        f"method's grows {ours:.1f} times."
+        f"It goes from {few:.1f} to {many:.1f}, as each of p² entries adds its noise. That of "
+        f"the order-averaged estimate grows {ours:.1f} times."
     )
     return int(np.argmin(np.abs(np.log(many / few / np.array([1, 3, 10]))))), evidence
 
@@ -36,7 +36,7 @@ def _entropy_loss() -> tuple[int, str]:
     sample, proposed = (_row("1", 100, name) for name in ("sample", PAPER_METHOD))
     evidence = (
         f"S was positive definite in {sample['positive_definite']} of {sample['replicates']} "
-        f"replicates, and the proposed estimate in {proposed['positive_definite']}."
+        f"replicates, and the order-averaged estimate in {proposed['positive_definite']}."
     )
     return int(np.isnan(sample["EN"])), evidence
 
@@ -60,7 +60,7 @@ LESSON = Lesson(
         Experiment(
             "RLZ bands the Cholesky factor, and does well on Model 1. Which has the lower F once "
             "the variables are shuffled?",
-            ("RLZ", "The proposed method"),
+            ("RLZ", "The order-averaged estimate"),
             {"sim_model": "3"},
             _hidden_band,
         ),
@@ -75,6 +75,7 @@ LESSON = Lesson(
             ("Large", "Undefined"),
             {"sim_table_p": "100", "sim_measure": "EN"},
             _entropy_loss,
+            figure="spread",
         ),
     ),
 )

@@ -1,0 +1,33 @@
+"""Opens a page on settings under which its claim shows, without changing any default."""
+
+from collections.abc import Collection, Mapping
+
+import streamlit as st
+
+from mcd.ui.framework import loans
+from mcd.ui.framework.settings import stored
+
+_LOAN = "scene"
+
+
+def enter(page: str, scene: Mapping[str, str], together: Collection[str]) -> None:
+    """On arrival at a page, end the last one's loans and open the scene.
+
+    A link that carries settings gets no scene, and the visitor's own choices always win. The keys
+    in `together` count as one choice.
+    """
+    previous = st.session_state.get("scene_page")
+    if page == previous:
+        return
+    # For each page, the keys of its scene that the visitor has overruled.
+    declined = st.session_state.setdefault("declined", {})
+    if previous is None and stored():
+        declined[page] = set(scene)
+    overruled = loans.give_all_back().get(_LOAN, set())
+    declined.setdefault(previous, set()).update(overruled)
+    taken = stored().keys() | declined.get(page, set())
+    if not taken.isdisjoint(together):
+        taken |= set(together)
+    with loans.on_loan(_LOAN):
+        loans.replace({key: text for key, text in scene.items() if key not in taken})
+    st.session_state["scene_page"] = page

@@ -1,0 +1,13 @@
+"""The settings on which pages open, where the defaults would hide what they teach.
+
+tests/ui/learn/test_claims.py holds each page's claim to twenty seeds.
+"""
+
+SCENES = {
+    "cholesky": {"step": "1"},
+    "orders": {"shuffles": "1"},
+    "admm": {"nu": "0.5"},
+    "compare": {"p": "40", "shuffle": "1"},
+}
+DATA_KEYS = ("source", "model", "n", "p")
+"""A visitor who has set one of these has chosen data, which no scene changes."""

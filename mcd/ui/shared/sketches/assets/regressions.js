@@ -1,0 +1,140 @@
+// Cholesky as geometry: fit a line, take the residual, repeat. The line, its term in the formula
+// and its cell in L light up together.
+
+function regressions(root, data, report) {
+  const { names, columns, residuals, lower, variances } = data;
+  const residualName = (j) => `ε(${names[j]})`;
+  // Variable j meets residual k twice: to have its line fitted, and to have that line taken away.
+  const stages = [{ j: 0, k: -1, taken: true }];
+  names.forEach((_, j) => {
+    for (let k = 0; k < j; k++) stages.push({ j, k, taken: false }, { j, k, taken: true });
+  });
+  const stageOf = (j, k, taken) => stages.findIndex((s) => s.j === j && s.k === k && s.taken === taken);
+  const firstStage = (step) => stages.findIndex(({ j }) => j === step - 1);
+  // A term on the diagonal is the variable's own residual, known once the last line is taken away.
+  const stageOfTerm = (j, k) => (k < j ? stageOf(j, k, false) : stageOf(j, j - 1, true));
+
+  function geometry({ j, k, taken }) {
+    if (!j) return { xs: residuals[0], ys: residuals[0].map(() => 0), slope: 0 };
+    const removed = lower[j].slice(0, k + taken);
+    const rest = (value, i) => removed.reduce((left, l, m) => left - l * residuals[m][i], value);
+    return { xs: residuals[k], ys: columns[j].map(rest), slope: taken ? 0 : lower[j][k] };
+  }
+
+  const most = (rows) => 1.15 * Math.max(...rows.flat().map(Math.abs));
+  const yMost = most(stages.map((stage) => geometry(stage).ys));
+  const xMost = most(residuals.slice(0, -1));
+  const motion = animator();
+  const plot = plane("One variable against an earlier residual", xMost, yMost);
+  const sticks = columns[0].map(() => make("line.stick"));
+  const dots = columns[0].map(() => make("circle.dot", { r: columns[0].length > 12 ? 5 : 8 }));
+  const line = make("line.fit");
+  plot.svg.append(...sticks, line, ...dots);
+
+  const [factor, diagonal] = [numberGrid("L: slopes", names), numberGrid("D: variances", names, ["ε"])];
+  const formula = make("div.formula");
+  const terms = names.map((name, j) => {
+    const row = make("div", {}, `${name} =`);
+    formula.append(row);
+    return names.slice(0, j + 1).map((_, k) => {
+      const term = button("", () => byHand(stageOfTerm(j, k)), ".term");
+      factor.cells[j][k].onclick = term.onclick;
+      row.append(term);
+      return term;
+    });
+  });
+  const caption = make("output");
+  const back = button("Back", () => byHand(index - 1));
+  const next = button("", () => byHand((index + 1) % stages.length), ".primary");
+  let index = firstStage(data.step);
+  let shown = geometry(stages[index]);
+  let [serverStep, unechoed] = [data.step, []];
+
+  function drawPlot() {
+    const { xs, ys, slope } = shown;
+    const reach = Math.min(xMost, yMost / Math.abs(slope));
+    plot.segment(line, -reach, -reach * slope, reach, reach * slope);
+    xs.forEach((x, i) => {
+      set(dots[i], { cx: plot.x(x), cy: plot.y(ys[i]) });
+      plot.segment(sticks[i], x, slope * x, x, ys[i]);
+    });
+  }
+
+  function describe({ j, k, taken }) {
+    const own = `${residualName(j)}, with variance ${short(variances[j])}`;
+    if (!j) return `Nothing comes before ${names[0]}, so it is its own residual, ${own}.`;
+    const subject = k ? `what is left of ${names[j]}` : names[j];
+    if (!taken) return `Regress ${subject} on ${residualName(k)}. The slope, ${short(lower[j][k])}, goes in L.`;
+    return k < j - 1 ? "Take the line away, and keep what it missed." : `Take the line away. That leaves ${own}.`;
+  }
+
+  function drawWords() {
+    const { j, k, taken } = stages[index];
+    const isFinished = taken && k === j - 1;
+    names.forEach((_, row) => {
+      names.forEach((_, column) => {
+        const cell = factor.cells[row][column];
+        if (column > row) return (cell.textContent = "0");
+        const value = lower[row][column];
+        const isKnown = stageOfTerm(row, column) <= index;
+        const isLit = row === j && column === (isFinished ? j : k);
+        const sign = isKnown && value < 0 ? "− " : column ? "+ " : "";
+        const size = column === row ? "" : `${isKnown ? short(Math.abs(value)) : "?"} `;
+        cell.textContent = isKnown ? short(value) : "?";
+        terms[row][column].textContent = sign + size + residualName(column);
+        for (const node of [cell, terms[row][column]]) {
+          node.classList.toggle("lit", isLit);
+          node.classList.toggle("unknown", !isKnown);
+        }
+      });
+      const [cell] = diagonal.cells[row];
+      cell.textContent = stageOfTerm(row, row) <= index ? short(variances[row]) : "?";
+      cell.classList.toggle("lit", isFinished && row === j);
+    });
+    root.classList.toggle("finished", isFinished);
+    const upright = isFinished ? residualName(j) : k + taken ? `What is left of ${names[j]}` : names[j];
+    plot.title(residualName(Math.max(k, 0)), j ? upright : "");
+    caption.textContent = describe(stages[index]);
+    back.disabled = !index;
+    next.textContent = !taken ? "Take the residual" : index < stages.length - 1 ? "Next regression" : "Start again";
+  }
+
+  function go(to, { tween }) {
+    const [from, target] = [shown, geometry(stages[(index = to)])];
+    drawWords();
+    return tween(800, (share) => {
+      const [xs, ys] = ["xs", "ys"].map((axis) => from[axis].map((v, i) => mix(v, target[axis][i], share)));
+      shown = { xs, ys, slope: mix(from.slope, target.slope, share) };
+      drawPlot();
+    });
+  }
+
+  function byHand(to) {
+    const step = stages[to].j + 1;
+    if (step !== stages[index].j + 1) {
+      unechoed.push(step);
+      report(step);
+    }
+    go(to, motion.begin());
+  }
+
+  // The server's echo of an earlier step must not pull back a reader who has moved on.
+  function follow(step) {
+    if (step === serverStep) return;
+    serverStep = step;
+    if (unechoed.includes(step)) unechoed = unechoed.slice(unechoed.indexOf(step) + 1);
+    else go(firstStage(step), motion.begin());
+  }
+
+  async function play() {
+    const run = motion.begin();
+    if (isCalm()) return go(stages.length - 1, run);
+    for (const to of stages.keys()) if (!(await go(to, run)) || !(await run.pause(2200))) return;
+  }
+
+  const numbers = make("div.pair", {}, factor.table, diagonal.table, formula);
+  root.append(plot.svg, make("div.beside", {}, numbers, caption, make("div.controls", {}, back, next)));
+  drawWords();
+  drawPlot();
+  return { follow, play, stop: motion.stop };
+}

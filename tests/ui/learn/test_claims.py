@@ -1,0 +1,137 @@
+"""What each page claims on the scene that it opens with, over twenty seeds that nobody chose."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import mcd
+from mcd.core.admm import meets_floor
+from mcd.core.runtime.arrays import count_nonzero_pairs, soft_threshold
+from mcd.estimators.fitting import FitOptions, fit_data
+from mcd.studies.comparison import sample_of
+from mcd.studies.orders import study_orders
+from mcd.studies.scoring import score
+from mcd.studies.sweep import losses_along
+from mcd.ui.learn.home import verdicts
+from mcd.ui.learn.scenes import SCENES
+from mcd.ui.learn.talk import slides
+from mcd.ui.shared.data_source import MODEL, N_SAMPLES, N_VARIABLES
+from tests.pages import open_page, words
+
+SEEDS, ENOUGH = range(20), 18
+COMPARED = int(SCENES["compare"]["p"])
+
+
+@cache
+def fitted(seed, p=N_VARIABLES.default, method="order_averaged", shuffled=False):
+    data = mcd.draw_sample(MODEL.default, N_SAMPLES.default, p, seed)
+    data = data.shuffled(seed) if shuffled else data
+    return data, fit_data(method, data, FitOptions(seed))
+
+
+def compared(seed, method, shuffled=True):
+    data, fit = fitted(seed, COMPARED, method, shuffled)
+    return score(fit.covariance, data.truth).error, fit.definiteness
+
+
+def the_estimate_finds_the_structure(seed):
+    data, fit = fitted(seed)
+    sample, estimate = (score(each, data.truth) for each in (sample_of(data), fit.covariance))
+    return verdicts.heading(sample, estimate) == verdicts.FINDS_STRUCTURE
+
+
+def averaging_cuts_the_error_and_the_last_step_the_spurious_pairs(seed):
+    data, fit = fitted(seed)
+    stages = (study_orders(data, 1, seed).average, fit.ensemble.average_, fit.covariance)
+    single, mean, estimate = (score(each, data.truth) for each in stages)
+    return mean.error < single.error and estimate.spurious < single.spurious / 4
+
+
+def orders_differ_and_their_mean_settles(seed):
+    study = study_orders(fitted(seed)[0], 20, seed)
+    moves = study.average_moves
+    return study.share_of_pairs_in_dispute > 0.5 and moves[-1] < moves[0] / 5
+
+
+def the_floor_binds_and_the_answer_meets_it_with_zeros(seed):
+    ensemble, floor = fitted(seed)[1].ensemble, float(SCENES["admm"]["nu"])
+    center, penalty = ensemble.scaled_average_, ensemble.penalty_
+    answer = mcd.solve_admm(center, penalty, min_eigenvalue=floor, tol=1e-4).covariance
+    return (
+        not meets_floor(soft_threshold(center, penalty), floor)
+        and np.linalg.eigvalsh(answer)[0] >= floor
+        and count_nonzero_pairs(answer) < count_nonzero_pairs(center) / 2
+    )
+
+
+def bic_gives_up_error_for_zeros(seed):
+    data, fit = fitted(seed)
+    return losses_along(fit, data.truth)["F"].argmin() < fit.curve.best_index
+
+
+def hard_thresholding_breaks_the_matrix_and_order_averaging_does_not(seed):
+    kinds = [compared(seed, method)[1] for method in ("hard_threshold", "order_averaged")]
+    return kinds == ["indefinite", "positive definite"]
+
+
+def banding_wins_only_in_the_right_order(seed):
+    in_order, shuffled = (compared(seed, "banding", each)[0] for each in (False, True))
+    return in_order < compared(seed, "order_averaged")[0] < shuffled
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        the_estimate_finds_the_structure,
+        averaging_cuts_the_error_and_the_last_step_the_spurious_pairs,
+        orders_differ_and_their_mean_settles,
+        the_floor_binds_and_the_answer_meets_it_with_zeros,
+        bic_gives_up_error_for_zeros,
+        hard_thresholding_breaks_the_matrix_and_order_averaging_does_not,
+        banding_wins_only_in_the_right_order,
+    ],
+)
+def test_a_claim_holds_for_nearly_every_seed(claim):
+    assert sum(map(claim, SEEDS)) >= ENOUGH
+
+
+def test_the_talk_uses_the_scenes_that_are_tested_here():
+    data = (str(slides.MODEL), slides.SAMPLES, slides.VARIABLES)
+    assert data == (MODEL.default, N_SAMPLES.default, COMPARED)
+    assert float(SCENES["admm"]["nu"]) == slides.RAISED_FLOOR
+
+
+@pytest.mark.parametrize(
+    ("page", "link", "heading"),
+    [
+        ("home", {}, "finds the structure"),
+        ("home", {"model": "factor", "n": 100}, "the sample covariance is nearer"),
+        ("home", {"n": 5}, "most true pairs go with it"),
+        ("home", {"lambda": 0}, "most pairs kept are spurious"),
+        ("home", {"p": 1}, "no pairs to estimate"),
+        ("home", {"source": "example", "example_count": 10}, "no truth"),
+        ("orders", {}, "One order gives one answer"),
+        ("orders", {"shuffles": 2}, "Each order gives another answer"),
+        ("orders", {"lasso": 0}, "every order gives the sample covariance"),
+        ("orders", {"p": 1}, "the same answer"),
+        ("admm", {}, "Two copies negotiate"),
+        ("admm", {"seed": 0}, "thresholding alone meets the floor"),
+        ("compare", {}, "Hard threshold breaks the matrix"),
+        ("compare", {"methods": "sample,order_averaged"}, "Every method bets"),
+    ],
+    ids=str,
+)
+def test_the_heading_follows_the_result(page, link, heading):
+    (title,) = open_page(page, **link).title
+    assert heading in title.value
+
+
+def test_one_of_a_thing_is_singular():
+    text = words(open_page("home", M=1, p=2))
+    assert "Mean of 1 order*" in text
+    assert "1 non-zero pair " in text
+
+
+def test_the_comparison_says_why_the_papers_method_does_not_win():
+    assert "It gives up error for zeros" in words(open_page("compare"))
