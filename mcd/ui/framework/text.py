@@ -33,7 +33,7 @@ def claim(heading: str) -> Callable[[str], None]:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def section(heading: str) -> None:
