@@ -60,6 +60,17 @@ def noise(seeds: range) -> None:
         add_row(name, f"{np.mean(np.array(found) > 0):.0%}")
 
 
+def differences(seeds: range) -> None:
+    start_table("Differences", "Samples a class, at 10%", "True differences found", "False share")
+    for sizes in ((50, 50), (50, 50, 50), (25, 25)):
+        found, false = np.mean([simulated.true_and_false_differences(s, sizes) for s in seeds], 0)
+        add_row(", ".join(map(str, sizes)), f"{found:.0%}", f"{false:.1%}")
+    for n in (6, 50):
+        tables = (simulated.rewired_classes(np.random.default_rng(s), (n, n), r=0) for s in seeds)
+        alarms = np.mean([len(mcd.explore(each, fdr=0.1).differences) > 0 for each in tables])
+        add_row(f"{n}, {n}, with no true difference", "", f"{alarms:.0%} of tables have any")
+
+
 def samples(seeds: range) -> None:
     start_table(
         "Samples", "Variables", "n × p", "Outliers caught", "Twins caught", "Clean samples flagged"
@@ -94,7 +105,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--replicates", type=int, default=100)
     seeds = range(FIRST_SEED, FIRST_SEED + parser.parse_args().replicates)
-    for measure in (pairs, noise, samples, strength):
+    for measure in (pairs, noise, differences, samples, strength):
         measure(seeds)
 
 

@@ -94,5 +94,5 @@ def navigate(page, title):
     """Open a page from its route's menu."""
     route = "Analyse" if title in ("Data", "Samples", "Genes") else "Learn"
     page.get_by_test_id("stTopNavSection").filter(has_text=route).first.click()
-    page.get_by_test_id("stTopNavPopoverBody").get_by_role("link", name=title, exact=True).click()
+    page.get_by_role("menuitem", name=title, exact=True).click()
     settle(page)

@@ -109,7 +109,9 @@ def suggest_recipe(raw: Dataset) -> Recipe:
 
 def recommend_recipe(raw: Dataset) -> Recipe:
     """Return the recipe that `explore` and the app start from, for a table of unknown kind."""
-    wide = raw.values.shape[1] > MAX_VARIABLES
+    n, p = raw.values.shape
+    # With hundreds of samples there is enough to say of every variable, and modules need them.
+    wide = p > max(MAX_VARIABLES, min(2 * n, AMPLE_VARIABLES))
     recipe = Recipe(recommend_transform(raw.values), screening="variance" if wide else "all")
     if recipe.transform not in ("log_depth", "log_ratio"):
         return recipe

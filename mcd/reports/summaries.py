@@ -11,7 +11,6 @@ MODULE_TERMS = (
     "closely. Stability is how much of it survives resampling the samples, from 0 to 1. A "
     "percentage is the share of the module's ranked score that a fact about the samples explains."
 )
-_MOST_RELATIONS = 2
 
 
 def module_overview(findings: Findings) -> pd.DataFrame:
@@ -19,15 +18,15 @@ def module_overview(findings: Findings) -> pd.DataFrame:
     modules, fdr = findings.modules, findings.pairs.fdr
     table = modules.table.rename(columns=str.capitalize).rename_axis("Module")
     table = table.rename(columns={"Size": "Genes", "Mean_correlation": "Mean r"})
-    if not modules.traits.empty:
-        related = modules.traits[modules.traits["q"] <= fdr].groupby("module").head(_MOST_RELATIONS)
-        words: dict[int, list[str]] = {number: [] for number in table.index}
-        for row in related.itertuples():
-            words[row.module].append(f"{row.fact}: {row.relation} ({row.explained:.0%})")
-        table["Goes with"] = ["; ".join(each) for each in words.values()]
     if findings.enrichment:
         best = enriched(findings).drop_duplicates("module").set_index("module")["gene_set"]
         table["Gene set"] = best.reindex(table.index).fillna("")
+    if not modules.traits.empty:
+        related = modules.traits[modules.traits["q"] <= fdr].drop_duplicates("module")
+        words = {
+            r.module: f"{r.fact}: {r.relation} ({r.explained:.0%})" for r in related.itertuples()
+        }
+        table["Goes most with"] = [words.get(number, "") for number in table.index]
     return table.reset_index()
 
 

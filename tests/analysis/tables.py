@@ -86,7 +86,7 @@ def rewired_classes(rng, sizes=(50, 50), r=0.7, p=60):
 
 
 def true_and_false_differences(seed, sizes=(50, 50), fdr=0.1):
-    """Return the share of the true differences that are found, and of those found that are false."""
+    """Return the share of true differences that are found, and the false share of those found."""
     data = rewired_classes(np.random.default_rng(seed), sizes)
     pairs = mcd.explore(data, mcd.Recipe(), fdr=fdr, random_state=seed).differences
     true = (pairs["target"].str[1:].astype(int) < 12).sum()

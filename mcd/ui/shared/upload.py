@@ -125,7 +125,7 @@ def confirm_guesses(table: Table) -> None:
     arguments = ["samples_in", "header", "decimal", "annotations"]
     arguments += ["encoding"] if table.encoding not in (None, "utf-8") else []
     doubted = {name for remedy in table.remedies for name in remedy.keywords}
-    arguments += sorted(doubted & {"quantity", "missing_codes"})
+    arguments += sorted(doubted & {"quantity", "missing_codes", "pivot"})
     confirmed = {name: getattr(table, name) for name in arguments}
     confirmed |= {"cls_order": "codes"} if "cls_order" in doubted else {}
     _OVERRIDES.set({**overrides(), **confirmed})

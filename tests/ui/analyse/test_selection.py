@@ -45,10 +45,10 @@ def test_every_view_follows_a_module_and_then_a_gene():
 
 def test_a_search_says_what_it_missed_and_answers_for_a_gene_left_out():
     app = open_page("genes", analysis="recommended", example_count=20)
-    app = search(app, "v1, nothing")
+    app = search(app, "v700, nothing")
     assert "No gene matches 'nothing'" in app.warning[0].value
-    assert "V1 correlates most with V" in words(app)
-    assert analysed(click(app, "Add to the analysis")).names[-1] == "V1"
+    assert "V700 correlates most with V" in words(app)
+    assert analysed(click(app, "Add to the analysis")).names[-1] == "V700"
 
 
 def test_gene_sets_are_tested_and_a_damaged_file_changes_nothing():

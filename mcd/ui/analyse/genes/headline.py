@@ -21,7 +21,7 @@ def recommended_results(origin: saving.Origin, data: Dataset) -> Results:
     say_if_refused()
     findings = current_findings(origin, data)
     summary = f"**{wording.findings_summary(findings)} {modules_summary(findings)}**"
-    st.markdown(summary, help=wording.fdr_meaning(findings) or None)
+    st.markdown(summary)
     notices, view = st.container(), current_view(data, len(findings.modules.table))
     fit = recommended_fit(data, offer=view_setting().value == "heatmap")
     results = Results(saving.current_exploration(origin), data, fit, view, findings=findings)
