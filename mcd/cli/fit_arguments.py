@@ -6,11 +6,11 @@ import io
 import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
-from pathlib import Path
 from typing import Any
 
 from mcd.analysis.intake import from_table, title_of
 from mcd.analysis.pairs import DEFAULT_FDR
+from mcd.cli.console import user_path
 from mcd.core.runtime.checks import check_integer, check_number
 from mcd.data.cleaning import MISSING_RULES
 from mcd.data.dataset import Dataset
@@ -52,7 +52,12 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     )
     add("--classes", metavar="NAME", help="the column or row that holds the classes")
     add("--no-classes", dest="classes", action="store_const", const=False)
-    add("--sample-sheet", type=Path, metavar="FILE", help="classes and covariates: a table, or CLS")
+    add(
+        "--sample-sheet",
+        type=user_path,
+        metavar="FILE",
+        help="classes and covariates: a table, or CLS",
+    )
     add("--cls-order", choices=("codes", "appearance"), help="how a CLS file's labels get names")
     add("--exact-labels", action=_SWITCH, help="keep apart classes that differ in case or spaces")
     add("--keep-controls", action=_SWITCH, help="keep decoys, contaminants and control probes")

@@ -1,5 +1,6 @@
 """Make labels present and unique, saying what changed."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
@@ -51,3 +52,8 @@ def spread_right(cells: Sequence[str]) -> list[str]:
     """Fill each blank from its left, as a sheet's merged cells mean."""
     last = ""
     return [last := cell or last for cell in cells]
+
+
+def folded(label: str) -> str:
+    """What is left of a label without its case, its spaces and its way of encoding accents."""
+    return "".join(unicodedata.normalize("NFKC", label).casefold().split())

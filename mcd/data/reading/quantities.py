@@ -6,58 +6,81 @@ from mcd.data.reading.vocabulary import Words
 
 # Best first. Within a field: what is normalised for proteins, what is raw for reads, and prices
 # that allow for splits and dividends.
-_PREFERRED = (
-    Words("(log2)?(max)?lfq(intensity)?"),
+_NORMALISED = "(normali[sz]ed|norm)"
+_COUNTS = Words("(raw|read|expected|est|estimated|umi|gene|total)?counts?|(num|raw)?reads|raw")
+_SPECIFIC = (
+    Words("(log2)?(max)?lfq(intensity)?|avgbeta"),
     Words(
-        "reporterintensitycorrected|(normali[sz]ed|norm)(abundances?|intensity)|abundances?normali[sz]ed"
+        f"reporterintensitycorrected|{_NORMALISED}(abundances?|intensity)|abundances?{_NORMALISED}"
     ),
-    Words("(raw|reporter)?intensity|peakarea"),
-    Words("(raw|read|expected|est|estimated|umi|gene)?counts?|(num|raw)?reads|raw"),
+    Words("(raw|reporter|log2?)?intensit(y|ies)|peakarea"),
+    _COUNTS,
     Words("tpm"),
     Words("fpkm|rpkm"),
-    Words("cpm|rpm|(normali[sz]ed|norm)(read)?counts?"),
+    Words(f"cpm|rpm|{_NORMALISED}(read)?(counts?)?"),
     Words("adj(usted)?close|closeadj(usted)?|adjusted"),
     Words("close(last|price)?|closingprice|last|pxlast"),
     Words("ct|cq|crt|cp|cт|c[tq]value"),
     Words("c[tq]mean|meanc[tq]"),
-    Words("npx|values?|expression|expr|abundances?|signal|avgsignal|avgbeta|beta"),
+    Words("npx|(result)?values?|expression|expr|abundances?|(avg)?signal|beta|quantity"),
+)
+_COMMONPLACE = (
     Words("ibaq|(max)?lfq.+|.*intensity|area|conc|concentration|measurement|result|level"),
-    Words("price|returns?|ret|log2?(cpm|tpm|fpkm)"),
-    Words(".*spectralcount|msmscount|.*peptides|psms?|quantity|amount|open|high|low|volume"),
+    Words("returns?|ret|log2?(cpm|tpm|fpkm)"),
+    Words("price|prc|peakheight"),
+    Words(".*spectralcount|msmscount|.*peptides|psms?|amount|open|high|low|vol(ume)?"),
     Words("log2?(fc|foldchange|ratio)"),
 )
-COUNTS, UNKNOWN = 3, len(_PREFERRED)
+_PREFERRED = (*_SPECIFIC, *_COMMONPLACE)
+COUNTS, COMMONPLACE, UNKNOWN = _PREFERRED.index(_COUNTS), len(_SPECIFIC), len(_PREFERRED)
 # Mass spectrometers write 0 for what they did not detect.
 UNDETECTED_AS_ZERO = Words(".*(lfq|ibaq|intensity|peakarea).*")
 PRICE = Words("(adj|adjusted)?close(adj|adjusted)?")
 
 # Words that no sample is called, unlike "CT", "high" or "raw".
-_CERTAIN = "counts?|reads|numreads|[fr]pkm|tpm|cpm|rpm|intensity|(?:max)?lfq|ibaq|abundances?|psms?"
-_LIKELY = "close|raw|signal|beta|area|log2?fc|log2foldchange"
+_OF_SAMPLES = r"[fr]pkm|tpm|cpm|(?:max\W?)?lfq|ibaq|peak\W?area"
+_CERTAIN = f"{_OF_SAMPLES}|counts?|(?:num)?reads|rpm|intensity|abundances?|psms?|quantity"
+_LIKELY = "close|raw|normali[sz]ed|norm|signal|beta|area|log2?fc|log2foldchange"
 _QUALIFYING = (
-    "adj|adjusted|avg|norm|normali[sz]ed|log2?|read|expected|est|estimated|umi|reporter|corrected|"
-    "unique|total(?=.(?:spec|int))|razor|spectral|ms|peak|scaled|grouped"
+    "adj|adjusted|avg|log2?|read|expected|est|estimated|umi|reporter|corrected|unique|razor|"
+    "total(?=.(?:spec|int))|spectral|ms|pg|scaled|grouped"
 )
+CORE = re.compile(f"(?i){_CERTAIN}|{_LIKELY}")
+CERTAIN = re.compile(f"(?i){_CERTAIN}")
+OF_SAMPLES = re.compile(f"(?i){_OF_SAMPLES}")
 _WORD = f"(?:{_CERTAIN}|{_LIKELY}|{_QUALIFYING})"
 _PHRASE = rf"{_WORD}(?:[\W_]{{0,3}}{_WORD}){{0,3}}"
-CORE = re.compile(rf"(?i){_CERTAIN}|{_LIKELY}")
-CERTAIN = re.compile(rf"(?i){_CERTAIN}")
 _LEADING = re.compile(rf"(?i)({_PHRASE})[\W_]+(.+)")
 _TRAILING = re.compile(rf"(?i)(.+?)[\W_]+({_PHRASE})\W*")
+_FUSED = re.compile(r"(?<=\d)(?=Counts?$|[FR]PKM$|[TC]PM$)")
 _LONGEST_HEADING = 200
 
 
 def rank(quantity: str) -> int:
     """0 for the quantity most worth analysing, and `UNKNOWN` for one that is not listed."""
-    return next((place for place, words in enumerate(_PREFERRED) if quantity in words), UNKNOWN)
+    name = without_level(quantity)
+    return next((place for place, words in enumerate(_PREFERRED) if name in words), UNKNOWN)
+
+
+def without_level(heading: str) -> str:
+    """Proteomics reports start each heading with its level: R for run, PG for protein group."""
+    return re.sub(r"^(?:R|PG|EG|FG|PEP)[. ]", "", heading)
+
+
+def unfused(heading: str) -> str:
+    return _FUSED.sub(" ", heading)
 
 
 def split_heading(heading: str) -> tuple[str, str] | None:
     """The quantity and its owner in a heading such as "LFQ intensity A1" or "A1_count"."""
-    if len(heading) > _LONGEST_HEADING or not CORE.search(heading):
+    if len(heading) > _LONGEST_HEADING:
         return None
-    if (match := _TRAILING.fullmatch(heading)) and CORE.search(match[2]):
-        return match[2], match[1]
-    if (match := _LEADING.fullmatch(heading)) and CORE.search(match[1]):
-        return match[1], match[2]
-    return None
+    heading = unfused(heading)
+    trailing, leading = _TRAILING.fullmatch(heading), _LEADING.fullmatch(heading)
+    readings = [
+        *([(trailing[2], trailing[1])] if trailing else []),
+        *([(leading[1], leading[2])] if leading else []),
+    ]
+    # In "LFQ intensity P1_norm", the sample is P1_norm.
+    found = (r for pattern in (CERTAIN, CORE) for r in readings if pattern.search(r[0]))
+    return next(found, None)

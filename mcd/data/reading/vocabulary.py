@@ -19,6 +19,7 @@ GENE_ID = Words(
     f"(gene|probe|probeset|transcript|protein|peptide|feature|metabolite|mirna|otu|asv|variable){_ID}",
     "(hugo|hgnc|mgi|gene|officialgene)?symbols?",
     "(entrez|ensembl|ncbi|refseq|uniprot|external)(gene|transcript)?(id|name)?",
+    "(majority|pg)?protein(ids|groups?|accessions?)",
     "hgnc|locuslink|locusid|gi",
     "idref|y?orf|uniqid|trackingid|targetid|locustag|compositeelementref|geneaccessionnumber",
 )
@@ -34,13 +35,14 @@ TIME = Words("(trade|trading)?dates?|datum|fecha|time|datetime|timestamp|day|wee
 
 GENE_ANNOTATION = Words(
     "chr|chrom|chromosome(name)?|seqnames?|strand|cytoband|gweight|gorder|gid|(gene)?biotype",
-    "gene(type|title|description)",
+    "gene(type|title|description)|row(mz|retentiontime)",
 )
 # Measurements in a table of samples, but annotations in a table of genes.
 GENE_MEASURE = Words(
     "(gene|transcript|tx|exon|cds|eff|effective|protein|sequence)?(length|len)(bp|kb|nt|aa)?",
     "(mol|molecular)?weight(k?da)?|mw(k?da)?|gc(content|percent|pct)|percentgc|description",
     "(unique|razorunique)peptides|sequencecoverage|transcriptcount|retentiontime|mz",
+    "n(proteotypic)?sequences|numberof(proteins|peptides)",
     "basemean|log2?(fc|foldchange)|foldchange|lfcse|stat|aveexpr|logcpm",
     "(adj|adjusted)?[pq]val(ue)?|padj|fdr",
 )

@@ -166,3 +166,12 @@ def test_r_dates_factors_and_missing_values():
     days = [f"2021-03-0{day}" for day in range(1, 5)]
     assert_holds(table, pd.DataFrame({"A": [1.5, None, 3, 4], "B": [5, 6, None, 8]}, days))
     assert table.covariates["batch"].tolist() == ["10", "20", "10", "20"]
+
+
+def test_a_file_that_sends_the_hdf5_library_in_circles_is_refused(monkeypatch):
+    monkeypatch.setattr("mcd.data.reading.cells.formats.hdf5_file._PATIENCE_SECONDS", 1)
+    content = bytearray(h5ad())
+    first_string = content.index(b"GCOL") + 16
+    content[first_string : first_string + 16] = bytes(16)  # a heap entry without a length
+    with pytest.raises(DataError, match="damaged"):
+        read(bytes(content))

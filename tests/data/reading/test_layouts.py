@@ -279,3 +279,49 @@ def test_a_remedy_gives_the_other_reading_and_ends_the_doubt(content, values):
 def test_bad_options_are_named(option):
     with pytest.raises(DataError, match=f"{next(iter(option))} is"):
         read(text(LOGGED.T), **option)
+
+
+@pytest.mark.parametrize(
+    ("wanted", "other"),
+    [
+        ("{}Count", "{}FPKM"),
+        ("{} - Total counts", "{} - RPKM"),
+        ("{} Max LFQ Intensity", "{} Spectral Count"),
+        ("Reporter intensity corrected {}", "Reporter intensity count {}"),
+        ("Abundances (Normalized): {}", "Abundance: {}"),
+        ("{}.AVG_Beta", "{}.Intensity"),
+        ("{}_Signal", "{}_Detection p-value"),
+        ("{} Peak area", "{} Peak height"),
+        ("{}", "norm.{}"),
+    ],
+)
+def test_the_quantity_that_each_field_uses(wanted, other):
+    assert_holds(read(text(suffixed(LOGGED, other).join(suffixed(COUNTS, wanted)))), COUNTS)
+
+
+def test_quantities_in_the_rows_are_a_doubt():
+    frame = pd.concat([COUNTS.rename("{}_count".format), LOGGED.rename("{}_tpm".format)])
+    assert says(read(text(frame, "sample")).doubts, "several quantities")
+
+
+def test_the_statistics_of_several_contrasts_are_no_samples():
+    tests = {f"{pair}.{name}": 0.5 for pair in ("a-b", "a-c") for name in ("logFC", "t", "P.Value")}
+    assert_holds(read(text(COUNTS.T.assign(**tests))), COUNTS)
+
+
+def test_unnamed_keys_are_a_doubt_with_an_answer():
+    content = as_long(LOGGED).set_axis(["Var1", "Var2", "value"], axis=1).to_csv(index=False)
+    table = read(content)
+    assert_holds(table, LOGGED)
+    assert_holds(read(content, **table.remedies[0].keywords), LOGGED.T)
+
+
+def test_a_name_on_one_row_of_a_long_table_may_be_misspelt():
+    assert says(read(layouts.long(LOGGED).replace("MYC", "Myc", 1)).doubts, "one row only: 'Myc'")
+
+
+def test_points_among_whole_hundreds_group_thousands():
+    frame = pd.DataFrame(np.arange(600, 1200, 10).reshape(6, 10), SAMPLES, GENES)
+    table = read(text(frame.map(lambda count: f"{count:,}".replace(",", ".")).T))
+    assert_holds(table, frame)
+    assert says(table.doubts, "Cannot tell whether")

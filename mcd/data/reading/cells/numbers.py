@@ -139,10 +139,20 @@ def _parse_block(cells: pa.Array, mark: str, values: np.ndarray, kinds: np.ndarr
     return rest.filter(is_grouped)[:1].to_pylist()
 
 
+def _points_may_group(text: pa.Array, separator: str | None) -> bool:
+    """Whether many whole hundreds stand beside 1.234, with no plain 1234 and no other fraction."""
+    top = text[:BLOCK_CELLS]
+    if separator not in ("\t", ";") or matches(top, r"^-?(?:\d{4,}|0\.\d+|\d+\.\d\d?)$").any():
+        return False
+    pointed, hundreds = (matches(top, form).sum() for form in (_EITHER_WAY, r"^-?\d{3}$"))
+    return bool(pointed and hundreds > max(pointed / 4, 20))
+
+
 def _guess_decimal(text: pa.Array, separator: str | None, notes: Notes) -> str:
     """The mark that explains more cells; `1,234` and `1.234` are explained by both."""
     has_comma = pc.match_substring(text, ",")
-    if separator != ";" and not matches(text.filter(has_comma), _STARTS_AS_NUMBER).any():
+    has_decimal_commas = matches(text.filter(has_comma), _STARTS_AS_NUMBER).any()
+    if separator != ";" and not has_decimal_commas and not _points_may_group(text, separator):
         return "."
     marked = text.filter(pc.or_(has_comma, pc.match_substring(text, ".")))
     if len(marked) > BLOCK_CELLS:
@@ -168,7 +178,7 @@ def _guess_decimal(text: pa.Array, separator: str | None, notes: Notes) -> str:
     else:
         # Hundreds of grouped numbers would have smaller ones among them.
         is_plain = with_point > 200 and not matches(text[:BLOCK_CELLS], r"^-?\d{3}$").any()
-        mark = "."
+        mark = "," if not len(settled) and _points_may_group(text, separator) else "."
         doubtful = (
             [] if separator == "," or (is_plain and separator != ";") else unsettled[:1].to_pylist()
         )

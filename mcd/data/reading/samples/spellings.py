@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 
+from mcd.data.reading.labels import folded
 from mcd.data.reading.notes import Notes, listed, quoted
 from mcd.data.reading.samples.classes import Candidate, Claim
 
@@ -19,7 +20,7 @@ def join_spellings(field: Candidate, notes: Notes) -> Candidate:
         return field
     spellings = defaultdict(list)
     for label, _ in counts.most_common():
-        spellings["".join(label.casefold().split())].append(label)
+        spellings[folded(label)].append(label)
     joined = [labels for labels in spellings.values() if len(labels) > 1]
     if not joined:
         return field

@@ -9,18 +9,21 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 
 from mcd.data.reading import quantities, vocabulary
-from mcd.data.reading.cells.numbers import EMPTY, MALFORMED, NUMBER, are_whole
+from mcd.data.reading.cells.numbers import EMPTY, MALFORMED, NUMBER, are_whole, matches
 from mcd.data.reading.choices import Choices
 from mcd.data.reading.labels import make_labels, spread_right
 from mcd.data.reading.notes import Notes, counted, listed, quoted
+from mcd.data.reading.structure.derived import is_statistic
 from mcd.data.reading.structure.grid import Grid
 from mcd.data.reading.structure.parts import survey
 from mcd.errors import DataError
 
 PLAIN = "plain names"
-_MOST_WORDS = 16
+_MOST_WORDS = 24
+_MOST_ANCHORS = 6
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -37,7 +40,12 @@ def keep_one_quantity(grid: Grid, choices: Choices, notes: Notes) -> Grid:
     if not grid.header or grid.document.annotation_positions is not None:
         return grid
     is_numeric = grid.flag_numeric_columns()
-    blocks = _under_two_headings(grid, is_numeric) or _in_names(grid, is_numeric, choices)
+    numeric = np.flatnonzero(is_numeric)
+    blocks = (
+        _under_two_headings(grid, numeric)
+        or _under_two_headings(grid, numeric[numeric > 0])  # Dates and ids may be numbers too.
+        or _in_names(grid, is_numeric, choices)
+    )
     if blocks is None:
         return grid
     ranks = {
@@ -119,8 +127,7 @@ def _rank(grid: Grid, quantity: str, columns: list[int]) -> float:
     return quantities.COUNTS + 0.5 if are_whole(values) else quantities.UNKNOWN - 0.5
 
 
-def _under_two_headings(grid: Grid, is_numeric: np.ndarray) -> Blocks | None:
-    columns = np.flatnonzero(is_numeric)
+def _under_two_headings(grid: Grid, columns: np.ndarray) -> Blocks | None:
     if len(columns) < 2 or len(grid.kinds) < 2 or grid.header_place is None:
         return None
     header = [grid.names[column] for column in columns]
@@ -150,40 +157,71 @@ def _cross(kinds: list[str], owners: list[str], columns: np.ndarray) -> dict[str
             return {}
     everyone = {owner for block in blocks.values() for owner in block}
     are_full = all(len(block) > len(everyone) / 2 for block in blocks.values())
-    return dict(blocks) if are_full else {}
+    # Over a row of units, one "owner" would seem to have every quantity.
+    has_owners = len(everyone) > 1 or any(name in quantities.PRICE for name in names)
+    return dict(blocks) if are_full and has_owners else {}
 
 
 def _in_names(grid: Grid, is_numeric: np.ndarray, choices: Choices) -> Blocks | None:
     named: dict[str, set[str]] = defaultdict(set)
-    for column in np.flatnonzero(is_numeric):
+    is_worded = matches(pa.array(grid.names, pa.large_string()), quantities.CORE.pattern)
+    for column in np.flatnonzero(is_numeric & is_worded):
         if parts := quantities.split_heading(grid.names[column]):
             named[parts[0]].add(parts[1])
     named = {name: owners for name, owners in named.items() if len(owners) > 1}
     if not named:
         return None
-    anchor = min(named, key=lambda name: (quantities.rank(name), -len(named[name])))
-    blocks = _gather(grid.names, named[anchor])
+    anchor, blocks = _best_blocks(grid.names, named)
+    if not blocks:
+        return None
     known = [name for name in blocks if quantities.rank(name) < quantities.UNKNOWN]
-    share = (
-        sum(is_numeric[list(block.values())].sum() for block in blocks.values()) / is_numeric.sum()
-    )
+    inside = np.zeros_like(is_numeric)
+    inside[[column for block in blocks.values() for column in block.values()]] = True
+    outside = np.flatnonzero(is_numeric & ~inside).tolist()
+    others = [c for c in outside if not (grid.may_describe(c) and is_statistic(grid.names[c]))]
+    share = (count := (inside & is_numeric).sum()) / (count + len(others))
     if len(known) > 1 and (share > 0.9 or anchor in quantities.PRICE):
         return Blocks(blocks)
     # With samples in rows, "platelet count" is a variable like any other.
-    if not blocks or survey(grid, Choices(choices.samples_in), Notes()).samples_in == "rows":
+    if survey(grid, Choices(choices.samples_in), Notes()).samples_in == "rows":
         return None
-    if not quantities.CERTAIN.search(anchor):
-        is_paired = len(blocks) > 1 and not all(map(str.isdigit, named[anchor]))
-        return Blocks(blocks, is_sure=False) if is_paired and share > 0.9 else None
+    is_certain = quantities.CERTAIN.search(anchor) is not None
+    are_numbered = all(map(str.isdigit, named[anchor]))  # as "raw_1" is beside "cooked_1"
     if len(blocks) > 1:
-        if all(map(str.isdigit, named[anchor])) and len(known) < 2:
-            return None
-        return Blocks(blocks, is_sure=len(known) > 1 or PLAIN in blocks)
+        has_partner = len(known) > 1 or any(
+            name == PLAIN or is_statistic(name) or name.lower().endswith("call") for name in blocks
+        )
+        if is_certain and (len(known) > 1 or not are_numbered):
+            return Blocks(blocks, is_sure=has_partner)
+        return Blocks(blocks) if has_partner and share > 0.75 and not are_numbered else None
     [(name, block)] = blocks.items()
     # R tells repeats of "Reads" apart as "Reads.1", "Reads.2".
-    if name in grid.names and all(map(str.isdigit, block)):
+    if name in grid.names and are_numbered:
         block = {**block, name: grid.names.index(name)}
-    return Blocks({name: block}) if share > 0.5 and len(block) > 2 else None
+    is_main = share > 0.5 or (name in quantities.UNDETECTED_AS_ZERO and share > 0.1)
+    return Blocks({name: block}) if is_certain and is_main and len(block) > 2 else None
+
+
+def _best_blocks(
+    names: list[str], named: dict[str, set[str]]
+) -> tuple[str, dict[str, dict[str, int]]]:
+    """The quantity whose owners explain most columns, and the blocks that they give.
+
+    A word that is not known to belong to a quantity passes for part of the owner's name, and then
+    that owner is found in no other block.
+    """
+    most = max(map(len, named.values()))
+    anchors = sorted((name for name in named if len(named[name]) > most / 3), key=quantities.rank)
+    readings = {name: _gather(names, named[name]) for name in anchors[:_MOST_ANCHORS]}
+
+    def merit(anchor: str) -> tuple[int, int]:
+        blocks = readings[anchor].items()
+        known = sum(
+            len(block) for name, block in blocks if quantities.rank(name) < quantities.UNKNOWN
+        )
+        return known, len(blocks)
+
+    return (best := max(readings, key=merit)), readings[best]
 
 
 def _gather(names: list[str], owners: set[str]) -> dict[str, dict[str, int]]:
@@ -197,7 +235,7 @@ def _gather(names: list[str], owners: set[str]) -> dict[str, dict[str, int]]:
     lengths = sorted(set(map(len, spelled)) - {0}, reverse=True)
     blocks: dict[str, dict[str, int]] = defaultdict(dict)
     for column, name in enumerate(names):
-        words = tuple(word.findall(name)[:_MOST_WORDS])
+        words = tuple(word.findall(quantities.unfused(name))[:_MOST_WORDS])
         spans = ((at, at + size) for size in lengths for at in range(len(words) - size + 1))
         if span := next((span for span in spans if words[span[0] : span[1]] in spelled), None):
             block = blocks[" ".join(words[: span[0]] + words[span[1] :]) or PLAIN]

@@ -1,15 +1,19 @@
 """Look over the cells that became data: refuse the unreadable, and report the missing."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from mcd.data.reading import vocabulary
+from mcd.data.reading import quantities, vocabulary
 from mcd.data.reading.cells.numbers import MALFORMED, MISSING, NUMBER
 from mcd.data.reading.notes import Notes, counted, listed, quoted
 from mcd.data.reading.structure.grid import Grid
 from mcd.data.reading.structure.parts import Parts
 from mcd.errors import DataError
+
+_SAMPLES_EXAMINED = 1000
 
 
 def check_cells(
@@ -54,6 +58,13 @@ def check_values(values: pd.DataFrame, samples: list[str], notes: Notes) -> None
         notes.doubt(
             f"Some names look like dates ({listed(dates, 3)}) and were kept so. A spreadsheet may "
             "have made them from genes such as SEPT2 or MARCH1."
+        )
+    split = filter(None, map(quantities.split_heading, samples[:_SAMPLES_EXAMINED]))
+    kinds = Counter(kind for kind, _ in split if quantities.CERTAIN.search(kind))
+    if len(kinds) > 1 and min(kinds.values()) > 1:
+        notes.doubt(
+            f"The samples' names speak of several quantities ({listed(list(kinds))}), which were "
+            "read as different samples. Keep one quantity, by excluding the other's samples."
         )
     if values.shape[1] == 1 and all(samples) and len(set(samples)) <= len(samples) / 2:
         notes.doubt(

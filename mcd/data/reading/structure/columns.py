@@ -93,7 +93,8 @@ def _is_id(grid: Grid, column: int, is_text: bool) -> bool:
         return _are_id_numbers(name, values) or (is_key and is_distinct)
     if column == 0 and name in ("X", "...1") and len(grid.names) > 3:  # R's names for a blank one
         return counts_rows(values)
-    is_rising = are_whole(values) and bool((values[1:] > values[:-1]).all())
+    known = values[1:] if np.isnan(values[0]) else values  # under a row of units
+    is_rising = are_whole(known) and bool((known[1:] > known[:-1]).all())
     return column == 0 and name in vocabulary.COUNTER and is_rising
 
 
@@ -121,7 +122,7 @@ def guess_annotations(grid: Grid, samples_in: str, numeric: list[int], notes: No
         is_place = name in vocabulary.GENE_PLACE and are_whole(values)
         return is_place or vocabulary.describes_genes(name)
 
-    found = set(filter(is_annotation, numeric))
+    found = set(filter(is_annotation, filter(grid.may_describe, numeric)))
     if samples_in == "columns":
         if grid.measured is not None:
             found = set(numeric).difference(grid.measured)

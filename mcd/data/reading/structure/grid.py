@@ -18,6 +18,7 @@ from mcd.errors import DataError
 
 _HEADER_SAMPLE_ROWS = 200
 _MOST_CLASS_ROWS = 10
+_MARGIN_COLUMNS = 5000
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,10 @@ class Grid:
 
     def row(self, row: int, columns: np.ndarray) -> list[str]:
         return self.rows.cells(self.row_places[row], self.column_places[columns])
+
+    def may_describe(self, column: int) -> bool:
+        """Among very many columns of numbers, those that describe the rows stand near an end."""
+        return min(column, len(self.names) - column) < _MARGIN_COLUMNS
 
     def flag_numeric_columns(self) -> np.ndarray:
         return (self.kinds == NUMBER).sum(axis=0) > (self.kinds == TEXT).sum(axis=0)

@@ -26,7 +26,8 @@ def name_rows(grid: Grid, id_position: int | None) -> list[str]:
             is_top = row < grid.document.label_rows or (
                 row < 3 and first in vocabulary.CLUSTER_ROWS
             )
-            if is_top or vocabulary.COUNT_SUMMARY.fullmatch(first):
+            is_summary = not ids[row] and first in vocabulary.SUMMARY
+            if is_top or is_summary or vocabulary.COUNT_SUMMARY.fullmatch(first):
                 ids[row] = first
     return ids
 

@@ -51,6 +51,11 @@ def guess_orientation(
     return samples_in
 
 
+def likeness_to_variables(names: Sequence[str]) -> int:
+    """Positive if these sound like the names of variables, and negative if like samples."""
+    return sum(weight for weight, _ in _name_clues(names, "rows", 1))
+
+
 def _rows_have_own_levels(values: np.ndarray, numeric: np.ndarray) -> bool:
     corner = values[:_NAMES_EXAMINED, numeric[:_NAMES_EXAMINED]]
     corner = corner[np.isfinite(corner).all(axis=1)]
@@ -73,8 +78,11 @@ def _column_clues(grid: Grid, id_position: int | None, is_text: np.ndarray) -> I
             # Kept light, since Xena heads its column of genes with "sample".
             yield -3, reason
     if grid.quantity and quantities.CERTAIN.search(grid.quantity):
-        yield 4, f"each column holds the {quoted(grid.quantity)} of one sample"
-    others = [(c, name) for c, name in enumerate(grid.names) if c != id_position]
+        yield 2, f"each column holds the {quoted(grid.quantity)} of one sample"
+    elif sum(map(bool, map(quantities.OF_SAMPLES.search, grid.names[:_NAMES_EXAMINED]))) > 2:
+        yield 3, "the columns are named after what was measured in each sample"
+    examined = filter(grid.may_describe, range(len(grid.names)))
+    others = [(column, grid.names[column]) for column in examined if column != id_position]
     for column, name in others:
         if name in vocabulary.GENE_ANNOTATION or (is_text[column] and name in vocabulary.GENE_ID):
             yield 4, f"the column {quoted(name)} describes genes"

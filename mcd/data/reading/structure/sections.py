@@ -57,12 +57,14 @@ def _find_headers(summary: RowSummary) -> list[int]:
     filled, numeric = summary.filled, summary.numeric
     is_apart = (filled == 0) | ((filled == 1) & (numeric == 0))
     is_header = np.r_[True, is_apart[:-1]] & (filled > 1) & (numeric == 0) & ~summary.is_prose
-    is_header[:-2] &= (numeric[1:-1] > 0) & (numeric[2:] > 0)
+    rows = np.flatnonzero(filled)
+    is_header = is_header[rows[:-2]] & (numeric[rows[1:-1]] > 0) & (numeric[rows[2:]] > 0)
     headers = []
-    for row in np.flatnonzero(is_header[:-2])[:_MOST_SECTIONS].tolist():
+    for place in np.flatnonzero(is_header)[:_MOST_SECTIONS]:
+        row, below = rows[place : place + 2].tolist()
         words = (summary.row_kinds(row) == TEXT).sum()
-        fits = abs(summary.rows.lengths[row] - summary.rows.lengths[row + 1]) <= 1
-        is_named = words >= max(2, 0.75 * filled[row + 1] - 1) and words > filled[row] / 2
+        fits = abs(summary.rows.lengths[row] - summary.rows.lengths[below]) <= 1
+        is_named = words >= max(2, 0.75 * filled[below] - 1) and words > filled[row] / 2
         if fits and is_named and are_mostly_distinct(summary.rows.row(row)):
             headers.append(row)
     return headers
