@@ -14,7 +14,6 @@ from mcd.analysis.modules.description import Modules, find_modules
 from mcd.analysis.modules.enrichment import find_enrichment
 from mcd.analysis.pairs import DEFAULT_FDR, FoundPairs, check_fdr, find_pairs
 from mcd.analysis.samples import SampleCheck, check_samples
-from mcd.core.runtime.checks import check_memory
 from mcd.data.dataset import Dataset
 from mcd.data.gene_sets import GeneSets, as_gene_sets
 from mcd.data.preparation import (
@@ -153,7 +152,6 @@ class Exploration:
 
     @cached_property
     def _fit(self) -> Fit:
-        check_memory(len(self.data.names), -1, 'Recipe(screening="variance", count=500)')
         return succeeded(
             fit_data(PAPER_METHOD, self.data, recommended_options(self._seed), n_jobs=-1)
         )

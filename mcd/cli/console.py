@@ -1,8 +1,10 @@
-"""What the commands print."""
+"""What the commands print, and how they take paths."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from tqdm import tqdm
 
@@ -34,3 +36,8 @@ def say(heading: str, *details: str) -> None:
     text = "\n  - ".join(map(printable, (heading, *details)))
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+
+
+def user_path(text: str) -> Path:
+    """Windows' shells leave ~ as it is, and so do others in --out=~/results."""
+    return Path(os.path.expanduser(text))

@@ -2,7 +2,6 @@
 
 import argparse
 from dataclasses import replace
-from pathlib import Path
 
 from mcd.analysis.differences import find_differences
 from mcd.analysis.findings import gather_findings
@@ -10,10 +9,10 @@ from mcd.analysis.modules.description import find_modules
 from mcd.analysis.pairs import check_fdr, find_pairs
 from mcd.analysis.samples import check_samples
 from mcd.cli import fit_arguments, table_command
-from mcd.cli.console import progress_bar, say
+from mcd.cli.console import progress_bar, say, user_path
 from mcd.cli.termination import termination_as_interrupt
-from mcd.core.runtime.checks import check_memory
 from mcd.core.runtime.cluster import use_scheduler
+from mcd.core.runtime.memory import check_memory, matrices_for_ensemble
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import MAX_VARIABLES, before_screening
 from mcd.estimators.fitting import fit_data, succeeded
@@ -30,7 +29,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--fdr", type=float, metavar="X", help="the false discovery rate (default: 0.05)")
     add("--seed", type=int, help="fixes the shuffles, orders and folds (default: 0)")
-    add("--gene-sets", type=Path, metavar="GMT", help="test the modules against these gene sets")
+    add(
+        "--gene-sets",
+        type=user_path,
+        metavar="GMT",
+        help="test the modules against these gene sets",
+    )
     add(
         "--estimate",
         action=argparse.BooleanOptionalAction,
@@ -49,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     data = table_command.prepare_aloud(analysis)
     p = len(data.names)
     if estimating := p <= MAX_VARIABLES if arguments.estimate is None else arguments.estimate:
-        check_memory(p, arguments.jobs, "--keep variance --count 500")
+        check_memory(p, matrices_for_ensemble(arguments.jobs), "--keep variance --count 500")
     with use_scheduler(arguments.scheduler):
         results = _compute(analysis, data, arguments.jobs, estimating)
     table_command.write_results(arguments, results)

@@ -6,8 +6,8 @@ from mcd.analysis.stability import bootstrap_stability, check_resampling, order_
 from mcd.cli import fit_arguments, table_command
 from mcd.cli.console import progress_bar, say
 from mcd.cli.termination import termination_as_interrupt
-from mcd.core.runtime.checks import check_memory
 from mcd.core.runtime.cluster import use_scheduler
+from mcd.core.runtime.memory import check_memory, matrices_for_ensemble
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import fit_data, succeeded
 from mcd.estimators.methods import METHODS
@@ -34,7 +34,9 @@ def run(arguments: argparse.Namespace) -> int:
     table_command.check_before_work(arguments, FILES)
     analysis = fit_arguments.describe_analysis(arguments)
     data = table_command.prepare_aloud(analysis)
-    check_memory(len(data.names), arguments.jobs, "--keep variance --count 500")
+    check_memory(
+        len(data.names), matrices_for_ensemble(arguments.jobs), "--keep variance --count 500"
+    )
     if arguments.bootstrap is not None:
         check_resampling(analysis.method, data, arguments.bootstrap)
 

@@ -8,12 +8,13 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from mcd.cli.console import user_path
 from mcd.cli.termination import termination_as_interrupt
 from mcd.core.runtime.cluster import use_scheduler
 from mcd.data.models import MODELS
 from mcd.errors import DataError
 from mcd.studies.simulation import store, tables
-from mcd.studies.simulation.contenders import ADDED_LATER, CONTENDERS
+from mcd.studies.simulation.contenders import CONTENDERS, FIRST_RELEASED
 from mcd.studies.simulation.design import Design
 from mcd.studies.simulation.replicates import run_tasks
 from mcd.studies.simulation.results import Results
@@ -41,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="as in the paper: no standardising, Cholesky banding at bandwidth 1, and the sample "
         "covariance divided by n - 1",
     )
-    add("--out", type=Path, default="simulation", metavar="DIR", help="default: %(default)s")
+    add("--out", type=user_path, default="simulation", metavar="DIR", help="default: %(default)s")
     add("--jobs", type=int, help="processes; -1 is one a core (default: 1)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
 
@@ -75,7 +76,7 @@ def _all_methods(folder: Path) -> list[str]:
     """A run that was started with "all" goes on with the methods that there were then."""
     if (folder / store.SETTINGS).is_file():
         started = store.read_design(folder / store.SETTINGS).methods
-        if set(CONTENDERS) - set(started) <= ADDED_LATER:
+        if FIRST_RELEASED.issubset(started):
             return list(started)
     return list(CONTENDERS)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from mcd.cli.console import say, size_of
+from mcd.cli.console import say, size_of, user_path
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import prepare
 from mcd.errors import DataError
@@ -19,8 +19,8 @@ from mcd.reports.wording import file_notes
 
 def add_file_and_folder(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE", help="a table, or a saved analysis")
-    add("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
+    add("file", type=user_path, metavar="FILE", help="a table, or a saved analysis")
+    add("--out", type=user_path, required=True, metavar="DIR", help="the folder for the results")
     add("--force", action="store_true", help="replace earlier results; other files are kept")
     add("--jobs", type=int, default=-1, metavar="N", help="threads (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="do the heavy work on this Dask cluster")

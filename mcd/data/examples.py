@@ -93,4 +93,4 @@ def fetch_prostate() -> Dataset:
 
 
 def _cache_folder() -> Path:
-    return Path(os.environ.get("MCD_DATA_DIR") or pooch.os_cache("mcd-covariance"))
+    return Path(os.environ.get("MCD_DATA_DIR") or pooch.os_cache("mcd-covariance")).expanduser()

@@ -18,10 +18,13 @@ class _Banded(TunedEstimator):
         bandwidth: int | str = "cv",
         standardize: bool = False,
         random_state: RandomState = None,
+        *,
+        assume_centered: bool = False,
     ) -> None:
         self.bandwidth = bandwidth
         self.standardize = standardize
         self.random_state = random_state
+        self.assume_centered = assume_centered
 
     def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
         check_integer("bandwidth", value, minimum=0, also=also)
@@ -67,8 +70,11 @@ class CholeskyBanding(_Banded):
         bandwidth: int | str = "cv",
         standardize: bool = True,
         random_state: RandomState = None,
+        *,
+        assume_centered: bool = False,
     ) -> None:
         super().__init__(bandwidth, standardize, random_state)
+        self.assume_centered = assume_centered
 
     def _family(self, X: Floats) -> Family:
         n, p = X.shape
@@ -94,9 +100,12 @@ class Isoband(Banding):
         n_neighbors: int = 3,
         standardize: bool = False,
         random_state: RandomState = None,
+        *,
+        assume_centered: bool = False,
     ) -> None:
         super().__init__(bandwidth, standardize, random_state)
         self.n_neighbors = n_neighbors
+        self.assume_centered = assume_centered
 
     def _check_parameters(self) -> None:
         super()._check_parameters()

@@ -1,6 +1,8 @@
 """What every estimator shares: checking, centring, scaling and the fitted attributes."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import ClassVar, Self
 
 import numpy as np
@@ -12,11 +14,13 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from mcd.core.rivals.tuning import Family, tune_by_splits
 from mcd.core.runtime.arrays import Floats, Folds, center_columns, invert, is_positive_definite
 from mcd.core.runtime.checks import check_flag, check_integer
+from mcd.core.runtime.memory import check_memory
 from mcd.core.tuning import TuningCurve
 from mcd.data.validation import as_matrix, is_covariance_matrix
 from mcd.errors import DataError, EstimateWarning
 
 RandomState = int | np.random.RandomState | np.random.Generator | None
+_FEWER_VARIABLES = 'mcd.prepare(data, mcd.Recipe(screening="variance", count=500))'
 _MATRIX_AS_INPUT = (
     "The input is square and symmetric, like a covariance or correlation matrix, but its rows were "
     "taken for samples. Pass the measurements themselves; to make a covariance matrix sparse and "
@@ -26,6 +30,8 @@ _MATRIX_AS_INPUT = (
 
 class CovarianceEstimator(EmpiricalCovariance):
     """Base class. A subclass writes `_estimate`, and inherits `score` and `mahalanobis`.
+
+    Every estimator takes the keyword `assume_centered`, for data whose true means are zero.
 
     Attributes
     ----------
@@ -44,12 +50,13 @@ class CovarianceEstimator(EmpiricalCovariance):
     standardize = False
     random_state: RandomState = None
 
-    def __init__(self) -> None:
-        pass
+    def __init__(self, *, assume_centered: bool = False) -> None:
+        self.assume_centered = assume_centered
 
     def fit(self, X: ArrayLike, y: None = None) -> Self:
         """Estimate the covariance of X, an array or DataFrame of shape (n, p). y is ignored."""
-        return self._finish(self._estimate(self._prepare(X)))
+        with self._all_or_nothing():
+            return self._finish(self._estimate(self._prepare(X)))
 
     def score(self, X_test: ArrayLike, y: None = None) -> float:
         """Return the mean Gaussian log-likelihood; −∞ unless the estimate is positive definite."""
@@ -67,10 +74,26 @@ class CovarianceEstimator(EmpiricalCovariance):
     def _min_samples(self) -> int:
         return 2
 
+    def _matrices_needed(self) -> int:
+        """The fewest p × p matrices that a fit holds at once."""
+        return 4
+
+    @contextmanager
+    def _all_or_nothing(self) -> Iterator[None]:
+        """A fit that fails or is interrupted leaves the estimator as it was."""
+        before = dict(vars(self))
+        try:
+            yield
+        except BaseException:
+            self.__dict__ = before
+            raise
+
     def _prepare(self, X: ArrayLike) -> Floats:
         check_flag("standardize", self.standardize)
+        check_flag("assume_centered", self.assume_centered)
         self._check_parameters()
         values = as_matrix(X, self._min_samples())
+        check_memory(values.shape[1], self._matrices_needed(), _FEWER_VARIABLES)
         try:
             validate_data(self, X, skip_check_array=True)
         except (TypeError, ValueError) as error:  # repeated names, or names of mixed types
@@ -78,14 +101,19 @@ class CovarianceEstimator(EmpiricalCovariance):
         if len(values) > 2 and is_covariance_matrix(values):
             warnings.warn(_MATRIX_AS_INPUT, EstimateWarning, stacklevel=3)
         self._seed = 0 if "random_state" not in vars(self) else draw_seed(self.random_state)
-        centered = center_columns(values)
-        self.location_ = values.mean(axis=0)
+        centered = values if self.assume_centered else center_columns(values)
+        self.location_ = np.zeros(values.shape[1]) if self.assume_centered else values.mean(axis=0)
         self.scale_ = self._scale_of(centered)
         self.tuning_: TuningCurve | None = None
         return centered / self.scale_
 
     def _scale_of(self, centered: Floats) -> Floats:
-        return centered.std(axis=0) if self.standardize else np.ones(centered.shape[1])
+        return self._spread(centered) if self.standardize else np.ones(centered.shape[1])
+
+    def _spread(self, centered: Floats, ddof: int = 0) -> Floats:
+        if self.assume_centered:
+            return np.sqrt(np.mean(centered**2, axis=0))
+        return centered.std(axis=0, ddof=ddof)
 
     def _finish(self, estimate: Floats) -> Self:
         self.covariance_ = self._in_data_units(estimate)

@@ -50,6 +50,8 @@ class ModifiedCholesky(CovarianceEstimator):
         standardize: bool = True,
         random_state: RandomState = None,
         lasso_penalty: float | str = "cv",
+        *,
+        assume_centered: bool = False,
     ) -> None:
         self.order = order
         self.cv = cv
@@ -57,6 +59,7 @@ class ModifiedCholesky(CovarianceEstimator):
         self.standardize = standardize
         self.random_state = random_state
         self.lasso_penalty = lasso_penalty
+        self.assume_centered = assume_centered
 
     def _check_parameters(self) -> None:
         if not self._has_splitter():

@@ -16,6 +16,8 @@ class _ChosenOrder(ModifiedCholesky):
         standardize: bool = True,
         random_state: RandomState = None,
         lasso_penalty: float | str = "cv",
+        *,
+        assume_centered: bool = False,
     ) -> None:
         super().__init__(
             cv=cv,
@@ -24,6 +26,7 @@ class _ChosenOrder(ModifiedCholesky):
             random_state=random_state,
             lasso_penalty=lasso_penalty,
         )
+        self.assume_centered = assume_centered
 
 
 class BicOrderCholesky(_ChosenOrder):

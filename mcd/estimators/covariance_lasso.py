@@ -46,12 +46,15 @@ class CovarianceLasso(PenalizedEstimator):
         tol: float = covariance_lasso.DEFAULT_TOLERANCE,
         max_sweeps: int = covariance_lasso.DEFAULT_MAX_SWEEPS,
         standardize: bool = False,
+        *,
+        assume_centered: bool = False,
     ) -> None:
         self.penalty = penalty
         self.ridge = ridge
         self.tol = tol
         self.max_sweeps = max_sweeps
         self.standardize = standardize
+        self.assume_centered = assume_centered
 
     def _check_parameters(self) -> None:
         super()._check_parameters()

@@ -54,10 +54,13 @@ class GraphicalLasso(PenalizedEstimator):
         penalty: float | str = "cv",
         standardize: bool = True,
         random_state: RandomState = None,
+        *,
+        assume_centered: bool = False,
     ) -> None:
         self.penalty = penalty
         self.standardize = standardize
         self.random_state = random_state
+        self.assume_centered = assume_centered
 
     def _min_samples(self) -> int:
         return _FOLDS if isinstance(self.penalty, str) else 2

@@ -21,9 +21,16 @@ class LedoitWolfShrinkage(TunedEstimator):
 
     _parameter = "shrinkage"
 
-    def __init__(self, shrinkage: float | str = "auto", standardize: bool = False) -> None:
+    def __init__(
+        self,
+        shrinkage: float | str = "auto",
+        standardize: bool = False,
+        *,
+        assume_centered: bool = False,
+    ) -> None:
         self.shrinkage = shrinkage
         self.standardize = standardize
+        self.assume_centered = assume_centered
 
     def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
         check_number("shrinkage", value, also=also)

@@ -17,8 +17,9 @@ class NonlinearShrinkage(CovarianceEstimator):
         matter.
     """
 
-    def __init__(self, standardize: bool = False) -> None:
+    def __init__(self, standardize: bool = False, *, assume_centered: bool = False) -> None:
         self.standardize = standardize
+        self.assume_centered = assume_centered
 
     def _min_samples(self) -> int:
         return 3

@@ -44,10 +44,13 @@ class Novelist(TunedEstimator):
         threshold: float | str = "cv",
         weight: float | str = "cv",
         random_state: RandomState = None,
+        *,
+        assume_centered: bool = False,
     ) -> None:
         self.threshold = threshold
         self.weight = weight
         self.random_state = random_state
+        self.assume_centered = assume_centered
 
     def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
         check_number("threshold", value, also=also)

@@ -20,6 +20,7 @@ from mcd.core.ensemble import OrderAt, average_over_orders, order_among, random_
 from mcd.core.penalty_path import BicPath, bic_path, penalty_grid, solve_at
 from mcd.core.runtime.arrays import Floats, Integers, Progress, part_of, to_correlation
 from mcd.core.runtime.checks import check_flag, check_integer, check_number
+from mcd.core.runtime.memory import matrices_for_ensemble
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError, EstimateWarning
@@ -114,6 +115,7 @@ class OrderAveragedCovariance(CovarianceEstimator):
         orders: VariableLists | None = None,
         groups: VariableLists | None = None,
         rescale: bool = False,
+        assume_centered: bool = False,
     ) -> None:
         self.n_orders = n_orders
         self.penalty = penalty
@@ -126,9 +128,14 @@ class OrderAveragedCovariance(CovarianceEstimator):
         self.orders = orders
         self.groups = groups
         self.rescale = rescale
+        self.assume_centered = assume_centered
 
     def fit(self, X: ArrayLike, y: None = None, *, progress: Progress | None = None) -> Self:
         """Fit to X, of shape (n, p). `progress(done, total)` is called as orders finish."""
+        with self._all_or_nothing():
+            return self._fit(X, progress)
+
+    def _fit(self, X: ArrayLike, progress: Progress | None) -> Self:
         X = self._training_data = self._prepare(X)
         self._order_at, self._n_orders = self._choose_orders(X.shape[1])
         total = self._n_orders + self._orders_for_tuning()
@@ -143,7 +150,7 @@ class OrderAveragedCovariance(CovarianceEstimator):
         if isinstance(self.penalty, str) and not self.rescale:
             shortfall = paper_shortfall(self.covariance_, X)
             if shortfall:
-                warnings.warn(f"{shortfall} {_REMEDY}", EstimateWarning, stacklevel=2)
+                warnings.warn(f"{shortfall} {_REMEDY}", EstimateWarning, stacklevel=3)
         return self
 
     def covariance_at(self, penalty: float) -> Floats:
@@ -175,8 +182,11 @@ class OrderAveragedCovariance(CovarianceEstimator):
     def _min_samples(self) -> int:
         return _MIN_SAMPLES_FOR_CV if self.penalty == "cv" and not self.rescale else DEFAULT_FOLDS
 
+    def _matrices_needed(self) -> int:
+        return matrices_for_ensemble(self.n_jobs)
+
     def _scale_of(self, centered: Floats) -> Floats:
-        return centered.std(axis=0, ddof=1) if self.rescale else super()._scale_of(centered)
+        return self._spread(centered, ddof=1) if self.rescale else super()._scale_of(centered)
 
     def _choose_orders(self, p: int) -> tuple[OrderAt, int]:
         names = getattr(self, "feature_names_in_", ())

@@ -17,6 +17,8 @@ class OrderMean(OrderAveragedCovariance):
         standardize: bool = True,
         n_jobs: int | None = None,
         random_state: RandomState = None,
+        *,
+        assume_centered: bool = False,
     ) -> None:
         super().__init__(
             n_orders=n_orders,
@@ -25,6 +27,7 @@ class OrderMean(OrderAveragedCovariance):
             n_jobs=n_jobs,
             random_state=random_state,
         )
+        self.assume_centered = assume_centered
 
     def _solve(self, penalty: float) -> Floats:
         # The plain average has no eigenvalue floor either.

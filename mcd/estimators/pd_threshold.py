@@ -30,11 +30,14 @@ class PositiveDefiniteThreshold(PenalizedEstimator):
         min_eigenvalue: float = DEFAULT_FLOOR,
         tau: float = DEFAULT_TAU,
         standardize: bool = True,
+        *,
+        assume_centered: bool = False,
     ) -> None:
         self.penalty = penalty
         self.min_eigenvalue = min_eigenvalue
         self.tau = tau
         self.standardize = standardize
+        self.assume_centered = assume_centered
 
     def _check_parameters(self) -> None:
         super()._check_parameters()

@@ -41,11 +41,14 @@ class Poet(TunedEstimator):
         n_factors: int | str = "auto",
         standardize: bool = False,
         random_state: RandomState = None,
+        *,
+        assume_centered: bool = False,
     ) -> None:
         self.threshold = threshold
         self.n_factors = n_factors
         self.standardize = standardize
         self.random_state = random_state
+        self.assume_centered = assume_centered
 
     def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
         check_number("threshold", value, also=also)

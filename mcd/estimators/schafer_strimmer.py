@@ -41,7 +41,7 @@ class SchaferStrimmerShrinkage(LedoitWolfShrinkage):
 
     def _family(self, X: Floats) -> Family:
         correlation = to_correlation(sample_covariance(X))
-        scale = np.sqrt(toward_median(X.var(axis=0, ddof=1), self.variance_shrinkage_))
+        scale = np.sqrt(toward_median(self._spread(X, ddof=1) ** 2, self.variance_shrinkage_))
         return lambda weight: toward_identity(correlation, weight) * np.outer(scale, scale)
 
     def _tune(self, X: Floats) -> TuningCurve:

@@ -3,7 +3,7 @@
 import warnings
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
@@ -36,10 +36,16 @@ _FOLDS = 6
 _ORDERS_PER_FOLD = 20
 
 
+class _Shared(TypedDict):
+    random_state: int
+    assume_centered: bool
+
+
 class _Settings(NamedTuple):
     """The members' parameters: "cv" for all samples, and the values so chosen for the folds."""
 
     n_orders: int
+    assume_centered: bool
     penalty: float | str = "cv"
     threshold: float | str = "cv"
     weight: float | str = "cv"
@@ -76,11 +82,14 @@ class StackedCovariance(CovarianceEstimator):
         standardize: bool = False,
         n_jobs: int | None = None,
         random_state: RandomState = None,
+        *,
+        assume_centered: bool = False,
     ) -> None:
         self.n_orders = n_orders
         self.standardize = standardize
         self.n_jobs = n_jobs
         self.random_state = random_state
+        self.assume_centered = assume_centered
 
     def _check_parameters(self) -> None:
         check_integer("n_orders", self.n_orders, minimum=1)
@@ -90,10 +99,9 @@ class StackedCovariance(CovarianceEstimator):
 
     @one_blas_thread()
     def _estimate(self, X: Floats) -> Floats:
-        variances = X.var(axis=0, ddof=1)
-        members, chosen = _fit_members(
-            X / np.sqrt(variances), _Settings(self.n_orders), self._seed, self.n_jobs
-        )
+        variances = self._spread(X, ddof=1) ** 2
+        settings = _Settings(self.n_orders, self.assume_centered)
+        members, chosen = _fit_members(X / np.sqrt(variances), settings, self._seed, self.n_jobs)
         parts = standardized_folds(X, shuffled_folds(len(X), _FOLDS, self._seed))
         in_folds = chosen._replace(n_orders=min(self.n_orders, _ORDERS_PER_FOLD))
         with warnings.catch_warnings():
@@ -124,10 +132,11 @@ def _fit_members(
     X: Floats, settings: _Settings, seed: int, n_jobs: int | None
 ) -> tuple[dict[str, Floats], _Settings]:
     """Return each member's estimate from standardised X, and the settings that they came to."""
+    shared: _Shared = {"random_state": seed, "assume_centered": settings.assume_centered}
     averaged = OrderAveragedCovariance(
-        settings.n_orders, settings.penalty, n_jobs=n_jobs, random_state=seed, rescale=True
+        settings.n_orders, settings.penalty, n_jobs=n_jobs, rescale=True, **shared
     ).fit(X)
-    blend = Novelist(settings.threshold, settings.weight, seed).fit(X)
+    blend = Novelist(settings.threshold, settings.weight, **shared).fit(X)
     chosen = settings._replace(
         penalty=averaged.penalty_, threshold=blend.threshold_, weight=blend.weight_
     )
@@ -140,7 +149,7 @@ def _fit_members(
         "schafer_strimmer": toward_identity(correlation, correlation_shrinkage(X)),
     }
     with suppress(DataError):  # its solver fails on ill-conditioned data; the others go on
-        lasso = GraphicalLasso(settings.precision_penalty, random_state=seed).fit(X)
+        lasso = GraphicalLasso(settings.precision_penalty, **shared).fit(X)
         members["graphical_lasso"] = to_correlation(lasso.covariance_)
         chosen = chosen._replace(precision_penalty=lasso.penalty_)
     return members | {"diagonal": np.eye(X.shape[1])}, chosen

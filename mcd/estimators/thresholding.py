@@ -20,10 +20,13 @@ class _Thresholding(TunedEstimator):
         threshold: float | str = "cv",
         standardize: bool = False,
         random_state: RandomState = None,
+        *,
+        assume_centered: bool = False,
     ) -> None:
         self.threshold = threshold
         self.standardize = standardize
         self.random_state = random_state
+        self.assume_centered = assume_centered
 
     @staticmethod
     def _rule(matrix: Floats, threshold: float) -> Floats:

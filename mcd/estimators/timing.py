@@ -1,5 +1,6 @@
 """Predicts how long a fit will take on this machine."""
 
+import sys
 import time
 from typing import Any
 
@@ -13,11 +14,12 @@ from mcd.estimators.base import shuffled_folds
 _TRIAL_VARIABLES = 100
 # Slightly above 2, because more predictors also mean more active ones.
 _GROWTH_IN_P = 2.25
+_WINDOWS_TICK = 1 / 64
 
 
 def kernel_is_loaded() -> bool:
     compiled: tuple[Any, ...] = kernel.regress_in_order, kernel.add_product
-    return all(function.signatures for function in compiled)
+    return all(getattr(function, "signatures", True) for function in compiled)
 
 
 def load_kernel() -> None:
@@ -34,10 +36,13 @@ def seconds_per_order(X: Floats) -> float:
     n, p = X.shape
     trial = center_columns(X[:, :: -(-p // _TRIAL_VARIABLES)])
     size = trial.shape[1]
-    started = time.thread_time()
     folds = shuffled_folds(n, DEFAULT_FOLDS, seed=0)
+    started, own = time.perf_counter(), time.thread_time()
     next(decompose_each(trial / trial.std(axis=0), [np.arange(size)], folds))
-    return (time.thread_time() - started) * (p / size) ** _GROWTH_IN_P
+    own, elapsed = time.thread_time() - own, time.perf_counter() - started
+    # Windows counts a thread's time in ticks that are longer than most orders.
+    seconds = min(elapsed, own + _WINDOWS_TICK) if sys.platform == "win32" else own
+    return seconds * (p / size) ** _GROWTH_IN_P
 
 
 def describe_duration(seconds: float) -> str:

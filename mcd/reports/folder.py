@@ -1,7 +1,8 @@
 """Writes a set of files to a folder: all of them, or none."""
 
 import os
-import tempfile
+import secrets
+import shutil
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
@@ -22,14 +23,15 @@ def check_folder(folder: Path, names: Collection[str], force: bool) -> None:
     if folders := [name for name in taken if (folder / name).is_dir()]:
         raise DataError(f"{folder / folders[0]} is a folder, and is never replaced. Move it away.")
     try:
-        tempfile.TemporaryFile(dir=home).close()
+        _make_staging(home).rmdir()
     except OSError as error:
         raise DataError(f"Cannot write in {home}: {error.strerror}. Choose another.") from None
 
 
 def write_folder(folder: Path, files: Iterable[tuple[str, bytes]], force: bool) -> None:
     """Write the files out of sight, then move them in. Other files in the folder are kept."""
-    with tempfile.TemporaryDirectory(prefix=".mcd-", dir=_nearest_existing(folder)) as staging:
+    staging = _make_staging(_nearest_existing(folder))
+    try:
         new, old = Path(staging, "new"), Path(staging, "old")
         new.mkdir()
         old.mkdir()
@@ -42,6 +44,16 @@ def write_folder(folder: Path, files: Iterable[tuple[str, bytes]], force: bool) 
         else:
             folder.parent.mkdir(parents=True, exist_ok=True)
             new.rename(folder)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _make_staging(home: Path) -> Path:
+    """Not by `tempfile`, which on Windows retries all but endlessly where it may not write, and
+    makes a private folder whose permissions the results would keep."""
+    staging = home / f".mcd-{secrets.token_hex(8)}"
+    staging.mkdir()
+    return staging
 
 
 def _swap_in(names: Collection[str], new: Path, old: Path, folder: Path) -> None:

@@ -110,6 +110,7 @@ def load_analysis(path: str | os.PathLike[str] | IO[bytes]) -> Analysis:
     DataError
         If the file is missing, damaged, too large, or from a later version.
     """
+    path = os.path.expanduser(path) if isinstance(path, str | os.PathLike) else path
     try:
         with zipfile.ZipFile(path) as archive:
             manifest = json.loads(_unpack(archive, _MANIFEST, limits.MAX_FILE_BYTES))

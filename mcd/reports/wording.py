@@ -1,7 +1,6 @@
 """Results in words: their summary, settings and cautions, and what the files leave out."""
 
-from importlib.metadata import version
-
+from mcd import __version__
 from mcd.analysis.cautions import of_estimate
 from mcd.analysis.findings import Findings
 from mcd.data.export import FORMULA_NOTE, has_guarded_names
@@ -35,7 +34,7 @@ _PAPER_REMEDY = (
 
 
 def software() -> str:
-    return f"mcd-covariance {version('mcd-covariance')}"
+    return f"mcd-covariance {__version__}"
 
 
 def summary(results: Results) -> str:

@@ -175,7 +175,7 @@ def test_bad_arguments_are_explained_and_write_nothing(arguments, cause, capsys)
 
 
 def test_a_fit_that_cannot_fit_in_memory_is_not_started(monkeypatch, capsys):
-    monkeypatch.setattr("mcd.core.runtime.checks._MATRICES_AT_ONCE", 10**12)
+    monkeypatch.setattr("mcd.core.runtime.memory._MATRICES_AT_ONCE", 10**12)
     assert fit() == 2
     assert "--keep variance" in capsys.readouterr().err
 
@@ -189,3 +189,19 @@ def test_a_cluster_gives_the_same_files(quick, tmp_path):
         assert cluster.scheduler.n_tasks > 10
     assert fit(*arguments) == 0
     assert (tmp_path / "there/edges.csv").read_bytes() == (tmp_path / "out/edges.csv").read_bytes()
+
+
+def test_a_tilde_is_the_home_folder_and_a_script_prints_any_name(quick, tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    assert fit("--orders", "3", file="~/table.csv", out="~/home") == 0
+    assert mcd.load_analysis("~/home/analysis.mcd").raw.title == "table.csv"
+    assert (tmp_path / "home").stat().st_mode == _new_folder(tmp_path).stat().st_mode
+    windows = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    printed = subprocess.check_output([sys.executable, "home/reproduce.py"], env=windows)
+    assert b"This matches" in printed
+
+
+def _new_folder(parent):
+    (folder := parent / "plain").mkdir()
+    return folder

@@ -1,6 +1,7 @@
 """`mcd simulate`: resuming, refusing, and the same numbers however it is run."""
 
 import json
+import os
 import re
 import shlex
 import shutil
@@ -15,7 +16,7 @@ import psutil
 import pytest
 
 from mcd.cli import main
-from mcd.studies.simulation.contenders import ADDED_LATER, CONTENDERS
+from mcd.studies.simulation.contenders import CONTENDERS, FIRST_RELEASED
 
 SMALL = "--models 3 5 --n 20 --p 6 --methods sample banding order_averaged --orders 5 --seed 4"
 OUTPUTS = ("summary.csv", "replicates.csv", "tables.tex")
@@ -88,8 +89,11 @@ def test_the_replicates_can_be_lowered_and_raised_without_loss(reference, copy):
     assert len(journal(copy)) == 36
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
-def test_a_stopped_process_resumes_to_the_same_files(tmp_path, stop):
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="Windows cannot send these signals")
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM", "SIGINT"])
+def test_a_stopped_process_resumes_to_the_same_files(tmp_path, name):
+    stop = signal.Signals[name]
     out, words = tmp_path / "stopped", [*SMALL.split(), "--replicates", "60"]
     jobs = ["--jobs", "2"] * (stop == signal.SIGTERM)
     with subprocess.Popen(
@@ -207,7 +211,7 @@ def test_a_failing_method_leaves_the_others_standing(tmp_path, capsys):
 
 
 def test_a_run_of_all_methods_resumes_with_those_that_it_began_with(tmp_path):
-    earlier = [name for name in CONTENDERS if name not in ADDED_LATER]
+    earlier = [name for name in CONTENDERS if name in FIRST_RELEASED]
     assert simulate(tmp_path, f"--models 3 --methods {' '.join(earlier)}", replicates=1) == 0
     assert simulate(tmp_path, "--models 3 --methods all", replicates=2) == 0
     assert len(journal(tmp_path)) == 2 * len(earlier)

@@ -11,7 +11,7 @@ from mcd.core.runtime.arrays import Floats, off_diagonal, sample_covariance
 
 def correlation_shrinkage(X: Floats) -> float:
     """Return the weight on the identity that has the least estimated squared error."""
-    standardized = X / X.std(axis=0)
+    standardized = X / np.sqrt(np.mean(X**2, axis=0))
     squared = off_diagonal(sample_covariance(standardized)) ** 2
     product_variances = off_diagonal(sample_covariance(standardized**2)) - squared
     return _share(product_variances.sum() / (len(X) - 1), squared.sum())

@@ -1,18 +1,14 @@
 """Checks on parameters, with messages that say what is allowed."""
 
 import math
-import os
 from collections.abc import Collection
 from numbers import Integral, Real
 
 import numpy as np
-from joblib import effective_n_jobs
 from numpy.typing import ArrayLike
 
 from mcd.core.runtime.arrays import Floats
 from mcd.errors import DataError
-
-_MATRICES_AT_ONCE = 12
 
 
 def check_integer(name: str, value: object, minimum: int, also: tuple[object, ...] = ()) -> None:
@@ -38,19 +34,6 @@ def check_number(
 def check_flag(name: str, value: object) -> None:
     if not isinstance(value, bool | np.bool_):
         raise _refusal(name, value, "True or False", ())
-
-
-def check_memory(p: int, n_jobs: int, remedy: str) -> None:
-    """Require that a fit of p variables fits in this machine's memory."""
-    if not hasattr(os, "sysconf"):  # Windows
-        return
-    installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    needed = 8 * p**2 * (_MATRICES_AT_ONCE + 2 * effective_n_jobs(n_jobs))
-    if needed > installed:
-        raise DataError(
-            f"{p:,} variables need about {needed / 2**30:,.0f} GB of memory, and this machine has "
-            f"{installed / 2**30:,.0f} GB. Keep fewer: {remedy}."
-        )
 
 
 def as_square_matrix(name: str, value: ArrayLike) -> Floats:

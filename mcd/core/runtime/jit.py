@@ -31,11 +31,29 @@ def helper(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep it on disk."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
     try:
         # Numba tries the package's own folder, then the user's cache folder.
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return _cached(function)
     except RuntimeError:
         return _cached_in_temporary_folder(function)
+
+
+def _cached(function: Function) -> Function:
+    """A cache file that was cut short, as by a full disk, is thrown away and made again."""
+    compiled: Any = numba.njit(cache=True, **_OPTIONS)(function)
+    load = compiled._cache.load_overload
+
+    def load_or_discard(*arguments: object) -> object:
+        try:
+            return load(*arguments)
+        except Exception:  # unpickling fails in many ways
+            compiled._cache.flush()
+            return None
+
+    compiled._cache.load_overload = load_or_discard
+    return cast(Function, compiled)
 
 
 def _cached_in_temporary_folder(function: Function) -> Function:
@@ -44,7 +62,7 @@ def _cached_in_temporary_folder(function: Function) -> Function:
     previous = config.CACHE_DIR
     try:
         config.CACHE_DIR = str(_private_temporary_folder())
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return _cached(function)
     except (OSError, RuntimeError):
         return cast(Function, numba.njit(**_OPTIONS)(function))
     finally:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core.base import BaseContext
 from numba.core.typing import Signature
 from numba.extending import intrinsic, models, register_model
@@ -117,3 +117,18 @@ def add_up(_: types.Type, values: types.Type) -> _Code:
         return builder.extract_element(vector, ir.IntType(32)(0))
 
     return types.float64(_LANES_TYPE), emit
+
+
+def _store_slice(row: Floats, start: int, values: Floats) -> None:
+    row[start : start + LANES] = values
+
+
+# The same operations in NumPy, for stepping through the kernel with NUMBA_DISABLE_JIT=1.
+if config.DISABLE_JIT:  # type: ignore[attr-defined]
+    globals().update(
+        load=lambda row, start: row[start : start + LANES],
+        store=_store_slice,
+        repeat=lambda value: np.full(LANES, value),
+        multiply_add=lambda left, right, addend: left * right + addend,
+        add_up=np.sum,
+    )

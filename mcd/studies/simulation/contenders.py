@@ -64,5 +64,29 @@ PAPER_METHODS = (
 )
 """In the order of the paper's rows."""
 
-ADDED_LATER = frozenset({"schafer_strimmer", "nonlinear_shrinkage", "novelist", "stacked"})
-"""The methods that the first release lacked."""
+FIRST_RELEASED = frozenset(
+    [
+        "sample",
+        "order_averaged",
+        "order_mean",
+        "cholesky",
+        "bic_order",
+        "best_permutation",
+        "hard_threshold",
+        "soft_threshold",
+        "scad_threshold",
+        "adaptive_threshold",
+        "banding",
+        "tapering",
+        "cholesky_banding",
+        "isoband",
+        "pd_threshold",
+        "covariance_lasso",
+        "poet",
+        "ledoit_wolf",
+        "graphical_lasso",
+        "order_averaged_refit",
+        "order_averaged_cv",
+    ]
+)
+"""What "all" meant in the first release."""

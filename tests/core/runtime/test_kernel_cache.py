@@ -23,8 +23,8 @@ assert double(2.0) == 4.0
 print(sum(double.stats.cache_hits.values()), double.stats.cache_path)
 """
 REAL = """
-from mcd.core import kernel
-from mcd.studies.timing import kernel_is_loaded, load_kernel
+from mcd.core.runtime import kernel
+from mcd.estimators.timing import kernel_is_loaded, load_kernel
 
 assert not kernel_is_loaded()
 load_kernel()
@@ -79,3 +79,23 @@ def test_a_temporary_folder_that_others_can_write_to_is_not_used(run_read_only, 
     shared.chmod(0o777)
     assert run_read_only("no-home")[0] == 0
     assert not any(shared.iterdir())
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_cache_that_was_cut_short_heals(run_read_only, suffix, tmp_path):
+    (tmp_path / "home").mkdir()
+    [file] = run_read_only("home")[1].glob(f"*.{suffix}")
+    file.write_bytes(file.read_bytes()[:40])
+    assert [run_read_only("home")[0] for _ in range(2)] == [0, 1]
+
+
+def test_the_kernel_runs_as_plain_python():
+    code = """
+import mcd
+X = mcd.draw_sample(3, 20, 6).values
+for name in ("order_averaged", "cholesky_banding", "covariance_lasso"):
+    few = {"n_orders": 3} if name == "order_averaged" else {}
+    print(*mcd.make_estimator(name, 0, **few).fit(X).covariance_.ravel())
+"""
+    plain, compiled = (run("-c", code, env={**os.environ, "NUMBA_DISABLE_JIT": on}) for on in "10")
+    assert list(map(float, plain.split())) == pytest.approx(list(map(float, compiled.split())))

@@ -1,0 +1,42 @@
+# The public interface. lazy-loader reads this file, and imports each name when it is first used.
+from .analysis.exploration import explore as explore
+from .core.admm import solve_admm as solve_admm
+from .core.losses import losses as losses
+from .data.dataset import Dataset as Dataset
+from .data.examples import fetch_prostate as fetch_prostate
+from .data.examples import load_pbmc as load_pbmc
+from .data.examples import load_srbct as load_srbct
+from .data.models import draw_sample as draw_sample
+from .data.preparation import Recipe as Recipe
+from .data.preparation import prepare as prepare
+from .data.reading.reader import read_table as read_table
+from .errors import DataError as DataError
+from .errors import EstimateWarning as EstimateWarning
+from .estimators.banding import Banding as Banding
+from .estimators.banding import CholeskyBanding as CholeskyBanding
+from .estimators.banding import Isoband as Isoband
+from .estimators.banding import Tapering as Tapering
+from .estimators.cholesky import ModifiedCholesky as ModifiedCholesky
+from .estimators.chosen_order import BestPermutationCholesky as BestPermutationCholesky
+from .estimators.chosen_order import BicOrderCholesky as BicOrderCholesky
+from .estimators.covariance_lasso import CovarianceLasso as CovarianceLasso
+from .estimators.graphical_lasso import GraphicalLasso as GraphicalLasso
+from .estimators.ledoit_wolf import LedoitWolfShrinkage as LedoitWolfShrinkage
+from .estimators.methods import METHODS as METHODS
+from .estimators.methods import make_estimator as make_estimator
+from .estimators.nonlinear_shrinkage import NonlinearShrinkage as NonlinearShrinkage
+from .estimators.novelist import Novelist as Novelist
+from .estimators.order_averaged import OrderAveragedCovariance as OrderAveragedCovariance
+from .estimators.order_mean import OrderMean as OrderMean
+from .estimators.pd_threshold import PositiveDefiniteThreshold as PositiveDefiniteThreshold
+from .estimators.poet import Poet as Poet
+from .estimators.sample import SampleCovariance as SampleCovariance
+from .estimators.schafer_strimmer import SchaferStrimmerShrinkage as SchaferStrimmerShrinkage
+from .estimators.stacked import StackedCovariance as StackedCovariance
+from .estimators.thresholding import AdaptiveThreshold as AdaptiveThreshold
+from .estimators.thresholding import HardThreshold as HardThreshold
+from .estimators.thresholding import ScadThreshold as ScadThreshold
+from .estimators.thresholding import SoftThreshold as SoftThreshold
+from .reports.saved import load_analysis as load_analysis
+
+__version__: str
