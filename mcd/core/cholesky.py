@@ -9,6 +9,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from mcd.core.runtime import kernel
 from mcd.core.runtime.arrays import Floats, Folds, Integers
+from mcd.core.runtime.paths import GRID_SIZE, Paths, allocate_paths
 
 DEFAULT_FOLDS = 5
 DEFAULT_PATIENCE = 5
@@ -28,7 +29,8 @@ class Decomposition:
 
     def add_to(self, total: Floats) -> None:
         """Add L D L' to `total`, whose variables are in their original places."""
-        kernel.add_product(self.lower, self.variances, self.order, total, np.empty_like(self.order))
+        upper, row = self.lower.T.copy(), np.empty_like(self.variances)
+        kernel.add_product(self.lower, upper, self.variances, self.order, total, row)
 
     def covariance(self) -> Floats:
         """Return L D L' with the variables back in their original places."""
@@ -45,7 +47,7 @@ def decompose_each(
     The grid has 30 log-spaced penalties, from the smallest that zeroes every coefficient to 1/100
     of it. The search stops after `patience` in a row fail to improve; None searches them all.
     """
-    paths = kernel.allocate_paths(len(X), X.shape[1], folds)
+    paths = allocate_paths(len(X), X.shape[1], folds)
     for order in orders:
         yield _run_kernel(X, order, paths, np.zeros(len(order)), patience)
 
@@ -54,17 +56,17 @@ def decompose_with_penalty(X: Floats, order: Integers, penalty: float) -> Decomp
     """Decompose with one lasso penalty for all regressions; zero is least squares and gives S."""
     if penalty == 0:
         return _least_squares(X, order)
-    paths = kernel.allocate_paths(len(X), X.shape[1], folds=[])
+    paths = allocate_paths(len(X), X.shape[1], folds=[])
     return _run_kernel(X, order, paths, np.full(len(order), float(penalty)), patience=None)
 
 
 def _run_kernel(
-    X: Floats, order: Integers, paths: kernel.Paths, penalties: Floats, patience: int | None
+    X: Floats, order: Integers, paths: Paths, penalties: Floats, patience: int | None
 ) -> Decomposition:
     order = np.array(order, dtype=np.int64)
     columns = np.ascontiguousarray(X.T[order], dtype=np.float64)
     lower = np.eye(len(order))
-    patience = kernel.GRID_SIZE if patience is None else min(int(patience), kernel.GRID_SIZE)
+    patience = GRID_SIZE if patience is None else min(int(patience), GRID_SIZE)
     kernel.regress_in_order(paths, columns, penalties, patience, lower)
     if paths.state["stalls"].any():
         paths.state["stalls"] = 0

@@ -1,11 +1,9 @@
 """scikit-learn's graphical lasso, behind this library's input checks."""
 
-import warnings
 from typing import Self
 
 import numpy as np
 from sklearn.covariance import graphical_lasso
-from sklearn.exceptions import ConvergenceWarning
 
 from mcd.core.rivals.tuning import Family, tune_downward
 from mcd.core.runtime.arrays import (
@@ -16,6 +14,7 @@ from mcd.core.runtime.arrays import (
     largest_off_diagonal,
     sample_covariance,
 )
+from mcd.core.runtime.warning_log import collect_warnings, warn_again
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
 from mcd.estimators.base import RandomState, shuffled_folds
@@ -116,15 +115,16 @@ def _sparse_precision(sample: Floats, penalty: float) -> Floats:
 
 def _run_solver(sample: Floats, penalty: float) -> Floats | None:
     """Return None on failure. Only the outer loop's convergence is worth a warning."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.filterwarnings("ignore", "Objective did not converge", ConvergenceWarning)
+    with collect_warnings() as messages, np.errstate(all="ignore"):
         try:
-            return graphical_lasso(
+            _, precision = graphical_lasso(
                 sample,
                 float(penalty),
                 tol=_TOLERANCE * len(sample),
                 enet_tol=_LASSO_TOLERANCE,
                 max_iter=_MAX_ITER,
-            )[1]
+            )
         except (FloatingPointError, ValueError):
             return None
+    warn_again(text for text in messages if not text.startswith("Objective did not converge"))
+    return precision

@@ -56,7 +56,7 @@ class Method:
     @property
     def has_variants(self) -> bool:
         """Whether it has a rule for λ, a refit and chosen orders, and can be resampled."""
-        return issubclass(self.estimator, OrderAveragedCovariance)
+        return self.estimator is OrderAveragedCovariance
 
 
 PAPER_METHOD = "order_averaged"

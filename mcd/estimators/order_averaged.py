@@ -148,7 +148,8 @@ class OrderAveragedCovariance(CovarianceEstimator):
         self._fold_averages = {}
         self._tune_and_solve(part_of(progress, self._n_orders, total))
         if isinstance(self.penalty, str) and not self.rescale:
-            shortfall = paper_shortfall(self.covariance_, X)
+            with one_blas_thread():
+                shortfall = paper_shortfall(self.covariance_, X)
             if shortfall:
                 warnings.warn(f"{shortfall} {_REMEDY}", EstimateWarning, stacklevel=3)
         return self

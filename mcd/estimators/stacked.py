@@ -1,12 +1,10 @@
 """A mix of estimators, weighted by how well it predicts."""
 
-import warnings
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple, TypedDict
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 
 from mcd.core.rivals.held_out_folds import StandardizedFold, standardized_folds
 from mcd.core.rivals.quadratic_inverse import quadratic_inverse_shrinkage
@@ -104,10 +102,7 @@ class StackedCovariance(CovarianceEstimator):
         members, chosen = _fit_members(X / np.sqrt(variances), settings, self._seed, self.n_jobs)
         parts = standardized_folds(X, shuffled_folds(len(X), _FOLDS, self._seed))
         in_folds = chosen._replace(n_orders=min(self.n_orders, _ORDERS_PER_FOLD))
-        with warnings.catch_warnings():
-            # The graphical lasso sets this filter itself, but threads would undo each other's.
-            warnings.filterwarnings("ignore", "Objective did not converge", ConvergenceWarning)
-            fitted = list(run_each(partial(_fit_fold, in_folds, self._seed), parts, self.n_jobs))
+        fitted = list(run_each(partial(_fit_fold, in_folds, self._seed), parts, self.n_jobs))
         names = [name for name in members if all(name in each for each in fitted)]
         folds = [
             FoldEstimates(np.array([each[name] for name in names]), part.held_out, part.variances)

@@ -33,6 +33,7 @@ class _Section(NamedTuple):
     text: str
     table: pd.DataFrame
     figure: str | None = None
+    alt: str = ""
 
 
 def html_report(results: Results) -> bytes:
@@ -63,8 +64,8 @@ def _sections(results: Results) -> list[_Section]:
     edges = results.edges.drop(columns=["covariance"] * bool(findings), errors="ignore")
     meanings = " ".join("{}: {}.".format(*columns[name]) for name in edges.columns[2:])
     pairs = [
-        _Section("Network", "", pd.DataFrame(), "network"),
-        _Section("Correlations", "", pd.DataFrame(), "heatmap"),
+        _Section("Network", "", pd.DataFrame(), "network", wording.network_caption(results)),
+        _Section("Correlations", "", pd.DataFrame(), "heatmap", wording.heatmap_caption(results)),
         _Section("Pairs", meanings, edges.rename(columns=lambda name: columns[name][0])),
     ]
     if findings is None:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from joblib import Parallel, delayed
 
 from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each, decompose_with_penalty
 from mcd.core.ensemble import random_order
@@ -16,6 +15,7 @@ from mcd.core.runtime.arrays import (
     off_diagonal,
     sample_covariance,
 )
+from mcd.core.runtime.cluster import run_each
 from mcd.data.dataset import Dataset
 from mcd.estimators.base import shuffled_folds
 
@@ -96,9 +96,7 @@ def study_orders(
     fit = partial(_fit_order, X, seed=seed, lasso=lasso, standardize=standardize)
     zeros, none = np.zeros_like(reference), np.zeros(0)
     study = start or OrderStudy((), zeros, zeros, zeros, none, none, none)
-    for single in Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator")(
-        delayed(fit)(index) for index in range(study.count, count)
-    ):
+    for single in run_each(fit, range(study.count, count), n_jobs):
         study = _add(study, single, reference)
         if progress:
             progress(study.count, count)

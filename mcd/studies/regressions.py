@@ -11,6 +11,7 @@ from mcd.core.cholesky import DEFAULT_FOLDS, Decomposition, decompose_each, deco
 from mcd.core.ensemble import random_order
 from mcd.core.runtime import kernel
 from mcd.core.runtime.arrays import Floats, Folds, Integers, center_columns, sample_covariance
+from mcd.core.runtime.paths import GRID_SIZE
 from mcd.core.runtime.warning_log import collect_warnings
 from mcd.data.dataset import Dataset
 from mcd.estimators.base import shuffled_folds
@@ -95,7 +96,7 @@ def regression_at(walk: Walk, place: int) -> Regression:
     """Work out the whole path of one regression, of which the kernel keeps a single point."""
     earlier, response = walk.residuals[:, :place], walk.columns[:, place]
     largest = np.abs(earlier.T @ response).max(initial=0.0) / len(response)
-    grid = largest * kernel.GRID_RATIO ** np.arange(kernel.GRID_SIZE if largest > 0 else 0)
+    grid = largest * kernel.GRID_RATIO ** np.arange(GRID_SIZE if largest > 0 else 0)
     errors = []
     for train, test in walk.folds:
         predictions = _lasso_path(earlier[train], response[train], grid) @ earlier[test].T

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -75,6 +77,15 @@ def test_a_gene_that_is_constant_within_the_classes_is_passed_over():
     data = noise("ab" * 15)
     data.values[0] = np.arange(30) % 2
     assert len(lda_errors("ledoit_wolf", data, Protocol(2), OPTIONS).rates) == 2
+
+
+@pytest.mark.parametrize("name", ["diagonal", "order_averaged_cv", "graphical_lasso", "banding"])
+def test_a_gene_may_be_constant_in_some_training_parts_and_in_their_folds(name):
+    data = noise("ab" * 15)
+    data = replace(data, values=data.values.iloc[:, :5].copy())
+    data.values[0] = 5.0 * (np.arange(30) == 3)
+    data.values[1] = np.where(np.isin(np.arange(30), [4, 20]), 0.7, 0.1)
+    assert len(lda_errors(name, data, Protocol(6), OPTIONS).rates) == 6
 
 
 def test_samples_without_a_class_take_no_part():

@@ -16,6 +16,14 @@ from tests.reference import lasso_cv_loop
 pytestmark = pytest.mark.filterwarnings("error")
 
 
+@pytest.fixture(autouse=True, params=["gram", "watching"])
+def search(request, monkeypatch):
+    """Only wide problems are watched, so let these small ones count as wide too."""
+    if request.param == "watching":
+        monkeypatch.setattr("mcd.core.runtime.paths._WIDE", 3)
+        monkeypatch.setattr("mcd.core.runtime.paths._WIDE_PER_SAMPLE", 0)
+
+
 def sample(n, p, seed=0):
     return center_columns(mcd.draw_sample(3, n, p, seed).values.to_numpy())
 

@@ -87,7 +87,7 @@ def test_progress_rises_to_one_total(penalty, total):
     assert set(totals) == {done[-1]} == {total}
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::mcd.EstimateWarning")
 @pytest.mark.parametrize("params", [{}, {"penalty": "cv"}, {"refit": True}], ids=str)
 @pytest.mark.parametrize("kind", AWKWARD)
 def test_awkward_data_give_a_positive_definite_estimate(kind, params):

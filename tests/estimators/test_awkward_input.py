@@ -7,7 +7,7 @@ import mcd
 from mcd.core.runtime.arrays import is_positive_definite
 from tests.estimators.helpers import every_method, fit, sample
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::mcd.EstimateWarning")
 
 ALWAYS_POSITIVE_DEFINITE = {
     "order_averaged",

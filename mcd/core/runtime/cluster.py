@@ -5,11 +5,13 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
 from importlib.util import find_spec
+from itertools import islice
 from typing import TYPE_CHECKING, TypeVar
 
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 from joblib.parallel import get_active_backend
 
+from mcd.core.runtime.warning_log import collect_warnings, warn_again
 from mcd.errors import DataError
 
 if TYPE_CHECKING:
@@ -43,17 +45,42 @@ def use_scheduler(address: str | None) -> Iterator[None]:
 def run_each(
     task: Callable[[Item], Result], items: Iterable[Item], n_jobs: int | None
 ) -> Iterator[Result]:
-    """Yield `task(item)` for each item, in sequence. Data bound into `task` are sent only once."""
+    """Yield `task(item)` for each item, in sequence, and raise its warnings in this thread."""
+    for result, messages in _run(partial(_with_warnings, task), items, n_jobs):
+        warn_again(messages)
+        yield result
+
+
+def _with_warnings(task: Callable[[Item], Result], item: Item) -> tuple[Result, list[str]]:
+    with collect_warnings() as messages:
+        return task(item), messages
+
+
+def _run(
+    task: Callable[[Item], Result], items: Iterable[Item], n_jobs: int | None
+) -> Iterator[Result]:
+    backend = get_active_backend()[0]
+    if not backend.supports_return_generator:
+        return _in_rounds(task, iter(items), n_jobs)
     parallel = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator", batch_size=1)
-    client = getattr(get_active_backend()[0], "client", None)
+    client = getattr(backend, "client", None)
     if client is None:
         return parallel(delayed(task)(item) for item in items)
     if _on_worker():  # one of many replicates, say, which fill the cluster already
         return map(task, items)
-    # What joblib scatters is lost with the worker that holds it. The result of a submitted
-    # function is not: the scheduler keeps the function, and runs it again.
+    # Data bound into the task are sent only once. What joblib scatters is lost with the worker that
+    # holds it. The result of a submitted function is not: the scheduler runs the function again.
     shared = client.submit(partial(_identity, task), pure=False)
     return parallel(delayed(_run_shared)(shared, item) for item in items)
+
+
+def _in_rounds(
+    task: Callable[[Item], Result], items: Iterator[Item], n_jobs: int | None
+) -> Iterator[Result]:
+    """The "multiprocessing" back end gives nothing until all is done, so ask for a little."""
+    with Parallel(n_jobs=n_jobs) as parallel:
+        while some := list(islice(items, 2 * effective_n_jobs(n_jobs))):
+            yield from parallel(delayed(task)(item) for item in some)
 
 
 def _connect(address: str) -> "Client":

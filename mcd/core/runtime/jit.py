@@ -1,5 +1,6 @@
 """How the kernel is compiled, and where the machine code is kept."""
 
+import hashlib
 import os
 import tempfile
 from collections.abc import Callable
@@ -43,7 +44,8 @@ def kernel(function: Function) -> Function:
 def _cached(function: Function) -> Function:
     """A cache file that was cut short, as by a full disk, is thrown away and made again."""
     compiled: Any = numba.njit(cache=True, **_OPTIONS)(function)
-    load = compiled._cache.load_overload
+    index, load = compiled._cache._cache_file, compiled._cache.load_overload
+    index._source_stamp = index._source_stamp, _digest_of_this_folder()
 
     def load_or_discard(*arguments: object) -> object:
         try:
@@ -54,6 +56,12 @@ def _cached(function: Function) -> Function:
 
     compiled._cache.load_overload = load_or_discard
     return cast(Function, compiled)
+
+
+def _digest_of_this_folder() -> str:
+    """Numba by itself notices edits to a kernel's own file, but not to the helpers it imports."""
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 def _cached_in_temporary_folder(function: Function) -> Function:

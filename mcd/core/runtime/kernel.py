@@ -5,130 +5,22 @@ followed exactly from knot to knot (the homotopy of Osborne, Presnell and Turlac
 knots the active predictors keep correlation ±η with the residual, and at a knot one enters or
 leaves. All folds go down the grid of penalties in step, so that the search can stop early.
 
-Start reading at `regress_in_order`, near the end. The method is all in this one file because
-Numba notices edits only to the file that holds a cached function. `tests/reference.py` has the
-same algorithm as a plain scikit-learn loop.
+Start reading at `regress_in_order`, near the end. `tests/reference.py` has the same algorithm as a
+plain scikit-learn loop.
 """
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from mcd.core.runtime.arrays import Floats, Folds, Integers
+from mcd.core.runtime.arrays import Floats, Integers
 from mcd.core.runtime.jit import helper, kernel
-from mcd.core.runtime.lanes import LANES, add_up, load, multiply_add, padded_zeros, repeat, store
+from mcd.core.runtime.lanes import LANES, add_up, load, multiply_add, repeat, store
+from mcd.core.runtime.paths import GRID_SIZE, Paths, add_multiple, clear, crossing_of, dot, is_wide
+from mcd.core.runtime.watching import add_predictor, next_watched_entry, start_watching
 
-GRID_SIZE = 30
 GRID_RATIO = 0.01 ** (1 / (GRID_SIZE - 1))
 
 # A predictor with less than this share of its variance outside the active ones' span adds nothing.
 _COLLINEAR = 1e-11
-# A correlation that runs parallel to ±η, up to rounding, never crosses it.
-_PARALLEL = 1e-9
-
-_STATE = np.dtype(
-    [
-        ("n_train", np.int64),
-        ("n_test", np.int64),
-        ("n_active", np.int64),
-        ("penalty", np.float64),  # the knot last reached
-        ("next_knot", np.float64),
-        ("entering", np.int64),  # the predictor that enters at the next knot, or -1
-        ("leaving", np.int64),  # the place in `active` that empties at the next knot, or -1
-        ("stalls", np.int64),
-    ],
-    align=True,
-)
-
-
-class Paths(NamedTuple):
-    """Working memory for one lasso path a fold. An array's first axis is the fold.
-
-    The last "fold" trains on all rows and gives the coefficients that are kept. Rows of floats
-    are padded to a multiple of LANES.
-    """
-
-    state: np.ndarray
-    train_rows: Integers
-    test_rows: Integers
-    train: Floats  # a residual a row, divided by √n_train so that dot products are means
-    test: Floats
-    gram: Floats  # rows are filled only when their predictor becomes active
-    gram_length: Integers
-    correlation: Floats  # of each predictor with the lasso's residual
-    slope: Floats  # how fast each correlation falls with η
-    eligible: Floats  # 1 for a predictor that may enter, else 0
-    crossing: Floats  # the η at which each predictor would enter
-    crossing_bits: Integers  # the same memory
-    active: Integers
-    sign: Floats
-    coefficient: Floats
-    direction: Floats  # how fast each active coefficient grows as η falls
-    basis: Floats  # rows combine the active predictors into orthonormal ones: Gram⁻¹ = B'B
-    overlap: Floats  # of an entering predictor with each active one
-    projection: Floats  # of an entering predictor on each row of the basis
-    grid: Floats  # the penalties to choose from, shared by the folds
-    grid_errors: Floats  # their test errors, summed over the folds
-
-
-def allocate_paths(n: int, p: int, folds: Folds) -> Paths:
-    """Allocate all the memory that `regress_in_order` needs; it serves any number of orders."""
-    splits = [*folds, (np.arange(n), np.arange(0))]
-    count = len(splits)
-    most_train = max(len(train) for train, _ in splits)
-    most_test = max(len(test) for _, test in splits)
-    most_active = min(most_train, p)
-    crossing = padded_zeros(count, p)
-    paths = Paths(
-        state=np.zeros(count, _STATE),
-        train_rows=np.zeros((count, most_train), np.int64),
-        test_rows=np.zeros((count, most_test), np.int64),
-        train=padded_zeros(count, p, most_train),
-        test=padded_zeros(count, p, most_test),
-        gram=padded_zeros(count, p, p),
-        gram_length=np.zeros((count, p), np.int64),
-        correlation=padded_zeros(count, p),
-        slope=padded_zeros(count, p),
-        eligible=padded_zeros(count, p),
-        crossing=crossing,
-        crossing_bits=crossing.view(np.int64),
-        active=np.zeros((count, most_active), np.int64),
-        sign=padded_zeros(count, most_active),
-        coefficient=padded_zeros(count, most_active),
-        direction=padded_zeros(count, most_active),
-        basis=padded_zeros(count, most_active, most_active),
-        overlap=padded_zeros(count, most_active),
-        projection=padded_zeros(count, most_active),
-        grid=np.zeros(GRID_SIZE),
-        grid_errors=np.zeros(GRID_SIZE),
-    )
-    for fold, (train, test) in enumerate(splits):
-        paths.state["n_train"][fold], paths.state["n_test"][fold] = len(train), len(test)
-        paths.train_rows[fold, : len(train)] = train
-        paths.test_rows[fold, : len(test)] = test
-    return paths
-
-
-@helper
-def _dot(left: Floats, right: Floats, length: int) -> float:
-    """One of the rows must be zero in the padding past `length`."""
-    total = repeat(0.0)
-    for i in range(0, length, LANES):
-        total = multiply_add(load(left, i), load(right, i), total)
-    return add_up(total)
-
-
-@helper
-def _add_multiple(target: Floats, weight: float, source: Floats, length: int) -> None:
-    for i in range(0, length, LANES):
-        store(target, i, multiply_add(repeat(weight), load(source, i), load(target, i)))
-
-
-@helper
-def _clear(target: Floats, length: int) -> None:
-    for i in range(0, length, LANES):
-        store(target, i, repeat(0.0))
 
 
 @helper
@@ -143,20 +35,32 @@ def _store(paths: Paths, fold: int, j: int, values: Floats) -> None:
 
 
 @helper
+def _correlate_all(paths: Paths, fold: int, j: int) -> tuple[int, float]:
+    """Return the predictor that is most correlated with column j, and by how much."""
+    train, n_train = paths.train[fold], paths.state[fold]["n_train"]
+    paths.gram_length[fold, j] = 0
+    clear(paths.correlation[fold], j)
+    clear(paths.slope[fold], j)
+    strongest, largest = -1, 0.0
+    for k in range(j):
+        correlation = paths.correlation[fold, k] = dot(train[k], train[j], n_train)
+        if abs(correlation) > largest:
+            strongest, largest = k, abs(correlation)
+    return strongest, largest
+
+
+@helper
 def _start(paths: Paths, fold: int, j: int) -> None:
     """Begin the regression of column j on the j before it, with every coefficient zero."""
-    state, train = paths.state[fold], paths.train[fold]
-    _clear(paths.correlation[fold], j)
-    _clear(paths.slope[fold], j)
-    _clear(paths.eligible[fold], j)
-    _clear(paths.direction[fold], paths.active.shape[1])
-    largest, strongest = 0.0, -1
+    state = paths.state[fold]
+    clear(paths.eligible[fold], j)
     for k in range(j):
-        correlation = _dot(train[k], train[j], state["n_train"])
-        paths.correlation[fold, k] = correlation
         paths.eligible[fold, k] = 1.0
-        if abs(correlation) > largest:
-            largest, strongest = abs(correlation), k
+    clear(paths.direction[fold], paths.active.shape[1])
+    if is_wide(paths, j):
+        strongest, largest = start_watching(paths, fold, j)
+    else:
+        strongest, largest = _correlate_all(paths, fold, j)
     state["n_active"] = 0
     state["penalty"] = state["next_knot"] = largest
     state["entering"], state["leaving"] = strongest, -1
@@ -166,20 +70,31 @@ def _start(paths: Paths, fold: int, j: int) -> None:
 def _extend_gram_row(paths: Paths, fold: int, row: int, j: int) -> None:
     train, n_train = paths.train[fold], paths.state[fold]["n_train"]
     for k in range(paths.gram_length[fold, row], j):
-        paths.gram[fold, row, k] = _dot(train[row], train[k], n_train)
+        paths.gram[fold, row, k] = dot(train[row], train[k], n_train)
     paths.gram_length[fold, row] = j
 
 
 @helper
-def _project(paths: Paths, fold: int, predictor: int) -> float:
-    """Project a predictor on the basis, and return the variance that this leaves unexplained."""
-    size, gram = paths.state[fold]["n_active"], paths.gram[fold, predictor]
+def _find_overlap(paths: Paths, fold: int, predictor: int, j: int) -> float:
+    """Find a predictor's products with the active ones, and return that with itself."""
+    state, active, train = paths.state[fold], paths.active[fold], paths.train[fold]
+    if is_wide(paths, j):
+        for i in range(state["n_active"]):
+            paths.overlap[fold, i] = dot(train[predictor], train[active[i]], state["n_train"])
+        return dot(train[predictor], train[predictor], state["n_train"])
+    _extend_gram_row(paths, fold, predictor, j)
+    for i in range(state["n_active"]):
+        paths.overlap[fold, i] = paths.gram[fold, predictor, active[i]]
+    return paths.gram[fold, predictor, predictor]
+
+
+@helper
+def _project(paths: Paths, fold: int, variance: float) -> float:
+    """Project that predictor on the basis, and return the variance that this leaves unexplained."""
+    size, unexplained = paths.state[fold]["n_active"], variance
     overlap, projection = paths.overlap[fold], paths.projection[fold]
     for i in range(size):
-        overlap[i] = gram[paths.active[fold, i]]
-    unexplained = gram[predictor]
-    for i in range(size):
-        projection[i] = _dot(paths.basis[fold, i], overlap, size)
+        projection[i] = dot(paths.basis[fold, i], overlap, size)
         unexplained -= projection[i] ** 2
     return unexplained
 
@@ -193,7 +108,7 @@ def _extend_basis(paths: Paths, fold: int, unexplained: float, lag: float) -> No
     """
     size, basis, direction = paths.state[fold]["n_active"], paths.basis[fold], paths.direction[fold]
     row, scale = basis[size], 1.0 / math.sqrt(unexplained)
-    _clear(row, len(row))
+    clear(row, len(row))
     for k in range(0, size, LANES):
         total = repeat(0.0)
         for i in range(size):
@@ -211,9 +126,9 @@ def _enter(paths: Paths, fold: int, predictor: int, j: int) -> None:
     paths.eligible[fold, predictor] = 0.0
     if size == paths.active.shape[1]:
         return
-    _extend_gram_row(paths, fold, predictor, j)
-    unexplained = _project(paths, fold, predictor)
-    if unexplained <= _COLLINEAR * paths.gram[fold, predictor, predictor]:
+    variance = _find_overlap(paths, fold, predictor, j)
+    unexplained = _project(paths, fold, variance)
+    if unexplained <= _COLLINEAR * variance:
         return
     sign = math.copysign(1.0, paths.correlation[fold, predictor])
     _extend_basis(paths, fold, unexplained, sign - paths.slope[fold, predictor])
@@ -247,9 +162,9 @@ def _leave(paths: Paths, fold: int, place: int, j: int) -> None:
     paths.coefficient[fold, place] = paths.coefficient[fold, size]
     sign[place] = sign[size]
     paths.state[fold]["n_active"] = size
-    _clear(direction, size + 1)
+    clear(direction, size + 1)
     for i in range(size):  # direction = Gram⁻¹ · sign = B'B · sign
-        _add_multiple(direction, _dot(basis[i], sign, size), basis[i], size)
+        add_multiple(direction, dot(basis[i], sign, size), basis[i], size)
     # Predictors that were collinear with the old active set may matter again.
     for k in range(j):
         paths.eligible[fold, k] = 1.0
@@ -262,7 +177,7 @@ def _update_slopes(paths: Paths, fold: int, j: int) -> None:
     """Set slope = Gram · direction, four rows at a time: this is the kernel's hottest loop."""
     size, slope, gram = paths.state[fold]["n_active"], paths.slope[fold], paths.gram[fold]
     active, direction = paths.active[fold], paths.direction[fold]
-    _clear(slope, j)
+    clear(slope, j)
     whole = size - size % 4
     for i in range(0, whole, 4):
         a, b, c, d = gram[active[i]], gram[active[i + 1]], gram[active[i + 2]], gram[active[i + 3]]
@@ -273,7 +188,7 @@ def _update_slopes(paths: Paths, fold: int, j: int) -> None:
             total = multiply_add(repeat(wc), load(c, k), total)
             store(slope, k, multiply_add(repeat(wd), load(d, k), total))
     for i in range(whole, size):
-        _add_multiple(slope, direction[i], gram[active[i]], j)
+        add_multiple(slope, direction[i], gram[active[i]], j)
 
 
 @helper
@@ -283,11 +198,8 @@ def _next_entry(paths: Paths, fold: int, j: int) -> int:
     correlation, slope = paths.correlation[fold], paths.slope[fold]
     crossing, eligible = paths.crossing[fold], paths.eligible[fold]
     for k in range(length):
-        # The correlation is at_zero + η·slope, and meets ±η on the side of at_zero's sign.
-        at_zero = correlation[k] - penalty * slope[k]
-        closing = 1.0 - math.copysign(1.0, at_zero) * slope[k]
-        crosses = (eligible[k] > 0.0) & (closing > _PARALLEL)
-        crossing[k] = abs(at_zero) / closing if crosses else 0.0
+        meets_at = crossing_of(correlation[k], slope[k], penalty)
+        crossing[k] = meets_at if eligible[k] > 0.0 else 0.0
     # Non-negative floats sort as their bits do, and only integer maxima vectorise.
     bits = paths.crossing_bits[fold]
     largest = 0
@@ -304,16 +216,21 @@ def _find_next_knot(paths: Paths, fold: int, j: int) -> None:
     """Find the largest η below the present one at which a predictor enters or leaves."""
     state = paths.state[fold]
     penalty = state["penalty"]
-    entering, leaving = _next_entry(paths, fold, j), -1
-    knot = paths.crossing[fold, entering]
+    knot, leaving = 0.0, -1
     for i in range(state["n_active"]):
         direction = paths.direction[fold, i]
         if direction * paths.sign[fold, i] < 0.0:
             vanishes_at = penalty + paths.coefficient[fold, i] / direction
             if vanishes_at > knot:
-                knot, entering, leaving = vanishes_at, -1, i
-    state["next_knot"] = min(knot, penalty)
-    state["entering"], state["leaving"] = entering, leaving
+                knot, leaving = vanishes_at, i
+    if is_wide(paths, j):
+        entering, enters_at = next_watched_entry(paths, fold, j, knot)
+    else:
+        _update_slopes(paths, fold, j)
+        entering = _next_entry(paths, fold, j)
+        enters_at = paths.crossing[fold, entering]
+    state["next_knot"] = min(max(knot, enters_at), penalty)
+    state["entering"], state["leaving"] = (-1, leaving) if knot > enters_at else (entering, -1)
 
 
 @helper
@@ -329,14 +246,16 @@ def _descend(paths: Paths, fold: int, j: int, penalty: float) -> None:
             return
         knots_left -= 1
         step = state["penalty"] - state["next_knot"]
-        _add_multiple(paths.coefficient[fold], step, paths.direction[fold], state["n_active"])
-        _add_multiple(paths.correlation[fold], -step, paths.slope[fold], j)
+        add_multiple(paths.coefficient[fold], step, paths.direction[fold], state["n_active"])
+        if is_wide(paths, j):
+            add_multiple(paths.residual[fold], -step, paths.fit_slope[fold], state["n_train"])
+        else:
+            add_multiple(paths.correlation[fold], -step, paths.slope[fold], j)
         state["penalty"] = state["next_knot"]
         if state["leaving"] >= 0:
             _leave(paths, fold, state["leaving"], j)
         else:
             _enter(paths, fold, state["entering"], j)
-        _update_slopes(paths, fold, j)
         _find_next_knot(paths, fold, j)
 
 
@@ -394,7 +313,6 @@ def regress_in_order(
     everything = len(paths.state) - 1
     for j in range(p):
         for fold in range(everything + 1):
-            paths.gram_length[fold, j] = 0
             _store(paths, fold, j, columns[j])
             _start(paths, fold, j)
         largest = paths.state[everything]["penalty"]
@@ -408,26 +326,27 @@ def regress_in_order(
                 columns[j, i] -= lower[j, k] * columns[k, i]
         for fold in range(everything + 1):
             _store(paths, fold, j, columns[j])
+            if is_wide(paths, p - 1):
+                add_predictor(paths, fold, j)
 
 
 @kernel
 def add_product(
-    lower: Floats, variances: Floats, order: Integers, total: Floats, rows: Integers
+    lower: Floats, upper: Floats, variances: Floats, order: Integers, total: Floats, row: Floats
 ) -> None:
     """Add L D L', mapped back from `order` to the variables' own places, to `total`.
 
-    Only the non-zeros of L are visited, listed a column at a time in the scratch array `rows`.
+    `upper` is L', and `row` is scratch. Only the non-zeros of L cost anything.
     """
-    p = len(order)
-    for k in range(p):
-        count = 0
-        for i in range(k, p):
-            rows[count] = i
-            count += lower[i, k] != 0.0
-        for a in range(count):
-            i = rows[a]
-            total[order[i], order[i]] += lower[i, k] * variances[k] * lower[i, k]
-            for b in range(a):
-                j = rows[b]
-                total[order[i], order[j]] += lower[i, k] * variances[k] * lower[j, k]
+    for i in range(len(order)):
+        for j in range(i + 1):
+            row[j] = 0.0
+        for k in range(i + 1):
+            if lower[i, k] != 0.0:
+                weight, source, target = lower[i, k] * variances[k], upper[k, k:], row[k:]
+                for j in range(i + 1 - k):
+                    target[j] += weight * source[j]
+        for j in range(i + 1):
+            if row[j] != 0.0:
+                total[order[i], order[j]] += row[j]
                 total[order[j], order[i]] = total[order[i], order[j]]

@@ -3,8 +3,6 @@
 This is machinery, not method: `load(row, i)` means `row[i : i + LANES]`. The kernel's loops are
 mostly too short for the compiler's own vectorisation, which spends longer on finding a loop's
 ragged end than on the loop. LLVM maps these operations to whatever registers the processor has.
-
-Numba does not notice edits to this file: after one, touch kernel.py to compile it again.
 """
 
 import math
@@ -23,40 +21,40 @@ from mcd.core.runtime.arrays import Floats
 LANES = 16
 
 _CACHE_LINE = 64
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 # A function under this decorator takes Numba types, and returns a signature and a code emitter.
 _operation: Any = intrinsic
 _Values = Sequence[ir.Value]
 _Code = tuple[Signature, Callable[..., ir.Value]]
 
 
-def padded_zeros(*shape: int) -> Floats:
+def padded_zeros(*shape: int, dtype: type[np.floating] = np.float64) -> np.ndarray:
     """Return zeros whose rows are padded to whole loads, and start on a cache line."""
     shape = (*shape[:-1], -(-shape[-1] // LANES) * LANES)
     size = math.prod(shape)
-    memory = np.zeros(size + _CACHE_LINE // 8)
-    start = -memory.ctypes.data % _CACHE_LINE // 8
+    memory = np.zeros(size + _CACHE_LINE, dtype)
+    start = -memory.ctypes.data % _CACHE_LINE // memory.itemsize
     return memory[start : start + size].reshape(shape)
 
 
 class _Lanes(types.Type):
-    pass
-
-
-_LANES_TYPE = _Lanes("Lanes")
+    def __init__(self, dtype: types.Type) -> None:
+        self.dtype = dtype
+        super().__init__(f"Lanes({dtype})")
 
 
 @register_model(_Lanes)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: object, numba_type: _Lanes) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+    def __init__(self, manager: Any, lanes: _Lanes) -> None:
+        number = manager.lookup(lanes.dtype).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(number, LANES))
 
 
 def _address(
     context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
 ) -> ir.Value:
     row = context.make_array(call.args[0])(context, builder, args[0])
-    return builder.bitcast(builder.gep(row.data, [args[1]]), _VECTOR.as_pointer())
+    vector = context.get_value_type(_Lanes(call.args[0].dtype))
+    return builder.bitcast(builder.gep(row.data, [args[1]]), vector.as_pointer())
 
 
 def _shuffle(builder: ir.IRBuilder, vector: ir.Value, places: list[int]) -> ir.Value:
@@ -66,13 +64,13 @@ def _shuffle(builder: ir.IRBuilder, vector: ir.Value, places: list[int]) -> ir.V
 
 
 @_operation
-def load(_: types.Type, row: types.Type, start: types.Type) -> _Code:
+def load(_: types.Type, row: types.Array, start: types.Type) -> _Code:
     def emit(
         context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
     ) -> ir.Value:
-        return builder.load(_address(context, builder, call, args), align=8)
+        return builder.load(_address(context, builder, call, args), align=4)
 
-    return _LANES_TYPE(row, types.intp), emit
+    return _Lanes(row.dtype)(row, types.intp), emit
 
 
 @_operation
@@ -80,18 +78,19 @@ def store(_: types.Type, row: types.Type, start: types.Type, values: types.Type)
     def emit(context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values) -> None:
         builder.store(args[2], _address(context, builder, call, args), align=8)
 
-    return types.none(row, types.intp, _LANES_TYPE), emit
+    return types.none(row, types.intp, values), emit
 
 
 @_operation
-def repeat(_: types.Type, value: types.Type) -> _Code:
+def repeat(_: types.Type, value: types.Float) -> _Code:
     def emit(
         context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
     ) -> ir.Value:
-        first = builder.insert_element(_VECTOR(None), args[0], ir.IntType(32)(0))
+        blank = context.get_value_type(call.return_type)(None)
+        first = builder.insert_element(blank, args[0], ir.IntType(32)(0))
         return _shuffle(builder, first, [0] * LANES)
 
-    return _LANES_TYPE(types.float64), emit
+    return _Lanes(value)(value), emit
 
 
 @_operation
@@ -102,11 +101,11 @@ def multiply_add(_: types.Type, left: types.Type, right: types.Type, addend: typ
         product = builder.fmul(args[0], args[1], flags=["contract"])
         return builder.fadd(product, args[2], flags=["contract"])
 
-    return _LANES_TYPE(_LANES_TYPE, _LANES_TYPE, _LANES_TYPE), emit
+    return addend(left, right, addend), emit
 
 
 @_operation
-def add_up(_: types.Type, values: types.Type) -> _Code:
+def add_up(_: types.Type, values: _Lanes) -> _Code:
     def emit(
         context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
     ) -> ir.Value:
@@ -116,7 +115,30 @@ def add_up(_: types.Type, values: types.Type) -> _Code:
             vector = builder.fadd(low, _shuffle(builder, vector, list(range(half, 2 * half))))
         return builder.extract_element(vector, ir.IntType(32)(0))
 
-    return types.float64(_LANES_TYPE), emit
+    return values.dtype(values), emit
+
+
+@_operation
+def bits_below(_: types.Type, values: types.Type, limits: types.Type) -> _Code:
+    """Bit i of the result says whether value i is below its limit."""
+
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
+    ) -> ir.Value:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *args), ir.IntType(LANES))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(values, limits), emit
+
+
+@_operation
+def lowest_bit(_: types.Type, bits: types.Type) -> _Code:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
+    ) -> ir.Value:
+        return builder.cttz(args[0], ir.IntType(1)(1))
+
+    return types.int64(types.int64), emit
 
 
 def _store_slice(row: Floats, start: int, values: Floats) -> None:
@@ -131,4 +153,6 @@ if config.DISABLE_JIT:  # type: ignore[attr-defined]
         repeat=lambda value: np.full(LANES, value),
         multiply_add=lambda left, right, addend: left * right + addend,
         add_up=np.sum,
+        bits_below=lambda values, limits: sum(1 << int(i) for i in np.flatnonzero(values < limits)),
+        lowest_bit=lambda bits: (bits & -bits).bit_length() - 1,
     )

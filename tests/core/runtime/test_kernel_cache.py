@@ -89,9 +89,17 @@ def test_a_cache_that_was_cut_short_heals(run_read_only, suffix, tmp_path):
     assert [run_read_only("home")[0] for _ in range(2)] == [0, 1]
 
 
+def test_an_edit_beside_the_kernel_has_it_compiled_again(run_read_only, tmp_path):
+    (tmp_path / "home").mkdir()
+    run_read_only("home")
+    (tmp_path / "install/helpers.py").write_text("LANES = 8")
+    assert [run_read_only("home")[0] for _ in range(2)] == [0, 1]
+
+
 def test_the_kernel_runs_as_plain_python():
     code = """
-import mcd
+import mcd, mcd.core.runtime.paths as paths
+paths._WIDE, paths._WIDE_PER_SAMPLE = 4, 0
 X = mcd.draw_sample(3, 20, 6).values
 for name in ("order_averaged", "cholesky_banding", "covariance_lasso"):
     few = {"n_orders": 3} if name == "order_averaged" else {}
