@@ -31,17 +31,25 @@ def find_chromium():
 
 
 @contextmanager
-def serve(command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT, env=None):
+def serve(
+    command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT, env=None, path=""
+):
     """Yield a freshly started server's process, with its address as `url`."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    options = ["--server.port", str(port), "--server.headless", "true"]
+    options = [
+        "--server.port",
+        str(port),
+        "--server.headless",
+        "true",
+        f"--server.baseUrlPath={path}",
+    ]
     with tempfile.TemporaryFile() as log:
         server = subprocess.Popen(
             [*command, *options], cwd=cwd, env={**os.environ, **(env or {})}, stdout=log, stderr=log
         )
-        server.url = f"http://localhost:{port}"
+        server.url = f"http://localhost:{port}{path}"
         try:
             _wait_until_healthy(server, log)
             yield server

@@ -4,10 +4,8 @@ from importlib import import_module
 from typing import NamedTuple
 
 import streamlit as st
-from threadpoolctl import threadpool_limits
 
 from mcd.errors import DataError
-from mcd.estimators.timing import kernel_is_loaded, load_kernel
 from mcd.ui.framework import scenes
 from mcd.ui.framework.browser import asset, show_settings_in_address
 from mcd.ui.framework.chart import load_plotly
@@ -18,6 +16,7 @@ from mcd.ui.framework.text import PRESENTING, plain, section
 from mcd.ui.learn.scenes import DATA_KEYS, SCENES
 from mcd.ui.shared import route
 from mcd.ui.shared.data_source import SEED, source_controls
+from mcd.ui.shared.first_start import wait_for_kernel
 from mcd.ui.shared.fit_settings import estimator_controls
 from mcd.ui.shared.keeping import forget_control, keep_work
 from mcd.ui.shared.upload import give_up_failed_file
@@ -75,7 +74,7 @@ def run_app() -> None:
     if st.session_state["page"] != "talk":  # slides need the whole width, and no settings
         _sidebar()
     show_settings_in_address(if_none={SEED.key: str(SEED.default)} if scene else {})
-    _warm_up()
+    wait_for_kernel()
     st.session_state["shell_has_run"] = True
     try:
         page.run()
@@ -110,9 +109,7 @@ def _link_to_every_page() -> None:
     section("Where to go next")
     grid = st.grid(4, min_column_width=170)
     for name, (_, title, summary) in list(PAGES.items())[1:]:
-        with grid.cell(), st.container(gap=None):
-            st.page_link(f"pages/{name}.py", label=f"**{title} →**")
-            st.caption(summary)
+        grid.page_link(f"pages/{name}.py", label=f"**{title} →** {summary}")
 
 
 def _sidebar() -> None:
@@ -137,17 +134,3 @@ def _navigation() -> StreamlitPage:
         page = st.Page(f"pages/{name}.py", title=title, default=name == "home")
         routes.setdefault(route_name.capitalize(), []).append(page)
     return st.navigation(routes, position="top")
-
-
-def _warm_up() -> None:
-    slot = st.empty()
-    if kernel_is_loaded():
-        return
-    # Fits run on their own threads, and the matrices are too small to gain from BLAS's.
-    threadpool_limits(1, user_api="blas")
-    slot.info(
-        "Preparing the fast lasso. The very first start compiles it, which takes about ten "
-        "seconds; later starts reuse it.",
-    )
-    load_kernel()
-    slot.empty()

@@ -10,14 +10,6 @@ import streamlit as st
 
 from mcd.ui.framework.settings import UPLOAD_PREFIX, stored
 
-# Streamlit's own query parameters push a history entry on every change, which traps Back.
-_ADDRESS_SCRIPT = """
-export default function ({ data }) {
-  const address = location.pathname + (data.query ? `?${data.query}` : "");
-  history.replaceState(history.state, "", address);
-}
-"""
-
 
 @cache
 def asset(name: str) -> str:
@@ -33,7 +25,7 @@ def show_settings_in_address(if_none: Mapping[str, str]) -> None:
     """`if_none` spells out a default, for a page whose bare address would open a scene."""
     linked = {key: text for key, text in stored().items() if not key.startswith(UPLOAD_PREFIX)}
     data = {"query": urlencode(linked or if_none, safe=","), "page": st.session_state["page"]}
-    component("mcd_address", js=_ADDRESS_SCRIPT)(key="address", data=data)
+    component("mcd_address", js=asset("address.js"))(key="address", data=data)
 
 
 def scroll_to(selector: str, occasion: str) -> None:

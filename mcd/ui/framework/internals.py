@@ -5,15 +5,14 @@ says which assumption has broken when Streamlit changes.
 """
 
 from collections.abc import Callable
-from pathlib import Path
 
 import streamlit as st
 from starlette.formparsers import MultiPartParser
-from streamlit.components.v1 import declare_component
 from streamlit.delta_generator import DeltaGenerator as Container
 from streamlit.navigation.page import StreamlitPage
+from streamlit.web.server import server_util
 
-__all__ = ["Container", "StreamlitPage", "ensure_shell", "keep_uploads_in_memory", "serve_folder"]
+__all__ = ["Container", "StreamlitPage", "ensure_shell", "keep_uploads_in_memory", "own_address"]
 
 
 def keep_uploads_in_memory() -> None:
@@ -21,9 +20,10 @@ def keep_uploads_in_memory() -> None:
     MultiPartParser.spool_max_size = 0
 
 
-def serve_folder(name: str, folder: Path) -> str:
-    """Return the relative address of a folder's files: a component's folder is served."""
-    return f"component/{declare_component(name, path=str(folder)).name}"
+def own_address() -> str:
+    """Return the address that Streamlit prints as it starts."""
+    host = st.get_option("server.address") or "localhost"
+    return server_util.get_url(server_util.get_display_address(host))
 
 
 def ensure_shell(run_shell: Callable[[], None]) -> None:

@@ -20,7 +20,10 @@ _COOKIE = "mcd_keepsake"
 _SCRIPT = """
 export default function ({ data: { name, key } }) {
   const secure = location.protocol === "https:" ? "; Secure" : "";
-  document.cookie = `${name}=${key}; Path=/; SameSite=Strict${secure}${key ? "" : "; Max-Age=0"}`;
+  // Behind a proxy's path, the other sites on the same host are not sent the key.
+  const { pathname } = new URL(".", performance.getEntriesByType("navigation")[0].name);
+  const scope = `Path=${pathname}; SameSite=Strict${secure}`;
+  document.cookie = `${name}=${key}; ${scope}${key ? "" : "; Max-Age=0"}`;
 }
 """
 

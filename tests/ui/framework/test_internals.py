@@ -4,14 +4,14 @@ import inspect
 import re
 from importlib.resources import files
 from pathlib import Path
-from urllib.request import ProxyHandler, build_opener
 
 from starlette.formparsers import MultiPartParser
 
-from tests.browser import ROOT, visit
+from mcd.ui.framework.internals import own_address
+from tests.browser import ROOT
 
 FRAMEWORK = ROOT / "mcd" / "ui" / "framework"
-PRIVATE = re.compile(r"(from|import) (streamlit\.|starlette)|st\.(_|delta_generator)|data-testid")
+PRIVATE = re.compile(r"(from|import) (streamlit\.|starlette)|\bst\.(_|delta_generator)|data-testid")
 
 
 def test_only_the_framework_reaches_into_streamlit():
@@ -41,8 +41,13 @@ def test_the_elements_that_we_style_still_have_their_names():
     assert not names, "Streamlit has renamed these elements: mend framework/assets"
 
 
-def test_a_components_folder_is_still_served(server, page):
-    visit(page, f"{server.url}/cholesky")
-    address = page.locator("#plotly-library").evaluate("script => script.src")
-    with build_opener(ProxyHandler({})).open(address) as reply:
-        assert b"plotly.js" in reply.read(200), "Mend internals.serve_folder"
+def test_a_host_is_still_told_the_query_in_the_same_words():
+    scripts = Path(str(files("streamlit") / "static")).rglob("*.js")
+    texts = (script.read_text(encoding="utf-8") for script in scripts)
+    assert any(re.search(r"SET_QUERY_PARAM.,queryParams", text) for text in texts), (
+        "Mend assets/address.js"
+    )
+
+
+def test_the_servers_address_is_still_known():
+    assert re.fullmatch(r"http://localhost:\d+", own_address())

@@ -1,0 +1,43 @@
+"""Something to read and touch while the kernel compiles."""
+
+import threading
+
+import streamlit as st
+from threadpoolctl import threadpool_limits
+
+from mcd.estimators.timing import kernel_is_loaded, load_kernel
+from mcd.ui.shared.sketches import contents
+from mcd.ui.shared.sketches.embedding import sketch
+
+# Reading the compiled kernel from the disk takes less than this.
+_SECONDS_UNANNOUNCED = 1.0
+
+
+def warm_up() -> None:
+    # Fits run on their own threads, and the matrices are too small to gain from BLAS's.
+    threadpool_limits(1, user_api="blas")
+    load_kernel()
+
+
+def wait_for_kernel() -> None:
+    slot = st.empty()
+    if kernel_is_loaded():
+        return
+    loading = threading.Thread(target=warm_up, daemon=True)
+    loading.start()
+    loading.join(_SECONDS_UNANNOUNCED)
+    if loading.is_alive():
+        with slot.container():
+            st.title("A covariance is the shape of a cloud")
+            st.markdown(
+                "Drag a point, and watch the ellipse and the matrix follow. With a hundred "
+                "variables there are 4,950 such clouds, and few samples to draw them from: this "
+                "app is about telling the real tilts from chance."
+            )
+            sketch(contents.cloud(), key="while-compiling")
+            st.caption(
+                "Meanwhile the lasso is being compiled for this computer. That happens once and "
+                "takes some seconds; the page then opens by itself."
+            )
+        loading.join()
+        slot.empty()
