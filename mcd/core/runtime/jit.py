@@ -2,12 +2,14 @@
 
 import hashlib
 import os
+import secrets
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.misc.appdirs import AppDirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,11 +36,15 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep it on disk."""
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
+    config: Any = numba.config
+    chosen = config.CACHE_DIR
     try:
-        # Numba tries the package's own folder, then the user's cache folder.
+        config.CACHE_DIR = chosen or _cache_folder()
         return _cached(function)
-    except RuntimeError:
-        return _cached_in_temporary_folder(function)
+    except (OSError, RuntimeError):
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = chosen
 
 
 def _cached(function: Function) -> Function:
@@ -64,17 +70,22 @@ def _digest_of_this_folder() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
-def _cached_in_temporary_folder(function: Function) -> Function:
-    """Serve a read-only install whose user has no writable home either, as in many containers."""
-    config: Any = numba.config
-    previous = config.CACHE_DIR
+def _cache_folder() -> str:
+    """Return "" for the package's own folder, else the user's, else one for those with no home."""
+    if _can_write_in(Path(__file__).parent / "__pycache__"):
+        return ""
+    users = AppDirs("numba", appauthor=False).user_cache_dir
+    return users if _can_write_in(Path(users)) else str(_private_temporary_folder())
+
+
+def _can_write_in(folder: Path) -> bool:
+    """Numba asks `tempfile`, which on Windows retries all but endlessly where it may not write."""
     try:
-        config.CACHE_DIR = str(_private_temporary_folder())
-        return _cached(function)
-    except (OSError, RuntimeError):
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-    finally:
-        config.CACHE_DIR = previous
+        (probe := folder / secrets.token_hex(8)).mkdir(parents=True)
+        probe.rmdir()
+    except OSError:
+        return False
+    return True
 
 
 def _private_temporary_folder() -> Path:

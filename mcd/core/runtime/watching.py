@@ -25,8 +25,8 @@ from mcd.core.runtime.paths import Paths, add_multiple, clear, crossing_of, dot
 
 # How far ahead to look at first, in units of an active predictor's reach.
 _STRIDE = 0.2
-# Knots below this share of the present η are rounding.
-_NEGLIGIBLE = 1e-9
+# θ is not followed to below this share of the present η, where rounding would swamp it.
+_FARTHEST = 1e-6
 _SINGLE_PRECISION = float(np.finfo(np.float32).eps)
 
 
@@ -125,11 +125,25 @@ def _list_due(paths: Paths, fold: int, j: int, travelled: float) -> int:
 
 
 @helper
+def _exact_crossing(paths: Paths, fold: int, k: int) -> float:
+    """Return the η at which predictor k would enter, and note its correlation there."""
+    if not paths.eligible[fold, k]:
+        return 0.0
+    state, predictor = paths.state[fold], paths.train[fold, k]
+    correlation = dot(predictor, paths.residual[fold], state["n_train"])
+    slope = dot(predictor, paths.fit_slope[fold], state["n_train"])
+    crossing = crossing_of(correlation, slope, state["penalty"])
+    paths.correlation[fold, k] = correlation - (state["penalty"] - crossing) * slope
+    paths.slope[fold, k] = slope
+    return crossing
+
+
+@helper
 def _look_ahead(
     paths: Paths, fold: int, count: int, at: float, travelled: float
 ) -> tuple[int, float]:
     """Look at the due predictors at η = `at`. Return the first to enter before then, and its η."""
-    state, train, alarm = paths.state[fold], paths.train[fold], paths.alarm[fold]
+    state, alarm = paths.state[fold], paths.alarm[fold]
     n, residual, fit_slope = state["n_train"], paths.residual[fold], paths.fit_slope[fold]
     clear(paths.ahead, len(paths.ahead))
     add_multiple(paths.ahead, 1.0 / at, residual, n)
@@ -140,22 +154,30 @@ def _look_ahead(
         k = paths.due[place]
         slack = paths.reach[fold, k] - paths.bound[place]
         alarm[k] = travelled + slack
-        if slack < 0.0 and paths.eligible[fold, k]:
-            correlation, slope = dot(train[k], residual, n), dot(train[k], fit_slope, n)
-            crossing = crossing_of(correlation, slope, state["penalty"])
-            if crossing > enters_at:
-                first, enters_at = k, crossing
-                paths.correlation[fold, k] = correlation - (state["penalty"] - crossing) * slope
-                paths.slope[fold, k] = slope
+        crossing = _exact_crossing(paths, fold, k) if slack < 0.0 else 0.0
+        if crossing > enters_at:
+            first, enters_at = k, crossing
+    return first, enters_at
+
+
+@helper
+def _look_at_all(paths: Paths, fold: int, j: int) -> tuple[int, float]:
+    """Look without alarms, and leave every predictor due."""
+    first, enters_at = -1, 0.0
+    for k in range(j):
+        paths.alarm[fold, k] = -math.inf
+        crossing = _exact_crossing(paths, fold, k)
+        if crossing > enters_at:
+            first, enters_at = k, crossing
     return first, enters_at
 
 
 @helper
 def next_watched_entry(paths: Paths, fold: int, j: int, leaves_at: float) -> tuple[int, float]:
-    """Return the next predictor to enter and its η; zero if none enters above `leaves_at`."""
+    """Return the next predictor to enter and its η; which may be zero if below `leaves_at`."""
     state = paths.state[fold]
     penalty, speed = state["penalty"], _update_fit_slope(paths, fold)
-    lowest = min(max(leaves_at, _NEGLIGIBLE * penalty), penalty)
+    lowest = min(max(leaves_at, _FARTHEST * penalty), penalty)
     stride = _STRIDE * paths.reach[fold, paths.active[fold, 0]]
     for place in range(state["n_active"]):
         paths.alarm[fold, paths.active[fold, place]] = math.inf
@@ -167,6 +189,8 @@ def next_watched_entry(paths: Paths, fold: int, j: int, leaves_at: float) -> tup
         if enters_at >= at or at == lowest:
             break
         stride *= 2.0
+    if enters_at < at and leaves_at < at:
+        return _look_at_all(paths, fold, j)
     moved = speed * (1.0 / min(max(enters_at, at), penalty) - 1.0 / penalty)
     # The path turns before the point that was looked from, which counts as a trip there and back.
     for place in range(count):

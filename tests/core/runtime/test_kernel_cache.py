@@ -5,10 +5,11 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
-from mcd.core.runtime import jit
+from mcd.core.runtime import jit, kernel
 from mcd.estimators.timing import load_kernel
 
 # A small kernel stands in for the real one, whose compilation takes ten times as long.
@@ -70,6 +71,23 @@ def test_a_read_only_install_compiles_once(run_read_only, tmp_path, home, place)
     (first, folder), (second, _) = run_read_only(home), run_read_only(home)
     assert (first, second) == (0, 1)
     assert folder.is_relative_to(tmp_path / place)
+
+
+def test_numba_is_not_left_to_probe_a_folder_that_refuses_writing(monkeypatch, tmp_path):
+    """On Windows its probe would not return."""
+    package, make, probed = Path(jit.__file__).parent, Path.mkdir, []
+
+    def refuse_the_package(folder, *arguments, **options):
+        if folder.is_relative_to(package):
+            raise PermissionError(folder)
+        make(folder, *arguments, **options)
+
+    monkeypatch.setattr(Path, "mkdir", refuse_the_package)
+    monkeypatch.setattr("numba.config.CACHE_DIR", "")
+    monkeypatch.setattr(jit, "AppDirs", lambda *_, **__: Mock(user_cache_dir=str(tmp_path)))
+    monkeypatch.setattr("tempfile.TemporaryFile", lambda dir: probed.append(dir) or Mock())
+    jit.kernel(kernel.add_product.py_func)
+    assert [Path(folder).parent for folder in probed] == [tmp_path]
 
 
 @posix_only
