@@ -16,7 +16,7 @@ from mcd.data.cleaning import MISSING_RULES
 from mcd.data.dataset import Dataset
 from mcd.data.gene_sets import as_gene_sets
 from mcd.data.preparation import SCREENINGS, Recipe, recommend_recipe, suggest_recipe
-from mcd.data.reading import read_table
+from mcd.data.reading import UnreadTable, read_table
 from mcd.data.reading.choices import Choices
 from mcd.data.robust import ROBUST_RULES
 from mcd.data.transforms import TRANSFORMS
@@ -177,7 +177,11 @@ def _open(arguments: argparse.Namespace, first_recipe: Callable[[Dataset], Recip
         if reading:
             raise DataError("A saved analysis is read already. Leave out the options for reading.")
         return load_analysis(path)
-    table = read_table(path, **reading)
+    try:
+        table = read_table(path, **reading)
+    except UnreadTable as failure:
+        remedies = (f"{r.action}: {as_flags(r.keywords)}" for r in failure.remedies)
+        raise DataError("\n".join([str(failure), *remedies])) from failure
     raw = from_table(table, title_of(path))
     offers = {r.doubt: f" {r.action}: {as_flags(r.keywords)}" for r in table.remedies}
     notes = tuple(note + offers.get(note, "") for note in table.notes)

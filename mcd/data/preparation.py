@@ -12,6 +12,7 @@ from mcd.data import cleaning
 from mcd.data.adjusting import adjust, center_classes, require_classes, take_as_covariates
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
+from mcd.data.depth import find_failed
 from mcd.data.gene_lists import keep_also, keep_listed
 from mcd.data.robust import ROBUST_RULES, make_robust
 from mcd.data.scales import recommend_transform, suggest_transform, typical_correlation
@@ -36,6 +37,7 @@ _DEFAULT_COUNT = 100
 _TRUSTED_SAMPLES = 20
 _DETECTED, _DETECTED_IF_SPARSE = 0.2, 0.05
 _MISLEADING = 0.2
+_PANEL = 10
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,7 @@ def suggest_recipe(raw: Dataset) -> Recipe:
     if best.transform in ("log_depth", "log_ratio"):
         values = transform(raw, plain.transform).values
         is_misleading = best.transform == "log_ratio" or typical_correlation(values) > _MISLEADING
-        return best if is_misleading else plain
+        return best if is_misleading or find_failed(raw.values).any() else plain
     return best if best.transform == "returns" else plain
 
 
@@ -113,6 +115,8 @@ def recommend_recipe(raw: Dataset) -> Recipe:
     # With hundreds of samples there is enough to say of every variable, and modules need them.
     wide = p > max(MAX_VARIABLES, min(2 * n, AMPLE_VARIABLES))
     recipe = Recipe(recommend_transform(raw.values), screening="variance" if wide else "all")
+    if recipe.transform in ("log2", "log_floor") and p >= _PANEL:
+        return replace(recipe, drop_failed=bool(find_failed(raw.values).any()))
     if recipe.transform not in ("log_depth", "log_ratio"):
         return recipe
     return replace(recipe, drop_failed=True, min_detected=_detection_filter(raw.values))

@@ -6,14 +6,18 @@ from scipy import stats
 
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Floats, center_columns, off_diagonal
-from mcd.data.reading.dates import are_dates
+from mcd.data.depth import find_failed
+from mcd.data.reading.dates import may_be_dates
 from mcd.data.transforms import without_counts
 
 _GENOME_WIDE, _PANEL = 50, 10
 _SKEWED = 0.7
 _MOST_NEGATIVE, _MOST_FLOORED = 0.05, 0.15
 _WHOLES = (1, 100, 1000, 1e6)
-_LONG_SERIES = 100
+_LONG_SERIES = 50
+_HIGHEST_LOGARITHM = 40
+_COMMON_FACTOR, _RULING_FACTOR = 0.2, 0.5
+_UNEVEN_DEPTH = 0.15
 _VARIABLES_COMPARED = 300
 
 
@@ -36,7 +40,9 @@ def suggest_transform(values: pd.DataFrame) -> str:
 def recommend_transform(values: pd.DataFrame) -> str:
     """Return the transform that leaves unrelated variables unrelated, and about symmetric."""
     finite, p = _finite(values), values.shape[1]
-    if finite.size == 0 or np.mean(finite < 0) > _MOST_NEGATIVE:
+    if finite.size == 0:
+        return "none"
+    if np.mean(finite < 0) > (_MOST_FLOORED if _dip_slightly(finite) else _MOST_NEGATIVE):
         return "none"
     if _are_dated_prices(values) or _is_random_walk(values):
         return "returns"
@@ -46,13 +52,17 @@ def recommend_transform(values: pd.DataFrame) -> str:
     if p >= _GENOME_WIDE and (is_unlogged or (is_whole and _are_counts(finite))):
         return "log_depth"
     # In a panel, what all variables share is depth only if they are counts, or many.
-    if is_unlogged and p >= (_PANEL if is_whole else 3 * _PANEL):
-        logs = np.log(values.clip(lower=finite[finite > 0].min()))
-        if typical_correlation(logs) > 0.2:
-            return "log_depth"
+    are_counts = is_whole and _are_counts(finite) and _is_lopsided(finite)
+    is_skewed = _are_skewed(values) and not (is_whole and finite.max() <= 10)
+    is_high = p >= _GENOME_WIDE and finite.max() > _HIGHEST_LOGARITHM
+    may_have_depth = is_unlogged or is_skewed or are_counts or is_high
+    least_correlation = _COMMON_FACTOR if is_whole or p >= 3 * _PANEL else _RULING_FACTOR
+    is_large = p >= (_PANEL if is_whole else 2 * _PANEL)
+    if may_have_depth and is_large and _scale_together(values, least_correlation):
+        return "log_depth"
     if is_whole and is_unlogged and p >= _PANEL and finite.min() >= 0:
         return "log2"
-    if _are_skewed(values) and not (is_whole and finite.max() <= 10):
+    if is_skewed:
         return "log2" if finite.min() > 0 else "log_floor"
     return "none"
 
@@ -87,6 +97,31 @@ def _has_long_tail(finite: Floats) -> bool:
     return bool(finite.max() > 100 and finite.mean() > 1.5 * np.median(finite))
 
 
+def _dip_slightly(finite: Floats) -> bool:
+    """Values that reach well below zero were not positive before a background was subtracted."""
+    return bool(finite.min() > -np.median(finite) / 2)
+
+
+def _is_lopsided(finite: Floats) -> bool:
+    return bool(finite.mean() > 1.3 * np.median(finite))
+
+
+def _scale_together(values: pd.DataFrame, least_correlation: float) -> bool:
+    """Whether the samples differ by a sizeable factor that all their variables share."""
+    some = values.loc[~find_failed(values)].iloc[:, :: values.shape[1] // _VARIABLES_COMPARED + 1]
+    some = some.where(np.isfinite(some))
+    logs = np.log(some.clip(lower=some.where(some > 0).min(axis=None)))
+    logs = (logs - logs.mean()).loc[:, logs.max() > logs.min()]
+    levels = logs.mean(axis=1)
+    if not levels.std() > _UNEVEN_DEPTH:
+        return False
+    # Depth moves every variable in proportion; size moves an area more than a length.
+    slopes = logs.mul(levels, axis=0).mean() / (levels**2).mean()
+    errors = (logs - np.outer(levels, slopes)).std() / np.sqrt((levels**2).sum())
+    is_even = ((slopes - 1).abs() < 0.35 + 2 * errors).mean() > 0.75
+    return bool(is_even and typical_correlation(logs) > least_correlation)
+
+
 def _are_counts(whole: Floats) -> bool:
     """Unlike genotypes and ratings, counts reach high, or are mostly zeros with a tail."""
     return bool(whole.min() >= 0 and whole.max() > (10 if np.mean(whole == 0) > 0.5 else 30))
@@ -101,7 +136,13 @@ def _are_shares(values: pd.DataFrame) -> bool:
     wholes = _WHOLES if p < _GENOME_WIDE else _WHOLES[:-1]
     is_whole = any(np.isclose(totals, whole, rtol=0.03).mean() > 0.9 for whole in wholes)
     is_fixed = (totals - totals.median()).abs().median() < 0.2 * np.sqrt(values.var().sum())
-    return bool(is_whole and is_fixed)
+    if is_whole and is_fixed:
+        return True
+    # The whole may be a day's minutes, or have lost its smallest parts. Logarithms that were
+    # normalised have one total too, but no part of it dominates.
+    is_tight = totals.std() < 0.2 * np.sqrt(values.var().sum())
+    is_small = p < _GENOME_WIDE or totals.max() < 101
+    return bool(is_tight and is_small and values.mean().max() > 3 * values.mean().median())
 
 
 def _are_skewed(values: pd.DataFrame) -> bool:
@@ -112,19 +153,21 @@ def _are_skewed(values: pd.DataFrame) -> bool:
         return False
     positive = some.where(np.isfinite(some) & (some > 0))
     positive = positive.loc[:, positive.max() > (1 + 1e-6) * positive.min()]
-    # The fewer the values, the more easily chance skews them.
-    if positive.shape[1] < 2 or positive.size < 100:
+    if positive.shape[1] < 2 or positive.size < 40:
         return False
     plain, logged = (
         np.median(stats.skew(scale, nan_policy="omit")) for scale in (positive, np.log(positive))
     )
-    # Values that reach well below zero were not positive before a background was subtracted.
-    is_slight = finite.min() > -np.median(finite) / 2
-    return bool(plain > _SKEWED and abs(logged) < plain / 2 and is_slight)
+    # The fewer the values, the more easily chance skews them.
+    least = _SKEWED * max(1, 100 / positive.size)
+    return bool(plain > least and abs(logged) < plain / 2 and _dip_slightly(finite))
 
 
 def _are_dated_prices(values: pd.DataFrame) -> bool:
-    return len(values) >= 20 and are_dates(list(map(str, values.index))) and _wander(values, 0.3)
+    if len(values) < 20 or not may_be_dates(list(map(str, values.index))):
+        return False
+    # A short walk has not had the time to stray far.
+    return _wander(values, max(0.3, 15 / len(values)))
 
 
 def _is_random_walk(values: pd.DataFrame) -> bool:

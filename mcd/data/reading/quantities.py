@@ -7,7 +7,9 @@ from mcd.data.reading.vocabulary import Words
 # Best first. Within a field: what is normalised for proteins, what is raw for reads, and prices
 # that allow for splits and dividends.
 _NORMALISED = "(normali[sz]ed|norm)"
-_COUNTS = Words("(raw|read|expected|est|estimated|umi|gene|total)?counts?|(num|raw)?reads|raw")
+_COUNTS = Words(
+    "(raw|read|expected|est|estimated|umi|gene|total)?counts?|cnts?|(num|raw)?reads|raw"
+)
 _SPECIFIC = (
     Words("(log2)?(max)?lfq(intensity)?|avgbeta"),
     Words(
@@ -27,15 +29,16 @@ _SPECIFIC = (
 _COMMONPLACE = (
     Words("ibaq|(max)?lfq.+|.*intensity|area|conc|concentration|measurement|result|level"),
     Words("returns?|ret|log2?(cpm|tpm|fpkm)"),
-    Words("price|prc|peakheight"),
-    Words(".*spectralcount|msmscount|.*peptides|psms?|amount|open|high|low|vol(ume)?"),
+    Words("price(usd|eur|gbp)?|prc|nav|peakheight"),
+    Words(".*spectralcount|msmscount|.*peptides|psms?|amount"),
+    Words("(px)?(open|high|low|bid|ask|vol(ume)?)"),
     Words("log2?(fc|foldchange|ratio)"),
 )
 _PREFERRED = (*_SPECIFIC, *_COMMONPLACE)
 COUNTS, COMMONPLACE, UNKNOWN = _PREFERRED.index(_COUNTS), len(_SPECIFIC), len(_PREFERRED)
-# Mass spectrometers write 0 for what they did not detect.
-UNDETECTED_AS_ZERO = Words(".*(lfq|ibaq|intensity|peakarea).*")
-PRICE = Words("(adj|adjusted)?close(adj|adjusted)?")
+# Mass spectrometers and some cyclers write 0 for what they did not detect.
+UNDETECTED_AS_ZERO = Words(".*(lfq|ibaq|intensity|peakarea).*|ct|cq")
+PRICE = Words("(adj|adjusted)?close(adj|adjusted)?|(px)?last|price")
 
 # Words that no sample is called, unlike "CT", "high" or "raw".
 _OF_SAMPLES = r"[fr]pkm|tpm|cpm|(?:max\W?)?lfq|ibaq|peak\W?area"
@@ -50,7 +53,7 @@ CERTAIN = re.compile(f"(?i){_CERTAIN}")
 OF_SAMPLES = re.compile(f"(?i){_OF_SAMPLES}")
 _WORD = f"(?:{_CERTAIN}|{_LIKELY}|{_QUALIFYING})"
 _PHRASE = rf"{_WORD}(?:[\W_]{{0,3}}{_WORD}){{0,3}}"
-_LEADING = re.compile(rf"(?i)({_PHRASE})[\W_]+(.+)")
+_LEADING = re.compile(rf"(?i)\W*({_PHRASE})[\W_]+(.+?)(?:'\))?")
 _TRAILING = re.compile(rf"(?i)(.+?)[\W_]+({_PHRASE})\W*")
 _FUSED = re.compile(r"(?<=\d)(?=Counts?$|[FR]PKM$|[TC]PM$)")
 _LONGEST_HEADING = 200
@@ -59,12 +62,15 @@ _LONGEST_HEADING = 200
 def rank(quantity: str) -> int:
     """0 for the quantity most worth analysing, and `UNKNOWN` for one that is not listed."""
     name = without_level(quantity)
-    return next((place for place, words in enumerate(_PREFERRED) if name in words), UNKNOWN)
+    spellings = (name, re.sub(r" [(\[].*", "", name))  # with and without a unit
+    return next(
+        (place for n in spellings for place, words in enumerate(_PREFERRED) if n in words), UNKNOWN
+    )
 
 
 def without_level(heading: str) -> str:
     """Proteomics reports start each heading with its level: R for run, PG for protein group."""
-    return re.sub(r"^(?:R|PG|EG|FG|PEP)[. ]", "", heading)
+    return re.sub(r"^(?:R|(?:\w+[. ])?(?:PG|EG|FG|PEP))[. ]", "", heading)
 
 
 def unfused(heading: str) -> str:

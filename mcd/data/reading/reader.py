@@ -203,7 +203,7 @@ def _assemble(
     for noun, names in (("annotation column", annotations), ("annotation row", label_rows)):
         if names:
             notes.add(f"Set aside {counted(len(names), noun)}: {listed(names, 20)}.")
-    check_cells(grid, parts, rows, kept, notes)
+    check_cells(grid, parts, rows, kept, choices, notes)
 
     row_labels, column_labels = [parts.row_labels[r] for r in rows], [grid.labels[c] for c in kept]
     row_names, column_names = [parts.ids[r] for r in rows], [grid.names[c] for c in kept]

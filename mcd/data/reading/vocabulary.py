@@ -31,7 +31,9 @@ SAMPLE_ID = Words(
 ANY_ID = Words("u?id|ids|names?|identifier|accession|index|rownames?|rowid|unnamed0|gid")
 # As a first column of rising whole numbers these count the rows; elsewhere they are measured.
 COUNTER = Words("row|no|nr|number|case|run|time|timestamp|date|day|week|month|year")
-TIME = Words("(trade|trading)?dates?|datum|fecha|time|datetime|timestamp|day|week|month|year")
+TIME = Words(
+    "(trade|trading)?dates?|datum|fecha|time|datetime|timestamp|day|week|month|year|period"
+)
 
 GENE_ANNOTATION = Words(
     "chr|chrom|chromosome(name)?|seqnames?|strand|cytoband|gweight|gorder|gid|(gene)?biotype",
@@ -40,8 +42,9 @@ GENE_ANNOTATION = Words(
 # Measurements in a table of samples, but annotations in a table of genes.
 GENE_MEASURE = Words(
     "(gene|transcript|tx|exon|cds|eff|effective|protein|sequence)?(length|len)(bp|kb|nt|aa)?",
-    "(mol|molecular)?weight(k?da)?|mw(k?da)?|gc(content|percent|pct)|percentgc|description",
-    "(unique|razorunique)peptides|sequencecoverage|transcriptcount|retentiontime|mz",
+    "(mol|molecular)?weight(k?da)?|(calc)?mw(k?da)?|gc(content|percent|pct)|percentgc|description",
+    "(unique|razorunique)peptides|sequencecoverage|transcriptcount|npeaks|controltype|is(control|decoy)",
+    "(retentiontime|rt|mz)(med|min|max)?",
     "n(proteotypic)?sequences|numberof(proteins|peptides)",
     "basemean|log2?(fc|foldchange)|foldchange|lfcse|stat|aveexpr|logcpm",
     "(adj|adjusted)?[pq]val(ue)?|padj|fdr",

@@ -128,5 +128,5 @@ def _names_control(label: str, setting: settings.Setting[tuple[str, ...]], known
 def _screening_labels(raw: Dataset) -> dict[str, str]:
     labels = dict(SCREENINGS)
     if (p := raw.values.shape[1]) > MAX_ANALYSED:
-        labels["all"] = f"All {p:,} (the limit is {MAX_ANALYSED})"
+        labels["all"] = f"All {p:,} (the limit is {MAX_ANALYSED:,})"
     return labels

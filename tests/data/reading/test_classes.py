@@ -59,12 +59,12 @@ def test_a_header_of_repeated_labels_gives_classes():
 
 
 def test_patterns_and_codes_are_offered_but_not_assumed():
-    content = text(LOGGED.assign(smoker=[0, 1, 0, 1, 1, 0]), "sample")
+    content = text(LOGGED.assign(MUT1=[0, 1, 0, 1, 1, 0]), "sample")
     table = read(content)
     assert table.classes is None
-    assert "smoker" in table.values
+    assert "MUT1" in table.values
     assert table.class_options["pattern of sample names"].tolist() == ["ctrl"] * 3 + ["ko"] * 3
-    assert_holds(read(content, classes="smoker"), LOGGED, list("010110"))
+    assert_holds(read(content, classes="MUT1"), LOGGED, list("010110"))
 
 
 def test_classes_can_be_declined():

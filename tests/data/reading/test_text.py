@@ -153,7 +153,7 @@ def test_the_preview_shows_the_table_under_a_long_preamble():
 @pytest.mark.parametrize(
     ("content", "doubt"),
     [
-        (TSV + text(COUNTS.T), "header comes again on line 12"),
+        (TSV + text(COUNTS.T[::-1]), "header comes again on line 12"),
         (TSV.replace("\nMYC", "\n#MYC"), "Line 4 starts like a comment"),
         (TSV[:-12], "shorter than the table"),
         (TSV.replace("SEPT2", "2-Sep"), "look like dates"),

@@ -41,13 +41,24 @@ def decode_lines(content: bytes, encoding: str | None, notes: Notes) -> tuple[li
     if text is None:
         text, chosen = _decode_by_guess(content, notes)
     if "\x00" in text or _CONTROL_CHARACTER.search(text, 0, _SAMPLE_SIZE):
-        raise DataError(_NOT_TEXT)
+        raise DataError(_why_not_text(text))
     # Old DOS programs end a file with Ctrl-Z; a text-mode copy doubles the carriage return.
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     limits.check_cells(text.count("\n") + max(text.count(mark) for mark in "\t,;"))
     return text.split("\n"), chosen or "utf-8"
+
+
+def _why_not_text(text: str) -> str:
+    first = _CONTROL_CHARACTER.search(text)
+    if first is None or len(_CONTROL_CHARACTER.findall(text, 0, _SAMPLE_SIZE)) > 3:
+        return _NOT_TEXT
+    line = text.count("\n", 0, first.start()) + 1
+    return (
+        f"Line {line} holds the control character {first[0]!r}, so the file is neither text nor a "
+        "supported format, or it is damaged. Delete the character, or export the table again."
+    )
 
 
 def _marked_encoding(content: bytes) -> str | None:

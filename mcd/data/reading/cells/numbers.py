@@ -23,16 +23,25 @@ MISSING_SPELLINGS = frozenset(
     | {"[not available]", "[not applicable]", "1.#qnan", "-1.#qnan", "1.#ind", "-1.#ind"}
     | {"#n/a", "#n/a n/a", "#na", "#nv", "#n/d", "#n/b", "#null!", "#div/0!", "#name?", "#ref!"}
     | {"undetermined", "undet", "undet.", "undetected", "not detected", "no ct", "no cq", "#field!"}
+    | {"not determined", "no amp", "no amplification", "filtered"}
     | {"#value!", "#wert!", "#valeur!", "#num!", "#zahl!", "#nombre!"}
 )
 _MARK_NAMES = {".": "point", ",": "comma"}
 _SPACING = "[ '’\u00a0\u2009\u202f]"
-SIGN = r"(?:US|AU|CA|HK|NZ|[ACR])?\$|[%％€£¥￥₹₩₽]|USD|EUR|GBP|CHF|JPY"
+_SYMBOL = r"(?:US|AU|CA|HK|NZ|NT|MX|[ACRS])?\$|[\p{Sc}%％円元원]"
+_CODE = (
+    "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|HKD|SGD|INR|BRL|MXN|ZAR|SEK|NOK|DKK|PLN"
+    r"|kr\.?|zł|Kč|Rs\.?"
+)
+SIGN = f"{_SYMBOL}|{_CODE}"
+_DIGITS = rf"(?:[\d.,]|{_SPACING}\d{{3}})*"
 _MALFORMED = (
-    rf"^(?:[-+(]*(?:(?:{SIGN}){_SPACING}*)?[-+(]?\.?\d(?:[\d.,]|{_SPACING}\d{{3}})*"
-    rf"{_SPACING}?(?:{SIGN})?\)?"
+    rf"^(?:[-+(]*(?:(?:{_SYMBOL}){_SPACING}*)?[-+(]?\.?\d{_DIGITS}{_SPACING}?(?:{SIGN})?\)?"
+    # CHF1 and CAD 101 are patients, so most codes need a mark in the amount.
+    rf"|[-+(]*(?:(?:{_CODE}){_SPACING}*-?\d+[.,'’]|(?:USD|EUR|GBP|JPY){_SPACING}-?)\d{_DIGITS}\)?"
     r"|\(?[-+]?[\d.]+(?:e[-+]?\d+)? ?[-+] ?[\d.]+(?:e[-+]?\d+)?[ij]\)?)$"
 )
+_FULL_WIDTH = "^[-+－＋]?[０-９．，.,]+$"  # as typed on an East Asian keyboard
 _DOTTED_NAME = r"^\d+(?:\.\d+){2,}\.?$"  # A date, a version or an enzyme number.
 
 
@@ -128,6 +137,8 @@ def _parse_block(cells: pa.Array, mark: str, values: np.ndarray, kinds: np.ndarr
 
     positions = np.flatnonzero(~is_plain & (pc.binary_length(cells).to_numpy() > 0))
     rest = pc.replace_substring_regex(cells.take(positions), "^[−–](.)", r"-\1")
+    if (is_wide := matches(rest, _FULL_WIDTH)).any():
+        rest = pc.if_else(is_wide, pc.utf8_normalize(rest, "NFKC"), rest)
     is_grouped = matches(rest, _grouped(mark))
     is_number = is_grouped | matches(rest, _plain(mark))
     is_malformed = matches(rest, _MALFORMED) & ~matches(rest, _DOTTED_NAME)
@@ -178,7 +189,7 @@ def _guess_decimal(text: pa.Array, separator: str | None, notes: Notes) -> str:
     else:
         # Hundreds of grouped numbers would have smaller ones among them.
         is_plain = with_point > 200 and not matches(text[:BLOCK_CELLS], r"^-?\d{3}$").any()
-        mark = "," if not len(settled) and _points_may_group(text, separator) else "."
+        mark = "," if not votes["."] and _points_may_group(text, separator) else "."
         doubtful = (
             [] if separator == "," or (is_plain and separator != ";") else unsettled[:1].to_pylist()
         )

@@ -22,6 +22,9 @@ from mcd.data.reading.structure.parts import survey
 from mcd.errors import DataError
 
 PLAIN = "plain names"
+_WHOLE, _DECIMAL = "whole numbers", "decimals"
+_ROWS_EXAMINED = 200
+_BESIDE_A_QUANTITY = vocabulary.Words(".*call|height|rt|flags?|se|sd|sem|cv")
 _MOST_WORDS = 24
 _MOST_ANCHORS = 6
 _WORD = re.compile(r"[^\W_]+")
@@ -45,6 +48,7 @@ def keep_one_quantity(grid: Grid, choices: Choices, notes: Notes) -> Grid:
         _under_two_headings(grid, numeric)
         or _under_two_headings(grid, numeric[numeric > 0])  # Dates and ids may be numbers too.
         or _in_names(grid, is_numeric, choices)
+        or _whole_beside_decimal(grid, numeric, choices)
     )
     if blocks is None:
         return grid
@@ -68,7 +72,7 @@ def keep_one_quantity(grid: Grid, choices: Choices, notes: Notes) -> Grid:
     top = blocks.heading_rows
     if top:
         # The corner names the rows of headings; pandas names the index on a row of its own.
-        has_index_row = len(grid.kinds) > top and (grid.kinds[top, 1:] == EMPTY).all()
+        has_index_row = len(grid.kinds) > top and (grid.kinds[top, numeric[1:]] == EMPTY).all()
         top += int(has_index_row)
         if 0 not in kept.values():
             corner = [names[0], *grid.column(0, slice(top))]
@@ -121,6 +125,8 @@ def _names_rows(heading: str) -> bool:
 
 
 def _rank(grid: Grid, quantity: str, columns: list[int]) -> float:
+    if quantity == _WHOLE:
+        return quantities.COUNTS
     if quantity != PLAIN:
         return quantities.rank(quantity)
     values = grid.values[:, columns]
@@ -134,8 +140,8 @@ def _under_two_headings(grid: Grid, columns: np.ndarray) -> Blocks | None:
     readings = []
     if not np.isin(grid.kinds[0, columns], (NUMBER, MALFORMED)).any():
         readings.append((spread_right(header), grid.row(0, columns), 1))
-    if grid.header_place > 0:
-        above = grid.rows.cells(grid.header_place - 1, grid.column_places[columns])
+    for place in range(grid.header_place)[:-3:-1]:  # A row of groups may stand between.
+        above = grid.rows.cells(place, grid.column_places[columns])
         readings.append((spread_right(above), header, 0))
     for upper, lower, heading_rows in readings:
         for kinds, owners in ((upper, lower), (lower, upper)):
@@ -147,7 +153,9 @@ def _under_two_headings(grid: Grid, columns: np.ndarray) -> Blocks | None:
 def _cross(kinds: list[str], owners: list[str], columns: np.ndarray) -> dict[str, dict[str, int]]:
     """The blocks, if `kinds` are quantities and each has one column for each of the owners."""
     names = set(kinds) - {""}
-    if not 0 < len(names) <= 20 or not any(map(quantities.CORE.search, names)):
+    if len(names) > 20 or not any(
+        quantities.CORE.search(n) or n in quantities.PRICE for n in names
+    ):
         return {}
     if sum(quantities.rank(name) < quantities.UNKNOWN for name in names) < len(names) / 2:
         return {}
@@ -180,16 +188,17 @@ def _in_names(grid: Grid, is_numeric: np.ndarray, choices: Choices) -> Blocks | 
     outside = np.flatnonzero(is_numeric & ~inside).tolist()
     others = [c for c in outside if not (grid.may_describe(c) and is_statistic(grid.names[c]))]
     share = (count := (inside & is_numeric).sum()) / (count + len(others))
-    if len(known) > 1 and (share > 0.9 or anchor in quantities.PRICE):
+    is_certain = quantities.CERTAIN.search(anchor) is not None
+    least_share = 0.6 if is_certain and len(named[anchor]) > 3 else 0.9
+    if len(known) > 1 and (share > least_share or anchor in quantities.PRICE):
         return Blocks(blocks)
     # With samples in rows, "platelet count" is a variable like any other.
     if survey(grid, Choices(choices.samples_in), Notes()).samples_in == "rows":
         return None
-    is_certain = quantities.CERTAIN.search(anchor) is not None
     are_numbered = all(map(str.isdigit, named[anchor]))  # as "raw_1" is beside "cooked_1"
     if len(blocks) > 1:
         has_partner = len(known) > 1 or any(
-            name == PLAIN or is_statistic(name) or name.lower().endswith("call") for name in blocks
+            name == PLAIN or is_statistic(name) or name in _BESIDE_A_QUANTITY for name in blocks
         )
         if is_certain and (len(known) > 1 or not are_numbered):
             return Blocks(blocks, is_sure=has_partner)
@@ -200,6 +209,41 @@ def _in_names(grid: Grid, is_numeric: np.ndarray, choices: Choices) -> Blocks | 
         block = {**block, name: grid.names.index(name)}
     is_main = share > 0.5 or (name in quantities.UNDETECTED_AS_ZERO and share > 0.1)
     return Blocks({name: block}) if is_certain and is_main and len(block) > 2 else None
+
+
+def _whole_beside_decimal(grid: Grid, numeric: np.ndarray, choices: Choices) -> Blocks | None:
+    """Each sample twice under words that are not known, once as counts and once scaled."""
+    columns = np.array(
+        [c for c in numeric[: 2 * _ROWS_EXAMINED] if not _describes_rows(grid.names[c])], dtype=int
+    )
+    top = np.nan_to_num(grid.values[:_ROWS_EXAMINED, columns])
+    is_whole = (top == np.round(top)).all(axis=0)
+    if len(columns) < 4 or 2 * is_whole.sum() != len(columns):
+        return None
+    halves = columns[is_whole].tolist(), columns[~is_whole].tolist()
+    whole, decimal = ([grid.names[column] for column in half] for half in halves)
+    if _without_affixes(whole) != _without_affixes(decimal) or len(set(whole)) < len(whole):
+        return None
+    # Numbers alone pair any two groups, and counts beside decimals may be two of those.
+    if all(map(str.isdigit, _without_affixes(whole))) and whole != decimal:
+        return None
+    if survey(grid, Choices(choices.samples_in), Notes()).samples_in == "rows":
+        return None
+    pairs = (dict(zip(whole, halves[0], strict=True)), dict(zip(decimal, halves[1], strict=True)))
+    return Blocks(dict(zip((_WHOLE, _DECIMAL), pairs, strict=True)), is_sure=False)
+
+
+def _describes_rows(name: str) -> bool:
+    return vocabulary.is_id_name(name) or vocabulary.describes_genes(name) or is_statistic(name)
+
+
+def _without_affixes(names: list[str]) -> list[str]:
+    def shared(words: list[str]) -> int:
+        differ = (len(set(letters)) > 1 for letters in zip(*words, strict=False))
+        return [*differ, True].index(True)
+
+    start, end = shared(names), shared([name[::-1] for name in names])
+    return [name[start : len(name) - end] for name in names]
 
 
 def _best_blocks(

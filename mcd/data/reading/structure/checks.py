@@ -8,8 +8,10 @@ import pyarrow.compute as pc
 
 from mcd.data.reading import quantities, vocabulary
 from mcd.data.reading.cells.numbers import MALFORMED, MISSING, NUMBER
+from mcd.data.reading.choices import Choices
 from mcd.data.reading.notes import Notes, counted, listed, quoted
 from mcd.data.reading.structure.grid import Grid
+from mcd.data.reading.structure.missing_codes import offer_as_missing
 from mcd.data.reading.structure.parts import Parts
 from mcd.errors import DataError
 
@@ -17,7 +19,7 @@ _SAMPLES_EXAMINED = 1000
 
 
 def check_cells(
-    grid: Grid, parts: Parts, rows: np.ndarray, columns: np.ndarray, notes: Notes
+    grid: Grid, parts: Parts, rows: np.ndarray, columns: np.ndarray, choices: Choices, notes: Notes
 ) -> None:
     kinds = grid.kinds[np.ix_(rows, columns)]
     is_unreadable = kinds >= MALFORMED
@@ -27,6 +29,8 @@ def check_cells(
         names = parts.row_labels[rows[row]], grid.labels[columns[column]]
         sample, variable = names if parts.samples_in == "rows" else names[::-1]
         others = int(is_unreadable.sum()) - 1
+        at_rows, at_columns = np.nonzero(is_unreadable)
+        offer_as_missing(grid, rows[at_rows], columns[at_columns], choices, notes)
         raise DataError(
             f"Variable {quoted(variable)} has {quoted(cell)} for sample {quoted(sample)} "
             f"(line {grid.line(rows[row])}), which is not a real number"
@@ -43,11 +47,9 @@ def check_cells(
         )
     if missing := int((kinds != NUMBER).sum()):
         at_rows, at_columns = np.nonzero(kinds == MISSING)
-        positions = grid.rows.starts[grid.row_places[rows[at_rows]]]
-        positions += grid.column_places[columns[at_columns]]
-        spellings = pc.unique(grid.rows.text.take(positions)).to_pylist()
+        spellings = pc.unique(grid.cells_at(rows[at_rows], columns[at_columns])).to_pylist()
         spellings = [spelling for spelling in spellings if spelling]  # a workbook's codes have none
-        forms = ["empty"] * (missing > len(positions)) + [listed(spellings)] * bool(spellings)
+        forms = ["empty"] * (missing > len(at_rows)) + [listed(spellings)] * bool(spellings)
         notes.add(f"Read {counted(missing, 'cell')} as missing ({', '.join(forms) or 'coded'}).")
 
 

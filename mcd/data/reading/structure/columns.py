@@ -5,6 +5,7 @@ import numpy as np
 from mcd.data.reading import vocabulary
 from mcd.data.reading.cells.numbers import MALFORMED, NUMBER, TEXT, are_whole, counts_rows
 from mcd.data.reading.choices import Choices
+from mcd.data.reading.dates import are_dates
 from mcd.data.reading.labels import are_mostly_distinct
 from mcd.data.reading.notes import Notes, quoted
 from mcd.data.reading.structure.derived import find_derived
@@ -13,6 +14,7 @@ from mcd.data.reading.structure.grid import Grid
 MOST_CLASSES = 20
 _MOST_ID_CANDIDATES = 30
 _ROWS_EXAMINED = 1000
+_FEWEST_SERIAL = 20
 
 
 def find_text_columns(grid: Grid) -> np.ndarray:
@@ -93,9 +95,22 @@ def _is_id(grid: Grid, column: int, is_text: bool) -> bool:
         return _are_id_numbers(name, values) or (is_key and is_distinct)
     if column == 0 and name in ("X", "...1") and len(grid.names) > 3:  # R's names for a blank one
         return counts_rows(values)
-    known = values[1:] if np.isnan(values[0]) else values  # under a row of units
-    is_rising = are_whole(known) and bool((known[1:] > known[:-1]).all())
-    return column == 0 and name in vocabulary.COUNTER and is_rising
+    return column == 0 and _numbers_the_rows(grid)
+
+
+def _numbers_the_rows(grid: Grid) -> bool:
+    """Whether a first column of numbers holds dates, or ids that were given out in turn."""
+    top = int(np.isnan(grid.values[0, 0]))  # under a row of units
+    name, values = grid.names[0], grid.values[top:, 0]
+    if name in vocabulary.TIME and len(values) > 2 and are_dates(grid.column(0, slice(top, None))):
+        return True
+    steps = np.diff(values)
+    if not (are_whole(values) and (steps > 0).all()):
+        return False
+    # No measurement rises by one from each sample to the next for long.
+    is_serial = (steps == 1).all() or name.lower().endswith("id")
+    is_long = len(values) >= _FEWEST_SERIAL and len(grid.names) > 3 and grid.header
+    return name in vocabulary.COUNTER or bool(is_serial and is_long)
 
 
 def _are_id_numbers(name: str, values: np.ndarray) -> bool:

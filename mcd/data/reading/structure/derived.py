@@ -1,29 +1,33 @@
 """Find what was computed from the samples: test statistics, group means and their spreads."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
-from mcd.data.reading.vocabulary import Words
+from mcd.data.reading.structure.summaries import find_summaries
+from mcd.data.reading.vocabulary import SUMMARY, Words
 
 _STATISTIC = re.compile(
-    r"(?i)(?<![a-z])(?:(?:adj\W?)?[pq][\W_]?val(?:ue)?s?|p[\W_]?adj(?:ust(?:ed)?)?|adj[\W_]?p|fdr|fwer"
+    r"(?i)(?<![a-z])(?:(?:adj\W?)?[pq][\W_]?val(?:ue)?s?|p[\W_]?adj(?:ust(?:ed)?)?|adj[\W_]*p|fdr|fwer"
     r"|log[\W_]?(?:2|10)?[\W_]?(?:fc|fold[\W_]?change|ratio)|fold[\W_]?change|lfc(?:se)?|base[\W_]?mean"
-    r"|ave[\W_]?expr|[tfz][\W_]?(?:stat(?:istic)?|test|score)|bonferroni)(?![a-z])"
+    r"|ave[\W_]?expr|[tfz][\W_]?(?:stat(?:istic)?|test|score)|bonferroni|effect[\W_]?size|cohen\W?s)(?![a-z])"
     r"|log2?\W.+/"
 )
 # These name statistics only in the company of others.
 _TERSE = Words(
-    "t|b|f|z|p|q|lr|se|df|fc|ratio|score|stat(istic)?|dispersion|significant|ci[lr]|diff(erence)?"
+    "t|b|f|z|p|q|lr|se|df|fc|ratio|score|stat(istic)?|dispersion|significant|ci[lr]|diff(erence)?",
+    "vip|auc|estimate|coef(ficient)?|pct[12]",
 )
+# These name statistics if they hold probabilities, and the samples do not.
+_PROBABILITY = re.compile(r"(?i)(?<![^\W_])(?:p|q|pr|prob|probability|sig|significance)(?![^\W_])")
+# These name summaries in the company of others.
+_DESCRIPTIVE = Words("n|count|(min|max)imum|range|stdev|stddev|standard(deviation|error)")
 _CONTRAST = re.compile(r"(?i)[\W_]vs[\W_]")
 _CENTRE = re.compile(r"(?<![A-Za-z])(?i:mean|avg|average|median)(?![a-z])|[a-z](?:Mean|Avg)")
 _SPREAD = re.compile(
     r"(?<![A-Za-z])(?i:sd|se|sem|std|stdev|stderr|cv|var|variance|iqr)(?![a-z])|[a-z](?:SD|SEM)$"
 )
-_REPLICATE = re.compile(r"(?i)(?:rep(?:licate)?[\W_]?)?\d+(?=\D*$)|[\W_][a-z]$")
 _PUNCTUATION = re.compile(r"[\W_]+")
 _MOST_COMPARED = 5000
 _VARIABLES_EXAMINED = 500
@@ -36,6 +40,7 @@ def is_statistic(name: str) -> bool:
 def find_derived(names: Sequence[str], values: np.ndarray, places: Sequence[int]) -> set[int]:
     """Those of the `places`, in `names` and the rows of `values`, that are no samples."""
     statistics = {place for place in places if is_statistic(names[place])}
+    statistics |= _probabilities(names, values, places)
     summaries = {place for place in places if _CENTRE.search(names[place])}
     if summaries:  # Alone, SD may be a strain of rat.
         summaries |= {place for place in places if _SPREAD.search(names[place])}
@@ -55,40 +60,34 @@ def find_derived(names: Sequence[str], values: np.ndarray, places: Sequence[int]
             found |= terse
     rest = [place for place in places if place not in found]
     if len(rest) <= _MOST_COMPARED:
-        found |= _unnamed_means(names, values, rest, is_tested=len(tests) > 1)
+        described = {place for place in rest if _is_descriptive(names[place])}
+        rest = [place for place in rest if place not in described]
+        found |= find_summaries(names, values, rest, is_tested=len(tests) > 1)
+        if described and len(rest) >= 2:
+            is_confirmed = found or find_summaries(names, values, [*rest, *described], False)
+            found |= described if is_confirmed else set()
     return found
+
+
+def _is_descriptive(name: str) -> bool:
+    return name in SUMMARY or name in _DESCRIPTIVE or name in ("25%", "50%", "75%")
+
+
+def _probabilities(names: Sequence[str], values: np.ndarray, places: Sequence[int]) -> set[int]:
+    def are_probabilities(place: int) -> bool:
+        some = values[place, :_VARIABLES_EXAMINED]
+        return not ((some < 0) | (some > 1)).any() and bool(((some > 0) & (some < 1)).any())
+
+    named = [place for place in places if _PROBABILITY.search(names[place])]
+    if not named or len(named) > len(places) / 2:
+        return set()
+    others = sorted({*places} - {*named})[:20]
+    if sum(map(are_probabilities, others)) > len(others) / 2:
+        return set()
+    return set(filter(are_probabilities, named))
 
 
 def _is_terse(name: str, contrasts: set[str]) -> bool:
     last = _PUNCTUATION.split(name)[-1]
     is_of_contrast = name.removesuffix(last) in contrasts and last in _TERSE
     return name in _TERSE or is_of_contrast or _CONTRAST.search(name) is not None
-
-
-def _unnamed_means(
-    names: Sequence[str], values: np.ndarray, places: list[int], is_tested: bool
-) -> set[int]:
-    """Those named as a group, as "KO" is beside "KO1" and "KO2", that hold its mean or sum.
-
-    Beside a test, the mean may be of normalised values, so it need only lie among theirs.
-    """
-    groups = defaultdict(list)
-    for place in places:
-        if (stem := _REPLICATE.sub("", names[place][:200])) != names[place]:
-            groups[_PUNCTUATION.sub("", stem)].append(place)
-    found = set()
-    for place in places:
-        if len(members := groups.get(_PUNCTUATION.sub("", names[place]), [])) > 1:
-            own, theirs = values[place, :_VARIABLES_EXAMINED], values[members, :_VARIABLES_EXAMINED]
-            if (
-                is_tested
-                and np.mean((own >= theirs.min(axis=0)) & (own <= theirs.max(axis=0))) > 0.8
-            ):
-                found.add(place)
-            for summary in (np.mean, np.median, np.sum):
-                agrees = np.isclose(own, summary(theirs, axis=0), rtol=0.002, atol=0.011)
-                if (is_told := np.isfinite(own) & (own != 0)).any() and agrees[
-                    is_told
-                ].mean() > 0.9:
-                    found.add(place)
-    return found

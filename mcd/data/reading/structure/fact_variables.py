@@ -10,7 +10,7 @@ from mcd.data.reading.cells.numbers import are_whole
 from mcd.data.reading.headings import names_a_fact
 from mcd.data.reading.structure.columns import is_coded_class
 
-_FEWEST_ALIKE = 12
+_FEWEST_ASSAYED, _FEWEST_ALIKE = 6, 12
 _ALWAYS_ALIKE = 50
 _WIDEST_SPREAD_RATIO = 5
 _MARGIN = 40
@@ -18,6 +18,7 @@ _VARIABLES_EXAMINED = 300
 _LONGEST_WORDLIKE_GENE = 4
 # Deep among thousands of genes or words, a name such as "rin" or "time" is one of them.
 _UNMISTAKABLE = re.compile(r"(?i)(?<![a-z])(age|sex|gender|batch|bmi)(?![a-z])|(?-i:\bRIN\b)")
+_BATCH = re.compile(r"(?i)(?<![a-z])(batch|plate|lane|flow.?cell)(?![a-z])")
 
 
 def find_fact_variables(
@@ -29,17 +30,20 @@ def find_fact_variables(
     suspects = {*margins[0], *margins[1], *(p for p in order if _UNMISTAKABLE.search(names[p]))}
     named = {place for place in suspects if names_a_fact(names[place])}
     others = [place for place in order if place not in named]
-    if len(others) < _FEWEST_ALIKE:
+    if len(others) < _FEWEST_ASSAYED:
         return []
     # The middle half shows what a measurement looks like, since facts stand at the ends.
     middle = others[len(others) // 4 : len(others) - len(others) // 4]
     middle = middle[:: len(middle) // _VARIABLES_EXAMINED + 1]
     usual = _Measurements([names[place] for place in middle], values[middle][:, samples])
-    if len(others) < _ALWAYS_ALIKE and not usual.are_alike():
+    # What was measured in batches is one assay, whatever its scales.
+    has_batches = any(_BATCH.search(names[place]) for place in named)
+    likeness = usual.are_genes() + usual.are_alike() + (len(others) >= _FEWEST_ALIKE)
+    if not (has_batches or likeness > 1 or len(others) >= _ALWAYS_ALIKE):
         return []
 
     # KIT, CHIP and the fly's arm and run are genes, so a short word needs a second clue.
-    named = {
+    sure = {
         place
         for place in named
         if len(names[place]) > _LONGEST_WORDLIKE_GENE
@@ -47,6 +51,8 @@ def find_fact_variables(
         or usual.differ_in_name(names[place])
         or usual.differ_in_values(values[place, samples])
     }
+    is_in_run = len(sure) > 1 and max(named) - min(named) < len(named)
+    named = named if is_in_run else sure
     found = set(named)
     for margin in margins:
         near = margin[: len(named) + len(others) // 4]
@@ -88,13 +94,14 @@ class _Measurements:
         self.variables = [known for row in values if len(known := row[np.isfinite(row)])]
         self.cells = values[np.isfinite(values)]
 
-    def are_alike(self) -> bool:
-        """Whether they are named like genes, or else vary on one scale."""
+    def are_genes(self) -> bool:
         coded = [name for name in self.names if re.search(r"\d", name)]
         genes = [n for n in self.names if _is_gene(n) or vocabulary.GENE_SYMBOL.fullmatch(n)]
         # Clinical tests have capitals too (ALT, HDL), but seldom digits.
-        if len(genes) > 0.6 * len(self.names) and len(coded) > 0.3 * len(self.names):
-            return True
+        return len(genes) > 0.6 * len(self.names) and len(coded) > 0.3 * len(self.names)
+
+    def are_alike(self) -> bool:
+        """Whether they are numbered, or else vary on one scale."""
         if len({re.sub(r"\d+", "", name) for name in self.names}) == 1:
             return True
         if not self.variables:

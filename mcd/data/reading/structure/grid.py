@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
 
 from mcd.data.reading import limits
 from mcd.data.reading.cells.numbers import EMPTY, NUMBER, TEXT, Numbers
@@ -61,6 +62,11 @@ class Grid:
 
     def row(self, row: int, columns: np.ndarray) -> list[str]:
         return self.rows.cells(self.row_places[row], self.column_places[columns])
+
+    def cells_at(self, rows: np.ndarray, columns: np.ndarray | int) -> pa.Array:
+        """The text of scattered cells, none of which is past the end of its row."""
+        starts = self.rows.starts[self.row_places[rows]]
+        return self.rows.text.take(starts + self.column_places[columns])
 
     def may_describe(self, column: int) -> bool:
         """Among very many columns of numbers, those that describe the rows stand near an end."""

@@ -44,7 +44,9 @@ def find_label_rows(
             f"The header comes again on line {grid.line(repeats[0])}. The rows under it were read "
             "as more of the same table; delete them if they are another."
         )
-    is_unnamed = (not ids[0] and (is_text[0] or all(ids[1:3]))) or ids[0] in vocabulary.UNITS
+    is_unnamed = (ids[0] in ("", "-") and (is_text[0] or all(ids[1:3]))) or ids[
+        0
+    ] in vocabulary.UNITS
     has_units = is_unnamed and NUMBER not in grid.kinds[0, columns]
     if samples_in == "rows":
         # A sample with words for values is a mistake to report, so only units are passed over.

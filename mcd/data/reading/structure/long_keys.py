@@ -17,13 +17,14 @@ from mcd.data.reading.vocabulary import Words
 _VARIABLE = Words(
     "(target|detector|assay|analyte|compound|marker|parameter|taxon|item|series|indicator)(name|id)?",
     "ticker|tic|stock|asset|security|instrument|permno|isin|cytokine|lipid|molecule|measure|metric",
-    "(lab)?testname|labtest|gen|proteinname",
+    "(lab)?testname|labtest|gen|proteinname|biomarker|primer(set|pair)?|coin|fund",
 )
-_RUN = Words("run|(raw)?file(name)?|library(id|name)?")
+_RUN = Words("run|(raw)?file(name)?|library(id|name)?|wellname")
 _VAGUE = Words("name|key|test|species|code|company")
 REPLICATE = Words("well(position|id|no)?|pos|position|(tech|technical)?rep(licate)?(no|id)?|plate")
 _OCCASION = Words("visit|timepoint|hours?|dose|(bio|biological)rep(licate)?")
 _WIDEST = 100
+_MOST_QUANTITIES = 8
 _SPARSEST = 0.2
 _MOST_REPLICATES = 12
 
@@ -69,11 +70,8 @@ def measured_columns(grid: Grid, keys: list[int]) -> list[int]:
 
 def guess_keys(grid: Grid, notes: Notes) -> list[int]:
     """The columns that name the sample, then that of the variable; none if the table is wide."""
-    if (
-        not grid.header
-        or grid.document.id_position is not None
-        or not 3 <= len(grid.names) <= _WIDEST
-    ):
+    widest = _WIDEST if grid.header else 3
+    if grid.document.id_position is not None or not 3 <= len(grid.names) <= widest:
         return []
     names = list(map(quantities.without_level, grid.names))
     is_numeric = grid.flag_numeric_columns()
@@ -85,26 +83,33 @@ def guess_keys(grid: Grid, notes: Notes) -> list[int]:
     of_samples += [c for c in usable if names[c] in vocabulary.TIME]
     of_samples += [c for c in usable if names[c] in vocabulary.ANY_ID or names[c] in _OCCASION]
     measured = measured_columns(grid, [*of_samples, *of_variables])
+    if 1 < len(measured) <= _MOST_QUANTITIES and of_variables:
+        measured = _without_facts(grid, measured, [*of_samples, *of_variables])
     ranks = np.array([quantities.rank(names[column]) for column in measured])
     # "Area" alone, among other measurements, is just one of them.
     has_value = (ranks < quantities.COMMONPLACE).any() or 2 * (
         ranks < quantities.UNKNOWN
     ).sum() > len(ranks)
+    # A column of analytes beside two of numbers is no table of two variables.
+    has_value |= len(measured) == 2 and any(names[c] in _VARIABLE for c in of_variables)
     if not measured or (len(measured) > 1 and not has_value):
         return []
-    words = [c for c in usable if not is_numeric[c] and c not in (*of_samples, *of_variables)]
-    words = [c for c in words if names[c] not in REPLICATE]
+    words = [c for c in usable if not is_numeric[c] or vocabulary.is_id_name(names[c])]
+    words = [
+        c for c in words if c not in (*of_samples, *of_variables) and names[c] not in REPLICATE
+    ]
     # With one column of numbers, there is no other way to make a table of several variables.
     are_guessed = len(measured) == 1
     keys = {c: Key.of(grid.column(c)) for c in {*of_samples, *of_variables, *words}}
     words.sort(key=lambda column: -len(keys[column].levels))
     unnamed_samples = [*words, *of_variables] if are_guessed or has_value else []
     unnamed_variables = words[::-1] if are_guessed else []
+    has_wells = any(name in REPLICATE for name in names)
     for variable, sample in product(
         of_variables or unnamed_variables, of_samples or unnamed_samples
     ):
         is_named = variable in of_variables and sample in of_samples
-        most = _MOST_REPLICATES if is_named else 1
+        most = _MOST_REPLICATES if is_named or (has_wells and has_value) else 1
         if sample != variable and (repeats := _crossing(keys[sample], keys[variable])):
             occasions = _find_occasions(grid, keys[sample], keys[variable]) if repeats > 1 else []
             if repeats <= most or (is_named and occasions):
@@ -112,6 +117,13 @@ def guess_keys(grid: Grid, notes: Notes) -> list[int]:
                     return _orient(grid, {c: keys[c] for c in sorted((sample, variable))}, notes)
                 return [sample, *occasions, variable]
     return []
+
+
+def _without_facts(grid: Grid, measured: list[int], named: list[int]) -> list[int]:
+    """Without the columns that only repeat a sample's age, say, or an analyte's limit."""
+    keys = [key for c in named if len((key := Key.of(grid.column(c))).levels) < len(key.codes) / 2]
+    numbers = {column: Key(*pd.factorize(grid.values[:, column])) for column in measured}
+    return [column for column in measured if not any(key.fixes(numbers[column]) for key in keys)]
 
 
 def _orient(grid: Grid, keys: dict[int, Key], notes: Notes) -> list[int]:

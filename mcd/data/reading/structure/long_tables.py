@@ -16,7 +16,7 @@ from mcd.data.reading.notes import Notes, counted, listed, quoted
 from mcd.data.reading.structure.blocks import choose_quantity
 from mcd.data.reading.structure.grid import Grid, build_grid
 from mcd.data.reading.structure.long_keys import REPLICATE, Key, guess_keys, measured_columns
-from mcd.data.reading.structure.missing_codes import blank_codes
+from mcd.data.reading.structure.missing_codes import blank_codes, offer_as_missing
 from mcd.data.reading.vocabulary import Words
 from mcd.errors import DataError
 
@@ -77,7 +77,7 @@ def pivot_if_long(grid: Grid, choices: Choices, notes: Notes) -> Grid | None:
             "Do not pivot",
             pivot=False,
         )
-    values = _read_values(grid, rows, offered[quantity])
+    values = _read_values(grid, rows, offered[quantity], choices, notes)
     codes = blank_codes(values, replace(grid, quantity=quantity), choices, notes)
     matrix = _average(values, samples, variables, has_wells, notes)
     order = _order_samples(samples.levels, pivot[0], notes)
@@ -133,8 +133,11 @@ def _rows_to_use(grid: Grid, of_sample: list[int], of_variable: int, notes: Note
     return np.flatnonzero(is_used)
 
 
-def _read_values(grid: Grid, rows: np.ndarray, column: int) -> np.ndarray:
+def _read_values(
+    grid: Grid, rows: np.ndarray, column: int, choices: Choices, notes: Notes
+) -> np.ndarray:
     if len(bad := rows[np.isin(grid.kinds[rows, column], (MALFORMED, TEXT))]):
+        offer_as_missing(grid, bad, column, choices, notes)
         raise DataError(
             f"Line {grid.line(bad[0])} has {quoted(grid.column(column, bad[:1])[0])} under "
             f"{quoted(grid.labels[column])}, which is not a real number. Correct the cell, or add "

@@ -7,12 +7,16 @@ import pyarrow.compute as pc
 
 from mcd.data.reading import quantities
 from mcd.data.reading.choices import Choices
-from mcd.data.reading.notes import Notes, counted, quoted
+from mcd.data.reading.notes import Notes, Remedy, counted, listed, quoted
 from mcd.data.reading.structure.grid import Grid
 
-MISSING_CODES = (-99, -99.9, -99.99, -666, -999, -999.9, -999.99, -9999, -9999.99, -99999, -999999)
+MISSING_CODES = (
+    *(-99, -99.9, -99.99, -99.999, -999, -999.9, -999.99, -9999, -9999.9, -9999.99),
+    *(-99999, -999999, -666, -777, -888, -998, -7777, -8888, -32768),
+)
 _HIGH_CODES = (99, 999, 999.9, 999.99, 9999, 99999, 999999)
 _CELLS_OF_PREAMBLE = 5000
+_MOST_WORDS_OFFERED = 5
 
 
 def blank_codes(values: np.ndarray, grid: Grid, choices: Choices, notes: Notes) -> list[float]:
@@ -30,7 +34,7 @@ def blank_codes(values: np.ndarray, grid: Grid, choices: Choices, notes: Notes) 
             notes.add(f"Read {code:g} as missing, as the file says, in {counted(count, 'cell')}.")
             codes.append(code)
     lowest = float(np.fmin.reduce(values, axis=None))
-    while lowest in MISSING_CODES and _stands_apart(values, lowest):
+    while _is_low_code(values, lowest):
         notes.doubt(
             f"The value {lowest:g} lies below all others and was read as missing, in "
             f"{counted(_blank(values, lowest), 'cell')}. If it is a measurement, correct the "
@@ -47,9 +51,18 @@ def blank_codes(values: np.ndarray, grid: Grid, choices: Choices, notes: Notes) 
             f"{counted(_blank(values, 0), 'zero')} became missing."
         )
         codes.append(0.0)
+    elif lowest == 0 and _are_intensities(values):
+        notes.doubt(
+            "Every other value is in the thousands or more, so a zero seems to mean not detected, "
+            f"and {counted(_blank(values, 0), 'zero')} became missing. If they were measured, "
+            "correct the codes for missing.",
+            "Keep zeros as numbers",
+            missing_codes=list(codes),
+        )
+        codes.append(0.0)
     highest = float(np.fmax.reduce(values, axis=None))
-    is_repeated = highest in _HIGH_CODES and (values == highest).sum() > 1
-    if is_repeated and not ((values < highest) & (values > highest / 2)).any():
+    is_suspect = highest in _HIGH_CODES and (highest > 99 or (values == highest).sum() > 1)
+    if is_suspect and not ((values < highest) & (values > highest / 2)).any():
         notes.doubt(
             f"The value {highest:g} is far above all others and was read as a number. If it stands "
             "for a missing value, add it to the codes for missing.",
@@ -57,6 +70,17 @@ def blank_codes(values: np.ndarray, grid: Grid, choices: Choices, notes: Notes) 
             missing_codes=[*codes, highest],
         )
     return codes
+
+
+def offer_as_missing(
+    grid: Grid, rows: np.ndarray, columns: np.ndarray | int, choices: Choices, notes: Notes
+) -> None:
+    """Before these cells are refused: a few words such as "<LOD" most likely mean missing."""
+    words = pc.unique(grid.cells_at(rows, columns))
+    if len(words) <= _MOST_WORDS_OFFERED:
+        shown, spellings = listed(words.to_pylist()), [*choices.na_values, *words.to_pylist()]
+        doubt = f"Found no number in {counted(len(rows), 'cell')}."
+        notes.remedies.append(Remedy(doubt, f"Read {shown} as missing", {"na_values": spellings}))
 
 
 def _remarks_on_missing(grid: Grid) -> str:
@@ -70,6 +94,19 @@ def _remarks_on_missing(grid: Grid) -> str:
 def _blank(values: np.ndarray, code: float) -> int:
     values[is_code := values == code] = np.nan
     return int(is_code.sum())
+
+
+def _are_intensities(values: np.ndarray) -> bool:
+    """Many values in the millions, and none between zero and a thousand, as no counts are."""
+    if ((values > 0) & (values < 1000)).any() or len(positive := values[values > 0]) < 200:
+        return False
+    return bool(np.median(positive) > 1e5)
+
+
+def _is_low_code(values: np.ndarray, lowest: float) -> bool:
+    if lowest == -9:  # Surveys and PLINK write it, but it may be measured too.
+        return bool((values < 0).sum() == (values == lowest).sum() > 1 and (values > 0).any())
+    return lowest in MISSING_CODES and _stands_apart(values, lowest)
 
 
 def _stands_apart(values: np.ndarray, code: float) -> bool:

@@ -10,7 +10,7 @@ from mcd.data.reading.choices import Choices
 from mcd.data.reading.labels import make_labels
 from mcd.data.reading.notes import Notes, counted, listed
 from mcd.data.reading.structure import columns
-from mcd.data.reading.structure.controls import find_control_rows
+from mcd.data.reading.structure.controls import find_control_columns, find_control_rows
 from mcd.data.reading.structure.derived import find_derived
 from mcd.data.reading.structure.fact_variables import find_fact_variables
 from mcd.data.reading.structure.grid import Grid
@@ -92,6 +92,9 @@ def divide(grid: Grid, choices: Choices, notes: Notes) -> Parts:
     data_rows = np.setdiff1d(np.arange(len(ids)), label_rows + summary_rows)
 
     if samples_in == "rows":
+        if not choices.keep_controls:
+            controls = find_control_columns(grid, data_columns, notes)
+            data_columns = np.setdiff1d(data_columns, controls)
         # Judging what was named too gives the same classes when the guesses are given back.
         given = [] if annotations is None else [c for c in named if not is_text[c]]
         places = np.union1d(data_columns, given).astype(int)

@@ -6,12 +6,17 @@ from mcd.data.reading.structure.blocks import keep_one_quantity
 from mcd.data.reading.structure.grid import Grid
 from mcd.data.reading.structure.long_tables import pivot_if_long
 from mcd.data.reading.structure.signs import read_signed_numbers
+from mcd.errors import DataError
 
 
 def reshape(grid: Grid, choices: Choices, notes: Notes) -> Grid:
     read_signed_numbers(grid, notes)
     remarks = Notes()
-    shaped = pivot_if_long(grid, choices, remarks) or keep_one_quantity(grid, choices, remarks)
+    try:
+        shaped = pivot_if_long(grid, choices, remarks) or keep_one_quantity(grid, choices, remarks)
+    except DataError:
+        notes.extend(remarks)
+        raise
     # Whoever names columns that reshaping takes away has sorted the table out by hand.
     named = {choices.id_column, *(choices.annotations or ())}.intersection(grid.labels)
     if not (choices.pivot or choices.quantity) and named.difference(shaped.labels):

@@ -55,8 +55,8 @@ def choose_section(
 def _find_headers(summary: RowSummary) -> list[int]:
     """Rows of names that follow a gap or a title, and have rows of numbers under them."""
     filled, numeric = summary.filled, summary.numeric
-    is_apart = (filled == 0) | ((filled == 1) & (numeric == 0))
-    is_header = np.r_[True, is_apart[:-1]] & (filled > 1) & (numeric == 0) & ~summary.is_prose
+    is_apart = _flag_gaps_and_titles(summary)
+    is_header = np.r_[True, is_apart[:-1]] & ~is_apart & (numeric == 0) & ~summary.is_prose
     rows = np.flatnonzero(filled)
     is_header = is_header[rows[:-2]] & (numeric[rows[1:-1]] > 0) & (numeric[rows[2:]] > 0)
     headers = []
@@ -67,18 +67,35 @@ def _find_headers(summary: RowSummary) -> list[int]:
         is_named = words >= max(2, 0.75 * filled[below] - 1) and words > filled[row] / 2
         if fits and is_named and are_mostly_distinct(summary.rows.row(row)):
             headers.append(row)
-    return headers
+    return _repeats_of(summary, headers[0]) if len(headers) == 1 else headers
+
+
+def _repeats_of(summary: RowSummary, header: int) -> list[int]:
+    """With no gap, a header starts another table if the rows under it start again too."""
+
+    def start(row: int) -> list[str]:
+        return [*summary.rows.row(row), *summary.rows.cells(row + 1, 0)]
+
+    is_alike = (summary.numeric == 0) & (summary.filled == summary.filled[header])
+    alike = np.flatnonzero(is_alike[:-1] & (summary.numeric[1:] > 0))[:_MOST_SECTIONS].tolist()
+    return [row for row in alike if start(row) == start(header)] if len(alike) > 1 else [header]
+
+
+def _flag_gaps_and_titles(summary: RowSummary, rows: slice = slice(None)) -> np.ndarray:
+    """Over a wide table, a title may take two cells, as "DataType:" and "Median" do."""
+    most = 2 if summary.usual_filled > 4 else 1
+    return (summary.filled[rows] <= most) & (summary.numeric[rows] == 0)
 
 
 def _top_of(summary: RowSummary, header: int) -> int:
     top = header
-    while summary.filled[top - 1] <= 1 and not summary.numeric[top - 1]:
+    while _flag_gaps_and_titles(summary, slice(top - 1, top)).any():
         top -= 1
     return top
 
 
 def _title(summary: RowSummary, header: int) -> str:
     for row in range(header - 1, max(header - 3, -1), -1):
-        if summary.filled[row] == 1 and not summary.numeric[row]:
-            return "".join(summary.rows.row(row))[:_LONGEST_TITLE]
+        if summary.filled[row] and _flag_gaps_and_titles(summary, slice(row, row + 1)).any():
+            return " ".join(filter(None, summary.rows.row(row)))[:_LONGEST_TITLE]
     return f"line {summary.rows.lines[header]}"

@@ -42,6 +42,7 @@ def upload_form() -> None:
         except UnreadTable as failure:
             reading = failure  # its message is shown with the result; the controls may cure it
             section(f"{plain(file.name)} could not be read")
+    _remedy_buttons(reading)
     _main_guesses(reading)
     if reading.preview is not None:
         widths = dict.fromkeys(reading.preview.columns, st.column_config.TextColumn(width=85))
@@ -49,7 +50,6 @@ def upload_form() -> None:
         st.dataframe(reading.preview, height=220, row_height=26, column_config=widths, alt=alt)
     if isinstance(reading, Table):
         _list_notes(reading.notes)
-        _remedy_buttons(reading)
         if reading.doubts and not {"samples_in", "decimal"} <= upload.overrides().keys():
             st.button("These guesses are right", on_click=upload.confirm_guesses, args=(reading,))
     _sample_sheet_control()
@@ -71,14 +71,14 @@ def _list_notes(notes: Iterable[str]) -> None:
     st.markdown("\n".join(f"- {plain(note)}" for note in notes))
 
 
-def _remedy_buttons(table: Table) -> None:
+def _remedy_buttons(reading: Table | UnreadTable) -> None:
     def accept(keywords: Mapping[str, object]) -> None:
         for argument, value in keywords.items():
             upload.override(argument, value)
 
-    if table.remedies:
+    if reading.remedies:
         with st.container(horizontal=True):
-            for place, remedy in enumerate(table.remedies[:_MOST_REMEDIES]):
+            for place, remedy in enumerate(reading.remedies[:_MOST_REMEDIES]):
                 st.button(
                     plain(remedy.action),
                     key=f"reading-remedy-{place}",

@@ -20,6 +20,7 @@ SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", SPACES: "
 # How far each is trusted: a tab is hardly ever part of a cell, and a space often is.
 _TRUST = {"\t": 1.6, ";": 1.2, ",": 1.0, "|": 0.9, SPACES: 0.7}
 _STILL_JOINED = re.compile(r"[\t;,]|\d +-?\d")
+_SIGNED = re.compile(r"^[^\d\t,;|]{0,4}(\d[\d.]*,\d+)[^\d\t,;|]{0,4}$")  # R$ 1,50 or 1,5 %
 _WHOLLY_QUOTED = re.compile(r'"((?:[^"]++|"")*+)"[,;]*')
 _SINGLY_QUOTED = re.compile(r"(?:^|[\t,;| ])'[^']*'(?:$|[\t,;| ])")
 _SAMPLE_LINES = 60
@@ -151,7 +152,7 @@ def _score(sample: list[str], separator: str, quote: str) -> float:
     for _, cells in split_lines(sample, separator, quote):
         if len(cells) > 1:
             some = [cell.strip() for cell in cells[:: len(cells) // 40 + 1]]
-            words = [cell for cell in some if cell and not looks_numeric(cell)]
+            words = [cell for cell in some if cell and not looks_numeric(_SIGNED.sub(r"\1", cell))]
             joined = sum(_STILL_JOINED.search(cell) is not None for cell in words)
             by_width[len(cells)] += round(100 * (2 - (len(words) + joined) / len(some))) + 1
     return max(by_width.values(), default=0) / 100
