@@ -21,37 +21,37 @@ problem = current_problem(data)
 center, penalty = problem.center, problem.penalty
 
 with st.container():
+    tuned = ensemble_fit(data)
     if PENALTY.value is None:
-        caution_if_misleading(ensemble_fit(data), data)
+        caution_if_misleading(tuned, data)
 controls = st.grid(4, min_column_width=170, vertical_alignment="bottom")
-with controls.cell():
-    parameter_slider(ensemble_fit(data), penalty_label())
-with controls.cell():
+with controls:
+    parameter_slider(tuned, penalty_label())
     tau = TAU.control(st.select_slider, "Step size τ", format_func="{:g}".format)
-with controls.cell():
     floor = FLOOR.control(st.number_input, "Eigenvalue floor ν", step=0.05, format="%g")
 
 trace = problem.trace(tau)
 result = trace.result
-with controls.cell():
-    if result.floor_binds and floor != DEFAULT_FLOOR:
-        st.button("Back to the paper's ν", on_click=FLOOR.set, args=(None,), width="stretch")
-    else:
-        st.button(
-            "Make the floor bind",
-            on_click=lambda: FLOOR.set(convergence.binding_floor(center, penalty)),
-            width="stretch",
-        )
+if result.floor_binds and floor != DEFAULT_FLOOR:
+    controls.button("Back to the paper's ν", on_click=FLOOR.set, args=(None,), width="stretch")
+else:
+    controls.button(
+        "Make the floor bind",
+        on_click=lambda: FLOOR.set(convergence.binding_floor(center, penalty)),
+        width="stretch",
+    )
 
 play_half_steps(problem, trace, data.names)
 
 lowest = f"Thresholding alone leaves a smallest eigenvalue of {trace.unconstrained_eigenvalue:.3g}"
 if result.floor_binds:
+    if not penalty or len(center) == 1:
+        restate("With nothing to set to zero, the copies need only meet the floor")
     st.markdown(
         f"**The floor binds.** {lowest}, below ν = {floor:g}, so the steps must compromise."
     )
 else:
-    restate("Here thresholding alone meets the floor, so the copies soon agree")
+    restate("Here thresholding alone meets the floor, so there is no conflict")
     st.markdown(
         f"**The floor does not bind.** {lowest}, above ν = {floor:g}, so that is the answer, and "
         "the iterations merely walk to it."

@@ -32,7 +32,7 @@ from mcd.ui.shell import end_page, enter_page
 ANIMATED_VARIABLES = 150
 
 enter_page()
-claim("λ trades fit for zeros, and BIC picks a point on the way")
+restate = claim("λ trades fit for zeros, and BIC picks a point on the way")
 data = announced_data()
 fit, tuned, truth = penalized_fit(data), ensemble_fit(data), data.truth
 path, key = tuned.ensemble.bic_path_, fit_key(fit.method, data)
@@ -40,6 +40,8 @@ assert path is not None  # the app never gives the estimator a fixed λ
 curve, held_out = path.as_curve(), cross_validation_curve(data)
 index, penalties = grid_index(tuned), path.penalties.tolist()
 penalty = penalties[index]
+if not path.nonzero_pairs.any():
+    restate("Here there is no pair for λ to set to zero")
 
 
 def move_to(place: int) -> None:
@@ -84,29 +86,24 @@ player(
     tracks,
     on_rest=move_to,
 )
-curves, picture = st.columns([3, 2], gap="medium")
+with st.container(horizontal=True):
+    for name, place in choices.items():
+        st.button(
+            f"{name}: λ = {penalties[place]:.3g}",
+            type="primary" if place == index else "secondary",
+            key=f"go-{name}",
+            on_click=move_to,
+            args=(place,),
+        )
+    if loans.is_lent("sweep", PENALTY.key):
+        st.button("Keep this λ on other pages", on_click=loans.keep, args=("sweep",))
+curves, picture = st.columns([2, 1], gap="medium")
 with curves:
     chart(bic_figure(path, penalty, choices), "bic", "BIC and its two terms along λ")
-    with st.container(horizontal=True):
-        for name, place in choices.items():
-            st.button(
-                f"{name}: λ = {penalties[place]:.3g}",
-                type="primary" if place == index else "secondary",
-                key=f"go-{name}",
-                on_click=move_to,
-                args=(place,),
-            )
-        if loans.is_lent("sweep", PENALTY.key):
-            st.button("Keep this λ on other pages", on_click=loans.keep, args=("sweep",))
 with picture:
     limit = colour_limit([as_shown(tuned.ensemble.average_)])
-    tile(
-        Tile(
-            "estimate",
-            "Order-averaged estimate",
-            heatmap(as_shown(fit.covariance), data.names, limit),
-        )
-    )
+    figure = heatmap(as_shown(fit.covariance), data.names, limit)
+    tile(Tile("estimate", "Order-averaged estimate", figure))
     colour_key(limit, "Correlation" if truth is None else "Covariance")
 
 for note in curve.notes:

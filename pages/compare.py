@@ -19,12 +19,10 @@ SHUFFLED = settings.flag("shuffle")
 enter_page()
 restate = claim(verdicts.BETS)
 data = announced_data()
-chooser, switch = st.columns([7, 2], vertical_alignment="bottom")
-with chooser:
+with st.container(horizontal=True, vertical_alignment="bottom"):
     methods = scores.CHOSEN.control(
         st.multiselect, "Methods", format_func=lambda name: METHODS[name].label, wrap=True
     )
-with switch:
     shuffled = SHUFFLED.control(
         st.toggle,
         "Shuffle the variables",

@@ -47,7 +47,7 @@ tiles(
             heatmap(matrix, data.names, limit),
             counted(count_nonzero_pairs(matrix), "non-zero pair")
             + (
-                f"  \n{scores[title].spurious:,} spurious · error **{scores[title].error:.2f}**"
+                f"\n{scores[title].spurious:,} spurious · error **{scores[title].error:.2f}**"
                 if title in scores
                 else ""
             ),
@@ -58,10 +58,10 @@ tiles(
 )
 colour_key(limit, "Correlation" if truth is None else "Covariance")
 
-action, words = st.columns([1, 4], vertical_alignment="center")
 again = "Draw new orders" if truth is None else "Draw new data"
-action.button(again, type="primary", on_click=SEED.set, args=(SEED.value + 1,), width="stretch")
-words.markdown(account)
+with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    st.button(again, type="primary", on_click=SEED.set, args=(SEED.value + 1,))
+    st.markdown(account, width="stretch")
 
 prose(
     "A **covariance matrix** has a cell for each pair of variables, which says whether they rise "

@@ -39,6 +39,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
 study = order_study(data, count, lasso)
 if not lasso:
     restate("Without the lasso, every order gives the sample covariance")
+elif len(names) == 1:
+    restate("One variable has only one order")
 elif count == 1:
     restate("One order gives one answer: shuffle to see another")
 elif not study.orders_differ:
@@ -57,14 +59,11 @@ def note(number: int, matrix: Floats) -> str:
 *earlier, newest = (replace(single, covariance=shown(single.covariance)) for single in study.latest)
 average, sample = shown(study.average), shown(sample_of(data))
 limit = colour_limit([sample])
-grid = st.grid(4, min_column_width=150)
-with grid.cell():
+with st.grid(4, min_column_width=150):
     tile(Tile("sample", "Sample covariance S", heatmap(sample, names, limit)))
-with grid.cell():
     sketch(contents.shuffle(sample, [newest], [note(count, newest.covariance)], names, limit))
-# An order keeps its place until it is the oldest, so that a shuffle redraws only one of these.
-for single in sorted(earlier, key=lambda single: (single.number - 1) % len(earlier)):
-    with grid.cell():
+    # An order keeps its place until it is the oldest, so that a shuffle redraws only one of these.
+    for single in sorted(earlier, key=lambda single: (single.number - 1) % len(earlier)):
         key, title = f"order-{single.number % 2}", f"Order {single.number}"
         figure = heatmap(single.covariance, names, limit)
         tile(Tile(key, title, figure, note(single.number, single.covariance)))

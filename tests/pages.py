@@ -26,14 +26,22 @@ def click(app, label):
     return rerun(next(button for button in app.button if button.label.startswith(label)).click())
 
 
-def figures(app):
-    """Return each Plotly figure on the page, as a dictionary."""
+def _sent_to(app, component):
     drawn = (element.proto for element in app.get("bidi_component"))
-    charts = (json.loads(each.json) for each in drawn if each.component_name == "mcd_chart")
-    return [json.loads(chart["figure"]) for chart in charts]
+    return [json.loads(each.json) for each in drawn if each.component_name == component]
+
+
+def _tiles(app):
+    return [tile for row in _sent_to(app, "mcd_tiles") for tile in row["tiles"]]
+
+
+def figures(app):
+    """Return each Plotly figure on the page, as a dictionary; the tiles come first."""
+    return [json.loads(chart["figure"]) for chart in _tiles(app) + _sent_to(app, "mcd_chart")]
 
 
 def words(app):
     """Return all the text on the page."""
     kinds = (app.title, app.header, app.markdown, app.caption, app.info, app.warning, app.error)
-    return "\n".join(element.value for kind in kinds for element in kind)
+    in_tiles = [tile[part] for tile in _tiles(app) for part in ("title", "caption", "warning")]
+    return "\n".join([*(element.value for kind in kinds for element in kind), *in_tiles])

@@ -1,6 +1,7 @@
 """A visitor who talks to the server as a browser does, over a WebSocket, but draws nothing."""
 
 import asyncio
+import json
 import time
 from contextlib import asynccontextmanager
 from urllib.parse import urlencode
@@ -11,6 +12,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import connect
 
 _RESTARTED = ForwardMsg.FINISHED_EARLY_FOR_RERUN
+_FIGURES = {"mcd_chart", "mcd_tiles", "mcd_deck"}
 
 
 class Visitor:
@@ -58,13 +60,15 @@ class Visitor:
 
     @property
     def text(self):
-        return "\n".join(markdown.body for markdown in self._all("markdown"))
+        rows = [each for each in self._all("bidi_component") if each.component_name == "mcd_tiles"]
+        captions = [tile["caption"] for row in rows for tile in json.loads(row.json)["tiles"]]
+        return "\n".join([*(markdown.body for markdown in self._all("markdown")), *captions])
 
     @property
     def errors(self):
         alerts = [alert.body for alert in self._all("alert") if alert.format == Alert.ERROR]
         components = {each.component_name for each in self._all("bidi_component")}
-        blank = [] if components & {"mcd_chart", "mcd_deck"} else [f"No figure on /{self.page}"]
+        blank = [] if components & _FIGURES else [f"No figure on /{self.page}"]
         return [exception.message for exception in self._all("exception")] + alerts + blank
 
     def _all(self, kind):

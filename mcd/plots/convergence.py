@@ -7,6 +7,8 @@ from mcd.core.admm import AdmmResult
 from mcd.plots.style import BLUE, GREY, ORANGE, axis, cursor, level, series_line, xy_figure
 from mcd.studies.convergence import MAX_ITERATIONS, AdmmTrace
 
+_FEWEST_EIGENVALUES = 6
+
 
 def residual_figure(result: AdmmResult, index: int) -> go.Figure:
     iterations = np.arange(1, result.n_iter + 1)
@@ -28,23 +30,25 @@ def residual_figure(result: AdmmResult, index: int) -> go.Figure:
 
 
 def eigenvalue_figure(trace: AdmmTrace, index: int, floor: float) -> go.Figure:
-    """Σ's and Φ's eigenvalues, on an axis that stays still from one half step to the next."""
+    """The low end of both spectra, on axes that stay still from one half step to the next."""
     steps = trace.half_steps
     sigma, phi = steps[index].sigma_eigenvalues, steps[index].phi_eigenvalues
     ranks = np.arange(1, len(sigma) + 1)
-    ring = {"color": BLUE, "symbol": "circle-open", "size": 9}
+    ring = {"color": BLUE, "symbol": "circle-open", "size": 8}
     traces = [
         go.Scatter(x=ranks, y=sigma, name="Σ", mode="markers", marker={"color": ORANGE, "size": 5}),
         go.Scatter(x=ranks, y=phi, name="Φ", mode="markers", marker=ring),
         level("Floor ν", [0, len(sigma) + 1], floor),
     ]
-    lowest = min(0.0, float(trace.result.min_eigenvalues.min()))
-    # A few large eigenvalues would flatten the ones that meet the floor.
-    spectra = (steps[0].phi_eigenvalues, steps[-1].phi_eigenvalues)
-    highest = max(min(values.max(), 3 * np.quantile(values, 0.75)) for values in spectra)
-    margin = 0.06 * (highest - lowest)
-    y = axis("Eigenvalue", range=[lowest - margin, highest + margin])
-    return xy_figure(traces, axis("Rank, smallest first"), y, height=260)
+    # The large eigenvalues would flatten the ones that meet the floor.
+    shown = min(len(sigma), max(len(sigma) // 2, _FEWEST_EIGENVALUES))
+    lowest = min(floor, *(float(step.sigma_eigenvalues[0]) for step in steps))
+    highest = max(float(step.phi_eigenvalues[shown - 1]) for step in steps)
+    room = (highest - lowest) or highest or 1.0
+    x = axis("Rank", range=[0.3, shown + 0.7])
+    y = axis("", range=[lowest - 0.08 * room, highest + 0.55 * room])
+    legend = {"x": 0.02, "y": 1, "yanchor": "top", "bgcolor": "rgba(0,0,0,0)"}
+    return xy_figure(traces, x, y, legend=legend, margin={"l": 34, "r": 2, "t": 2, "b": 42})
 
 
 def tau_figure(counts: dict[float, int | None], tau: float) -> go.Figure:

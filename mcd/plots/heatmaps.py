@@ -23,11 +23,13 @@ SIGNED: ColourScale = [
     (0.85, "rgba(222,98,0,0.88)"),
     (1.0, "rgba(190,62,0,1)"),
 ]
-# For a difference that only tends to zero, and should be seen to vanish.
+# For entries that only tend to zero, and should be seen to vanish.
 _FADING: ColourScale = [
     *SIGNED[:2],
+    (0.49, "rgba(15,127,196,0.14)"),
     (0.5 - _HAIR, "rgba(15,127,196,0)"),
     (0.5 + _HAIR, "rgba(230,110,10,0)"),
+    (0.51, "rgba(230,110,10,0.15)"),
     *SIGNED[-2:],
 ]
 MAGNITUDE: ColourScale = [
@@ -70,8 +72,8 @@ def heatmap(
     )
 
 
-def gap_heatmap(difference: np.ndarray, names: Sequence[str], limit: float) -> go.Figure:
-    return _matrix_figure(difference, names, False, zmin=-limit, zmax=limit, colorscale=_FADING)
+def fading_heatmap(matrix: np.ndarray, names: Sequence[str], limit: float) -> go.Figure:
+    return _matrix_figure(matrix, names, False, zmin=-limit, zmax=limit, colorscale=_FADING)
 
 
 def magnitude_heatmap(matrix: Floats, names: Sequence[str], limit: float) -> go.Figure:
@@ -116,7 +118,6 @@ def _matrix_figure(
         **trace,
     }
     return go.Figure(
-        # A go.Heatmap would be validated twice, which doubles the cost of the figure.
         [{"type": "heatmap", "z": matrix.astype(np.float32), "x": labels, "y": labels, **trace}],
         {
             "xaxis": axis,
@@ -126,4 +127,5 @@ def _matrix_figure(
             "shapes": [_FRAME],
             "template": TEMPLATE,
         },
+        _validate=False,  # checking these constants would take most of a page's time
     )

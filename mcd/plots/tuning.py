@@ -46,7 +46,7 @@ def bic_figure(path: BicPath, penalty: float, choices: Mapping[str, int]) -> go.
         for number, (name, index) in enumerate(choices.items())
     ]
     y = axis("Score", **_range_without_spikes(np.concatenate(list(terms.values()))))
-    return xy_figure(traces, axis(_PENALTY), y, height=380, shapes=[cursor(penalty)])
+    return xy_figure(traces, axis(_PENALTY), y, height=340, shapes=[cursor(penalty)])
 
 
 def loss_path_figure(table: pd.DataFrame, penalty: float) -> go.Figure:

@@ -1,9 +1,11 @@
-"""The decomposition as a beginner would write it. The library gives the same, much faster."""
+"""The method's steps as a beginner would write them. The library gives the same, much faster."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from sklearn.linear_model import Lasso, LinearRegression
 
-from mcd.core.runtime.arrays import Floats
+from mcd.core.runtime.arrays import Floats, Integers
 
 
 def modified_cholesky(X: Floats, penalty: float) -> tuple[Floats, Floats]:
@@ -15,3 +17,18 @@ def modified_cholesky(X: Floats, penalty: float) -> tuple[Floats, Floats]:
         L[j, :j] = model.fit(earlier, X[:, j]).coef_  # regress
         residuals[:, j] = X[:, j] - earlier @ L[j, :j]  # take the residual
     return L, np.diag(residuals.var(axis=0))
+
+
+def mean_of_orders(X: Floats, orders: Sequence[Integers], penalty: float) -> Floats:
+    estimates = []
+    for order in orders:
+        L, D = modified_cholesky(X[:, order], penalty)  # shuffle, and regress
+        back = np.argsort(order)
+        estimates.append((L @ D @ L.T)[back][:, back])  # put the variables back
+    return np.mean(estimates, axis=0)
+
+
+def bic(estimate: Floats, S: Floats, n: int) -> float:
+    misfit = np.linalg.slogdet(estimate).logabsdet + np.trace(np.linalg.inv(estimate) @ S)
+    k = np.count_nonzero(np.triu(estimate))  # the variances, and each pair once
+    return misfit + np.log(n) / n * k

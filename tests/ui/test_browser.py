@@ -11,11 +11,11 @@ from playwright.sync_api import expect
 
 import mcd
 from mcd.ui.shell import PAGES
-from tests.browser import serve, settle, visit
+from tests.browser import navigate, serve, settle, visit
 
 expect.set_options(timeout=60_000)
 PROBLEMS = "[data-testid=stException], [data-testid=stAlertContentError], .katex-error"
-CHARTS = ".chart .main-svg"
+CHARTS = ".chart .main-svg, .deck .sketch"
 
 
 def address(server, page):
@@ -24,11 +24,6 @@ def address(server, page):
 
 def press(page, name):
     page.get_by_role("button", name=name).first.click()
-    settle(page)
-
-
-def go_to(page, title):
-    page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
     settle(page)
 
 
@@ -47,8 +42,7 @@ def test_every_page_opens_by_its_address_on_a_fresh_server(page):
             visit(page, address(fresh, name))
             assert page.locator(PROBLEMS).count() == 0, name
             assert page.locator(CHARTS).count() > 0, name
-            titles = page.get_by_test_id("stTopNavLink").all_inner_texts()
-            assert titles == [title for title, _ in PAGES.values()]
+            assert page.get_by_test_id("stTopNavSection").all_inner_texts() == ["Learn", "Analyse"]
     assert not script_errors
     assert [url for url in requests if not url.startswith((fresh.url, "data:", "blob:"))] == []
 
@@ -58,7 +52,7 @@ def test_from_a_model_to_the_comparison_and_its_download(server, page):
     page.get_by_role("combobox", name="Model").click()
     page.get_by_role("option", name="Hubs").click()
     settle(page)
-    go_to(page, "Compare")
+    navigate(page, "Compare")
     expect(page.get_by_text("Hubs · 50 samples · 30 variables")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("button", name="Download this covariance").click()
@@ -72,17 +66,17 @@ def test_from_a_model_to_the_comparison_and_its_download(server, page):
 def test_a_link_restores_the_view_on_a_fresh_server(server, page):
     visit(page, server.url)
     press(page, "Draw new data")
-    go_to(page, "BIC")
+    navigate(page, "BIC")
     press(page, "Least error")
-    go_to(page, "ADMM")
-    press(page, "Make the floor bind")
+    press(page, "Keep this λ")
+    navigate(page, "ADMM")
     press(page, "Step")
     page.wait_for_url(re.compile("iteration=2"))
     settle(page)
     link, seen = urlsplit(page.url), page.get_by_test_id("stMain").inner_text()
     picture = heatmap_sum(page, "sigma")
     assert link.path == "/admm"
-    assert parse_qs(link.query).keys() == {"seed", "lambda", "nu", "iteration"}
+    assert parse_qs(link.query).keys() == {"seed", "lambda", "nu", "iteration", "half"}
     with serve() as fresh:
         visit(page, f"{fresh.url}{link.path}?{link.query}")
         assert page.get_by_test_id("stMain").inner_text() == seen
@@ -92,12 +86,12 @@ def test_a_link_restores_the_view_on_a_fresh_server(server, page):
 
 def test_back_returns_to_the_previous_page_with_the_settings_kept(server, page):
     visit(page, server.url)
-    go_to(page, "Orders")
+    navigate(page, "Orders")
     press(page, "Shuffle once")
     page.go_back()
     settle(page)
     expect(page.locator("h1")).to_contain_text("finds the structure")
-    assert "shuffles=21" in page.url
+    assert "shuffles=2" in page.url
 
 
 def test_scrubbing_by_keyboard_needs_no_server(page):
@@ -127,12 +121,15 @@ def test_the_heatmap_returns_with_the_penalty_after_scrubbing(server, page):
 
 
 def test_admm_plays_to_the_end_and_resets(server, page):
-    visit(page, address(server, "admm"))
-    caption = page.locator(".player output")
+    visit(page, f"{server.url}/admm?nu=0.35")
+    caption, first_gap = page.locator(".player output"), heatmap_sum(page, "gap")
     page.get_by_role("button", name="Play").click()
-    expect(caption).to_have_text(re.compile(r"Iteration (\d+) of \1 "))
+    expect(caption).to_have_text(re.compile(r"Iteration (\d+) of \1 · Σ"))
+    page.wait_for_url(re.compile("iteration="))
+    settle(page)
+    assert abs(heatmap_sum(page, "gap")) < abs(first_gap) / 50
     page.get_by_role("button", name="Reset", exact=True).click()
-    expect(caption).to_contain_text("Iteration 1 of")
+    expect(caption).to_have_text(re.compile(r"Iteration 1 of \d+ · Φ"))
 
 
 def test_figures_follow_the_window_and_the_theme(server, page):
@@ -170,11 +167,36 @@ def test_a_zoom_lasts_while_the_axes_do(server, page):
 
 
 def test_figures_below_the_window_follow_a_change_too(server, page):
-    visit(page, address(server, "orders"))
+    visit(page, f"{server.url}/orders?shuffles=20")
     press(page, "Shuffle once")
     plot = page.locator(".st-key-errors .js-plotly-plot")
     expect(plot).not_to_be_in_viewport()
     assert plot.evaluate("c => c._fullData[0].y.length") == 21
+
+
+def test_an_experiment_shows_its_question_its_answer_and_its_figure_at_once(server, page):
+    page.set_viewport_size({"width": 1280, "height": 720})
+    visit(page, address(server, "orders"))
+    page.locator(".st-key-try-orders-2 button").click()
+    outcome, figure = page.locator(".st-key-outcome"), page.locator(".st-key-errors .chart")
+    expect(outcome).to_contain_text(re.compile("Average 100 orders.*Nearly all", re.DOTALL))
+    for part in (outcome, figure):
+        expect(part).to_be_in_viewport(ratio=1)
+    box = figure.bounding_box()
+    assert box["y"] + box["height"] <= outcome.bounding_box()["y"]
+
+
+def test_the_toolbar_stands_clear_and_saves_a_title_and_a_colour_key(server, page):
+    visit(page, server.url)
+    figure = page.locator(".st-key-home-1 .chart")
+    figure.hover()
+    toolbar = figure.locator(".modebar").bounding_box()
+    assert toolbar["y"] + toolbar["height"] <= figure.bounding_box()["y"] + 1
+    with page.expect_download() as download:
+        figure.get_by_label("Save as SVG").click()
+    saved = download.value.path().read_text(encoding="utf-8")
+    assert "Sample covariance S" in saved
+    assert "colorbar" in saved
 
 
 def test_no_page_overflows_a_phone(server, browser):

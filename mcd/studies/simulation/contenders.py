@@ -18,8 +18,14 @@ class Contender:
     params: Mapping[str, Any] = field(default_factory=dict)
 
     @property
-    def short_label(self) -> str:
+    def published_label(self) -> str:
+        """For tables that are to be laid beside the paper's."""
         return self.abbreviation or self.label
+
+    @property
+    def short_label(self) -> str:
+        """Away from the paper's tables, "Proposed" would be one more name for its method."""
+        return self.label if self.method == PAPER_METHOD else self.published_label
 
     @property
     def full_label(self) -> str:

@@ -1,7 +1,7 @@
 """The paper's style of table, as Markdown and LaTeX, and the same numbers as CSV."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,8 @@ from mcd.data.models import MODELS
 from mcd.studies.simulation.contenders import CONTENDERS
 from mcd.studies.simulation.design import Design
 from mcd.studies.simulation.results import CASE, MEASURES, Results
+
+LabelStyle = Literal["short", "published", "full"]
 
 DASH = "–"
 _DECIMALS = 2
@@ -47,17 +49,17 @@ def cells(lines: pd.DataFrame, column: str) -> list[Cell]:
 
 
 def row_labels(
-    lines: pd.DataFrame, design: Design, full: bool = False, with_orders: bool = True
+    lines: pd.DataFrame, design: Design, style: LabelStyle = "short", with_orders: bool = True
 ) -> list[str]:
     return [
-        (CONTENDERS[name].full_label if full else CONTENDERS[name].short_label)
+        getattr(CONTENDERS[name], f"{style}_label")
         + (f", M = {orders}" if with_orders and orders and len(design.orders) > 1 else "")
         for name, orders in zip(lines["method"], lines["orders"], strict=True)
     ]
 
 
 def beside_published(
-    lines: pd.DataFrame, design: Design, full_labels: bool = False
+    lines: pd.DataFrame, design: Design, style: LabelStyle = "published"
 ) -> pd.DataFrame:
     """Return one case as Markdown cells; each measure is followed by the paper's, if it has one."""
     in_paper = lines["paper_F"].notna().to_numpy()
@@ -67,7 +69,7 @@ def beside_published(
         if in_paper.any():
             theirs = [cell.text(with_error=False) for cell in cells(lines, f"paper_{measure}")]
             columns[f"{measure} paper"] = np.where(in_paper, theirs, "").tolist()
-    return pd.DataFrame(columns, pd.Index(row_labels(lines, design, full_labels), name="Method"))
+    return pd.DataFrame(columns, pd.Index(row_labels(lines, design, style), name="Method"))
 
 
 def describe_count(lines: pd.DataFrame) -> str:
@@ -115,7 +117,8 @@ def latex_tables(results: Results) -> str:
 
 def _latex_rows(p: str, lines: pd.DataFrame, design: Design) -> Iterator[str]:
     columns = [cells(lines, measure) for measure in MEASURES]
-    for place, (label, *row) in enumerate(zip(row_labels(lines, design), *columns, strict=True)):
+    labels = row_labels(lines, design, "published")
+    for place, (label, *row) in enumerate(zip(labels, *columns, strict=True)):
         numbers = [cell.text(r"\textbf{{{}}}", "--") for cell in row]
         yield " & ".join(["" if place else p, label.translate(_LATEX_SIGNS), *numbers]) + r" \\"
 

@@ -5,32 +5,22 @@ the same, this one redraws in place. It uses the plotly.js of the installed Pyth
 """
 
 from collections.abc import Callable
-from importlib.resources import files
-from pathlib import Path
 from typing import Literal
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from mcd.ui.framework.browser import asset, component
-from mcd.ui.framework.internals import serve_folder
+from mcd.ui.framework.serving import PLOTLY_FILE
 from mcd.ui.framework.text import PRESENTING
 
 _FRAME = '<div class="chart" role="figure" aria-busy="true"><div></div></div>'
 _FONT_SIZE, _PRESENTING_FONT_SIZE = 13, 19
-_LOADER = """<script>
-if (!document.getElementById("plotly-library")) {
-  const onload = () => dispatchEvent(new Event("plotly-loaded"));
-  const script = { id: "plotly-library", src: "%s/plotly.min.js", onload };
-  document.head.append(Object.assign(document.createElement("script"), script));
-}
-</script>"""
 
 
 def load_plotly() -> None:
     """Have the browser fetch the library from this server, while the page is being computed."""
-    folder = serve_folder("plotly", Path(str(files("plotly") / "package_data")))
-    st.html(_LOADER % folder, unsafe_allow_javascript=True)
+    component("mcd_plotly", js=asset("load_plotly.js"))(key="plotly", data=PLOTLY_FILE)
 
 
 def chart(
@@ -50,11 +40,21 @@ def chart(
         if on_pick and isinstance(picked := st.session_state[key].get("pick"), int):
             on_pick(picked)
 
-    content = {
+    content = chart_content(figure, alt, picks=on_pick is not None)
+    draw = chart_component("mcd_chart", _FRAME)
+    draw(key=key, data=content, height=height or figure.layout.height, on_pick_change=report)
+
+
+def chart_content(figure: go.Figure, alt: str, picks: bool = False) -> dict[str, object]:
+    return {
         "figure": figure.to_json(validate=False),
         "alt": alt,
-        "picks": on_pick is not None,
+        "picks": picks,
         "fontSize": _PRESENTING_FONT_SIZE if PRESENTING.value else _FONT_SIZE,
     }
-    draw = component("mcd_chart", html=_FRAME, js=asset("chart.js"), isolate_styles=False)
-    draw(key=key, data=content, height=height or figure.layout.height, on_pick_change=report)
+
+
+def chart_component(name: str, frame: str) -> Callable[..., object]:
+    """Single charts and tiles share one script, and so one queue of figures to draw."""
+    script = asset("chart.js") + asset("zoom_keys.js") + asset("tiles.js")
+    return component(name, html=frame, js=script, isolate_styles=False)

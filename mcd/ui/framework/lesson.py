@@ -45,18 +45,17 @@ class Lesson:
 
 def show_lesson(page: str, lesson: Lesson) -> None:
     section("The formula")
-    formula, symbols = st.columns([1.1, 1], gap="medium")
-    for line in lesson.formula:
-        formula.latex(line)
-    symbols.markdown("  \n".join(f"${key}$ · {text}" for key, text in lesson.symbols.items()))
+    with st.grid(2, min_column_width=340):
+        st.latex(r"\begin{gathered}" + r"\\[0.8em]".join(lesson.formula) + r"\end{gathered}")
+        st.markdown("  \n".join(f"${key}$ · {text}" for key, text in lesson.symbols.items()))
     section("The code that does it")
     st.markdown(lesson.code_guide)
     st.html(_listing(lesson.code))
     section("Predict, then try")
-    grid = st.grid(len(lesson.experiments), min_column_width=250)
+    grid = st.grid(len(lesson.experiments), min_column_width=250, border=True)
     for number, experiment in enumerate(lesson.experiments, start=1):
         name = f"{page}-{number}"
-        with grid.cell(), st.container(border=True):
+        with grid.cell():
             st.radio(experiment.question, experiment.guesses, None, key=f"guess-{name}")
             st.button("Try it", key=f"try-{name}", on_click=_set_up, args=(name, experiment))
 

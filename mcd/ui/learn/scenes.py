@@ -7,7 +7,7 @@ SCENES = {
     "cholesky": {"step": "1"},
     "orders": {"shuffles": "1"},
     "admm": {"nu": "0.5"},
-    "compare": {"p": "40", "shuffle": "1"},
+    "compare": {"p": "40"},
 }
 DATA_KEYS = ("source", "model", "n", "p")
 """A visitor who has set one of these has chosen data, which no scene changes."""

@@ -7,38 +7,42 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from mcd.plots.heatmaps import SIGNED, SUPPORT_COLOURS, ColourScale
-from mcd.ui.framework.chart import chart
+from mcd.ui.framework.chart import chart_component, chart_content
 
 
 @dataclass(frozen=True)
 class Tile:
-    """A heatmap with a title and a caption, both in Markdown."""
+    """A square figure. Its words are plain text, but a caption is bold between ** and **."""
 
     key: str
     title: str
     figure: go.Figure
     caption: str = ""
+    warning: str = ""
 
 
 def tile(item: Tile) -> None:
-    with st.container(gap="xsmall", key=f"tile-{item.key}"):
-        st.markdown(f"**{item.title}**")
-        # The style sheet makes containers with such keys square.
-        with st.container(key=f"square-{item.key}"):
-            chart(item.figure, item.key, f"Heatmap: {item.title}", height="stretch")
-        if item.caption:
-            st.caption(item.caption)
+    tiles([item], across=1)
 
 
 def tiles(items: Sequence[Tile], across: int = 4) -> None:
-    """Draw heatmaps in rows that wrap on a narrow screen."""
-    grid = st.grid(across, min_column_width=130)
-    for item in items:
-        with grid.cell():
-            tile(item)
+    """Draw figures in rows that wrap on a narrow screen.
+
+    They are one element, because a redraw costs Streamlit time for every element on the page.
+    """
+    contents = [
+        {"key": item.key, "title": item.title, "caption": item.caption, "warning": item.warning}
+        | chart_content(item.figure, item.title)
+        for item in items
+    ]
+    if items:
+        draw = chart_component("mcd_tiles", '<div class="tiles"></div>')
+        draw(key=f"tiles-{items[0].key}", data={"tiles": contents, "across": across})
 
 
-def colour_key(limit: float, quantity: str, scale: ColourScale = SIGNED) -> None:
+def colour_key(
+    limit: float, quantity: str, scale: ColourScale = SIGNED, blank: str = "exactly zero"
+) -> None:
     """Draw the one scale that a set of heatmaps shares."""
     stops = ", ".join(f"{colour} {position:.1%}" for position, colour in scale)
     lowest = f"−{limit:.2g}" if scale is SIGNED else "0"
@@ -48,7 +52,7 @@ def colour_key(limit: float, quantity: str, scale: ColourScale = SIGNED) -> None
     st.html(
         f'<div class="colour-key"><span>{quantity}</span><span>{lowest}'
         f'<i class="ramp" style="background: linear-gradient(to right, {stops})"></i>'
-        f"{highest}{beyond}</span><span><i></i>exactly zero</span></div>"
+        f"{highest}{beyond}</span><span><i></i>{blank}</span></div>"
     )
 
 

@@ -75,7 +75,7 @@ def test_the_verdicts_follow_the_numbers():
         "F is within 5% of the paper's for 2 of 3 methods; here BL is 9.6% lower."
     )
     assert findings.describe_lowest(summary, DESIGN, "F") == (
-        "Lowest mean F: Banding (by the paper's figures: Proposed)."
+        "Lowest mean F: Banding (by the paper's figures: Order-averaged)."
     )
 
 

@@ -114,10 +114,10 @@ def test_the_talk_uses_the_scenes_that_are_tested_here():
         ("orders", {}, "One order gives one answer"),
         ("orders", {"shuffles": 2}, "Each order gives another answer"),
         ("orders", {"lasso": 0}, "every order gives the sample covariance"),
-        ("orders", {"p": 1}, "the same answer"),
+        ("orders", {"p": 1}, "only one order"),
         ("admm", {}, "Two copies negotiate"),
         ("admm", {"seed": 0}, "thresholding alone meets the floor"),
-        ("compare", {}, "Hard threshold breaks the matrix"),
+        ("compare", {}, "the matrix; Order-averaged cannot"),
         ("compare", {"methods": "sample,order_averaged"}, "Every method bets"),
     ],
     ids=str,
@@ -129,8 +129,7 @@ def test_the_heading_follows_the_result(page, link, heading):
 
 def test_one_of_a_thing_is_singular():
     text = words(open_page("home", M=1, p=2))
-    assert "Mean of 1 order*" in text
-    assert "1 non-zero pair " in text
+    assert {"Mean of 1 order", "1 non-zero pair"} <= set(text.splitlines())
 
 
 def test_the_comparison_says_why_the_papers_method_does_not_win():

@@ -36,10 +36,9 @@ def show_blocks(origin: Origin) -> None:
     for fit in fits:
         correlation = to_correlation(fit.covariance)
         caption = "{:.3f} · {:.3f} · between {:.3f}".format(*block_strengths(correlation, first))
-        if fit.definiteness != "positive definite":
-            caption += f"  \n:gray-badge[{fit.definiteness}]"
+        warning = "" if fit.definiteness == "positive definite" else fit.definiteness
         figure = block_figure(correlation, data.names, first)
-        items.append(Tile(f"blocks-{fit.method}", fit.label, figure, caption))
+        items.append(Tile(f"blocks-{fit.method}", fit.label, figure, caption, warning))
     colour_key(BLOCK_LIMIT, "Size of the correlation", MAGNITUDE)
     tiles(items, across=5 if len(items) > 8 else 4)
     aside(

@@ -40,6 +40,7 @@ function pageStyle({ color, paper, family }, size) {
     paper_bgcolor: paper,
     plot_bgcolor: paper,
     margin: { pad: 4 },
+    modebar: { bgcolor: paper, color, activecolor: color },
     xaxis: { ...axis, showgrid: false, zeroline: false },
     yaxis: axis,
     hoverlabel: { bgcolor: paper, bordercolor: GRID, font: { color, family, size } },
@@ -121,6 +122,7 @@ function draw(chart) {
     if (axes === chart.axes) Plotly.react(plot, data, layout);
     else {
       Plotly.newPlot(plot, data, layout, tools(chart));
+      chart.unzoomed = null;
       plot.on("plotly_click", ({ points }) => chart.pick?.(points[0]));
       plot.on("plotly_hover", ({ points: [{ x, y, fullData }] }) => {
         if (fullData.type === "heatmap") announceCell({ x, y });
@@ -143,18 +145,27 @@ const arrivals = new IntersectionObserver(drawWaiting);
 addEventListener("plotly-loaded", drawWaiting);
 addEventListener("mark-cell", markCell);
 
-export default function ({ parentElement, data, setTriggerValue }) {
-  const chart = parentElement.querySelector(".chart");
-  chart.content = data;
-  chart.pick = data.picks ? (point) => setTriggerValue("pick", placeOf(point)) : null;
-  chart.ariaLabel = data.alt;
+function attach(chart, content) {
+  Object.assign(chart, { content, ariaLabel: content.alt, tabIndex: 0, onkeydown: zoomByKey });
+  chart.classList.toggle("picks", content.picks);
   resizes.observe(chart);
   arrivals.observe(chart);
   queue(chart);
-  return () => {
-    resizes.unobserve(chart);
-    arrivals.unobserve(chart);
-    waiting.delete(chart);
-    window.Plotly?.purge(chart.firstElementChild);
-  };
+}
+
+// Streamlit also cleans up after a run that a newer one has overtaken.
+function detach(chart) {
+  if (chart.isConnected) return;
+  resizes.unobserve(chart);
+  arrivals.unobserve(chart);
+  waiting.delete(chart);
+  window.Plotly?.purge(chart.firstElementChild);
+}
+
+export default function ({ parentElement, data, setTriggerValue }) {
+  if (data.tiles) return showTiles(parentElement.querySelector(".tiles"), data);
+  const chart = parentElement.querySelector(".chart");
+  chart.pick = data.picks ? (point) => setTriggerValue("pick", placeOf(point)) : null;
+  attach(chart, data);
+  return () => detach(chart);
 }

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mcd.plots.convergence import eigenvalue_figure, residual_figure
-from mcd.plots.heatmaps import colour_limit, gap_heatmap, heatmap
+from mcd.plots.heatmaps import colour_limit, fading_heatmap, heatmap
 from mcd.studies.convergence import MAX_ITERATIONS, SHOWN_VARIABLES, AdmmTrace, HalfStep
 from mcd.ui.framework import settings
 from mcd.ui.framework.chart import chart
@@ -11,7 +11,7 @@ from mcd.ui.framework.player import array_track, cursor_track, difference_track,
 from mcd.ui.framework.text import counted
 from mcd.ui.learn.admm.problem import Problem
 from mcd.ui.shared.fit_settings import STANDARDIZE
-from mcd.ui.shared.heatmap_tiles import Tile, colour_key, tile
+from mcd.ui.shared.heatmap_tiles import Tile, colour_key, tiles
 
 ITERATION = settings.integer("iteration", 1, 1, MAX_ITERATIONS)
 HALFWAY = settings.flag("half")
@@ -36,19 +36,17 @@ def play_half_steps(problem: Problem, trace: AdmmTrace, names: list[str]) -> Non
     player("Half step", [_caption(step, n_iter) for step in steps], index, tracks, rest_at)
 
     step, limit = steps[index], colour_limit([problem.center])
-    pictures = {
-        "phi": ("Φ meets the floor", heatmap(step.phi, names, limit)),
-        "sigma": ("Σ has the zeros", heatmap(step.sigma, names, limit)),
-        "gap": ("The gap, Φ − Σ", gap_heatmap(step.phi - step.sigma, names, limit)),
-    }
-    grid = st.grid(4, min_column_width=160)
-    for key, (title, figure) in pictures.items():
-        with grid.cell():
-            tile(Tile(key, title, figure))
-    with grid.cell():
-        figure = eigenvalue_figure(trace, index, problem.floor)
-        chart(figure, "eigenvalues", "Eigenvalues against the floor")
-    colour_key(limit, "Standardised" if STANDARDIZE.value else "Covariance")
+    eigenvalues = eigenvalue_figure(trace, index, problem.floor)
+    tiles(
+        [
+            Tile("phi", "Φ meets the floor", fading_heatmap(step.phi, names, limit)),
+            Tile("sigma", "Σ has the zeros", heatmap(step.sigma, names, limit)),
+            Tile("gap", "The gap, Φ − Σ", fading_heatmap(step.phi - step.sigma, names, limit)),
+            Tile("eigenvalues", "Their lowest eigenvalues", eigenvalues),
+        ]
+    )
+    quantity = "Standardised" if STANDARDIZE.value else "Covariance"
+    colour_key(limit, quantity, blank="exactly zero in Σ; tiny in Φ and the gap")
     if len(names) > SHOWN_VARIABLES:
         st.caption(f"The heatmaps show the first {SHOWN_VARIABLES} variables.")
 

@@ -1,9 +1,9 @@
 import numpy as np
 
 from mcd.core.losses import losses
-from mcd.core.penalty_path import bic_path
 from mcd.data.models import draw_sample
 from mcd.studies.sweep import losses_along
+from mcd.studies.textbook import bic
 from mcd.ui.framework.lesson import Experiment, Lesson
 from mcd.ui.shared.data_source import SEED, current_data
 from mcd.ui.shared.fits import ensemble_fit
@@ -53,8 +53,8 @@ LESSON = Lesson(
         r"\det, \operatorname{tr}": "the product and the sum of the eigenvalues",
         "k": "the count of variances and non-zero pairs",
     },
-    code=bic_path,
-    code_guide="Solve at each λ, then record the misfit and count the pairs.",
+    code=bic,
+    code_guide="The app scores the estimate at each of 50 values of λ, and keeps the lowest.",
     experiments=(
         Experiment(
             "With 50 variables, where is BIC's λ, compared with the λ of least error?",

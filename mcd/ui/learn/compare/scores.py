@@ -43,8 +43,8 @@ def method_details(fits: Sequence[Fit], data: Dataset) -> None:
     by_method = {fit.method: fit for fit in fits}
     fit = by_method.get(DETAILED.value, fits[0])
     method = METHODS[fit.method]
-    words, curve = st.columns([2, 3], gap="medium")
-    with words:
+    grid = st.grid(2, min_column_width=300, gap="medium")
+    with grid.cell():
         settings.bind(
             st.selectbox,
             "Method",
@@ -68,7 +68,7 @@ def method_details(fits: Sequence[Fit], data: Dataset) -> None:
         )
         if has_guarded_names(data.names):
             st.caption(plain(FORMULA_NOTE))
-    with curve:
+    with grid.cell():
         if hasattr(fit.estimator, "weights_"):
             _weights(fit)
         else:
@@ -88,7 +88,7 @@ def _weights(fit: Fit) -> None:
     labels = {name: method.label for name, method in METHODS.items()} | {"diagonal": "Diagonal"}
     weights = {labels[name]: weight for name, weight in fit.estimator.weights_.items()}
     chart(weights_figure(weights), "weights", "Each member's weight in the mix")
-    st.caption("Both order averages are rescaled here, and λ is chosen by cross-validation.")
+    st.caption("The order-averaged members are rescaled here, and λ is chosen by cross-validation.")
 
 
 def _tuning_curve(fit: Fit) -> None:

@@ -16,7 +16,7 @@ def heading(fits: Sequence[Fit]) -> str:
         return BETS
     who = f"{broken[0]} breaks" if len(broken) == 1 else f"{len(broken)} methods break"
     ours = _order_averaged(fits)
-    return f"{who} the matrix" + ("; order-averaging cannot" if ours else " here")
+    return f"{who} the matrix" + (f"; {ours.label} cannot" if ours else " here")
 
 
 def account(fits: Sequence[Fit], truth: Floats) -> str:

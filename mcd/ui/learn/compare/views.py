@@ -28,7 +28,6 @@ _VIEWS = {
     "roc": "ROC",
 }
 VIEW = settings.choice("view", "estimate", _VIEWS)
-_FLAGS = {"indefinite": "  \n:red-badge[⚠ indefinite]", "singular": "  \n:gray-badge[singular]"}
 
 
 def show_view(fits: Sequence[Fit], data: Dataset, layout: list[str]) -> None:
@@ -83,10 +82,16 @@ def _heatmaps(
         caption = counted(fit.nonzero_pairs, "pair")
         if data.truth is not None:
             caption += f" · error **{losses(fit.covariance, data.truth)['F']:.2f}**"
-        caption += _FLAGS.get(fit.definiteness, "")
-        items.append(Tile(fit.method, fit.label, heatmap(matrix, names, limit), caption))
+        figure = heatmap(matrix, names, limit)
+        items.append(Tile(fit.method, fit.label, figure, caption, _flaw(fit)))
     colour_key(limit, quantity)
     tiles(items, _across(len(items)))
+
+
+def _flaw(fit: Fit) -> str:
+    if fit.definiteness == "indefinite":
+        return f"⚠ indefinite: an eigenvalue is −{-fit.min_eigenvalue:.2g}"
+    return "singular" if fit.definiteness == "singular" else ""
 
 
 def _supports(

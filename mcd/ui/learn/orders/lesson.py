@@ -1,5 +1,5 @@
-from mcd.core.ensemble import average_over_orders
 from mcd.core.runtime.arrays import count_nonzero_pairs
+from mcd.studies.textbook import mean_of_orders
 from mcd.ui.framework.lesson import Experiment, Lesson
 from mcd.ui.shared.data_source import current_data
 from mcd.ui.shared.order_study import order_study
@@ -46,8 +46,8 @@ LESSON = Lesson(
         "M": "the number of orders, drawn at random",
         r"\bar\Sigma": "their mean",
     },
-    code=average_over_orders,
-    code_guide="Orders are fitted in batches, in parallel, and only their running sum is kept.",
+    code=mean_of_orders,
+    code_guide="`modified_cholesky` is on the Cholesky page. The app fits the orders in parallel.",
     experiments=(
         Experiment(
             "Switch the lasso off. How much do the orders then disagree?",

@@ -16,7 +16,7 @@ def show_all_orders(
 ) -> None:
     section(f"What changes across {study.count} orders")
     grid = st.grid(3, min_column_width=200)
-    with grid.cell():
+    with grid:
         pairs, newest = map(count_nonzero_pairs, (mean, study.latest[-1].covariance))
         filled = ": averaging fills in the zeros" * (pairs > newest)
         caption = f"{counted(pairs, 'non-zero pair')}{filled}."
@@ -27,9 +27,9 @@ def show_all_orders(
         colour_key(widest, "Standard deviation", MAGNITUDE)
     with grid.cell():
         figure = magnitude_heatmap(study.zero_disagreement, names, 0.5)
-        tile(Tile("dispute", "Which zeros change", figure))
+        caption = f"{study.share_of_pairs_in_dispute:.0%} of pairs are zero in only some orders."
+        tile(Tile("dispute", "Which zeros change", figure, caption))
         colour_key(0.5, "Share outvoted", MAGNITUDE)
-        st.caption(f"{study.share_of_pairs_in_dispute:.0%} of pairs are zero in only some orders.")
 
     grid = st.grid(2, min_column_width=300)
     with grid.cell():

@@ -50,7 +50,7 @@ def pick(
 
 def show_table(results: Results, case: Case) -> None:
     lines = case.lines(results)
-    table = tables.beside_published(lines, results.design, full_labels=not PRESENTING.value)
+    table = tables.beside_published(lines, results.design, "short" if PRESENTING.value else "full")
     for column in table:
         style = ":gray[{}]" if column.endswith("paper") else "{}"
         table[column] = [

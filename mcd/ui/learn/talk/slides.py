@@ -125,7 +125,7 @@ def _zeroing(_: Example) -> Slide:
 
 def _regressions(_: Example) -> Slide:
     by_hand = hand_example()
-    data = cloud_with(sample_of(by_hand), by_hand.names, 40)
+    data = cloud_with(sample_of(by_hand), by_hand.names, 24)
     walk = walk_order(data, [0, 1, 2], 0, lasso=False, standardize=False)
     return Slide(
         "Regressions always build a valid one: L D L′",
@@ -158,10 +158,10 @@ def _averaging(example: Example) -> Slide:
         frames.append(Frame(counted(count, "order"), matrices, [*map(example.note, matrices)]))
         errors.append(study.average_errors[-1])
     assert study is not None
-    titles, curve = ["The newest order", "The mean so far"], ("Error of the mean", errors)
+    titles, curves = ["The newest order", "The mean so far"], {"Error of the mean": errors}
     return Slide(
         "The mean of many orders beats a typical one",
-        contents.frames("Orders", titles, frames, example.data.names, _LIMIT, curve=curve),
+        contents.frames("Orders", titles, frames, example.data.names, _LIMIT, curves=curves),
         f"So do not choose: average. The orders' mistakes differ, and partly cancel. Here the mean "
         f"is nearer to the truth than {study.orders_beaten} of the {study.count} orders. The price "
         "is the zeros: a pair stays zero only if every order agrees.",
@@ -172,20 +172,28 @@ def _penalty(example: Example) -> Slide:
     fit, truth = example.fit, example.truth
     best = fit.curve.best_index
     count = 2 * best + 6  # far beyond BIC's choice, only the diagonal is left
+    estimates = list(islice(estimates_along(fit), count))
     frames = [
-        Frame(_penalty_caption(fit, place), [truth, matrix], [_pairs(truth), example.note(matrix)])
-        for place, matrix in enumerate(islice(estimates_along(fit), count))
+        Frame(_penalty_caption(fit, place), [matrix], [_pairs(matrix)])
+        for place, matrix in enumerate(estimates)
     ]
     mean, chosen = score(fit.ensemble.average_, truth), score(fit.covariance, truth)
-    curve = ("BIC", fit.curve.scores[:count].tolist())
+    curves = {
+        "BIC": fit.curve.scores[:count].tolist(),
+        "Error": [score(matrix, truth).error for matrix in estimates],
+    }
     return Slide(
         "A penalty λ buys zeros, and pays in error",
-        contents.frames("λ", ["Truth", _ESTIMATE], frames, example.data.names, _LIMIT, best, curve),
+        contents.frames("λ", [_ESTIMATE], frames, example.data.names, _LIMIT, best, curves),
         "Move every pair toward zero by λ, and let BIC, which charges for each pair kept, say "
         f"where to stop. Spurious pairs go from {mean.spurious} to {chosen.spurious}, and the "
         f"error from {mean.error:.2f} to {chosen.error:.2f}. BIC seeks a short description, not "
         "the least error.",
     )
+
+
+def _visible(matrix: Floats) -> Floats:
+    return np.round(matrix, 3)
 
 
 def _admm(example: Example) -> Slide:
@@ -195,7 +203,7 @@ def _admm(example: Example) -> Slide:
         Frame(
             f"Iteration {step.iteration}: "
             + (f"lift Φ's eigenvalues to {RAISED_FLOOR}" if step.moved_phi else "threshold Σ"),
-            [step.phi, step.sigma, np.round(step.phi - step.sigma, 2)],
+            [_visible(step.phi), step.sigma, _visible(step.phi - step.sigma)],
             [
                 f"least eigenvalue {step.phi_eigenvalues[0]:.2f}",
                 f"least eigenvalue {step.sigma_eigenvalues[0]:.2f}",
@@ -204,14 +212,15 @@ def _admm(example: Example) -> Slide:
         )
         for step in (*steps.half_steps[:-1][:10], steps.half_steps[-1])
     ]
-    titles = ["Φ: positive definite", "Σ: sparse", "Φ − Σ, to two decimals"]
+    titles = ["Φ: positive definite", "Σ: sparse", "The gap, Φ − Σ"]
     return Slide(
         "Two copies meet in one matrix, sparse and valid",
         contents.frames("Half step", titles, frames, example.data.names, _LIMIT),
         "Zeroing could break the matrix again, so ADMM keeps two copies. One has its eigenvalues "
         "lifted to a floor, the other is thresholded, and their running disagreement pulls them "
         f"together. The floor is {RAISED_FLOOR} here so that there is something to see; the "
-        "paper's 0.0001 is a guarantee that is seldom called on.",
+        "paper's 0.0001 is a guarantee that is seldom called on. Φ and the gap are drawn to three "
+        "decimals, because they only tend to their zeros.",
     )
 
 
@@ -233,7 +242,7 @@ def _rivals(example: Example) -> Slide:
         frames.append(Frame(caption, matrices, notes))
     titles = [*(fit.label for fit in fits[:-1]), _ESTIMATE]
     return Slide(
-        "The estimate needs no order, and is always valid",
+        "Order-averaged: needs no order, and is always valid",
         contents.frames("Order", titles, frames, names, _LIMIT),
         "Banding keeps the cells near the diagonal: hard to beat when the order is right, and lost "
         "when it is not. Hard thresholding needs no order, but promises no covariance matrix. Do "

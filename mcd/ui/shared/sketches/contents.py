@@ -1,7 +1,7 @@
 """What each kind of sketch is given, as values that JSON can hold."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -75,11 +75,11 @@ def frames(
     names: Sequence[str],
     limit: float,
     rest: int = -1,
-    curve: tuple[str, Sequence[float]] | None = None,
+    curves: Mapping[str, Sequence[float]] | None = None,
 ) -> Sketch:
     """Matrices side by side under a slider, which plays as far as frame `rest`.
 
-    `curve` is a title, and a value for each frame.
+    `curves` have a title each, and a value for every frame.
     """
     pictures: dict[str, int] = {}
     packed = [
@@ -101,7 +101,7 @@ def frames(
         "pictures": list(pictures),
         "rest": rest % len(sequence),
         "limit": limit,
-        "curve": curve and {"title": curve[0], "values": [float(value) for value in curve[1]]},
+        "curves": [[title, [*map(float, values)]] for title, values in (curves or {}).items()],
         **_axes(names),
     }
 

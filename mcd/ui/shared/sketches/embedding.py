@@ -28,10 +28,10 @@ def style_sheet() -> str:
     return _asset("sketches.css")
 
 
-def sketch(content: Sketch, on_step: Callable[[int], None] | None = None) -> None:
+def sketch(content: Sketch, on_step: Callable[[int], None] | None = None, key: str = "") -> None:
     """Draw a sketch; `on_step` hears the step that the reader moves it to."""
     kind = content["kind"]
-    key = f"sketch-{kind}"
+    key = key or f"sketch-{kind}"
 
     def report() -> None:
         if on_step and isinstance(step := st.session_state[key].get("step"), int):

@@ -14,22 +14,28 @@ function regressions(root, data, report) {
   // A term on the diagonal is the variable's own residual, known once the last line is taken away.
   const stageOfTerm = (j, k) => (k < j ? stageOf(j, k, false) : stageOf(j, j - 1, true));
 
+  // The first variable has no line. It is shown against the second, ready for the next step.
   function geometry({ j, k, taken }) {
-    if (!j) return { xs: residuals[0], ys: residuals[0].map(() => 0), slope: 0 };
+    if (!j) return { xs: residuals[0], ys: columns[1], slope: 0 };
     const removed = lower[j].slice(0, k + taken);
     const rest = (value, i) => removed.reduce((left, l, m) => left - l * residuals[m][i], value);
     return { xs: residuals[k], ys: columns[j].map(rest), slope: taken ? 0 : lower[j][k] };
   }
 
-  const most = (rows) => 1.15 * Math.max(...rows.flat().map(Math.abs));
-  const yMost = most(stages.map((stage) => geometry(stage).ys));
-  const xMost = most(residuals.slice(0, -1));
+  const RADIUS = Math.SQRT2; // the typical distance of a point in two dimensions
+  const moment = (us, vs) => mean(us.map((u, i) => u * vs[i]));
+  const extent = (values) => Math.max(...values.map(Math.abs), RADIUS * Math.sqrt(moment(values, values)));
+  const most = (axis) => 1.1 * Math.max(...stages.map((stage) => extent(geometry(stage)[axis])));
+  // One scale for both axes, so that a slope looks as steep as it is.
+  const reach = Math.max(most("xs"), most("ys"));
+  const ticks = [-8, -6, -4, -2, 0, 2, 4, 6, 8].filter((tick) => Math.abs(tick) < reach);
   const motion = animator();
-  const plot = plane("One variable against an earlier residual", xMost, yMost);
+  const plot = plane("One variable against an earlier residual", reach, reach, ticks);
   const sticks = columns[0].map(() => make("line.stick"));
   const dots = columns[0].map(() => make("circle.dot", { r: columns[0].length > 12 ? 5 : 8 }));
-  const line = make("line.fit");
-  plot.svg.append(...sticks, line, ...dots);
+  const counts = columns[0].map(() => make("text.tick"));
+  const [outline, line] = [make("polygon.region"), make("line.fit")];
+  plot.svg.append(outline, ...sticks, line, ...dots, ...counts);
 
   const [factor, diagonal] = [numberGrid("L: slopes", names), numberGrid("D: variances", names, ["ε"])];
   const formula = make("div.formula");
@@ -52,11 +58,17 @@ function regressions(root, data, report) {
 
   function drawPlot() {
     const { xs, ys, slope } = shown;
-    const reach = Math.min(xMost, yMost / Math.abs(slope));
-    plot.segment(line, -reach, -reach * slope, reach, reach * slope);
+    const end = reach / Math.max(Math.abs(slope), 1);
+    plot.segment(line, -end, -end * slope, end, end * slope);
+    plot.ellipse(outline, [0, 0], moment(xs, xs), moment(xs, ys), moment(ys, ys), RADIUS);
+    const places = xs.map((x, i) => `${fixed(x)} ${fixed(ys[i])}`);
     xs.forEach((x, i) => {
       set(dots[i], { cx: plot.x(x), cy: plot.y(ys[i]) });
-      plot.segment(sticks[i], x, slope * x, x, ys[i]);
+      plot.segment(sticks[i], ...(index ? [x, slope * x] : [0, ys[i]]), x, ys[i]);
+      // Whole numbers often coincide.
+      const alike = places.filter((place) => place === places[i]).length;
+      counts[i].textContent = alike > 1 && places.indexOf(places[i]) === i ? `×${alike}` : "";
+      set(counts[i], { x: plot.x(x) + 22 * Math.sign(x || 1), y: plot.y(ys[i]) + 5 });
     });
   }
 
@@ -93,7 +105,7 @@ function regressions(root, data, report) {
     });
     root.classList.toggle("finished", isFinished);
     const upright = isFinished ? residualName(j) : k + taken ? `What is left of ${names[j]}` : names[j];
-    plot.title(residualName(Math.max(k, 0)), j ? upright : "");
+    plot.title(residualName(Math.max(k, 0)), j ? upright : names[1]);
     caption.textContent = describe(stages[index]);
     back.disabled = !index;
     next.textContent = !taken ? "Take the residual" : index < stages.length - 1 ? "Next regression" : "Start again";
