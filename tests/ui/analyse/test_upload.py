@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from mcd.data.preparation import MAX_ANALYSED
 from mcd.data.reading import limits
 from tests.browser import ROOT, serve, settle, visit
 from tests.data.reading import layouts
@@ -146,8 +147,15 @@ def test_over_500_variables_are_screened():
     assert analysed(app).names == wide.var().nlargest(100).index.tolist()
     assert "Fitting 100 orders takes" in words(app)
     assert len(analysed(choose(app, "How many", 20)).names) == 20
-    assert "up to 500 variables" in choose(app, "Variables to keep", "all").error[0].value
-    assert len(analysed(app).names) == 20
+    assert not choose(app, "Variables to keep", "all").error
+    assert "6 samples of 600 variables" in words(app)
+
+
+def test_too_many_variables_are_refused_and_the_analysis_stays():
+    wide = pd.DataFrame(np.random.default_rng(0).normal(size=(6, MAX_ANALYSED + 1)), SAMPLES)
+    app = choose(uploaded(text(wide.add_prefix("gene").T)), "Variables to keep", "all")
+    assert f"up to {MAX_ANALYSED:,} variables" in app.error[0].value
+    assert len(analysed(app).names) == 100
 
 
 def test_a_pasted_gene_list():
