@@ -33,7 +33,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading (whatever is not given is guessed)").add_argument
     add("--samples-in", choices=("rows", "columns"))
     add("--sheet", metavar="NAME", help="of a workbook; or an R object, or an AnnData layer")
-    add("--section", metavar="NAME", help="one of several tables that stand under each other")
+    add("--section", metavar="NAME", help="one of several tables in a file or sheet")
     add("--quantity", metavar="NAME", help="such as counts or CPM, where there are several")
     add("--no-quantity", dest="quantity", action="store_const", const=False, help="keep them all")
     add("--pivot", type=_names, metavar="SAMPLE,VARIABLE", help="the key columns of a long table")

@@ -21,7 +21,8 @@ def size_factors(values: pd.DataFrame) -> tuple[pd.Series, str]:
     have too few variables that every sample shows, so there it is a total without the dominant.
     """
     X = values.to_numpy(dtype=float)
-    is_common = (X > 0).mean(axis=0) >= 0.9
+    # A missing cell says less against a variable than a zero does.
+    is_common = ((X <= 0).mean(axis=0) <= 0.1) & ((X > 0).mean(axis=0) >= 0.7)
     logs = np.log(np.where(X[:, is_common] > 0, X[:, is_common], np.nan))
     levels = np.nanmean(logs, axis=0)
     # Ratios of small counts are too coarse.

@@ -86,6 +86,12 @@ def test_dominant_genes_do_not_move_the_depth():
     np.testing.assert_allclose(depths, DEPTHS.ravel() / np.median(DEPTHS), rtol=0.15)
 
 
+def test_missing_cells_do_not_move_the_depth():
+    gappy = with_cells(EXPECTED, np.random.default_rng(1).random(EXPECTED.shape) < 0.2, np.nan)
+    depths, _ = size_factors(pd.DataFrame(gappy))
+    np.testing.assert_allclose(depths, DEPTHS.ravel() / np.median(DEPTHS), rtol=0.15)
+
+
 def test_a_failed_library_is_named_and_a_shallow_one_stays():
     values = with_cells(with_cells(COUNTS, 5, 0), 6, (COUNTS[6] / DEPTHS[6] / 8).round())
     data = recommended(values)

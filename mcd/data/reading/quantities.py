@@ -43,7 +43,7 @@ PRICE = Words("(adj|adjusted)?close(adj|adjusted)?|(px)?last|price")
 # Words that no sample is called, unlike "CT", "high" or "raw".
 _OF_SAMPLES = r"[fr]pkm|tpm|cpm|(?:max\W?)?lfq|ibaq|peak\W?area"
 _CERTAIN = f"{_OF_SAMPLES}|counts?|(?:num)?reads|rpm|intensity|abundances?|psms?|quantity"
-_LIKELY = "close|raw|normali[sz]ed|norm|signal|beta|area|log2?fc|log2foldchange"
+_LIKELY = "close|last|price|raw|normali[sz]ed|norm|signal|beta|area|log2?fc|log2foldchange"
 _QUALIFYING = (
     "adj|adjusted|avg|log2?|read|expected|est|estimated|umi|reporter|corrected|unique|razor|"
     "total(?=.(?:spec|int))|spectral|ms|pg|scaled|grouped"

@@ -32,7 +32,7 @@ from mcd.data.reading.structure.grid import Grid, build_grid
 from mcd.data.reading.structure.missing_codes import blank_codes
 from mcd.data.reading.structure.parts import Parts, divide
 from mcd.data.reading.structure.reshaping import reshape
-from mcd.data.reading.structure.sections import choose_section
+from mcd.data.reading.structure.sections import choose_section, choose_side
 from mcd.data.reading.table import Table, UnreadTable
 from mcd.errors import DataError
 
@@ -91,7 +91,7 @@ def read_table(
     sample_sheet : path or binary file object
         A second table with a row for each sample, or a CLS file.
     section : str
-        One of `Table.sections`, where several tables stand one under another.
+        One of `Table.sections`, where several tables stand under or beside each other.
     quantity : str or False
         One of `Table.quantities`, such as counts or CPM. False keeps all of their columns.
     pivot : list of str, or False
@@ -154,7 +154,8 @@ def _read(path: PathOrFile | AnnData, sample_sheet: PathOrFile | None, choices: 
         with np.errstate(invalid="ignore", over="ignore"):
             numbers = parse_numbers(document, choices, notes)
             document = choose_section(document, numbers, choices, notes)
-            found = build_grid(document, numbers, choices, notes)
+            found = choose_side(build_grid(document, numbers, choices, notes), choices, notes)
+            document = found.document
             del numbers  # the grid has its own copy
             grid = reshape(found, choices, notes)
             parts = divide(grid, choices, notes)

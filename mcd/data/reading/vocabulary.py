@@ -26,7 +26,7 @@ GENE_ID = Words(
 SAMPLE_ID = Words(
     f"(sample|subject|patient|animal|mouse|individual|specimen|participant|observation){_ID}",
     f"(user|respondent|person|customer|student|pupil|employee|household|volunteer|child){_ID}",
-    "(cell|case|run|donor)(id|name)|cellline|barcode|obs|geoaccession",
+    "(cell|case|run|donor)(id|name)|cellline|barcode|obs|geoaccession|seqn|u?subjid|ptid",
 )
 ANY_ID = Words("u?id|ids|names?|identifier|accession|index|rownames?|rowid|unnamed0|gid")
 # As a first column of rising whole numbers these count the rows; elsewhere they are measured.
@@ -37,7 +37,7 @@ TIME = Words(
 
 GENE_ANNOTATION = Words(
     "chr|chrom|chromosome(name)?|seqnames?|strand|cytoband|gweight|gorder|gid|(gene)?biotype",
-    "gene(type|title|description)|row(mz|retentiontime)",
+    "gene(type|title|description)|row(mz|retentiontime)|psms|aas|calcpi|10lgp|avgmass",
 )
 # Measurements in a table of samples, but annotations in a table of genes.
 GENE_MEASURE = Words(

@@ -1,5 +1,7 @@
 """Several quantities, statistics, controls, long tables and sections."""
 
+from itertools import zip_longest
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -325,3 +327,51 @@ def test_points_among_whole_hundreds_group_thousands():
     table = read(text(frame.map(lambda count: f"{count:,}".replace(",", ".")).T))
     assert_holds(table, frame)
     assert says(table.doubts, "Cannot tell whether")
+
+
+def side_by_side(*frames):
+    sides = (text(frame).splitlines() for frame in frames)
+    blank = "\t" * frames[0].shape[1]
+    return "".join("\t\t".join(cells) + "\n" for cells in zip_longest(*sides, fillvalue=blank))
+
+
+@pytest.mark.parametrize("other", [LOGGED, LOGGED.iloc[:, :3:-1].rename("{}b".format)])
+def test_of_tables_side_by_side_the_first_is_read_and_the_other_offered(other):
+    content = side_by_side(COUNTS.T, other.T)
+    table = read(content)
+    assert_holds(table, COUNTS)
+    assert table.sections == ["from column 1", "from column 9"]
+    assert_holds(read(content, section="from column 9"), other)
+
+
+def test_a_table_may_go_on_after_an_empty_column():
+    assert_holds(read(side_by_side(COUNTS[:3].T, COUNTS[3:].T)), COUNTS)
+
+
+def test_probabilities_beside_a_test_need_no_known_name():
+    chances = np.linspace(0.01, 0.9, 10)
+    tests = {"Fold change": 2.5, "Holm": chances, "-log10(p)": -np.log10(chances)}
+    assert_holds(read(text(LOGGED.T.assign(**tests))), LOGGED)
+    failed = LOGGED.T.assign(ko_3=chances)
+    assert_holds(read(text(failed.assign(**tests))), failed.T)
+
+
+def test_a_last_column_that_adds_up_the_variables_is_none_of_them():
+    content = text(COUNTS.assign(Total=COUNTS.sum(axis=1)), "sample")
+    assert_holds(read(content), COUNTS)
+    assert read(content).annotations == ["Total"]
+    assert "Total" in read(content, annotations=[]).values
+    assert "Total" in read(text(COUNTS.assign(Total=range(6)), "sample")).values
+
+
+@pytest.mark.parametrize(("price", "other"), [("{} Last", "{} Open"), ("{}_price", "{}_volume")])
+def test_prices_under_other_names(price, other):
+    frame = (PRICES + 1).rename(columns=other.format).join(PRICES.rename(columns=price.format))
+    assert_holds(read(text(frame, "Date")), PRICES)
+
+
+def test_facts_about_proteins_show_that_they_are_in_rows():
+    frame = with_columns(suffixed(LOGGED, "Abundance: {}"), **{"# AAs": 412, "calc. pI": 6.5})
+    table = read(text(frame.set_axis([f"P0{number}" for number in range(10)]), "Accession"))
+    np.testing.assert_array_equal(table.values, LOGGED)
+    assert table.doubts == []

@@ -12,7 +12,7 @@ _STATISTIC = re.compile(
     r"(?i)(?<![a-z])(?:(?:adj\W?)?[pq][\W_]?val(?:ue)?s?|p[\W_]?adj(?:ust(?:ed)?)?|adj[\W_]*p|fdr|fwer"
     r"|log[\W_]?(?:2|10)?[\W_]?(?:fc|fold[\W_]?change|ratio)|fold[\W_]?change|lfc(?:se)?|base[\W_]?mean"
     r"|ave[\W_]?expr|[tfz][\W_]?(?:stat(?:istic)?|test|score)|bonferroni|effect[\W_]?size|cohen\W?s)(?![a-z])"
-    r"|log2?\W.+/"
+    r"|log2?\W.+/|(?<![a-z])(?:neg\W?)?log\W?10[\W_]*[pq](?![a-z\d])"
 )
 # These name statistics only in the company of others.
 _TERSE = Words(
@@ -30,7 +30,7 @@ _SPREAD = re.compile(
 )
 _PUNCTUATION = re.compile(r"[\W_]+")
 _MOST_COMPARED = 5000
-_VARIABLES_EXAMINED = 500
+_FEWEST_TESTED, _VARIABLES_EXAMINED = 10, 500
 
 
 def is_statistic(name: str) -> bool:
@@ -40,7 +40,7 @@ def is_statistic(name: str) -> bool:
 def find_derived(names: Sequence[str], values: np.ndarray, places: Sequence[int]) -> set[int]:
     """Those of the `places`, in `names` and the rows of `values`, that are no samples."""
     statistics = {place for place in places if is_statistic(names[place])}
-    statistics |= _probabilities(names, values, places)
+    statistics |= _probabilities(names, values, places, is_tested=bool(statistics))
     summaries = {place for place in places if _CENTRE.search(names[place])}
     if summaries:  # Alone, SD may be a strain of rat.
         summaries |= {place for place in places if _SPREAD.search(names[place])}
@@ -73,13 +73,22 @@ def _is_descriptive(name: str) -> bool:
     return name in SUMMARY or name in _DESCRIPTIVE or name in ("25%", "50%", "75%")
 
 
-def _probabilities(names: Sequence[str], values: np.ndarray, places: Sequence[int]) -> set[int]:
+def _probabilities(
+    names: Sequence[str], values: np.ndarray, places: Sequence[int], is_tested: bool
+) -> set[int]:
+    """Beside a test they need no telling name, unless it is numbered as a failed sample's is."""
+
     def are_probabilities(place: int) -> bool:
         some = values[place, :_VARIABLES_EXAMINED]
         return not ((some < 0) | (some > 1)).any() and bool(((some > 0) & (some < 1)).any())
 
     named = [place for place in places if _PROBABILITY.search(names[place])]
-    if not named or len(named) > len(places) / 2:
+    if len(named) > len(places) / 2:
+        return set()
+    if (is_tested or any(map(are_probabilities, named))) and values.shape[1] >= _FEWEST_TESTED:
+        worded = [place for place in places[:_MOST_COMPARED] if names[place].isalpha()]
+        named += worded if len(worded) <= len(places) / 2 else []
+    if not named:
         return set()
     others = sorted({*places} - {*named})[:20]
     if sum(map(are_probabilities, others)) > len(others) / 2:

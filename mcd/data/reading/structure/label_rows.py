@@ -70,14 +70,21 @@ def find_summary_rows(grid: Grid, ids: list[str], columns: np.ndarray) -> list[i
     rows = [row for row, name in enumerate(ids) if vocabulary.COUNT_SUMMARY.fullmatch(name)]
     if len(rows) == 1 and "_" not in ids[rows[0]]:
         rows = []
-    end = len(ids)
-    while end > 2 and ids[end - 1] in vocabulary.SUMMARY and ids[end - 1] != "MAX":  # a gene
+    return rows + find_last_totals(ids, grid.values, np.arange(len(ids)), columns)
+
+
+def find_last_totals(
+    names: list[str], values: np.ndarray, places: np.ndarray, across: np.ndarray
+) -> list[int]:
+    """The last `places` that are named as summaries, if one is the sum or mean of the others."""
+    end = len(places)
+    # MAX is a gene.
+    while end > 2 and (name := names[places[end - 1]]) in vocabulary.SUMMARY and name != "MAX":
         end -= 1
-    if end < len(ids):
-        above, last = grid.values[:end, columns], grid.values[end:, None, columns]
-        totals = np.nansum(above, axis=0)
-        means = totals / np.maximum((~np.isnan(above)).sum(axis=0), 1)
-        agrees = np.isclose(last, [totals, means], 0.02, 0.05) | np.isnan(last)
-        if agrees.all(axis=2).any():
-            rows += range(end, len(ids))
-    return rows
+    if end == len(places):
+        return []
+    above, last = (values[np.ix_(some, across)] for some in (places[:end], places[end:]))
+    totals = np.nansum(above, axis=0)
+    means = totals / np.maximum((~np.isnan(above)).sum(axis=0), 1)
+    agrees = np.isclose(last[:, None], [totals, means], 0.02, 0.05) | np.isnan(last[:, None])
+    return places[end:].tolist() if agrees.all(axis=2).any() else []

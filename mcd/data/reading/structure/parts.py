@@ -14,7 +14,12 @@ from mcd.data.reading.structure.controls import find_control_columns, find_contr
 from mcd.data.reading.structure.derived import find_derived
 from mcd.data.reading.structure.fact_variables import find_fact_variables
 from mcd.data.reading.structure.grid import Grid
-from mcd.data.reading.structure.label_rows import find_label_rows, find_summary_rows, name_rows
+from mcd.data.reading.structure.label_rows import (
+    find_label_rows,
+    find_last_totals,
+    find_summary_rows,
+    name_rows,
+)
 from mcd.data.reading.structure.orientation import guess_orientation
 from mcd.errors import DataError
 
@@ -92,6 +97,9 @@ def divide(grid: Grid, choices: Choices, notes: Notes) -> Parts:
     data_rows = np.setdiff1d(np.arange(len(ids)), label_rows + summary_rows)
 
     if samples_in == "rows":
+        if annotations is None and document.annotation_positions is None:
+            totals = find_last_totals(grid.names, grid.values.T, data_columns, data_rows)
+            aside, data_columns = [*aside, *totals], np.setdiff1d(data_columns, totals)
         if not choices.keep_controls:
             controls = find_control_columns(grid, data_columns, notes)
             data_columns = np.setdiff1d(data_columns, controls)

@@ -1,19 +1,22 @@
-"""Choose among the tables of a file that has several, one under another."""
+"""Choose among the tables of a file that has several, one under or beside another."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from mcd.data.reading.cells.numbers import TEXT, Numbers
+from mcd.data.reading.cells.numbers import EMPTY, TEXT, Numbers
 from mcd.data.reading.cells.rows import Document
 from mcd.data.reading.choices import Choices
-from mcd.data.reading.labels import are_mostly_distinct, keep_apart
+from mcd.data.reading.labels import are_mostly_distinct, keep_apart, make_labels
 from mcd.data.reading.notes import Notes, listed, quoted
+from mcd.data.reading.structure.grid import Grid
 from mcd.data.reading.structure.layout import RowSummary
+from mcd.data.reading.vocabulary import TIME
 from mcd.errors import DataError
 
 _MOST_SECTIONS = 1000
 _SUBSTANTIAL = 100
+_FEWEST_COLUMNS = 3
 _LONGEST_TITLE = 80
 
 
@@ -26,30 +29,75 @@ def choose_section(
         summary = RowSummary(document, numbers, 1)
         starts = _find_headers(summary)
     if len(starts) < 2:
-        if choices.section is not None:
-            notes.add("The file holds one table, so the choice of section has no effect.")
         return document
     rows = document.rows
     tops = [0, *(_top_of(summary, start) for start in starts[1:]), len(rows)]
     names = keep_apart([_title(summary, start) for start in starts])
     if choices.section is not None:
-        if choices.section not in names:
-            raise DataError(
-                f"There is no section {quoted(str(choices.section))}. Choose among {listed(names)}."
-            )
-        place = names.index(choices.section)
+        place = _find(choices.section, names)
     elif choices.first_line is not None:
         place = int(np.searchsorted(rows.lines[tops[1:-1]], choices.first_line, "right"))
     else:
         # A few settings above the results are no table of measurements.
         sizes = np.add.reduceat(summary.numeric, tops[:-1])
         place = int(np.argmax(sizes >= min(sizes.max() / 5, _SUBSTANTIAL)))
+    section = replace(document, rows=rows.between(tops[place], tops[place + 1]))
+    return _as_section(section, names, place, notes)
+
+
+def choose_side(grid: Grid, choices: Choices, notes: Notes) -> Grid:
+    """The grid, cut down to one of the tables that empty columns keep apart."""
+    if grid.document.sections:
+        return grid
+    if not (starts := _find_sides(grid)):
+        if choices.section is not None:
+            notes.add("The file holds one table, so the choice of section has no effect.")
+        return grid
+    sides = np.split(np.arange(len(grid.names)), starts)
+    titles = [f"from column {grid.column_places[side[0]] + 1}" for side in sides]
+    place = 0 if choices.section is None else _find(choices.section, titles)
+    columns = sides[place]
+    rows = np.flatnonzero((grid.kinds[:, columns] != EMPTY).any(axis=1))
+    names = [grid.names[column] for column in columns]
+    return replace(
+        grid,
+        document=_as_section(grid.document, titles, place, notes),
+        row_places=grid.row_places[rows],
+        column_places=grid.column_places[columns],
+        values=grid.values[np.ix_(rows, columns)],
+        kinds=grid.kinds[np.ix_(rows, columns)],
+        names=names,
+        labels=make_labels(names, "column"),
+    )
+
+
+def _find_sides(grid: Grid) -> list[int]:
+    """The columns after a gap that name their rows anew, under the first column's heading."""
+    after_gaps = (np.flatnonzero(np.diff(grid.column_places) > 1) + 1)[:_MOST_SECTIONS].tolist()
+    is_named = (grid.kinds[0] == TEXT) | (grid.names[0] in TIME)
+    starts = [c for c in after_gaps if grid.names[c] == grid.names[0] != "" and is_named[c]]
+    if not starts or np.diff([0, *starts, len(grid.names)]).min() < _FEWEST_COLUMNS:
+        return []
+    # The same rows under other headings are one table that goes on.
+    first = set(grid.names[1 : starts[0]])
+    is_other = grid.names[starts[0] + 1] in first or grid.column(starts[0]) != grid.column(0)
+    return starts if is_other else []
+
+
+def _find(section: str, names: list[str]) -> int:
+    if section not in names:
+        raise DataError(
+            f"There is no section {quoted(str(section))}. Choose among {listed(names)}."
+        )
+    return names.index(section)
+
+
+def _as_section(document: Document, names: list[str], place: int, notes: Notes) -> Document:
     notes.add(
         f"The file holds {len(names)} tables, and {quoted(names[place])} was read. To read "
         f"another, choose it as the section: {listed(names[:place] + names[place + 1 :], 12)}."
     )
-    section = rows.between(tops[place], tops[place + 1])
-    return replace(document, rows=section, section=names[place], sections=names)
+    return replace(document, section=names[place], sections=names)
 
 
 def _find_headers(summary: RowSummary) -> list[int]:
