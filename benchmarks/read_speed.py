@@ -19,7 +19,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-import mcd
+from mcd import read_table
 
 _READ_TSV = partial(pd.read_csv, sep="\t", index_col=0)
 _WRITE_TSV = partial(pd.DataFrame.to_csv, sep="\t")
@@ -49,7 +49,7 @@ def peak_megabytes() -> float:
 def measure(path: Path, name: str) -> tuple[float, float, float]:
     """Return our seconds, our megabytes and pandas's seconds."""
     before, start = peak_megabytes(), time.process_time()
-    ours = mcd.read_table(path).values
+    ours = read_table(path).values
     middle, megabytes = time.process_time(), peak_megabytes() - before
     theirs = FORMATS[name][1](path)
     end = time.process_time()

@@ -63,6 +63,11 @@ def in_sections(frame):
     return f"Raw\n{text(frame.T)}\nScaled\n{text(frame.T / 7)}"
 
 
+def beside_another(frame):
+    sides = zip(text(frame.T).splitlines(), text(frame.T / 7).splitlines(), strict=True)
+    return "".join(line(left, "", right) for left, right in sides)
+
+
 def under_a_banner(frame):
     gap = [""] * len(frame)
     top = (
@@ -90,6 +95,7 @@ LAYOUTS = {
         long,
         in_wells,
         in_sections,
+        beside_another,
         under_a_banner,
         with_currency,
     )

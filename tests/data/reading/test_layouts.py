@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from mcd import DataError
+from mcd.data.reading import UnreadTable
 from tests.data.reading import layouts
 from tests.data.reading.layouts import as_long, suffixed
 from tests.data.reading.tables import (
@@ -375,3 +376,35 @@ def test_facts_about_proteins_show_that_they_are_in_rows():
     table = read(text(frame.set_axis([f"P0{number}" for number in range(10)]), "Accession"))
     np.testing.assert_array_equal(table.values, LOGGED)
     assert table.doubts == []
+
+
+@pytest.mark.parametrize("summary", ["mean", "median", "std", "sum"])
+def test_a_summary_in_any_language_is_known_by_its_values(summary):
+    table = read(text(LOGGED.T.assign(Yhteenveto=LOGGED.agg(summary).round(3))))
+    assert_holds(table, LOGGED)
+    assert table.annotations == ["Yhteenveto"]
+
+
+def test_counts_beside_decimals_under_unknown_words_are_a_doubt_with_an_answer():
+    content = text(suffixed(LOGGED, "frac_{}").join(suffixed(COUNTS, "n_{}")))
+    table = read(content)
+    np.testing.assert_array_equal(table.values, COUNTS)
+    np.testing.assert_array_equal(read(content, **table.remedies[0].keywords).values, LOGGED)
+
+
+@pytest.mark.parametrize(
+    "layout", [lambda frame: text(frame.T), layouts.long], ids=["wide", "long"]
+)
+def test_a_refusal_offers_to_read_a_word_as_missing(layout):
+    content = layout(LOGGED.astype(object).mask(LOGGED > 11, "<LOD"))
+    with pytest.raises(UnreadTable) as failure:
+        read(content)
+    [remedy] = failure.value.remedies
+    assert_holds(read(content, **remedy.keywords), LOGGED.mask(LOGGED > 11))
+
+
+def test_numbers_in_brackets_are_losses_with_a_doubt():
+    frame = (PRICES - 27).round(2)
+    table = read(text(frame.map(lambda v: f"({-v})" if v < 0 else v), "Date"))
+    assert_holds(table, frame)
+    assert says(table.doubts, "in brackets as negative")

@@ -141,6 +141,12 @@ def test_a_file_that_failed_can_be_mended_in_place():
     assert analysed(rerun(app.switch_page("pages/bic.py"))).title == "lod.tsv"
 
 
+def test_a_word_for_missing_is_accepted_in_one_click():
+    app = uploaded(TSV.replace(str(LOGGED.iloc[0, 0]), "BDL", 1))
+    assert not click(app, "Read ").error
+    assert analysed(app).values.shape == LOGGED.shape
+
+
 def test_over_500_variables_are_screened():
     wide = pd.DataFrame(np.random.default_rng(0).normal(size=(6, 600)), SAMPLES).add_prefix("gene")
     app = uploaded(text(wide.T))

@@ -22,7 +22,7 @@ _MOST_REMEDIES = 8
 
 def upload_form() -> None:
     uploader("A table: CSV, TSV, Excel, GEO, GCT, h5ad, RData and more", "uploader", _receive_table)
-    aside("The file stays in this session's memory: it is never written to disk or shared.")
+    aside("The file stays in memory, for this browser: it is never written to disk or shared.")
     with st.expander("Or paste cells from a spreadsheet"), st.form("paste", border=False):
         st.text_area("Cells, with their header", key="pasted")
         st.form_submit_button("Use these cells", on_click=_receive_pasted)
