@@ -2,12 +2,14 @@
 
     python -m benchmarks.classroom [--visitors 30] [--rounds 4] [--pause 2]
 
-All arrive together and walk through every page, pausing for a random time that averages `--pause`
-seconds between steps. In the last round one more visitor runs a long simulation, then leaves.
+All arrive together, and pause for a random time that averages `--pause` seconds between steps. Two
+in three walk through the lessons and the example genes. The others each upload a different table
+and analyse it. In the last round one more visitor runs a long simulation, then leaves.
 """
 
 import argparse
 import asyncio
+import io
 import random
 import time
 
@@ -18,7 +20,7 @@ import mcd
 from tests.browser import serve
 from tests.visitor import arrive
 
-WALK = {
+LESSONS = {
     "home": None,
     "data": None,
     "cholesky": None,
@@ -34,32 +36,59 @@ LONG_SIMULATION = {"sim_models": "1,2,3,4,5", "sim_p": 100, "sim_replicates": 20
 ROUND_LIMIT_SECONDS = 300
 
 
-def expected_error(seed):
-    """Work out, without the app, the figure that only this visitor should see."""
+async def learner(server, seed):
+    """Yield once prepared, and then after each step: the visitor, and the text that is due."""
     data = mcd.draw_sample(1, 50, 30, seed)
     estimate = mcd.OrderAveragedCovariance(random_state=seed).fit(data.values).covariance_
-    return f"**{mcd.losses(estimate, data.truth)['F']:.2f}**"
-
-
-async def walk(server, seed, expected, pause):
-    errors, crossed, pauses = [], 0, random.Random(seed)
+    error = f"**{mcd.losses(estimate, data.truth)['F']:.2f}**"
+    yield
     async with arrive(server, seed=seed) as visitor:
-        for page, button in WALK.items():
+        for page, button in LESSONS.items():
             await visitor.open(page)
-            errors += visitor.errors
-            crossed += page in PAGES_WITH_THE_ERROR and expected not in visitor.text
-            await asyncio.sleep(pauses.uniform(0, 2 * pause))
+            yield visitor, error if page in PAGES_WITH_THE_ERROR else ""
             if button:
                 await visitor.click(button)
-                errors += visitor.errors
-                await asyncio.sleep(pauses.uniform(0, 2 * pause))
+                yield visitor, ""
+
+
+async def analyst(server, seed):
+    """The same, for 80 of the SRBCT tumours with all 2,308 genes."""
+    tumours, name = mcd.load_srbct(), f"table{seed}.csv"
+    table = tumours.values.assign(tumour=tumours.classes).sample(80, random_state=seed)
+    content = table.to_csv().encode()
+    pairs = len(mcd.explore(mcd.read_table(io.BytesIO(content)), random_state=seed).pairs)
+    yield
+    async with arrive(server, seed=seed, source="upload") as visitor:
+        await visitor.open("data")
+        yield visitor, ""
+        await visitor.upload(name, content)
+        yield visitor, name
+        for page, due in {"samples": name, "genes": f"**{pairs:,} of"}.items():
+            await visitor.open(page)
+            yield visitor, due
+        await visitor.click("Centre within class")
+        yield visitor, name
+
+
+async def walk(steps, seed, pause):
+    errors, crossed, pauses = [], 0, random.Random(seed)
+    async for visitor, due in steps:
+        errors += visitor.errors
+        crossed += due not in visitor.text
+        await asyncio.sleep(pauses.uniform(0, 2 * pause))
     return visitor.waits, errors, crossed
 
 
-async def run_round(server, name, seeds, pause):
-    expected = {seed: expected_error(seed) for seed in seeds}
-    walks = asyncio.gather(*(walk(server, seed, expected[seed], pause) for seed in seeds))
-    results = await asyncio.wait_for(walks, ROUND_LIMIT_SECONDS)
+async def prepare_walks(server, seeds, pause):
+    """What each should see is worked out first, and without the app."""
+    people = {seed: (learner if seed % 3 else analyst)(server, seed) for seed in seeds}
+    for steps in people.values():
+        await anext(steps)
+    return [walk(steps, seed, pause) for seed, steps in people.items()]
+
+
+async def run_round(server, name, walks):
+    results = await asyncio.wait_for(asyncio.gather(*walks), ROUND_LIMIT_SECONDS)
     waits = np.concatenate([waits for waits, _, _ in results])
     errors = [error for _, errors, _ in results for error in errors]
     median, slow, longest = np.percentile(waits, [50, 95, 100])
@@ -81,7 +110,8 @@ async def seconds_until_idle(server, limit=60):
 
 
 async def classroom(server, options):
-    await walk(server, 0, "", pause=0)  # the teacher has been here first
+    # The teacher has been here first.
+    await asyncio.gather(*await prepare_walks(server, [0, 10**6], pause=0))
     print("| Round | Median wait, s | 95th percentile | Longest | Errors | Crossed | Server, MB |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     rounds = [
@@ -89,12 +119,13 @@ async def classroom(server, options):
         for number in range(options.rounds + 1)
     ]
     for number, seeds in enumerate(rounds[:-1], start=1):
-        await run_round(server, number, seeds, options.pause)
+        await run_round(server, number, await prepare_walks(server, seeds, options.pause))
+    walks = await prepare_walks(server, rounds[-1], options.pause)
     async with arrive(server, **LONG_SIMULATION) as simulator:
         await simulator.open("simulation")
         await simulator.click("Run")
         simulation = asyncio.create_task(simulator.watch())
-        await run_round(server, "Beside a simulation", rounds[-1], options.pause)
+        await run_round(server, "Beside a simulation", walks)
         assert not simulation.done(), "The simulation ended before the round did."
         simulation.cancel()
     print(f"\nIdle {await seconds_until_idle(server):.1f} s after the simulating visitor left.")

@@ -30,14 +30,18 @@ def find_chromium():
     return next(filter(None, map(shutil.which, names)), None)
 
 
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
 @contextmanager
 def serve(
     command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT, env=None, path=""
 ):
     """Yield a freshly started server's process, with its address as `url`."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     options = [
         "--server.port",
         str(port),

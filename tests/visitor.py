@@ -6,18 +6,20 @@ import time
 from contextlib import asynccontextmanager
 from urllib.parse import urlencode
 
+import requests
 from streamlit.proto.Alert_pb2 import Alert
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import connect
 
 _RESTARTED = ForwardMsg.FINISHED_EARLY_FOR_RERUN
+_UPLOAD_URLS = "file_urls_response"
 _FIGURES = {"mcd_chart", "mcd_tiles", "mcd_deck"}
 
 
 class Visitor:
-    def __init__(self, socket, link):
-        self.socket, self.query = socket, urlencode(link)
+    def __init__(self, socket, link, url):
+        self.socket, self.query, self.url, self.session = socket, urlencode(link), url, ""
         self.page, self.elements, self.waits = "", {}, []
         self.page_hash, self.timer = "", None
 
@@ -30,6 +32,29 @@ class Visitor:
         request = self._request()
         request.rerun_script.widget_states.widgets.add(id=button.id, trigger_value=True)
         await (self._run(request) if wait else self.socket.send(request.SerializeToString()))
+
+    async def upload(self, name, content):
+        """The wait includes sending the file."""
+        started = time.perf_counter()
+        asking = {"request_id": name, "file_names": [name], "session_id": self.session}
+        await self.socket.send(BackMsg(file_urls_request=asking).SerializeToString())
+        while not (reply := ForwardMsg.FromString(await self.socket.recv())).HasField(_UPLOAD_URLS):
+            pass
+        [urls] = reply.file_urls_response.file_urls
+        await asyncio.to_thread(self._put, urls.upload_url, name, content)
+        request = self._request()
+        box = request.rerun_script.widget_states.widgets.add(id=self._all("file_uploader")[0].id)
+        box.file_uploader_state_value.uploaded_file_info.add(
+            name=name, size=len(content), file_id=urls.file_id, file_urls=urls
+        )
+        await self._run(request, started)
+
+    def _put(self, path, name, content):
+        with requests.Session() as http:
+            http.trust_env = False
+            token = http.get(f"{self.url}/_stcore/health").cookies["_streamlit_xsrf"]
+            options = {"files": {"file": (name, content)}, "headers": {"X-Xsrftoken": token}}
+            http.put(self.url + path, **options).raise_for_status()
 
     async def watch(self):
         """Ask for the page's live part again and again, as the browser's timer does."""
@@ -46,7 +71,7 @@ class Visitor:
             message = ForwardMsg.FromString(raw)
             kind = message.WhichOneof("type")
             if kind == "new_session":
-                self.elements = {}
+                self.elements, self.session = {}, message.new_session.initialize.session_id
                 self.timer = self.timer if message.metadata.run.fragment_ids else None
             elif kind == "navigation":
                 self.page_hash = message.navigation.page_script_hash
@@ -62,7 +87,8 @@ class Visitor:
     def text(self):
         rows = [each for each in self._all("bidi_component") if each.component_name == "mcd_tiles"]
         captions = [tile["caption"] for row in rows for tile in json.loads(row.json)["tiles"]]
-        return "\n".join([*(markdown.body for markdown in self._all("markdown")), *captions])
+        prose = [each.body for kind in ("heading", "markdown") for each in self._all(kind)]
+        return "\n".join([*prose, *captions])
 
     @property
     def errors(self):
@@ -78,8 +104,8 @@ class Visitor:
         page = {"page_name": self.page, "page_script_hash": self.page_hash}
         return BackMsg(rerun_script={"query_string": self.query, **page})
 
-    async def _run(self, request):
-        started = time.perf_counter()
+    async def _run(self, request, started=None):
+        started = started or time.perf_counter()
         await self.socket.send(request.SerializeToString())
         await self._finish()
         self.waits.append(time.perf_counter() - started)
@@ -90,4 +116,4 @@ async def arrive(server, **link):
     address = f"{server.url.replace('http', 'ws')}/_stcore/stream"
     options = {"max_size": None, "proxy": None, "ping_interval": None, "open_timeout": 60}
     async with connect(address, subprotocols=["streamlit"], **options) as socket:
-        yield Visitor(socket, link)
+        yield Visitor(socket, link, server.url)

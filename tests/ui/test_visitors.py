@@ -37,3 +37,19 @@ def test_work_stops_when_its_visitor_leaves(server):
     asyncio.run(start_a_long_fit_and_leave())
     # The whole fit would take many minutes.
     assert any(process.cpu_percent(1) < 5 for _ in range(60))
+
+
+def test_simultaneous_uploads_of_one_name_do_not_cross(server):
+    async def analyse(p):
+        async with arrive(server, source="upload") as visitor:
+            await visitor.open("data")
+            await visitor.upload("table.csv", mcd.draw_sample(1, 40, p).values.to_csv().encode())
+            await visitor.open("genes")
+            return visitor
+
+    async def together(sizes):
+        return await asyncio.gather(*map(analyse, sizes))
+
+    sizes = range(10, 14)
+    for p, visitor in zip(sizes, asyncio.run(together(sizes)), strict=True):
+        assert f"table.csv · 40 samples · {p} variables" in visitor.text
