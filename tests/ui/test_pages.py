@@ -135,6 +135,6 @@ def test_a_matrix_that_is_no_covariance_is_refused_and_the_page_goes_on():
 def test_presentation_mode_keeps_the_figures_and_drops_the_prose():
     usual, presented = open_page("home"), open_page("home", present=1)
     assert len(figures(presented)) == len(figures(usual))
-    assert words(presented).count("spurious · error") == 5  # a figure keeps its caption
+    assert words(presented).count("spurious · error") == 4  # each estimate keeps its caption
     prose = [" ".join(each.value for each in app.markdown) for app in (presented, usual)]
     assert len(prose[0]) < len(prose[1]) / 3

@@ -48,9 +48,10 @@ KEYS = [
 @pytest.mark.parametrize("nonsense", ["-1", "nan", "9" * 400, "<b>,!"])
 def test_nonsense_falls_back_to_the_defaults(page, nonsense):
     app = open_page(page, **dict.fromkeys(KEYS, nonsense))
+    defaults = open_page(page, seed=0)  # a bare address would open a scene
     assert app.toast
     assert not app.error
-    assert [h.value for h in app.header] == [h.value for h in open_page(page).header]
+    assert [h.value for h in app.header] == [h.value for h in defaults.header]
 
 
 @pytest.mark.parametrize("page", ["home", "orders", "admm", "bic", "compare", "genes"])
