@@ -1,18 +1,21 @@
-"""How long the app takes to draw, in Chromium at 1366 × 900, with the default settings.
+"""How long the app takes to draw, in Chromium at 1366 × 900, on the scenes that pages open with.
 
     python -m benchmarks.app_feel [--repeats 3]
 
 A time runs from the click or key, or from the start of navigation, to the frame after the last
 change within the window. Each repeat has a new seed, so that nothing comes from the server's
-cache, and a new browser profile. For scale, the last row is a bare script with `st.plotly_chart`.
+cache, and a new browser profile. The ratio is to a bare script with one `st.plotly_chart`, which
+is measured in turn with the pages, so that other work on the machine slows both.
 """
 
 import argparse
-import statistics
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
+from urllib.parse import urlencode
 
+from mcd.ui.learn.scenes import SCENES
 from tests.browser import chromium, serve, settle, visit
 
 WATCH = """
@@ -48,19 +51,19 @@ def choose(text):
     return lambda page: page.get_by_text(text, exact=True).first.click()
 
 
-def nudge(label):
-    return lambda page: page.get_by_role("slider", name=label).first.press("ArrowRight")
+def nudge(label, key="ArrowRight"):
+    return lambda page: page.get_by_role("slider", name=label).first.press(key)
 
 
 CHANGES = [
-    ("/", "Move λ", nudge("Penalty λ")),
-    ("/", "New data", button("Draw new data")),
-    ("/cholesky", "Next step", button("Next")),
-    ("/orders", "Shuffle once", button("Shuffle once")),
-    ("/admm", "Change τ", nudge("Step size τ")),
-    ("/bic", "Go to the least error", button("Least error")),
-    ("/compare", "Change the view", choose("Error")),
-    ("/compare", "New data (shuffle)", choose("Shuffle the variables")),
+    ("", {}, "Move λ", nudge("Penalty λ")),
+    ("", {}, "New data", button("Draw new data")),
+    ("cholesky", {"case": "data"}, "Next step, 30 variables", button("Next")),
+    ("orders", {}, "Shuffle once", button("Shuffle once")),
+    ("admm", {}, "Change τ", nudge("Step size τ", "ArrowLeft")),
+    ("bic", {}, "Go to the least error", button("Least error")),
+    ("compare", {}, "Change the view", choose("Error")),
+    ("compare", {}, "New data (shuffle)", choose("Shuffle the variables")),
 ]
 
 
@@ -84,34 +87,45 @@ def measure(browser, address, act):
         return change, first_visit, milliseconds(page)
 
 
-def report(browser, label, address, act, seeds):
-    times = [measure(browser, f"{address}?seed={seed}", act) for seed in seeds]
-    medians = (f"{statistics.median(column):.0f}" for column in zip(*times, strict=True))
-    print(f"| {label} | {' | '.join(medians)} |", flush=True)
-
-
 def warm(browser, server):
     with browser.new_page() as page:
         visit(page, server.url)
+
+
+def measure_all(browser, app, bare, repeats):
+    """Return, for each change, its times and those of the bare page measured next to it."""
+    runs = [[] for _ in CHANGES]
+    for repeat in range(repeats):
+        for row, (page, link, _, act) in enumerate(CHANGES):
+            if row % 2 == 0:
+                reference = measure(browser, bare.url, button("Redraw"))
+            query = urlencode({**SCENES.get(page, {}), **link, "seed": 100 * row + 2 * repeat + 1})
+            runs[row].append((measure(browser, f"{app.url}/{page}?{query}", act), reference))
+    return runs
+
+
+def report(label, pairs):
+    change, *visits = (median(column) for column in zip(*(own for own, _ in pairs), strict=True))
+    ratio = median(own[0] / reference[0] for own, reference in pairs)
+    print(f"| {label} | {change:.0f} | {ratio:.1f} | {visits[0]:.0f} | {visits[1]:.0f} |")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--repeats", type=int, default=3)
     repeats = parser.parse_args().repeats
-    print("| Page | Change | Drawn after, ms | First visit, ms | Next visit, ms |")
-    print("|---|---|--:|--:|--:|")
     with chromium() as browser, tempfile.TemporaryDirectory() as folder:
-        with serve() as server:
-            warm(browser, server)
-            for row, (path, name, act) in enumerate(CHANGES):
-                seeds = range(100 * row + 1, 100 * row + 2 * repeats, 2)
-                report(browser, f"`{path}` | {name}", server.url + path, act, seeds)
         script = Path(folder) / "bare.py"
         script.write_text(BARE_APP)
-        with serve((sys.executable, "-m", "streamlit", "run", script)) as server:
-            warm(browser, server)
-            report(browser, "Bare Streamlit | Redraw", server.url, button("Redraw"), range(repeats))
+        with serve() as app, serve((sys.executable, "-m", "streamlit", "run", script)) as bare:
+            warm(browser, app)
+            warm(browser, bare)
+            runs = measure_all(browser, app, bare, repeats)
+    print("| Page | Change | Drawn after, ms | ÷ bare page | First visit, ms | Next visit, ms |")
+    print("|---|---|--:|--:|--:|--:|")
+    for (page, _, name, _), pairs in zip(CHANGES, runs, strict=True):
+        report(f"`/{page}` | {name}", pairs)
+    report("Bare Streamlit | Redraw", [(each, each) for pairs in runs[::2] for _, each in pairs])
 
 
 if __name__ == "__main__":

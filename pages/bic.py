@@ -133,7 +133,7 @@ aside(
 
 grid = st.grid(2 + (table is not None), min_column_width=280)
 with grid.cell():
-    section("Zeros appear as λ grows")
+    section("Zeros appear as λ grows" if path.nonzero_pairs.any() else "No pair is left to zero")
     chart(nonzero_figure(path, penalty), "pairs", "The count of non-zero pairs along λ")
 if held_out is not None:
     with grid.cell():

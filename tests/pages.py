@@ -40,6 +40,11 @@ def figures(app):
     return [json.loads(chart["figure"]) for chart in _tiles(app) + _sent_to(app, "mcd_chart")]
 
 
+def player_captions(app):
+    """Return the line that the page's player shows at each of its frames."""
+    return [caption for player in _sent_to(app, "mcd_player") for caption in player["captions"]]
+
+
 def words(app):
     """Return all the text on the page."""
     kinds = (app.title, app.header, app.markdown, app.caption, app.info, app.warning, app.error)

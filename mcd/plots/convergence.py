@@ -38,17 +38,18 @@ def eigenvalue_figure(trace: AdmmTrace, index: int, floor: float) -> go.Figure:
     traces = [
         go.Scatter(x=ranks, y=sigma, name="Σ", mode="markers", marker={"color": ORANGE, "size": 5}),
         go.Scatter(x=ranks, y=phi, name="Φ", mode="markers", marker=ring),
-        level("Floor ν", [0, len(sigma) + 1], floor),
+        level("Floor ν", [0, len(sigma) + 1], floor).update(showlegend=False),
     ]
     # The large eigenvalues would flatten the ones that meet the floor.
     shown = min(len(sigma), max(len(sigma) // 2, _FEWEST_EIGENVALUES))
     lowest = min(floor, *(float(step.sigma_eigenvalues[0]) for step in steps))
     highest = max(float(step.phi_eigenvalues[shown - 1]) for step in steps)
     room = (highest - lowest) or highest or 1.0
-    x = axis("Rank", range=[0.3, shown + 0.7])
-    y = axis("", range=[lowest - 0.08 * room, highest + 0.55 * room])
-    legend = {"x": 0.02, "y": 1, "yanchor": "top", "bgcolor": "rgba(0,0,0,0)"}
-    return xy_figure(traces, x, y, legend=legend, margin={"l": 34, "r": 2, "t": 2, "b": 42})
+    x = axis("Rank", range=[0.3, shown + 0.5])
+    y = axis("", range=[lowest - 0.22 * room, highest + 0.08 * room])
+    label = {"text": "floor ν", "showarrow": False, "xref": "paper", "x": 1, "y": floor}
+    label |= {"yanchor": "top", "yshift": -3}
+    return xy_figure(traces, x, y, annotations=[label], margin={"l": 34, "r": 2, "t": 26, "b": 42})
 
 
 def tau_figure(counts: dict[float, int | None], tau: float) -> go.Figure:

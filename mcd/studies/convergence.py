@@ -32,6 +32,10 @@ class HalfStep(NamedTuple):
     gap: float
     """‖Φ − Σ‖."""
 
+    def rests_on(self, floor: float) -> bool:
+        """Whether Φ's smallest eigenvalue is the floor, to the precision that is kept."""
+        return bool(self.phi_eigenvalues[0] <= 1.001 * floor + 1e-9 * self.phi_eigenvalues[-1])
+
 
 @dataclass(frozen=True)
 class AdmmTrace:

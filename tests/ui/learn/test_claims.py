@@ -17,7 +17,7 @@ from mcd.ui.learn.home import verdicts
 from mcd.ui.learn.scenes import SCENES
 from mcd.ui.learn.talk import slides
 from mcd.ui.shared.data_source import MODEL, N_SAMPLES, N_VARIABLES
-from tests.pages import open_page, words
+from tests.pages import open_page, player_captions, words
 
 SEEDS, ENOUGH = range(20), 18
 COMPARED = int(SCENES["compare"]["p"])
@@ -130,6 +130,13 @@ def test_the_heading_follows_the_result(page, link, heading):
 def test_one_of_a_thing_is_singular():
     text = words(open_page("home", M=1, p=2))
     assert {"Mean of 1 order", "1 non-zero pair"} <= set(text.splitlines())
+
+
+def test_captions_do_not_describe_what_did_not_happen():
+    assert "averaging them gains nothing" in words(open_page("orders", lasso=0))
+    assert "share the least error" in words(open_page("compare", p=1))
+    for floor, move in ((0.5, "is lifted to the floor"), (0.0001, "needs no lifting")):
+        assert move in player_captions(open_page("admm", nu=floor))[0]
 
 
 def test_the_comparison_says_why_the_papers_method_does_not_win():

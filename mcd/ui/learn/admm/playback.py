@@ -33,7 +33,8 @@ def play_half_steps(problem: Problem, trace: AdmmTrace, names: list[str]) -> Non
         array_track("eigenvalues", [step.phi_eigenvalues for step in steps], trace=1),
         cursor_track("residuals", [step.iteration for step in steps]),
     ]
-    player("Half step", [_caption(step, n_iter) for step in steps], index, tracks, rest_at)
+    captions = [_caption(step, n_iter, problem.floor) for step in steps]
+    player("Half step", captions, index, tracks, rest_at)
 
     step, limit = steps[index], colour_limit([problem.center])
     eigenvalues = eigenvalue_figure(trace, index, problem.floor)
@@ -56,9 +57,10 @@ def show_residuals(trace: AdmmTrace) -> None:
     chart(figure, "residuals", "Residuals against the tolerance")
 
 
-def _caption(step: HalfStep, n_iter: int) -> str:
+def _caption(step: HalfStep, n_iter: int, floor: float) -> str:
     if step.moved_phi:
-        move, pairs, spectrum = "Φ is lifted to the floor", step.phi_pairs, step.phi_eigenvalues
+        move = "Φ is lifted to the floor" if step.rests_on(floor) else "Φ needs no lifting"
+        pairs, spectrum = step.phi_pairs, step.phi_eigenvalues
     else:
         move, pairs, spectrum = "Σ is thresholded", step.sigma_pairs, step.sigma_eigenvalues
     return (

@@ -1,6 +1,7 @@
 """What the comparison may say of the fits on it."""
 
 from collections.abc import Sequence
+from math import isclose
 
 from mcd.core.runtime.arrays import Floats
 from mcd.estimators.fitting import Fit
@@ -22,10 +23,12 @@ def heading(fits: Sequence[Fit]) -> str:
 def account(fits: Sequence[Fit], truth: Floats) -> str:
     """Name the winner and, if that is not the order-averaged estimate, say what its zeros cost."""
     scores = {fit.label: score(fit.covariance, truth) for fit in fits}
-    best = min(scores, key=lambda label: scores[label].error)
-    text = f"**{best}** has the least error here, {scores[best].error:.2f}."
+    least = min(each.error for each in scores.values())
+    best = [label for label, each in scores.items() if isclose(each.error, least)]
+    verb = "has" if len(best) == 1 else "share"
+    text = f"**{', '.join(best)}** {verb} the least error here, {least:.2f}."
     ours = _order_averaged(fits)
-    if ours is None or ours.label == best:
+    if ours is None or ours.label in best:
         return text
     own, mean = scores[ours.label], score(ours.ensemble.average_, truth)
     place = 1 + sum(other.error < own.error for other in scores.values())

@@ -14,7 +14,7 @@ from mcd.ui.shared.heatmap_tiles import Tile, colour_key, tile
 def show_all_orders(
     study: OrderStudy, mean: Floats, names: list[str], limit: float, knows_truth: bool
 ) -> None:
-    section(f"What changes across {study.count} orders")
+    section(f"{'What' if study.orders_differ else 'Nothing'} changes across {study.count} orders")
     grid = st.grid(3, min_column_width=200)
     with grid:
         pairs, newest = map(count_nonzero_pairs, (mean, study.latest[-1].covariance))
@@ -34,13 +34,15 @@ def show_all_orders(
     grid = st.grid(2, min_column_width=300)
     with grid.cell():
         section("Single orders against their mean")
-        errors = study.single_errors
+        errors, target = study.single_errors, "the truth" if knows_truth else "S"
         measure = "Error (Frobenius)" if knows_truth else "Distance from S (Frobenius)"
         chart(error_spread_figure(study, measure), "errors", f"{measure} by order, and of the mean")
         st.markdown(
-            f"The mean ({study.average_errors[-1]:.3g}) is nearer to "
-            f"{'the truth' if knows_truth else 'S'} than **{study.orders_beaten} of "
-            f"{study.count}** single orders ({errors.min():.3g} to {errors.max():.3g})."
+            f"The mean ({study.average_errors[-1]:.3g}) is nearer to {target} than "
+            f"**{study.orders_beaten} of {study.count}** single orders ({errors.min():.3g} to "
+            f"{errors.max():.3g})."
+            if study.orders_differ
+            else "The orders all agree, so averaging them gains nothing."
         )
     with grid.cell():
         section("The mean settles" if study.orders_differ else "The mean never moves")

@@ -242,7 +242,7 @@ def _rivals(example: Example) -> Slide:
         frames.append(Frame(caption, matrices, notes))
     titles = [*(fit.label for fit in fits[:-1]), _ESTIMATE]
     return Slide(
-        "Order-averaged: needs no order, and is always valid",
+        "Order-averaged: any order, and always valid",
         contents.frames("Order", titles, frames, names, _LIMIT),
         "Banding keeps the cells near the diagonal: hard to beat when the order is right, and lost "
         "when it is not. Hard thresholding needs no order, but promises no covariance matrix. Do "
@@ -269,7 +269,7 @@ def _genes(example: Example) -> Slide:
     ]
     titles, limit = ["Sample correlation", _ESTIMATE], colour_limit([sample])
     return Slide(
-        "Real genes have no order, but they move in groups",
+        "Real genes have no order, but move in groups",
         contents.frames("λ", titles, frames, names, limit, fit.curve.best_index),
         f"The {p} most variable genes of Khan et al. (2001), centred within tumour type, and "
         "sorted only after the fit. Raise λ, and the firmest groups are the last to go. This "
