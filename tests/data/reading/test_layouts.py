@@ -408,3 +408,15 @@ def test_numbers_in_brackets_are_losses_with_a_doubt():
     table = read(text(frame.map(lambda v: f"({-v})" if v < 0 else v), "Date"))
     assert_holds(table, frame)
     assert says(table.doubts, "in brackets as negative")
+
+
+@pytest.mark.parametrize("heading", ["Date", ""])
+def test_numeric_dates_are_no_variable_wherever_they_stand(heading):
+    frame = PRICES.assign(**{heading: range(202101, 202107)})
+    np.testing.assert_array_equal(read(frame.to_csv(index=False)).values, PRICES)
+
+
+def test_a_cycle_of_zero_is_no_signal():
+    table = read(layouts.in_wells(LOGGED.mask(LOGGED > 11, 0)))
+    assert_holds(table, LOGGED.mask(LOGGED > 11))
+    assert says(table.notes, "not detected")

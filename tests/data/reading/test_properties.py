@@ -74,7 +74,7 @@ def test_any_layout_reads_back_equal(seed, name):
     random = np.random.default_rng(seed)
     for _ in range(10 * ROUNDS):
         frame = random_table(random)
-        frame[:] = random.negative_binomial(1, 0.001, frame.shape)
+        frame[:] = 1 + random.negative_binomial(1, 0.001, frame.shape)  # A Cq of 0 is missing.
         stem = random.choice(["S", "wt_", "Liver rep ", "P-0"])
         frame.index = [f"{stem}{number + 1}" for number in range(len(frame))]
         frame = frame.rename(columns=lambda name: name.replace('"', ""))

@@ -131,6 +131,9 @@ def guess_annotations(grid: Grid, samples_in: str, numeric: list[int], notes: No
         if not name and grid.header and np.isnan(values).mean() > 0.5:
             return True  # jottings beside the table
         if samples_in == "rows":
+            may_date = grid.header and name.lower() in ("", "date") and len(values) > 5
+            if may_date and are_dates(grid.column(column)):
+                return True
             is_tally = "_" in name and vocabulary.COUNT_SUMMARY.fullmatch(name) is not None
             is_coordinate = name in ("y", "Y") and not {"x", "X"}.isdisjoint(grid.names[:4])
             return is_tally or (is_coded_class(name, values) and not is_coordinate)
