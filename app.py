@@ -5,12 +5,11 @@ import streamlit as st
 from mcd.ui.framework import serving
 
 
-def warm_up() -> None:
-    # Through the shell, so that a visitor's thread waits for the whole import and shares none.
+def load() -> None:
     import mcd.ui.shell  # noqa: F401
     from mcd.ui.shared import first_start
 
-    first_start.warm_up()
+    first_start.begin_warm_up()
 
 
 if __name__ == "__main__":  # Streamlit runs this file for every click
@@ -18,4 +17,4 @@ if __name__ == "__main__":  # Streamlit runs this file for every click
 
     run_app()
 else:  # and imports it once, to start the server
-    app = st.App(__file__, routes=serving.ROUTES, lifespan=serving.at_start(warm_up))
+    app = st.App(__file__, routes=serving.ROUTES, lifespan=serving.at_start(load))

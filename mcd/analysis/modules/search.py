@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import networkx as nx
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from mcd.analysis.pairs import FoundPairs
 from mcd.analysis.rank_null import BLOCK
@@ -110,7 +110,7 @@ def _reassigned(scores: Floats, groups: list[Integers], freedom: int) -> Integer
         own = products[group, place]
         others = np.sqrt(np.maximum(squares[place] - 2 * own + 1, 1e-12))
         memberships[group, place] = (own - 1) / others
-    by_chance = np.sqrt(stats.beta.isf(2 * _STRAYS / len(groups), 0.5, (freedom - 1) / 2))
+    by_chance = np.sqrt(special.betainccinv(0.5, (freedom - 1) / 2, 2 * _STRAYS / len(groups)))
     follows = memberships.max(axis=1) >= max(by_chance, _LEAST_MEMBERSHIP)
     return np.where(follows, memberships.argmax(axis=1) + 1, 0)
 

@@ -1,6 +1,7 @@
 """The recommended analysis of the visitor's data, computed once."""
 
-from dataclasses import replace
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 from functools import partial
 
 from mcd.analysis.differences import find_differences
@@ -10,11 +11,25 @@ from mcd.analysis.pairs import find_pairs
 from mcd.analysis.samples import SampleCheck, check_samples
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import MAX_VARIABLES, before_screening
-from mcd.estimators.fitting import Fit, fit_data, recommended_options, succeeded
+from mcd.estimators.fitting import (
+    Failure,
+    Fit,
+    FitOptions,
+    fit_data,
+    recommended_options,
+    succeeded,
+)
 from mcd.estimators.methods import PAPER_METHOD
 from mcd.estimators.timing import describe_duration
 from mcd.reports.results import Results
-from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed, is_cached
+from mcd.ui.framework.cache import (
+    THREADS,
+    Progress,
+    cached,
+    cached_with_progress,
+    confirmed,
+    is_cached,
+)
 from mcd.ui.shared import upload
 from mcd.ui.shared.data_source import SEED
 from mcd.ui.shared.fits import CV_ORDERS, expected_seconds
@@ -67,17 +82,43 @@ def recommended_fit(data: Dataset, offer: bool) -> Fit | None:
     """Return None while a slow fit waits for the visitor's word; nothing else needs it."""
     if len(data.names) > MAX_VARIABLES:
         return None
-    options = recommended_options(SEED.value)
-    key = ("recommended", data.digest, options)
-    seconds = expected_seconds(data, options.n_orders + CV_ORDERS)
+    estimate = _Estimate(data, recommended_options(SEED.value))
     message = (
         f"Estimating the covariance of {len(data.names)} variables takes "
-        f"{describe_duration(seconds)}. Until then, this shows the pairs found."
+        f"{describe_duration(estimate.seconds)}. Until then, this shows the pairs found."
     )
-    is_ready = seconds <= _QUICK_SECONDS or is_cached(key)
-    if not is_ready and not (offer and confirmed(key, message, "Estimate")):
+    if not estimate.is_at_hand and not (offer and confirmed(estimate.key, message, "Estimate")):
         return None
-    compute = partial(fit_data, PAPER_METHOD, data, options, n_jobs=THREADS)
-    return succeeded(
-        cached_with_progress(key, "Estimating the covariance", lambda bar: compute(progress=bar))
-    )
+    return succeeded(cached_with_progress(estimate.key, "Estimating the covariance", estimate.fit))
+
+
+def completed(results: Results) -> Results:
+    """Add what the view on show did not wait for. This needs no session, so a download can ask."""
+    if results.findings is None:
+        return results
+    data, fit = results.data, results.estimate
+    estimate = _Estimate(data, recommended_options(results.analysis.options.seed))
+    if fit is None and len(data.names) <= MAX_VARIABLES and estimate.is_at_hand:
+        fit = succeeded(cached(estimate.key, estimate.fit))
+    return replace(results, estimate=fit, findings=with_differences(results))
+
+
+@dataclass(frozen=True)
+class _Estimate:
+    data: Dataset
+    options: FitOptions
+
+    @property
+    def key(self) -> Hashable:
+        return ("recommended", self.data.digest, self.options)
+
+    @property
+    def seconds(self) -> float:
+        return expected_seconds(self.data, self.options.n_orders + CV_ORDERS)
+
+    @property
+    def is_at_hand(self) -> bool:
+        return is_cached(self.key) or self.seconds <= _QUICK_SECONDS
+
+    def fit(self, progress: Progress | None = None) -> Fit | Failure:
+        return fit_data(PAPER_METHOD, self.data, self.options, n_jobs=THREADS, progress=progress)

@@ -1,4 +1,4 @@
-"""What the web server does besides running pages. It imports little, so as to start at once."""
+"""What the web server does besides running pages."""
 
 import gzip
 import threading
@@ -37,12 +37,13 @@ def _send_plotly(request: Request) -> Response:
 ROUTES = [Route(f"/{{folder:path}}{PLOTLY_FILE}", _send_plotly)]
 
 
-def at_start(warm_up: Callable[[], None]) -> Callable[[object], AbstractAsyncContextManager[None]]:
+def at_start(load: Callable[[], None]) -> Callable[[object], AbstractAsyncContextManager[None]]:
     """Return a lifespan that begins the slow first steps before the first visitor arrives."""
 
     @asynccontextmanager
     async def lifespan(_: object) -> AsyncIterator[None]:
-        for work in (warm_up, _compressed_plotly, _open_browser):
+        load()  # not in a thread: two that import a package at once can deadlock
+        for work in (_compressed_plotly, _open_browser):
             threading.Thread(target=work, daemon=True).start()
         yield
 

@@ -13,7 +13,12 @@ from mcd.ui.shared.sketches.embedding import sketch
 _SECONDS_UNANNOUNCED = 1.0
 
 
-def warm_up() -> None:
+def begin_warm_up() -> threading.Thread:
+    (loading := threading.Thread(target=_warm_up, daemon=True)).start()
+    return loading
+
+
+def _warm_up() -> None:
     # Fits run on their own threads, and the matrices are too small to gain from BLAS's.
     threadpool_limits(1, user_api="blas")
     load_kernel()
@@ -23,8 +28,7 @@ def wait_for_kernel() -> None:
     slot = st.empty()
     if kernel_is_loaded():
         return
-    loading = threading.Thread(target=warm_up, daemon=True)
-    loading.start()
+    loading = begin_warm_up()
     loading.join(_SECONDS_UNANNOUNCED)
     if loading.is_alive():
         with slot.container():

@@ -1,6 +1,8 @@
 import io
 import json
 import runpy
+import zipfile
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ import mcd
 from mcd.data import examples
 from mcd.estimators.fitting import FitOptions, fit_method
 from mcd.reports.saved import Analysis, save_analysis
+from mcd.ui.analyse import findings
 from mcd.ui.analyse.genes import classify, pairs
 from mcd.ui.framework import cache
 from mcd.ui.shared import upload
@@ -146,11 +149,14 @@ CASES = {
         upload_recipe_center="1",
         upload_genes_find='["<b>"]',
     ),
-    "recommended": lambda: open_page("genes", analysis="recommended", fdr=0.1, example_count=20),
+    "recommended": lambda: open_page(
+        "genes", analysis="recommended", genes_view="heatmap", fdr=0.1, example_count=20
+    ),
     "adjusted": lambda: with_upload(
         AWKWARD,
         SHEET,
         upload_analysis="recommended",
+        genes_view="pairs",
         upload_reading=json.dumps({"classes": "group"}),
         upload_recipe_adjust='["arm"]',
         upload_recipe_exclude='["s3"]',
@@ -230,3 +236,14 @@ def test_a_damaged_analysis_changes_nothing():
     app = reopened(b"PK\x03\x04 and nothing more", seed=8)
     assert "cannot be opened" in app.error[0].value
     assert app.session_state["choices"] == {"p": "3", "M": "2", "seed": "8"}
+
+
+def test_modules_do_not_wait_for_the_estimate_but_the_files_hold_it(downloads, monkeypatch):
+    monkeypatch.setattr(findings, "fit_data", fits := Mock(wraps=findings.fit_data))
+    app = open_page("genes", analysis="recommended", example_count=17, seed=91)
+    assert not fits.called
+    assert "covariance.csv" not in downloads
+    zipped = zipfile.ZipFile(io.BytesIO(downloads["results.zip"]())).read("covariance.csv")
+    click(app, "See the estimate first")
+    assert downloads["covariance.csv"]() == zipped
+    assert fits.call_count == 1

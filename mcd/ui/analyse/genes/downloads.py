@@ -8,15 +8,17 @@ from typing import Literal
 
 import streamlit as st
 
+from mcd.data.preparation import MAX_VARIABLES
 from mcd.reports.files import FILES, SCRIPT_NAME, Export, all_files, files_of
 from mcd.reports.results import Results
 from mcd.reports.script import python_script
 from mcd.reports.wording import file_notes
-from mcd.ui.analyse.findings import with_differences
+from mcd.ui.analyse.findings import completed
 from mcd.ui.analyse.genes.pairs import stability_key
 from mcd.ui.framework.cache import recall
 from mcd.ui.framework.text import aside, plain
 from mcd.ui.shared import saving
+from mcd.ui.shared.route import view_setting
 from mcd.ui.shared.saving import sets_loading
 from mcd.ui.shared.upload import uploader
 
@@ -25,7 +27,7 @@ def show_downloads(results: Results, loading: str) -> None:
     key = None if results.findings else stability_key(results)
 
     def content(write: Callable[[Results], bytes]) -> bytes:
-        return write(replace(results, stability=recall(key), findings=with_differences(results)))
+        return write(completed(replace(results, stability=recall(key))))
 
     def button(
         label: str,
@@ -51,6 +53,13 @@ def show_downloads(results: Results, loading: str) -> None:
                 button(export.label, name, alone if name == SCRIPT_NAME else export.write)
             if group == FILES[SCRIPT_NAME].group:
                 button("Everything (zip)", "results.zip", all_files, kind="primary")
+    # The matrices are offered where their cautions are on show.
+    can_wait = results.estimate is None and len(results.data.names) <= MAX_VARIABLES
+    if can_wait and view_setting().value != "heatmap":
+        with grid.cell(), st.container(gap="xsmall"):
+            st.markdown("**Matrices**")
+            to_heatmap = partial(view_setting().set, "heatmap")
+            st.button("See the estimate first", on_click=to_heatmap, width="stretch")
     aside(
         "The **precision** matrix is the inverse of the covariance. The **script** reproduces "
         "the analysis; keep an uploaded file beside it. The **saved analysis** holds all the data "

@@ -16,6 +16,8 @@ from mcd.ui.shared import saving
 from mcd.ui.shared.fits import penalized_fit
 from mcd.ui.shared.route import view_setting
 
+_SHOW_THE_ESTIMATE = ("heatmap", "pairs")
+
 
 def recommended_results(origin: saving.Origin, data: Dataset) -> Results:
     say_if_refused()
@@ -23,7 +25,8 @@ def recommended_results(origin: saving.Origin, data: Dataset) -> Results:
     summary = f"**{wording.findings_summary(findings)} {modules_summary(findings)}**"
     st.markdown(summary)
     notices, view = st.container(), current_view(data, len(findings.modules.table))
-    fit = recommended_fit(data, offer=view_setting().value == "heatmap")
+    shown = view_setting().value
+    fit = recommended_fit(data, offer=shown == "heatmap") if shown in _SHOW_THE_ESTIMATE else None
     results = Results(saving.current_exploration(origin), data, fit, view, findings=findings)
     with notices:
         show_cautions(
