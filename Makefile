@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
 
-.PHONY: setup run test quick lint benchmark
+.PHONY: setup run test quick lowest lint benchmark
 
 setup: .venv/.installed
 
@@ -18,6 +19,16 @@ test: setup
 
 quick: setup
 	$(BIN)/python -m pytest -n auto --dist worksteal -m "not slow"
+
+# The quick tests, on the lowest versions that requirements.txt allows.
+lowest: setup
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet --system-certs --python $(LOWEST) --resolution lowest-direct \
+		requirements.txt --output-file $(LOWEST)/pins.txt
+	$(BIN)/uv pip install --quiet --system-certs --python $(LOWEST) \
+		--requirement $(LOWEST)/pins.txt --editable ".[dev]"
+	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/numba \
+		$(LOWEST)/bin/python -m pytest -n auto --dist worksteal -m "not slow"
 
 lint: setup
 	$(BIN)/ruff check .

@@ -1,11 +1,15 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import os
 import re
 import shlex
+import subprocess
+import sys
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
+import mcd
 from mcd.cli import build_parser
 from tests.browser import ROOT
 from tests.pages import open_page
@@ -40,9 +44,32 @@ def test_commands_parse(path, command):
     assert build_parser().parse_args(words).command == words[0]
 
 
-@pytest.mark.parametrize(("path", "target"), found_in_docs(r"\]\((?!http)([^)#]+)"))
-def test_links_to_files_exist(path, target):
-    assert (path.parent / target).exists()
+@pytest.mark.slow
+def test_the_worked_analysis_prints_what_it_and_the_readme_show(tmp_path):
+    programs = {"python": [sys.executable], "mcd": [sys.executable, "-m", "mcd"]}
+    options = {"cwd": tmp_path, "env": {**os.environ, "PYTHONUTF8": "1"}, "encoding": "utf-8"}
+    manual, printed = ROOT / "docs/worked-analysis.md", ""
+    for line in "".join(find(r"```sh\n(.*?)```", manual)).splitlines():
+        program, *words = shlex.split(line)
+        printed += subprocess.check_output([*programs[program], *words], **options)
+    for path in (manual, ROOT / "README.md"):
+        shown = "".join(find(r"```text\n(.*?)```", path)).splitlines()
+        assert shown
+        assert [line for line in shown if line not in printed] == []
+
+
+def test_the_reference_names_everything_public():
+    assert set(mcd.__all__) <= set(find(r"`(\w+)", ROOT / "docs/reference.md"))
+
+
+@pytest.mark.parametrize(("path", "link"), found_in_docs(r"\]\((?!http)([^)]+)"))
+def test_links_lead_to_a_file_and_its_heading(path, link):
+    name, _, anchor = link.partition("#")
+    target = path.parent / name if name else path
+    assert target.exists()
+    if anchor:
+        headings = (each.lower().replace(" ", "-") for each in find(r"^#+ ([^\n]+)", target))
+        assert anchor in [re.sub(r"[^\w-]", "", heading) for heading in headings]
 
 
 @pytest.mark.parametrize(("path", "url"), found_in_docs(r"\((http://localhost:8501/[^)]*)"))

@@ -20,7 +20,7 @@ from mcd.studies.simulation.contenders import CONTENDERS, FIRST_RELEASED
 
 SMALL = "--models 3 5 --n 20 --p 6 --methods sample banding order_averaged --orders 5 --seed 4"
 OUTPUTS = ("summary.csv", "replicates.csv", "tables.tex")
-COMMAND = [sys.executable, "-c", "import sys, mcd.cli; sys.exit(mcd.cli.main())", "simulate"]
+COMMAND = [sys.executable, "-m", "mcd", "simulate"]
 
 
 def simulate(out, options="", replicates=4):
