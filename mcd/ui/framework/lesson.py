@@ -89,7 +89,7 @@ def _show_outcome(name: str, experiment: Experiment) -> None:
     verdict = "" if guess is None else "As you said. " if guess == answer else "Not as you said. "
     reveal = st.success if guess in (None, answer) else st.warning
     with st.container(key="outcome", gap="xsmall"):
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{experiment.question}**", width="stretch")
             st.button("Back to my settings", key=f"leave-{name}", on_click=_restore)
         reveal(f"{verdict}**{answer}.** {evidence}")

@@ -12,8 +12,8 @@ def _raised_floor() -> tuple[int, str]:
     trace = problem.trace(TAU.value)
     smallest = np.linalg.eigvalsh(trace.result.covariance)[0]
     evidence = (
-        f"It ends at {smallest:.3f}, where thresholding alone gives "
-        f"{trace.unconstrained_eigenvalue:.3f}. The nearest allowed matrix rests on the floor."
+        f"It ends at {smallest:.2f}, where thresholding alone gives "
+        f"{trace.unconstrained_eigenvalue:.2f}. The nearest allowed matrix rests on the floor."
     )
     return int(smallest > problem.floor - 1e-3) + int(smallest > problem.floor + 1e-3), evidence
 
@@ -65,7 +65,7 @@ LESSON = Lesson(
             _raised_floor,
         ),
         Experiment(
-            "Make the step size τ twenty times smaller. What changes?",
+            "At the paper's floor, make the step size τ twenty times smaller. What changes?",
             ("The estimate", "Only the number of iterations"),
             {"tau": "0.1"},
             _small_steps,

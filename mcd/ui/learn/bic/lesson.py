@@ -35,8 +35,8 @@ def _refit() -> tuple[int, str]:
     plain, refitted = (ensemble_fit(data, refit=refit) for refit in (False, True))
     before, after = (losses(fit.covariance, data.truth)["F"] for fit in (plain, refitted))
     evidence = (
-        f"The error goes from {before:.2f} to {after:.2f}, and the count of pairs from "
-        f"{plain.nonzero_pairs} to {refitted.nonzero_pairs}."
+        f"The error goes from {before:.2f} to {after:.2f}, with {plain.nonzero_pairs} pairs before "
+        f"and {refitted.nonzero_pairs} after."
     )
     return int(after < before), evidence
 

@@ -64,7 +64,6 @@ LESSON = Lesson(
             ("Nothing", "L and D, but not L D L′", "All three"),
             {"hand_order": "CBA", "step": "3"},
             _reversed,
-            figure="sketch-regressions",
         ),
         Experiment(
             "On 30 variables, the lasso puts zeros in L. How many does L D L′ have?",

@@ -37,7 +37,7 @@ def _low_threshold() -> tuple[int, str]:
 
 def _dense_truth() -> tuple[int, str]:
     errors = _errors(CHOSEN.value, current_data())
-    listed = ", ".join(f"{error:.1f}" for error in errors)
+    listed = " and ".join(f"{error:.1f}" for error in errors)
     return errors.index(min(errors)), f"The errors are {listed}. Each method is a bet on the truth."
 
 
@@ -58,7 +58,7 @@ LESSON = Lesson(
     code_guide="Clipping finds how far each entry must move; the variances are then put back.",
     experiments=(
         Experiment(
-            "Shuffle the variables. Whose error rises sharply?",
+            "Take 30 variables, and shuffle them. Whose error rises sharply?",
             ("Nobody's", "Banding's", "The order-averaged estimate's", "Both"),
             {"shuffle": "1"},
             _shuffled,

@@ -35,8 +35,9 @@ def _more_variables() -> tuple[int, str]:
 def _entropy_loss() -> tuple[int, str]:
     sample, proposed = (_row("1", 100, name) for name in ("sample", PAPER_METHOD))
     evidence = (
-        f"S was positive definite in {sample['positive_definite']} of {sample['replicates']} "
-        f"replicates, and the order-averaged estimate in {proposed['positive_definite']}."
+        f"S was positive definite in {sample['positive_definite']:.0f} of "
+        f"{sample['replicates']:.0f} replicates, and the order-averaged estimate in "
+        f"{proposed['positive_definite']:.0f}."
     )
     return int(np.isnan(sample["EN"])), evidence
 
