@@ -104,7 +104,7 @@ with picture:
     limit = colour_limit([as_shown(tuned.ensemble.average_)])
     figure = heatmap(as_shown(fit.covariance), data.names, limit)
     tile(Tile("estimate", "Order-averaged estimate", figure))
-    colour_key(limit, "Correlation" if truth is None else "Covariance")
+colour_key(limit, "Correlation" if truth is None else "Covariance")
 
 for note in curve.notes:
     st.warning(note)

@@ -147,7 +147,7 @@ def y_range(page, key):
     return page.locator(f".st-key-{key} .js-plotly-plot").evaluate("c => c._fullLayout.yaxis.range")
 
 
-def test_a_zoom_lasts_while_the_axes_do(server, page):
+def test_a_zoom_lasts_while_the_axes_do_and_works_by_keyboard_too(server, page):
     visit(page, address(server, "bic"))
     box = page.locator(".st-key-estimate .chart").bounding_box()
     page.mouse.move(box["x"] + 40, box["y"] + 40)
@@ -164,6 +164,9 @@ def test_a_zoom_lasts_while_the_axes_do(server, page):
     variables.press("Enter")
     settle(page)
     assert y_range(page, "estimate") == pytest.approx([11.5, -0.5])
+    for key, rows in (("+", [8.5, 2.5]), ("ArrowUp", [7, 1]), ("Escape", [11.5, -0.5])):
+        page.locator(".st-key-estimate .chart").press(key)
+        assert y_range(page, "estimate") == pytest.approx(rows)
 
 
 def test_figures_below_the_window_follow_a_change_too(server, page):
