@@ -92,7 +92,7 @@ def test_search_narrows_the_table_and_any_pair_can_be_plotted():
     everything = app.dataframe[0].value
     app = rerun(widget(app.multiselect, "Find genes").select("X4"))
     found = app.dataframe[0].value
-    assert 0 < len(found) == (everything[["source", "target"]] == "X4").sum(axis=None)
+    assert 0 < len(found) == (everything[["source", "target"]] == "X4").to_numpy().sum()
     app = rerun(widget(app.selectbox, "Against").select("X12"))
     assert figures(app)[0]["layout"]["yaxis"]["title"]["text"] == "X12"
 
