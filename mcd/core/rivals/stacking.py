@@ -10,6 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from mcd.core.rivals.schafer_strimmer import toward_median
 from mcd.core.runtime.arrays import Floats, gaussian_deviance
+from mcd.core.runtime.warning_log import collect_warnings
 
 LEAST_DIAGONAL_WEIGHT = 1e-4
 """Keeps the mix positive definite, whichever of the other members are singular."""
@@ -51,15 +52,16 @@ def stack_weights(folds: Sequence[FoldEstimates], pooling: float = 0.0) -> Float
             gradient += np.tensordot(fold.members, len(held_out) * precision - solved.T @ solved)
         return deviance / n_cells, gradient / n_cells
 
-    result = optimize.minimize(
-        deviance_and_gradient,
-        np.full(k, 1 / k),
-        jac=True,
-        method="SLSQP",
-        bounds=[(0, 1)] * (k - 1) + [(LEAST_DIAGONAL_WEIGHT, 1)],
-        constraints=optimize.LinearConstraint(np.ones(k), 1, 1),
-        options={"ftol": 1e-12, "maxiter": _MAX_ITER},
-    )
+    with collect_warnings(RuntimeWarning):  # older SciPy warns when it rounds past a bound
+        result = optimize.minimize(
+            deviance_and_gradient,
+            np.full(k, 1 / k),
+            jac=True,
+            method="SLSQP",
+            bounds=[(0, 1)] * (k - 1) + [(LEAST_DIAGONAL_WEIGHT, 1)],
+            constraints=optimize.LinearConstraint(np.ones(k), 1, 1),
+            options={"ftol": 1e-12, "maxiter": _MAX_ITER},
+        )
     if result.nit >= _MAX_ITER:
         warnings.warn(
             f"The weights of the stack had not settled after {_MAX_ITER} iterations. The mix is "

@@ -42,7 +42,7 @@ def cases(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def cells(lines: pd.DataFrame, column: str) -> list[Cell]:
     """Bold marks the two lowest means, and any that is printed the same as one of them."""
-    means = lines[column]
+    means = lines[column].round(10)  # or a sum's last bit would decide which way 25.705 prints
     printed = means.map(lambda mean: round(mean, _DECIMALS))
     bold = (printed.rank(method="min") <= 2) & (len(lines) > 2)
     return list(map(Cell, means, lines[f"{column}_se"], bold))
