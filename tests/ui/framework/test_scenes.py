@@ -16,8 +16,8 @@ def go_to(app, page):
 
 def test_a_bare_address_opens_a_scene_and_then_spells_it_out():
     app = open_page("compare")
-    assert address(app) == "p=40&shuffle=1"
-    assert words(open_page("compare", p=40, shuffle=1)) == words(app)
+    assert address(app) == "p=40"
+    assert words(open_page("compare", p=40)) == words(app)
     assert address(go_to(app, "home")) == ""
 
 
@@ -34,7 +34,8 @@ def test_a_visitor_who_leaves_the_scene_gets_a_link_that_does_not_reopen_it():
 
 
 def test_a_scene_opens_on_the_way_through_but_leaves_chosen_data_alone():
-    assert address(go_to(open_page("home", model="hub"), "compare")) == "model=hub&shuffle=1"
+    assert address(go_to(open_page("home", model="hub"), "compare")) == "model=hub"
+    assert address(go_to(open_page("home", model="hub"), "admm")) == "model=hub&nu=0.5"
 
 
 def test_what_the_visitor_changes_in_a_scene_stays():

@@ -30,7 +30,7 @@ def fitted(seed, p=N_VARIABLES.default, method="order_averaged", shuffled=False)
     return data, fit_data(method, data, FitOptions(seed))
 
 
-def compared(seed, method, shuffled=True):
+def compared(seed, method, shuffled=False):
     data, fit = fitted(seed, COMPARED, method, shuffled)
     return score(fit.covariance, data.truth).error, fit.definiteness
 
