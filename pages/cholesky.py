@@ -3,11 +3,10 @@
 import streamlit as st
 
 from mcd.plots.heatmaps import colour_limit, heatmap
-from mcd.plots.regressions import fit_figure, held_out_figure, path_figure
 from mcd.studies.regressions import hand_example
-from mcd.ui.framework.chart import chart
-from mcd.ui.framework.text import aside, claim, counted, plain, prose, section
+from mcd.ui.framework.text import aside, claim, plain, prose, section
 from mcd.ui.learn.cholesky import regression_steps as controls
+from mcd.ui.learn.cholesky.views import show_regression
 from mcd.ui.shared.data_source import announced_data
 from mcd.ui.shared.fit_settings import STANDARDIZE
 from mcd.ui.shared.heatmap_tiles import Tile, colour_key, tiles
@@ -67,28 +66,7 @@ else:
     scale = "standardised, and " * STANDARDIZE.value
     aside(f"The variables are {scale}drawn in the order of the regressions.")
 
-if len(regression.grid) and (lasso or not by_hand):
-    grid = st.grid(3, min_column_width=240)
-    figures = {
-        f"Regressing {name}": fit_figure(regression),
-        "Its lasso path": path_figure(regression),
-        "Its cross-validation curve": held_out_figure(regression),
-    }
-    for number, (title, figure) in enumerate(figures.items()):
-        with grid.cell():
-            st.markdown(f"**{title}**")
-            chart(figure, f"regression-{number}", title)
-    zeros = (regression.coefficients == 0).sum()
-    kept = f"leaves {zeros} of {counted(step - 1, 'coefficient')} at zero"
-    st.markdown(
-        f"Cross-validation chose η = {regression.penalty:.3g}, the upright line, which {kept}."
-        if lasso
-        else f"The lasso is off, so η = 0, the upright line, which {kept}."
-    )
-    prose(
-        "The **lasso** pulls coefficients toward zero, and a larger **penalty** η sets more of "
-        "them to exactly zero. **Cross-validation** fits on four fifths of the samples and "
-        "measures the error on the rest, five times over. The search starts at the right, and "
-        "stops once five penalties in a row bring no improvement."
-    )
+with st.container():  # even if empty, or all that follows would be drawn anew when it fills
+    if len(regression.grid) and (lasso or not by_hand):
+        show_regression(regression, lasso)
 end_page()

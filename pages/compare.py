@@ -42,13 +42,12 @@ with st.container():
 if not fits:
     st.stop()
 restate(verdicts.heading(fits))
-show_view(fits, given, data.names)
-if given.truth is not None:
-    st.markdown(verdicts.account(fits, given.truth))
-if shuffled:
-    aside(
-        "The methods saw the variables shuffled, so a band near their diagonal is scattered here."
-    )
+with st.container():  # its parts come and go, which would have all that follows drawn anew
+    show_view(fits, given, data.names)
+    if given.truth is not None:
+        st.markdown(verdicts.account(fits, given.truth))
+    if shuffled:
+        aside("The methods saw the variables shuffled, so any band they keep is scattered here.")
 
 section("The scores")
 scores.score_table(fits, given)

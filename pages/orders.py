@@ -74,6 +74,7 @@ prose(
     "predictors, and which ones it can drop depends on what came before."
 )
 
-if count > 1:
-    show_all_orders(study, average, names, limit, known)
+with st.container():  # even if empty, or all that follows would be drawn anew when it fills
+    if count > 1:
+        show_all_orders(study, average, names, limit, known)
 end_page()
