@@ -22,6 +22,8 @@ from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
 
 N_RESAMPLES, N_HUBS = 30, 5
+# With fewer variables the time goes to Python, which threads would only pass back and forth.
+_WORTH_THREADS = 1000
 _SEARCH, _RESAMPLE, _TRAITS = range(3)
 _TRAIT_COLUMNS = ["module", "fact", "relation", "explained", "q"]
 
@@ -73,6 +75,7 @@ def find_modules(
 
     overlaps = np.zeros(len(groups))
     resample = partial(_overlaps, Z[labels > 0], labels[labels > 0], freedom, len(Z), seed)
+    n_jobs = n_jobs if np.count_nonzero(labels) >= _WORTH_THREADS else 1
     for done, each in enumerate(run_each(resample, range(N_RESAMPLES * bool(groups)), n_jobs), 1):
         overlaps += each / N_RESAMPLES
         if progress:
