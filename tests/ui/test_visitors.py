@@ -29,7 +29,7 @@ def test_work_stops_when_its_visitor_leaves(server):
     process = psutil.Process(server.pid)
 
     async def start_a_long_fit_and_leave():
-        async with arrive(server, p=500, n=2000, M=500) as visitor:
+        async with arrive(server, model="factor", p=500, n=300, M=500) as visitor:
             await visitor.open("home")
             await visitor.click("Fit", wait=False)
             assert await asyncio.to_thread(process.cpu_percent, 3) > 10

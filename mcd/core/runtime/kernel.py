@@ -174,14 +174,21 @@ def _leave(paths: Paths, fold: int, place: int, j: int) -> None:
 
 @helper
 def _update_slopes(paths: Paths, fold: int, j: int) -> None:
-    """Set slope = Gram · direction: this is the kernel's hottest loop."""
+    """Set slope = Gram · direction, four rows at a time: this is the kernel's hottest loop."""
     size, slope, gram = paths.state[fold]["n_active"], paths.slope[fold], paths.gram[fold]
     active, direction = paths.active[fold], paths.direction[fold]
-    for k in range(0, j, LANES):
-        total = repeat(0.0)
-        for i in range(size):
-            total = multiply_add(repeat(direction[i]), load(gram[active[i]], k), total)
-        store(slope, k, total)
+    clear(slope, j)
+    whole = size - size % 4
+    for i in range(0, whole, 4):
+        a, b, c, d = gram[active[i]], gram[active[i + 1]], gram[active[i + 2]], gram[active[i + 3]]
+        wa, wb, wc, wd = direction[i], direction[i + 1], direction[i + 2], direction[i + 3]
+        for k in range(0, j, LANES):
+            total = multiply_add(repeat(wa), load(a, k), load(slope, k))
+            total = multiply_add(repeat(wb), load(b, k), total)
+            total = multiply_add(repeat(wc), load(c, k), total)
+            store(slope, k, multiply_add(repeat(wd), load(d, k), total))
+    for i in range(whole, size):
+        add_multiple(slope, direction[i], gram[active[i]], j)
 
 
 @helper
