@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 
 LONGEST_TURN = 0.5
 """Seconds. A page that needs longer goes on beside the next, so that it holds nobody up."""
+_MOST_DOUBLINGS = 3
 
 
 @dataclass
@@ -27,6 +28,7 @@ class _Turn:
 
 
 _latest: _Turn | None = None
+_running = 0
 _lock = threading.Lock()
 _inside = ContextVar("inside_a_turn", default=False)
 
@@ -34,7 +36,7 @@ _inside = ContextVar("inside_a_turn", default=False)
 @contextmanager
 def in_turn(longest: float = LONGEST_TURN) -> Iterator[None]:
     """Run the block once those who came earlier have finished, or have had their time."""
-    global _latest
+    global _latest, _running
     if _inside.get():
         yield
         return
@@ -43,11 +45,17 @@ def in_turn(longest: float = LONGEST_TURN) -> Iterator[None]:
         previous, _latest = _latest, turn
     if previous:
         previous.wait_until_over()
-    turn.deadline = time.monotonic() + longest
+    with _lock:
+        # Each page that is still running slows this one. Were turns not longer for it, short pages
+        # would overrun too, and slow the next in their turn, until all ran at once.
+        turn.deadline = time.monotonic() + longest * 2 ** min(_running, _MOST_DOUBLINGS)
+        _running += 1
     turn.begun.set()
     _inside.set(True)
     try:
         yield
     finally:
         _inside.set(False)
+        with _lock:
+            _running -= 1
         turn.finished.set()

@@ -31,6 +31,25 @@ def test_a_long_page_goes_on_beside_the_next():
         assert entered.wait(PATIENCE)
 
 
+def test_a_turn_is_longer_beside_pages_that_have_overrun():
+    done, begun, entered = threading.Event(), threading.Semaphore(0), threading.Event()
+
+    def long_page(longest):
+        with in_turn(longest):
+            begun.release()
+            done.wait(PATIENCE)
+
+    with ThreadPoolExecutor(5) as pool:
+        for longest in (0, 0, 0, 0.5):
+            pool.submit(long_page, longest)
+            assert begun.acquire(timeout=PATIENCE)
+        pool.submit(enter_and_tell, entered)
+        early, in_the_end = entered.wait(1), entered.wait(PATIENCE / 2)
+        done.set()
+    assert not early
+    assert in_the_end
+
+
 def test_a_part_of_a_page_shares_its_turn():
     entered = threading.Event()
 
