@@ -1,7 +1,9 @@
 """What users of scikit-learn and of any library expect."""
 
+import multiprocessing
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -72,3 +74,13 @@ def test_a_fit_beyond_the_memory_is_refused_with_the_remedy(name):
     wide = np.random.default_rng(0).normal(size=(5, 1_000_000))
     with pytest.raises(mcd.DataError, match=r"GB of memory.*screening"):
         mcd.make_estimator(name).fit(wide)
+
+
+def test_a_fit_in_a_daemonic_worker_raises_no_warning(monkeypatch):
+    """The workers of `multiprocessing.Pool` may start threads, but no processes."""
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    data = mcd.draw_sample(1, 50, 10, seed=0).values
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        mcd.OrderAveragedCovariance(10, n_jobs=2, random_state=0).fit(data)
+    assert [str(each.message) for each in raised] == []

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 import psutil
-from joblib import effective_n_jobs
+from joblib import effective_n_jobs, parallel_config
 
 from mcd.errors import DataError
 
@@ -14,7 +14,9 @@ _MATRICES_AT_ONCE = 12
 
 
 def matrices_for_ensemble(n_jobs: int | None) -> int:
-    return _MATRICES_AT_ONCE + 2 * effective_n_jobs(n_jobs)
+    # Count threads: joblib's default back end would warn in a worker of `multiprocessing`.
+    with parallel_config(backend="threading"):
+        return _MATRICES_AT_ONCE + 2 * effective_n_jobs(n_jobs)
 
 
 def check_memory(p: int, n_matrices: int, remedy: str) -> None:
