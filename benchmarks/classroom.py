@@ -25,7 +25,7 @@ LESSONS = {
     "data": None,
     "cholesky": None,
     "orders": "Shuffle once",
-    "admm": "Back to the paper's ν",
+    "admm": ("Back to the paper's ν", "Make the floor bind"),  # whichever the seed calls for
     "bic": None,
     "compare": None,
     "simulation": None,
