@@ -9,7 +9,7 @@ their standard errors over the splits.
 import argparse
 
 import mcd
-from mcd.analysis.estimate.classification import CLASSIFIERS, Protocol, error_table, lda_errors
+from mcd.analysis.classification import CLASSIFIERS, Protocol, error_table, lda_errors
 from mcd.estimators.fitting import Failure, FitOptions
 
 PUBLISHED = {

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from mcd.analysis.network.edges import with_estimate
+from mcd.analysis.network import with_estimate
 from mcd.api.annotated import annotate
 from mcd.api.lookup import find_gene, find_genes, group_members, module_members
 from mcd.data.dataset import Dataset

@@ -15,7 +15,7 @@ import pandas as pd
 from mcd.analysis.cautions import Caution
 from mcd.analysis.design.columns import class_name
 from mcd.analysis.design.suggestion import Choice
-from mcd.analysis.differences.comparison import check_compared
+from mcd.analysis.differences import check_compared
 from mcd.analysis.pairs.search import DEFAULT_FDR, check_fdr
 from mcd.api.analysis import Analysis
 from mcd.api.designing import corrected_design, first_design, with_classes

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import fields, replace
 from typing import Any
 
-from mcd.analysis.estimate.stability import check_resampling
+from mcd.analysis.estimate import check_resampling
 from mcd.api.analysis import Analysis
 from mcd.api.choosing import changed
 from mcd.cli import table_command

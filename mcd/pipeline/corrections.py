@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mcd.analysis.differences.comparison import testable_classes
-from mcd.analysis.differences.pair_test import class_scores
-from mcd.analysis.samples.check import is_checked_in_parts
+from mcd.analysis.differences import class_scores, testable_classes
+from mcd.analysis.samples import is_checked_in_parts
 from mcd.data.dataset import Dataset
 from mcd.data.depth import are_cells_with_few_references, are_sparse_counts
 from mcd.data.preparation import SCALED_FOR_DEPTH

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from mcd.analysis.network.expression_map import ExpressionMap
+from mcd.analysis.heatmaps import ExpressionMap
 from mcd.data.covariates import is_grouping
 from mcd.plots.groups import MODULE_COLOURS, group_markers, shortened
 from mcd.plots.style import GREY, MOST_COLOURS, TEMPLATE, literal

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from mcd.analysis.network.layout import Network
+from mcd.analysis.network import Network
 from mcd.core.runtime.arrays import Floats
 from mcd.plots.groups import module_colour, shortened
 from mcd.plots.style import BLUE, ORANGE, literal, xy_figure

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from mcd.analysis.samples.check import SampleCheck
+from mcd.analysis.samples import SampleCheck
 from mcd.data.covariates import is_grouping
 from mcd.plots.groups import group_markers
 from mcd.plots.heatmaps import heatmap

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from mcd.analysis.network.overview import TraitMap
+from mcd.analysis.heatmaps import TraitMap
 from mcd.plots.groups import MODULE_COLOURS, shortened
 from mcd.plots.style import TEMPLATE, literal
 

@@ -6,7 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from mcd.analysis.design.description import is_paired
-from mcd.analysis.samples.check import classes_and_covariates
+from mcd.analysis.samples import classes_and_covariates
 from mcd.pipeline.pipeline import Pipeline
 from mcd.pipeline.stages import DATA, WHOLE
 from mcd.pipeline.stages.study import LABELS

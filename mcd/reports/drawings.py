@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.transforms import ScaledTranslation
 
-from mcd.analysis.network.layout import Network
+from mcd.analysis.network import Network
 from mcd.pipeline.pipeline import is_full
 from mcd.pipeline.stages import SAMPLES
 from mcd.plots.expression import COLOURS, LIMIT, module_runs, tracks_of

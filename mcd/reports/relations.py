@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mcd.analysis.network.overview import TraitMap
+from mcd.analysis.heatmaps import TraitMap
 from mcd.pipeline.pipeline import Pipeline
 from mcd.pipeline.stages import DATA, MODULES, NAMES
 from mcd.pipeline.stages.genes import gene_stage

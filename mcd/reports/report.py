@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import jinja2
 import pandas as pd
 
-from mcd.analysis.network.edges import ZERO_MEANING
-from mcd.analysis.samples.check import classes_and_covariates
+from mcd.analysis.network import ZERO_MEANING
+from mcd.analysis.samples import classes_and_covariates
 from mcd.pipeline import findings, stages
 from mcd.pipeline.findings import findings_of_stage, reworded
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, has_tests, included, is_full

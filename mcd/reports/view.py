@@ -6,19 +6,21 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from mcd.analysis.heatmaps import ExpressionMap, TraitMap, expression_map, trait_map
 from mcd.analysis.modules.description import N_HUBS, Modules
-from mcd.analysis.network.edges import (
+from mcd.analysis.network import (
+    Network,
     arrange,
     edge_table,
     edges_of,
     fair_shares,
+    lay_out,
     matrix_of,
+    strongest_links,
     with_estimate,
+    within_node_limit,
 )
-from mcd.analysis.network.expression_map import ExpressionMap, expression_map
-from mcd.analysis.network.layout import Network, lay_out, within_node_limit
-from mcd.analysis.network.overview import TraitMap, strongest_links, trait_map
-from mcd.analysis.samples.check import classes_and_covariates
+from mcd.analysis.samples import classes_and_covariates
 from mcd.core.runtime.arrays import Floats, invert, to_correlation
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit

@@ -1,6 +1,6 @@
 """Captions, and notes on what the files leave out."""
 
-from mcd.analysis.estimate.description import estimate_headline
+from mcd.analysis.estimate import estimate_headline
 from mcd.data.export import FORMULA_NOTE, has_guarded_names
 from mcd.pipeline.findings import stages_of
 from mcd.pipeline.pipeline import Pipeline, included, is_full

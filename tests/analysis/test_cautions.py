@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import mcd
-from mcd.analysis.pairs.cautions import cut_list_cautions
-from mcd.analysis.pairs.search import find_pairs
+from mcd.analysis.pairs.search import cut_list_cautions, find_pairs
 from mcd.pipeline.findings import checked_cautions
 from mcd.pipeline.pipeline import Pipeline
 from mcd.pipeline.stages.checks import ESTIMATE_CHECK

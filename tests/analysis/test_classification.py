@@ -6,7 +6,7 @@ import pytest
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from mcd import DataError, load_srbct
-from mcd.analysis.estimate.classification import (
+from mcd.analysis.classification import (
     Protocol,
     error_table,
     labelled_samples,

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import mcd
-from mcd.analysis.differences import pair_test
-from mcd.analysis.differences.comparison import find_differences
+from mcd.analysis import differences
+from mcd.analysis.differences import find_differences
 from tests.analysis import tables
 from tests.analysis.tables import dataset, rewired_classes
 
@@ -50,7 +50,7 @@ def test_a_module_that_one_class_lacks_differs_and_a_shared_one_does_not():
 def test_blocks_find_what_the_whole_does(monkeypatch):
     data = rewired_classes(np.random.default_rng(0), (100, 100))
     whole = find_differences(data, None, 0.01).pairs
-    monkeypatch.setattr(pair_test, "_SIDE", 8)
+    monkeypatch.setattr(differences, "_SIDE", 8)
     parts = find_differences(data, None, 0.01, n_jobs=2).pairs
     assert whole.iloc[:55, :2].equals(parts.iloc[:55, :2])
 

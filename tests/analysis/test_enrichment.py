@@ -5,8 +5,13 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from mcd.analysis.modules.enrichment import _log_tail, enrichment_cautions, find_enrichment
-from mcd.analysis.modules.naming import fold_sets, name_groups
+from mcd.analysis.modules.enrichment import (
+    _log_tail,
+    enrichment_cautions,
+    find_enrichment,
+    fold_sets,
+    name_groups,
+)
 from mcd.data.dataset import Dataset
 from mcd.genes.catalogue import catalogue
 from mcd.genes.library import shipped_sets, shipped_version

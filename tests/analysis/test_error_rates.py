@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import mcd
-from mcd.analysis.differences.gene import gene_by_class
+from mcd.analysis.gene import gene_by_class
 from mcd.analysis.pairs.intervals import correlations_with_intervals
 from mcd.data.dependence import sampling_units
 from mcd.pipeline.corrections import corrections

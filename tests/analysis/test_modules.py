@@ -7,8 +7,8 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
 import mcd
-from mcd.analysis.modules.associations import association
-from mcd.analysis.network.expression_map import expression_map
+from mcd.analysis.heatmaps import expression_map
+from mcd.analysis.traits import association
 from mcd.data.covariates import basis_for
 from tests.analysis import tables
 from tests.analysis.tables import dataset, equicorrelated, planted_modules

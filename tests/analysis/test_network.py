@@ -6,13 +6,12 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import mcd
-from mcd.analysis.estimate.stability import (
+from mcd.analysis.estimate import (
     bootstrap_stability,
     folds_keeping_copies,
     order_agreement,
 )
-from mcd.analysis.network.edges import arrange, block_strengths, edge_table
-from mcd.analysis.network.layout import MOST_NODES, lay_out
+from mcd.analysis.network import MOST_NODES, arrange, block_strengths, edge_table, lay_out
 from mcd.core.runtime.arrays import off_diagonal
 from mcd.estimators.fitting import FitOptions, fit_method
 from mcd.plots.network import node_sizes, row_height

@@ -5,7 +5,7 @@ from sklearn.decomposition import PCA
 from sklearn.preprocessing import scale
 
 import mcd
-from mcd.analysis.samples.check import check_samples, classes_and_covariates, shares_explained
+from mcd.analysis.samples import check_samples, classes_and_covariates, shares_explained
 from tests.analysis import tables
 from tests.analysis.tables import dataset
 
@@ -36,8 +36,8 @@ def test_many_samples_are_compared_in_parts_with_the_same_flags(monkeypatch):
     rng = np.random.default_rng(0)
     data = dataset(tables.with_outlier_and_twin(tables.factors(rng, 600, 80), rng))
     whole = check_samples(data)
-    monkeypatch.setattr("mcd.analysis.samples.check._MOST_STEPS", 0)
-    monkeypatch.setattr("mcd.analysis.samples.check._LARGEST_PART", 150)
+    monkeypatch.setattr("mcd.analysis.samples._MOST_STEPS", 0)
+    monkeypatch.setattr("mcd.analysis.samples._LARGEST_PART", 150)
     in_parts = check_samples(data)
     assert in_parts.twins == whole.twins == (("s598", "s599"),)
     assert "s0" in in_parts.outliers

@@ -68,7 +68,7 @@ def test_running_out_of_memory_is_not_called_damage(monkeypatch, name):
 
 def test_an_analysis_that_runs_out_of_memory_says_how_much_it_needs(monkeypatch):
     found = analyse(np.random.default_rng(0).normal(size=(20, 5)))
-    monkeypatch.setattr("mcd.analysis.samples.check.center_columns", lambda _: np.empty(10**17))
+    monkeypatch.setattr("mcd.analysis.samples.center_columns", lambda _: np.empty(10**17))
     with pytest.raises(DataError, match=r"this analysis needs about 800,000,00\d"):
         found.samples  # noqa: B018
 

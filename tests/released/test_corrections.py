@@ -58,6 +58,6 @@ def test_tests_that_changed_are_said_to_be_corrected(change, words):
 
 
 def test_so_is_the_check_of_very_many_samples(monkeypatch):
-    monkeypatch.setattr("mcd.analysis.samples.check._MOST_STEPS", 10)
+    monkeypatch.setattr("mcd.analysis.samples._MOST_STEPS", 10)
     with pytest.warns(mcd.EstimateWarning, match="check of samples has been corrected"):
         mcd.load_analysis(VERSION_1.parent / "8919780" / "explore")

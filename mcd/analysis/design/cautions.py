@@ -10,8 +10,8 @@ from mcd.analysis.design import columns as looks
 from mcd.analysis.design.application import apply_design
 from mcd.analysis.design.description import describe_design, describe_inferred, is_paired
 from mcd.analysis.design.suggestion import suggest_design
-from mcd.analysis.modules.associations import has_own_replicates, least_p_value
 from mcd.analysis.pairs.search import FoundPairs
+from mcd.analysis.traits import has_own_replicates, least_p_value
 from mcd.core.additions.linear_model import overlap, residuals, unit_columns
 from mcd.core.runtime.arrays import center_columns
 from mcd.data.adjusting import CONFOUNDED

@@ -17,8 +17,8 @@ from mcd.analysis.modules.scoring import (
     standardized,
 )
 from mcd.analysis.modules.search import search_from_pairs
-from mcd.analysis.modules.traits import module_traits
 from mcd.analysis.pairs.search import FoundPairs
+from mcd.analysis.traits import module_traits
 from mcd.core.runtime.arrays import Progress
 from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.threads import one_blas_thread

@@ -13,7 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
+from mcd.analysis.cautions import Caution
 from mcd.analysis.pairs.intervals import correlations_with_intervals
 from mcd.analysis.pairs.rank_null import BINS, BLOCK, RankScores, bin_of, p_values
 from mcd.core.runtime.arrays import Floats, Integers, Progress
@@ -21,6 +23,8 @@ from mcd.core.runtime.cluster import Item, Result, run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
+from mcd.data.gene_lists import without_repeat_mark
+from mcd.data.validation import list_names
 from mcd.errors import DataError
 
 DEFAULT_FDR = 0.05
@@ -29,6 +33,9 @@ MOST_PAIRS = 1_000_000
 _SHUFFLES_A_PAIR, _MOST_BLOCKS_FOR_THAT = 400, 16
 _MANY_CELLS = 2000
 _KEPT = np.dtype([("row", "i4"), ("column", "i4"), ("tested", "f4"), ("q", "f8")])
+_VARIABLES_FOR_NOISE = 500
+_STRONGEST = 100
+_COPY = 0.995
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,3 +216,96 @@ def pair_table(
     )
     order = np.lexsort((-np.abs(sample), -table["rank_correlation"].abs(), q))
     return table.iloc[order].reset_index(drop=True)
+
+
+@one_blas_thread()
+def find_partners(
+    data: Dataset, name: str, fdr: float = DEFAULT_FDR, seed: int = 0
+) -> pd.DataFrame:
+    """Test one variable against every other, as `find_pairs` does, with q over these tests alone.
+
+    Parameters
+    ----------
+    data : Dataset
+        Every variable to test against, with its design.
+    name : str
+        One of `data.names`.
+    fdr : float
+        The largest q to list; 1 lists every variable.
+    seed : int
+        Fixes the shuffles.
+
+    Returns
+    -------
+    DataFrame
+        With the columns of `pairs`, best supported first. `source` is always `name`.
+    """
+    if name not in data.values.columns or len(data.names) < 2:
+        raise DataError(f"Partners need '{name}' and another variable among those prepared.")
+    ranks, place = RankScores.of(data), np.array([data.names.index(name)])
+    every, strata = np.arange(len(data.names)), ranks.strata()
+    bins, p = bin_of(ranks.correlations(place, every)[0]), np.ones(len(every))
+    some = every[:: len(every) // _VARIABLES_FOR_NOISE + 1]
+    typical = bin_of(ranks.correlations(some, some))[np.triu_indices(len(some), k=1)]
+    noise = ranks.shared_noise(np.bincount(typical, minlength=BINS))
+    is_untied = place[0] in strata.get(0, ())
+    for level, members in strata.items():
+        by_chance = ranks.by_chance(place, members, generator(seed, Stream.PAIRS, level))
+        chances = p_values(by_chance, ranks.nominal_freedom, is_untied and level == 0, noise)
+        p[members] = chances[bins[members]]
+    others = np.delete(every, place)
+    q = stats.false_discovery_control(p[others])
+    found = others[q <= fdr]
+    ends = place.repeat(len(found)), found
+    return pair_table(data, *ends, ranks.rank_correlations(*ends), q[q <= fdr])
+
+
+def pair_cautions(found: FoundPairs, data: Dataset) -> Iterator[Caution]:
+    if not found.n_found:
+        yield Caution(_nothing_found(found, data))
+
+
+def cut_list_cautions(found: FoundPairs, can_list_all: bool) -> Iterator[Caution]:
+    """Say if only the strongest of the pairs found are listed."""
+    if (kept := len(found.table)) < found.n_found:
+        text = f"Of the {found.n_found:,} pairs found, only the {kept:,} strongest are kept."
+        if can_list_all:
+            text += " The command lists them all with --all-pairs, and Python with all_pairs=True."
+        yield Caution(text)
+
+
+def copy_cautions(found: FoundPairs, symbols: pd.Series) -> Iterator[Caution]:
+    """Warn if leading pairs are rows of one gene; `symbols` has each variable's symbol or id."""
+    top = found.table.head(_STRONGEST)
+    if top.empty:
+        return
+    source, target = (
+        top[end].map(symbols).map(without_repeat_mark) for end in ("source", "target")
+    )
+    copies = top[(source == target) | (top["sample_correlation"] > _COPY)]
+    if len(copies):
+        example = f"'{copies['source'].iloc[0]}' and '{copies['target'].iloc[0]}'"
+        text = (
+            f"Of the first {len(top)} pairs, {len(copies)} may be one thing measured twice, having "
+            f"the same name or all but the same values, such as {example}."
+        )
+        if len(shared := source[source == target].unique()):
+            text += f" Several rows stand for {list_names(shared)}."
+        yield Caution(text)
+
+
+def _nothing_found(found: FoundPairs, data: Dataset) -> str:
+    samples, more = f"{len(data.values):,} samples", "More samples"
+    if data.subject_codes is not None:
+        samples, more = f"{samples} of {data.subject_codes.max() + 1:,} subjects", "More subjects"
+    among = f"With {samples} and {found.n_tested:,} pairs to test"
+    reach = (
+        "not even a perfect correlation could be detected on its own"
+        if found.detectable is None
+        else f"a lone correlation must reach about {found.detectable:.2f} to be detected"
+    )
+    return (
+        f"No pair was found at a false discovery rate of {100 * found.fdr:g}%, which does not "
+        f"show that there is none. {among}, {reach}. {more}, or fewer variables chosen "
+        "beforehand, would lower that bar."
+    )

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from mcd.analysis.network.edges import arrange
+from mcd.analysis.network import arrange
 from mcd.core.admm import DEFAULT_TAU
 from mcd.core.runtime.arrays import Floats, Progress, count_nonzero_pairs, to_correlation
 from mcd.core.runtime.seeds import Stream, generator

@@ -11,12 +11,12 @@ from mcd.analysis.design.cautions import (
     unrecorded_design_cautions,
 )
 from mcd.analysis.design.drivers import driver_cautions
-from mcd.analysis.differences.comparison import class_cautions
-from mcd.analysis.estimate.cautions import estimate_cautions, missing_estimate_cautions
+from mcd.analysis.differences import class_cautions
+from mcd.analysis.estimate import estimate_cautions, missing_estimate_cautions
 from mcd.analysis.modules.cautions import module_cautions
-from mcd.analysis.pairs.cautions import copy_cautions, cut_list_cautions, pair_cautions
+from mcd.analysis.pairs.search import copy_cautions, cut_list_cautions, pair_cautions
 from mcd.analysis.preparation import outlying_value_cautions, preparation_cautions
-from mcd.analysis.samples.cautions import sample_cautions
+from mcd.analysis.samples import sample_cautions
 from mcd.pipeline.pipeline import Pipeline, Stage, has_tests
 from mcd.pipeline.stages.estimate import ESTIMATE
 from mcd.pipeline.stages.modules import MODULES

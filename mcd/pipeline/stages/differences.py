@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mcd.analysis.differences.comparison import find_differences
+from mcd.analysis.differences import find_differences
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, has_tests
 from mcd.pipeline.stages.modules import MODULES
 from mcd.pipeline.stages.study import DATA

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from mcd.analysis.estimate.description import describe_estimate, estimate_headline
-from mcd.analysis.estimate.stability import (
+from mcd.analysis.estimate import (
     ORDERS_PER_RESAMPLE,
     SignCounts,
     bootstrap_stability,
+    describe_estimate,
+    estimate_headline,
     order_agreement,
 )
 from mcd.core.runtime.arrays import Progress

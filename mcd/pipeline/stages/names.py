@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from mcd.analysis.modules.description import Modules
-from mcd.analysis.modules.enrichment import Enrichment, find_enrichment
-from mcd.analysis.modules.naming import fold_sets, name_groups
+from mcd.analysis.modules.enrichment import Enrichment, find_enrichment, fold_sets, name_groups
 from mcd.analysis.modules.submodules import Submodules
 from mcd.data.dataset import Dataset
 from mcd.genes.sets import GeneSets

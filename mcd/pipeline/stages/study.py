@@ -7,7 +7,7 @@ import pandas as pd
 
 from mcd.analysis.design import Design, apply_design, describe_design
 from mcd.analysis.nouns import choose_noun, with_labels, with_noun
-from mcd.analysis.samples.check import SampleCheck, check_samples, classes_and_covariates
+from mcd.analysis.samples import SampleCheck, check_samples, classes_and_covariates
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe, after_screening, before_screening
 from mcd.data.selection import expressed_genes

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcd.analysis.modules.traits import gene_traits
-from mcd.analysis.samples.check import classes_and_covariates
+from mcd.analysis.samples import classes_and_covariates
+from mcd.analysis.traits import gene_traits
 from mcd.data.covariates import is_grouping
 from mcd.data.design import Design
 from mcd.data.validation import list_names

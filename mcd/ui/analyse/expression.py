@@ -4,7 +4,7 @@ import html
 
 import streamlit as st
 
-from mcd.analysis.network.expression_map import ExpressionMap
+from mcd.analysis.heatmaps import ExpressionMap
 from mcd.plots.expression import COLOURS, LIMIT, tracks_of
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mcd.analysis.network.edges import block_strengths
+from mcd.analysis.network import block_strengths
 from mcd.api.analysis import Analysis
 from mcd.core.runtime.arrays import to_correlation
 from mcd.data.preparation import PAPER_RECIPE

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from mcd.analysis.estimate import classification as lda
+from mcd.analysis import classification as lda
 from mcd.api.analysis import Analysis
 from mcd.data.preparation import clean
 from mcd.estimators.fitting import Failure, FitOptions

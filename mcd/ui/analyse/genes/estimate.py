@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mcd.analysis.network.edges import ORDERINGS
+from mcd.analysis.network import ORDERINGS
 from mcd.reports import charts
 from mcd.reports.view import View
 from mcd.reports.wording import heatmap_caption, network_caption, white_means

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mcd.analysis.network.edges import ZERO_MEANING
+from mcd.analysis.network import ZERO_MEANING
 from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import checked_cautions
 from mcd.pipeline.pipeline import with_choices

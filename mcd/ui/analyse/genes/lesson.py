@@ -1,7 +1,7 @@
 import numpy as np
 
-from mcd.analysis.estimate.classification import lda_predict
-from mcd.analysis.network.edges import block_strengths, edge_table
+from mcd.analysis.classification import lda_predict
+from mcd.analysis.network import block_strengths, edge_table
 from mcd.core.runtime.arrays import count_nonzero_pairs, off_diagonal, to_correlation
 from mcd.ui.framework.lesson import Experiment, Lesson
 from mcd.ui.shared.data_source import current_data

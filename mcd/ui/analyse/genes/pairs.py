@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from mcd.analysis.estimate.stability import ORDERS_PER_RESAMPLE
+from mcd.analysis.estimate import ORDERS_PER_RESAMPLE
 from mcd.errors import DataError
 from mcd.estimators.timing import describe_duration
 from mcd.pipeline.pipeline import key_of, with_choices

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from mcd.analysis.network.edges import ORDERINGS
+from mcd.analysis.network import ORDERINGS
 from mcd.analysis.pairs.search import DEFAULT_FDR
 from mcd.api.analysis import Analysis
 from mcd.data.dataset import Dataset

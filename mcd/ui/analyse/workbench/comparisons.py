@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from mcd.analysis.differences.comparison import class_cautions
+from mcd.analysis.differences import class_cautions
 from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import findings_of_stage, reworded
 from mcd.pipeline.stages import DIFFERENCES, REPLICATION

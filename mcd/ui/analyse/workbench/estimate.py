@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from mcd.analysis.estimate.description import estimate_headline
+from mcd.analysis.estimate import estimate_headline
 from mcd.api.analysis import Analysis
 from mcd.pipeline.stages.checks import ESTIMATE_CHECK
 from mcd.reports import charts

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mcd.analysis.samples.check import classes_and_covariates
+from mcd.analysis.samples import classes_and_covariates
 from mcd.api.analysis import Analysis
 from mcd.pipeline.stages import SAMPLES
 from mcd.pipeline.stages.study import samples_verdict

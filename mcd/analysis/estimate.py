@@ -1,11 +1,12 @@
 """How each pair of the order-averaged estimate varies across orders, and across resamples."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from mcd.analysis.cautions import Caution
 from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each
 from mcd.core.penalty_path import solve_at
 from mcd.core.runtime.arrays import (
@@ -23,12 +24,17 @@ from mcd.data.dataset import Dataset
 from mcd.data.screening import center_within_classes
 from mcd.errors import DataError
 from mcd.estimators.base import draw_seed, shuffled_folds
-from mcd.estimators.fitting import Fit
+from mcd.estimators.fitting import Fit, FitOptions, shortfall_of
 from mcd.estimators.methods import METHODS
 
 ORDERS_PER_RESAMPLE = 10
 _LEAST_SAMPLES = 10
 _SUBSTREAM = 2  # keeps resamples apart from the splits that tune and classify
+PAPER = "Kang and Deng (2021, Canadian Journal of Statistics, doi:10.1002/cjs.11564)"
+_PAPER_REMEDY = (
+    "For real data, use the recommended estimate: add --rescale --penalty cv to mcd fit, run mcd "
+    "analyse, or choose Recommended in the app."
+)
 
 
 @dataclass(frozen=True)
@@ -145,3 +151,89 @@ def _count_signs(
         if progress:
             progress(done, total)
     return SignCounts(positive, negative, total)
+
+
+def estimate_headline(fit: Fit) -> str:
+    p = len(fit.covariance)
+    return f"{fit.nonzero_pairs:,} of {p * (p - 1) // 2:,} pairs are non-zero."
+
+
+def describe_estimate(
+    fit: Fit, data: Dataset, options: FitOptions, value_by_hand: float | None
+) -> Iterator[str]:
+    """Yield the sentences that say how the estimate was made."""
+    (n, p), method, is_tuned = data.values.shape, METHODS[fit.method], value_by_hand is None
+    divisor = "n − 1" if method.unbiased_variances else "n"
+    if method.has_variants and options.rescale:
+        divisor = f"{data.degrees_of_freedom}, the degrees of freedom"
+    how = _order_averaged(fit, options, is_tuned) if method.has_variants else _rival(fit, is_tuned)
+    yield f"The covariance matrix of {p:,} variables was estimated from {n:,} samples {how}"
+    yield estimate_headline(fit)
+    yield (
+        f"Variances have divisor {divisor}, and correlations are the estimate scaled to a unit "
+        "diagonal."
+    )
+
+
+def _order_averaged(fit: Fit, options: FitOptions, is_tuned: bool) -> str:
+    rules = {"bic": "chosen by BIC", "cv": "chosen by cross-validation, which is not in the paper"}
+    rule = rules[options.penalty_rule] if is_tuned else "set by hand"
+    text = (
+        f"by the order-averaged modified Cholesky decomposition of {PAPER}. In each of "
+        f"{len(fit.ensemble.orders_)} orders, every variable was regressed by lasso on the "
+        "residuals of those before it, with the penalty chosen by 5-fold cross-validation. The "
+        "average of these estimates was made sparse and positive definite with penalty "
+        f"λ = {fit.value:.4g}, {rule}."
+    )
+    if options.orders is not None:
+        text += " The orders were given, and not drawn at random as in the paper."
+    elif options.groups is not None:
+        text += f" Unlike the paper's, the orders kept {len(options.groups)} groups in sequence."
+    if options.rescale:
+        text += (
+            " Unlike the paper's, the average was first scaled to a correlation matrix, and the "
+            "sample variances were put back at the end."
+        )
+    elif options.standardize:
+        text += " Variables were standardised for the fit, and the estimate was scaled back."
+    if options.refit:
+        text += " The non-zero entries were then refitted, a step that is not in the paper."
+    return text
+
+
+def _rival(fit: Fit, is_tuned: bool) -> str:
+    method = METHODS[fit.method]
+    text = f"by the method “{method.label}” of {method.citation}. {method.explanation}"
+    if method.reconstruction:
+        text += " It was reconstructed from the published description."
+    if fit.value is not None:
+        how = "tuned on the data" if is_tuned else "set by hand"
+        text += f" Its {method.parameter} was {fit.value:.4g}, {how}."
+    return text
+
+
+def estimate_cautions(fit: Fit, data: Dataset, value_by_hand: float | None) -> Iterator[Caution]:
+    """Say if the solver warned, the estimate is empty or shrunken, or its tuning hit a limit."""
+    yield from map(Caution, fit.warnings)
+    shortfall, curve = shortfall_of(fit, data), fit.estimator.tuning_
+    if getattr(fit.estimator, "rescale", False):
+        if shortfall and fit.nonzero_pairs:
+            shortfall += " Quote a pair's sample correlation and its interval instead."
+        if shortfall:
+            yield Caution(shortfall)
+        return
+    if shortfall:
+        yield Caution(f"{shortfall} {_PAPER_REMEDY}")
+    if curve is not None and value_by_hand is None:
+        yield from map(Caution, curve.notes)
+        if curve.on_edge:
+            yield Caution(f"The tuned {curve.parameter} is at the edge of the values tried.")
+
+
+def missing_estimate_cautions(data: Dataset) -> Iterator[Caution]:
+    yield Caution(
+        f"The covariance of these {len(data.names):,} variables is slow to estimate, and is "
+        "left out unless it is asked for. The pairs do not depend on it.",
+        "Ask for it",
+        {"estimate": True},
+    )

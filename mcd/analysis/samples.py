@@ -1,5 +1,6 @@
 """A look at the samples before their variables: principal components, outliers and near twins."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,12 +11,15 @@ from sklearn.neighbors import NearestNeighbors
 from sklearn.utils import gen_batches
 from sklearn.utils.extmath import randomized_svd
 
+from mcd.analysis.cautions import Caution
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Floats, Integers, center_columns
 from mcd.data.covariates import as_groups, basis_for
 from mcd.data.dataset import Dataset
+from mcd.data.preparation import Recipe
 from mcd.data.robust import robust_spread
 from mcd.data.screening import rank_descending
+from mcd.data.validation import list_names
 
 MOST_VARIABLES = 2000
 N_COMPONENTS = 4
@@ -223,3 +227,28 @@ def _stands_out(ratios: Floats, distances: Floats, score: float) -> np.ndarray:
 def is_checked_in_parts(n: int, p: int) -> bool:
     """Whether there are too many samples to compare each with every other."""
     return n * n * min(p, MOST_VARIABLES) > _MOST_STEPS
+
+
+def sample_cautions(check: SampleCheck, recipe: Recipe, data: Dataset) -> Iterator[Caution]:
+    """Name the outliers, and the near twins that the tests do not know as one subject."""
+    if outliers := check.outliers:
+        subject = "sample lies" if len(outliers) == 1 else "samples lie"
+        yield Caution(
+            f"{len(outliers):,} {subject} far from the others: {list_names(outliers)}. That can "
+            "make or hide a correlation, though less so on the ranks that are tested.",
+            "Exclude, if faulty",
+            {"exclude": (*recipe.exclude, *outliers)},
+        )
+    twins = check.twins
+    if data.subject_codes is not None:
+        subjects = dict(zip(map(str, data.values.index), data.subject_codes, strict=True))
+        twins = tuple(twin for twin in twins if subjects[twin[0]] != subjects[twin[1]])
+    if twins:
+        listed = "; ".join(f"'{first}' and '{second}'" for first, second in twins[:5])
+        more = f", and {len(twins) - 5:,} more pairs" if len(twins) > 5 else ""
+        yield Caution(
+            f"Some samples are near twins: {listed}{more}. If they are one specimen measured "
+            "twice, it counts double, and the q-values are a little too small.",
+            "Exclude one of each",
+            {"exclude": tuple(dict.fromkeys([*recipe.exclude, *(second for _, second in twins)]))},
+        )

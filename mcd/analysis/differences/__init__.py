@@ -1,1 +1,0 @@
-"""Which pairs and modules have different correlations in different classes."""

@@ -1,1 +1,0 @@
-"""Questions about a covariance estimate: its stability, and how well it classifies."""

@@ -1,1 +1,0 @@
-"""Pairs and modules arranged for drawing: edges, layouts and clustered maps."""

@@ -1,1 +1,0 @@
-"""The samples: their principal components, outliers and near twins."""
