@@ -9,10 +9,9 @@ from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.lesson import TRIED
 from mcd.ui.framework.text import claim
 from mcd.ui.learn.admm import problem as visitor
-from mcd.ui.shared.data_source import announced_data
 from mcd.ui.shared.fit_settings import PENALTY, STANDARDIZE
-from mcd.ui.shared.fits import at_setting, caution_if_misleading
-from mcd.ui.shared.lab import VisitorsLab
+from mcd.ui.shared.fits import VisitorsLab, at_setting, caution_if_misleading
+from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import end_page, enter_page
 
 

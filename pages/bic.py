@@ -3,22 +3,24 @@
 import streamlit as st
 
 from mcd.lesson.chapters import bic
-from mcd.ui.framework import loans
+from mcd.ui.framework import temporary
 from mcd.ui.framework.blocks import draw
 from mcd.ui.framework.cache import confirmed
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import claim
-from mcd.ui.shared.data_source import announced_data
 from mcd.ui.shared.fit_settings import PENALTY, REFIT
-from mcd.ui.shared.fits import cross_validation_curve, penalized_fit, set_grid_index
-from mcd.ui.shared.lab import VisitorsLab
+from mcd.ui.shared.fits import VisitorsLab, cross_validation_curve, penalized_fit, set_grid_index
+from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import end_page, enter_page
 
 
 def offer_to_keep() -> None:
-    is_lent = loans.is_lent("sweep", PENALTY.key)
+    is_temporary = temporary.is_temporary("sweep", PENALTY.key)
     st.button(
-        "Keep this λ on other pages", disabled=not is_lent, on_click=loans.keep, args=("sweep",)
+        "Keep this λ on other pages",
+        disabled=not is_temporary,
+        on_click=temporary.keep,
+        args=("sweep",),
     )
 
 
@@ -35,7 +37,7 @@ def body() -> None:
         view = bic.view(lab, data, fit, held_out)
 
     def move_to(place: int) -> None:
-        with loans.on_loan("sweep"):
+        with temporary.temporarily("sweep"):
             set_grid_index(fit, place)
 
     restate(view.claim)

@@ -9,7 +9,7 @@ from mcd.ui.framework.blocks import draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import claim
 from mcd.ui.learn.cholesky import controls
-from mcd.ui.shared.data_source import announced_data
+from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import end_page, enter_page
 
 

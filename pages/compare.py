@@ -14,11 +14,10 @@ from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import claim, section
 from mcd.ui.learn.compare import scores
 from mcd.ui.learn.compare.ranking import held_out_ranking
-from mcd.ui.shared.data_source import N_VARIABLES, SEED, announced_data, set_number
+from mcd.ui.shared.data_source import N_VARIABLES, SEED, set_number
 from mcd.ui.shared.fit_settings import announce_additions
-from mcd.ui.shared.fits import caution_if_misleading
-from mcd.ui.shared.lab import VisitorsLab
-from mcd.ui.shared.rival_fits import fit_methods
+from mcd.ui.shared.fits import VisitorsLab, caution_if_misleading, fit_methods
+from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import end_page, enter_page
 
 SHUFFLED = settings.flag("shuffle")

@@ -8,7 +8,7 @@ from mcd.ui.framework import settings
 from mcd.ui.framework.blocks import draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import claim
-from mcd.ui.shared.lab import VisitorsLab
+from mcd.ui.shared.fits import VisitorsLab
 from mcd.ui.shell import end_page, enter_page, link_to_analyse
 
 SIZE = settings.choice("repeat_n", SAMPLES, discoveries.SIZES)

@@ -10,7 +10,7 @@ from mcd.ui.analyse.genes.headline import paper_view, recommended_view, say_what
 from mcd.ui.analyse.genes.selection import say_what_the_search_missed, selection_controls
 from mcd.ui.framework.text import PRESENTING, claim, plain
 from mcd.ui.shared import saving
-from mcd.ui.shared.data_source import announced_data
+from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shared.route import is_recommended, view_setting
 from mcd.ui.shell import end_page, enter_page, link_to_analyse
 

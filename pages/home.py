@@ -6,10 +6,10 @@ from mcd.lesson.chapters import home
 from mcd.ui.framework.blocks import draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import claim
-from mcd.ui.shared.data_source import SEED, announced_data, set_number
+from mcd.ui.shared.data_source import SEED, set_number
 from mcd.ui.shared.fit_settings import REFIT, switch_refit
-from mcd.ui.shared.fits import penalized_fit, set_grid_index
-from mcd.ui.shared.lab import VisitorsLab
+from mcd.ui.shared.fits import VisitorsLab, penalized_fit, set_grid_index
+from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import end_page, enter_page, link_to_routes
 
 

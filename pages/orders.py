@@ -7,8 +7,8 @@ from mcd.ui.framework import settings
 from mcd.ui.framework.blocks import draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import claim
-from mcd.ui.shared.data_source import announced_data
-from mcd.ui.shared.order_study import LASSO, order_study
+from mcd.ui.shared.fits import LASSO, order_study
+from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import end_page, enter_page
 
 MOST_SHUFFLES = 500

@@ -7,9 +7,8 @@ from mcd.ui.framework.blocks import draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import claim
 from mcd.ui.learn.recap.download import offer_lesson
-from mcd.ui.shared.data_source import announced_data
-from mcd.ui.shared.fits import penalized_fit
-from mcd.ui.shared.lab import VisitorsLab
+from mcd.ui.shared.fits import VisitorsLab, penalized_fit
+from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import end_page, enter_page, link_to_analyse
 
 enter_page()

@@ -8,7 +8,7 @@ from mcd.ui.analyse.cautions import can_change_recipe, say_if_refused, show_caut
 from mcd.ui.analyse.samples import views
 from mcd.ui.framework.text import claim, section
 from mcd.ui.shared import saving
-from mcd.ui.shared.data_source import announced_data
+from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import end_page, enter_page
 
 enter_page()

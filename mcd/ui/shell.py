@@ -21,8 +21,8 @@ from mcd.ui.shared import route, saving, upload
 from mcd.ui.shared.data_source import SEED, SOURCE, source_controls
 from mcd.ui.shared.first_start import wait_for_kernel
 from mcd.ui.shared.fit_settings import estimator_controls
+from mcd.ui.shared.fits import VisitorsLab
 from mcd.ui.shared.keeping import forget_control, keep_work
-from mcd.ui.shared.lab import VisitorsLab
 
 
 class Page(NamedTuple):

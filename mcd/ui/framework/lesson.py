@@ -8,7 +8,7 @@ from mcd.lesson import exercises
 from mcd.lesson.exercises import Answer
 from mcd.lesson.exercises import Experiment as Experiment
 from mcd.lesson.exercises import Lesson as Lesson
-from mcd.ui.framework import loans, settings
+from mcd.ui.framework import settings, temporary
 from mcd.ui.framework.browser import scroll_to
 from mcd.ui.framework.text import section
 
@@ -39,8 +39,9 @@ def show_outcome(page: str, lesson: Lesson, solve: Callable[[Experiment], Answer
     for number, experiment in enumerate(lesson.experiments, start=1):
         name = f"{page}-{number}"
         if TRIED.value == name and _replaceable() == experiment.link:
-            if not loans.is_lent(TRIED.key, TRIED.key):  # it came in a link, and ends all the same
-                loans.replace(dict.fromkeys([*experiment.link, TRIED.key]))
+            # It came in a link, and ends all the same.
+            if not temporary.is_temporary(TRIED.key, TRIED.key):
+                temporary.replace(dict.fromkeys([*experiment.link, TRIED.key]))
                 _set_up(name, experiment)
             _show_outcome(name, experiment, *solve(experiment))
 
@@ -67,9 +68,9 @@ def _replaceable() -> dict[str, str]:
 
 def _set_up(name: str, experiment: Experiment) -> None:
     st.session_state["tries"] = st.session_state.get("tries", 0) + 1
-    with loans.on_loan(TRIED.key):
-        loans.replace({**dict.fromkeys(_replaceable()), **experiment.link, TRIED.key: name})
+    with temporary.temporarily(TRIED.key):
+        temporary.replace({**dict.fromkeys(_replaceable()), **experiment.link, TRIED.key: name})
 
 
 def _restore() -> None:
-    loans.give_back(TRIED.key)
+    temporary.end(TRIED.key)

@@ -4,16 +4,16 @@ from collections.abc import Collection, Mapping
 
 import streamlit as st
 
-from mcd.ui.framework import loans
+from mcd.ui.framework import temporary
 from mcd.ui.framework.settings import stored
 
-_LOAN = "scene"
+_SCENE = "scene"
 
 
 def enter(
     page: str, scene: Mapping[str, str], together: Collection[str], resets: Collection[str] = ()
 ) -> None:
-    """On arrival at a page, end the last one's loans and open the scene.
+    """On arrival at a page, end the last one's temporary settings and open the scene.
 
     A link that carries settings gets no scene, and the visitor's own choices win over `scene`. The
     keys in `together` count as one choice. If the visitor has not made that choice, the settings
@@ -26,17 +26,17 @@ def enter(
     declined = st.session_state.setdefault("declined", {})
     if previous is None and stored():
         declined[page] = {*scene, *resets}
-    overruled = loans.give_all_back().get(_LOAN, set())
+    overruled = temporary.end_all().get(_SCENE, set())
     declined.setdefault(previous, set()).update(overruled)
     taken = stored().keys() | declined.get(page, set())
     if not taken.isdisjoint(together):
         taken, resets = taken | set(together), ()
-    with loans.on_loan(_LOAN):
-        loans.replace({key: None for key in resets if key not in declined.get(page, ())})
-        loans.replace({key: text for key, text in scene.items() if key not in taken})
+    with temporary.temporarily(_SCENE):
+        temporary.replace({key: None for key in resets if key not in declined.get(page, ())})
+        temporary.replace({key: text for key, text in scene.items() if key not in taken})
     st.session_state["scene_page"] = page
 
 
 def has_set(key: str) -> bool:
     """Whether the setting has its value from the page's scene."""
-    return loans.is_lent(_LOAN, key)
+    return temporary.is_temporary(_SCENE, key)

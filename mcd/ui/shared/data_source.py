@@ -16,7 +16,7 @@ from mcd.pipeline.stages import DATA
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import cached
 from mcd.ui.framework.fragments import redraw
-from mcd.ui.framework.text import PRESENTING, plain
+from mcd.ui.framework.text import plain
 from mcd.ui.shared import upload
 from mcd.ui.shared.custom_matrix import CUSTOM_MATRIX
 from mcd.ui.shared.recipe import RecipeSettings
@@ -144,19 +144,3 @@ def fittable(data: Dataset) -> Dataset:
         return data
     part = cached(("fittable", data.digest), lambda: screen(data, "variance", Recipe().count))
     return part.cautioned(f"This page fits up to {MAX_VARIABLES} variables. {part.steps[-1]}")
-
-
-def announced_data(instead: Dataset | None = None, whole: bool = False) -> Dataset:
-    """Return the data to analyse, under a line that says what they are."""
-    with st.container():
-        data = instead or current_data(whole)
-        n, p = data.values.shape
-        line = f"{plain(data.title)} · {n} samples · {p:,} variable{'s' * (p != 1)}"
-        if data.uncentered is not None:
-            line += " · centred within class"
-        if data.adjusted_for:
-            line += f" · adjusted for {plain(', '.join(data.adjusted_for))}"
-        if data.cautions and not PRESENTING.value:
-            line += f" · ⚠ {plain(' '.join(data.cautions))}"
-        st.caption(line)
-    return data

@@ -1,6 +1,6 @@
-"""The fits that follow from the visitor's settings."""
+"""The lessons' fits, under the visitor's settings and from the shared cache."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,17 +8,35 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from mcd.core.runtime.arrays import Progress
 from mcd.core.tuning import TuningCurve
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Failure, Fit, fit_data, shortfall_of, succeeded, variant_of
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.estimators.timing import describe_duration, seconds_per_order
+from mcd.lesson.lab import Key, Lab, T
+from mcd.studies.orders import OrderStudy, study_orders
 from mcd.ui.framework import settings
-from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed
+from mcd.ui.framework.cache import (
+    THREADS,
+    cached,
+    cached_with_progress,
+    confirmed,
+    is_cached,
+    recall,
+)
 from mcd.ui.framework.text import plain
-from mcd.ui.shared.fit_settings import PENALTY, announce_additions, fit_options, penalty_label
+from mcd.ui.shared.data_source import SEED
+from mcd.ui.shared.fit_settings import (
+    PENALTY,
+    STANDARDIZE,
+    announce_additions,
+    fit_options,
+    penalty_label,
+)
 from mcd.ui.shared.route import recommended_button
 
+LASSO = settings.flag("lasso", True)
 CV_ORDERS = 100
 """Cross-validating λ costs about as much as fitting so many orders."""
 PATIENT_SECONDS = 12
@@ -163,3 +181,82 @@ def caution_if_misleading(fit: Fit, data: Dataset) -> None:
             which = f"**{fit.label}.** " if st.session_state["page"] == "compare" else ""
             st.markdown(f"⚠ {which}{plain(shortfall)}", width="stretch")
             recommended_button("Use the recommended analysis")
+
+
+def hand_setting(method: str) -> settings.Setting[float | None]:
+    if method == PAPER_METHOD:
+        return PENALTY
+    return settings.optional_number(f"set_{method}")
+
+
+def fit_methods(methods: Sequence[str], data: Dataset) -> list[Fit]:
+    """Return the fits that succeed, after saying why any other is absent."""
+    fits = []
+    for method in _agreed(methods, data):
+        label = METHODS[method].label
+        result = tuned_fit(method, data)
+        if isinstance(result, Failure):
+            st.error(plain(f"{label} failed. {result.reason}"))
+            continue
+        fits.append(at_setting(result, data, hand_setting(method)))
+        for warning in fits[-1].warnings[:1]:
+            st.warning(plain(f"{label}: {warning}"))
+    return fits
+
+
+def _agreed(methods: Sequence[str], data: Dataset) -> Sequence[str]:
+    """Hold back the methods that are slow on so many variables, until the visitor asks."""
+    p = len(data.names)
+    slow = {
+        method: key
+        for method in methods
+        if p > METHODS[method].quick_up_to and not is_cached(key := fit_key(method, data))
+    }
+    labels = ", ".join(METHODS[method].label for method in slow)
+    message = f"With {p} variables these can take minutes: {labels}."
+    if not slow or confirmed(("slow methods", data.digest), message, "Fit them too"):
+        return methods
+    return [method for method in methods if method not in slow]
+
+
+def order_study(data: Dataset, count: int, lasso: bool = True) -> OrderStudy:
+    """Return the study of the first `count` orders, continuing the longest shorter one."""
+    seed, standardize = SEED.value, STANDARDIZE.value
+    key = ("orders", data.digest, seed, standardize, lasso)
+    start = next(filter(None, (recall((*key, fewer)) for fewer in range(count, 0, -1))), None)
+    require_consent(data, count - (start.count if start else 0), (*key, count))
+    return cached_with_progress(
+        (*key, count),
+        "Fitting orders",
+        lambda progress: study_orders(
+            data,
+            count,
+            seed,
+            lasso=lasso,
+            standardize=standardize,
+            start=start,
+            n_jobs=THREADS if count > 1 else None,
+            progress=progress,
+        ),
+    )
+
+
+class VisitorsLab(Lab):
+    """Slow work draws a progress bar, or a question, at the current place on the page."""
+
+    def __init__(self) -> None:
+        super().__init__(SEED.value)
+
+    def remember(self, key: Key, label: str, compute: Callable[[Progress | None], T]) -> T:
+        known = recall(key)
+        return cached_with_progress(key, label, compute) if known is None else known
+
+    def key(self, data: Dataset, method: str = PAPER_METHOD, **changes: Any) -> Key:
+        return fit_key(method, data, **changes)
+
+    def fit(self, data: Dataset, method: str = PAPER_METHOD, **changes: Any) -> Fit:
+        known = recall(self.key(data, method, **changes))
+        return succeeded(known or tuned_fit(method, data, **changes))
+
+    def orders(self, data: Dataset, count: int, lasso: bool = True) -> OrderStudy:
+        return order_study(data, count, lasso)

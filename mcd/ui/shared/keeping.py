@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from mcd.ui.framework import cache, settings, vault
+from mcd.ui.framework import cache, settings, upload_store
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import upload
 from mcd.ui.shared.data_source import SOURCE
@@ -21,20 +21,20 @@ class _Work(NamedTuple):
 
 def keep_work(opens_on_upload: bool) -> None:
     """Call it before any setting is read. `opens_on_upload` is for a bare address."""
-    if isinstance(earlier := vault.recover(), _Work):
+    if isinstance(earlier := upload_store.recover(), _Work):
         if opens_on_upload and earlier.is_chosen and not settings.stored():
             SOURCE.set("upload")
         st.session_state.update(earlier.files, kept=earlier)
         settings.stored().update(earlier.choices)
-    if vault.was_emptied():  # in another tab
+    if upload_store.was_emptied():  # in another tab
         forget()
     files = {key: st.session_state.get(key) for key in _KEPT}
     if not any(files.values()):
         return
     work = _Work(files, upload.own_choices(), SOURCE.value == "upload")
     # A tab in which nothing has changed must not overwrite another's work.
-    if work[:2] != st.session_state.get("kept", ())[:2] or not vault.renew():
-        vault.store(work, upload.bytes_held())
+    if work[:2] != st.session_state.get("kept", ())[:2] or not upload_store.renew():
+        upload_store.store(work, upload.bytes_held())
         st.session_state["kept"] = work
 
 
@@ -44,7 +44,7 @@ def forget() -> None:
     for key in (*_KEPT, *_DERIVED):
         st.session_state.pop(key, None)
     settings.forget(settings.UPLOAD_PREFIX)
-    vault.empty()
+    upload_store.empty()
 
 
 def forget_control() -> None:
@@ -53,6 +53,6 @@ def forget_control() -> None:
             "Forget my upload",
             on_click=forget,
             help=f"{plain(file.name)} stays in the server's memory, for this browser only, until "
-            f"{vault.HOURS_KEPT} hours after you last use it.",
+            f"{upload_store.HOURS_KEPT} hours after you last use it.",
         )
-    vault.hand_key_to_browser()
+    upload_store.hand_key_to_browser()

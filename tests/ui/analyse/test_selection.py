@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mcd.ui.framework import cache, vault
+from mcd.ui.framework import cache, upload_store
 from tests.analysis import tables
 from tests.browser import navigate, settle, visit
 from tests.pages import click, figures, open_page, rerun, words
@@ -83,17 +83,17 @@ def test_wide_data_get_modules_and_the_papers_pages_a_part_of_them():
 def test_forgetting_leaves_nothing_in_memory():
     cache._results.clear()
     app = go(uploaded(TSV.replace("g1\t", "secret\t")), "genes")
-    key = app.session_state["vault_key"]
-    assert vault._entries[key].size > 1000
+    key = app.session_state["upload_key"]
+    assert upload_store._entries[key].size > 1000
     click(app, "Forget my upload")
-    assert vault._entries[key].content is None
+    assert upload_store._entries[key].content is None
     assert not any("secret" in repr(result) for result in cache._results.values())
 
 
 def test_what_is_kept_expires():
-    key = uploaded(TSV).session_state["vault_key"]
-    vault._entries.expire(vault._entries.timer() + 3600 * vault.HOURS_KEPT + 1)
-    assert key not in vault._entries
+    key = uploaded(TSV).session_state["upload_key"]
+    upload_store._entries.expire(upload_store._entries.timer() + 3600 * upload_store.HOURS_KEPT + 1)
+    assert key not in upload_store._entries
 
 
 def click_at(page, element, across=0.5, down=0.5):

@@ -15,8 +15,8 @@ from mcd.plots.heatmaps import MAGNITUDE
 from mcd.ui.framework import settings
 from mcd.ui.framework.text import aside
 from mcd.ui.shared.data_source import prepared
+from mcd.ui.shared.fits import fit_methods
 from mcd.ui.shared.heatmap_tiles import Tile, colour_key, tiles
-from mcd.ui.shared.rival_fits import fit_methods
 
 _IN_THE_PAPER = [name for name, method in METHODS.items() if method.abbreviation]
 CHOSEN = settings.choices("genes_blocks", _IN_THE_PAPER, METHODS)

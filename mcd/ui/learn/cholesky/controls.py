@@ -14,8 +14,7 @@ from mcd.ui.framework import settings
 from mcd.ui.framework.cache import cached
 from mcd.ui.shared.data_source import SEED
 from mcd.ui.shared.fit_settings import STANDARDIZE
-from mcd.ui.shared.fits import require_consent
-from mcd.ui.shared.order_study import LASSO
+from mcd.ui.shared.fits import LASSO, require_consent
 
 _CASES = {"hand": BY_HAND, "data": ON_DATA}
 CASE = settings.choice("case", "hand", _CASES)

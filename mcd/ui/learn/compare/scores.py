@@ -15,8 +15,7 @@ from mcd.plots.tuning import tuning_figure
 from mcd.ui.framework import settings
 from mcd.ui.framework.chart import chart
 from mcd.ui.framework.text import plain
-from mcd.ui.shared.fits import parameter_slider
-from mcd.ui.shared.rival_fits import hand_setting
+from mcd.ui.shared.fits import hand_setting, parameter_slider
 
 CHOSEN = settings.choices("methods", FIRST_METHODS, METHODS)
 DETAILED = settings.choice("method", PAPER_METHOD, METHODS)

@@ -16,7 +16,7 @@ from mcd.ui.framework.browser import component
 HOURS_KEPT = 2
 _MOST_BYTES, _LEAST_BYTES = 500 * 2**20, 2**16
 _SWEEP_SECONDS = 60
-_COOKIE = "mcd_keepsake"
+_COOKIE = "mcd_upload"
 _SCRIPT = """
 export default function ({ data: { name, key } }) {
   const secure = location.protocol === "https:" ? "; Secure" : "";
@@ -43,20 +43,20 @@ _sweeper: threading.Thread | None = None
 
 def recover() -> object:
     """On a session's first run, return what its browser left here, if anything."""
-    if "vault_key" in st.session_state:
+    if "upload_key" in st.session_state:
         return None
     key = st.context.cookies.get(_COOKIE)
     with _lock:
         entry = _entries.get(key) if isinstance(key, str) else None
     content = entry.content if entry else None
-    st.session_state["vault_key"] = None if content is None else key
+    st.session_state["upload_key"] = None if content is None else key
     return content
 
 
 def store(content: object, size: int) -> None:
-    """When the vault is full, what was used longest ago makes room."""
+    """When the store is full, what was used longest ago makes room."""
     global _sweeper
-    key = st.session_state["vault_key"] = st.session_state["vault_key"] or secrets.token_urlsafe()
+    key = st.session_state["upload_key"] = st.session_state["upload_key"] or secrets.token_urlsafe()
     with _lock:
         if size <= _MOST_BYTES:
             _entries[key] = _Entry(content, size)
@@ -68,27 +68,27 @@ def store(content: object, size: int) -> None:
 def renew() -> bool:
     """Restart the clock, and say whether anything is still kept."""
     with _lock:
-        if entry := _entries.get(key := st.session_state["vault_key"]):
+        if entry := _entries.get(key := st.session_state["upload_key"]):
             _entries[key] = entry
     return entry is not None
 
 
 def was_emptied() -> bool:
     with _lock:
-        entry = _entries.get(st.session_state["vault_key"])
+        entry = _entries.get(st.session_state["upload_key"])
     return entry is not None and entry.content is None
 
 
 def empty() -> None:
-    if st.session_state["vault_key"]:
+    if st.session_state["upload_key"]:
         store(None, 0)
-    st.session_state["vault_key"] = ""
+    st.session_state["upload_key"] = ""
 
 
 def hand_key_to_browser() -> None:
     # None is a session with nothing to say: another tab may have set the cookie since.
-    if (key := st.session_state["vault_key"]) is not None:
-        component("mcd_vault", js=_SCRIPT)(key="vault", data={"name": _COOKIE, "key": key})
+    if (key := st.session_state["upload_key"]) is not None:
+        component("mcd_cookie", js=_SCRIPT)(key="cookie", data={"name": _COOKIE, "key": key})
 
 
 def _sweep() -> None:

@@ -1,0 +1,62 @@
+"""Settings that last only while the visitor stays on a page: a scene, an experiment, a sweep.
+
+They are stored like any other choice, so the address always says what is on the screen. When they
+end, each setting goes back to what it was, unless the visitor has changed it since.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+import streamlit as st
+
+from mcd.ui.framework.settings import stored
+
+Changes = dict[str, tuple[str | None, str | None]]
+"""For each key, the visitor's own text and the temporary one; None is the default."""
+
+
+@contextmanager
+def temporarily(name: str) -> Iterator[None]:
+    """Make what the block changes temporary. Under a name in use, it adds to those changes."""
+    before = dict(stored())
+    yield
+    changes = _changes().setdefault(name, {})
+    for key in before.keys() | stored().keys():
+        if (own := before.get(key)) != (new := stored().get(key)):
+            is_extended = key in changes and changes[key][1] == own
+            changes[key] = (changes[key][0] if is_extended else own, new)
+
+
+def is_temporary(name: str, key: str) -> bool:
+    """Whether the setting has another value than its own because of the named changes."""
+    own, new = _changes().get(name, {}).get(key, (None, None))
+    return own != new == stored().get(key)
+
+
+def keep(name: str) -> None:
+    """Make the named changes the visitor's own."""
+    _changes().pop(name, None)
+
+
+def end(name: str) -> set[str]:
+    """Take back the named changes. Return the keys that the visitor has set since, which stay."""
+    changes = _changes().pop(name, {})
+    changed = {key for key, (_, new) in changes.items() if stored().get(key) != new}
+    replace({key: own for key, (own, _) in changes.items() if key not in changed})
+    return changed
+
+
+def end_all() -> dict[str, set[str]]:
+    return {name: end(name) for name in reversed(list(_changes()))}
+
+
+def replace(texts: Mapping[str, str | None]) -> None:
+    for key, text in texts.items():
+        if text is None:
+            stored().pop(key, None)
+        else:
+            stored()[key] = text
+
+
+def _changes() -> dict[str, Changes]:
+    return st.session_state.setdefault("temporary", {})
