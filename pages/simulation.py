@@ -6,7 +6,7 @@ import streamlit as st
 
 from mcd.core.losses import LOSS_MEANINGS
 from mcd.lesson.chapters import simulation
-from mcd.studies.simulation.shipped import shipped_results
+from mcd.studies.simulation.store import shipped_results
 from mcd.ui.framework import settings
 from mcd.ui.framework.blocks import draw
 from mcd.ui.framework.fragments import redraws_alone

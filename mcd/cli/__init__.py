@@ -7,7 +7,7 @@ from collections.abc import Container, Sequence
 from importlib import import_module
 
 from mcd import __version__
-from mcd.cli.termination import INTERRUPTED, Interruption
+from mcd.cli.termination import INTERRUPTED, termination_as_interrupt
 from mcd.errors import DataError
 
 # At Python's 700, a tenth of a run goes on searching the imported libraries for garbage.
@@ -45,37 +45,27 @@ def build_parser(wanted: Container[str] = _COMMANDS) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. Without `argv` it is the program itself, and takes over Ctrl-C."""
+    """Run a command, and return its exit status. Without `argv` it is the program itself."""
     words = list(sys.argv[1:] if argv is None else argv)
     wanted = [word for word in words if word in _COMMANDS][:1]
     name = " ".join(["mcd", *wanted])
-    interruption, is_program = Interruption(f"{name}: interrupted"), argv is None
-    if is_program:
-        interruption.exit_at_once()
+    if argv is None:
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    parser = build_parser(wanted)
-    arguments, unknown = parser.parse_known_args(words)
-    if unknown and arguments.command != "app":
-        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
-    arguments.streamlit_options = unknown
     try:
-        try:
-            if is_program:
-                interruption.raise_in_work()
+        with termination_as_interrupt():
+            parser = build_parser(wanted)
+            arguments, unknown = parser.parse_known_args(words)
+            if unknown and arguments.command != "app":
+                parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+            arguments.streamlit_options = unknown
             return int(arguments.run(arguments))
-        finally:
-            if is_program:
-                interruption.exit_at_once()
-    except (KeyboardInterrupt, Exception) as error:
-        # A library may turn the interruption into another error, as an import does.
-        if isinstance(error, KeyboardInterrupt) or interruption.happened:
-            print(interruption.message, file=sys.stderr)
-            return INTERRUPTED
-        if isinstance(error, MemoryError) and not isinstance(error, DataError):
-            needed = str(error) or "There is too little memory"
-            print(f"{name}: {needed}. Keep fewer variables, with --count.", file=sys.stderr)
-            return 2
-        if not isinstance(error, DataError | OSError):
-            raise
+    except KeyboardInterrupt:
+        print(f"{name}: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except (DataError, OSError) as error:
         print(f"{name}: {error}", file=sys.stderr)
+        return 2
+    except MemoryError as error:
+        needed = str(error) or "There is too little memory"
+        print(f"{name}: {needed}. Keep fewer variables, with --count.", file=sys.stderr)
         return 2

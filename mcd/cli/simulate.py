@@ -1,6 +1,7 @@
 """`mcd simulate`: the paper's simulation study, or one of your own."""
 
 import argparse
+import signal
 import sys
 from contextlib import closing
 from dataclasses import fields
@@ -9,15 +10,13 @@ from pathlib import Path
 from tqdm import tqdm
 
 from mcd.cli.flags import user_path
-from mcd.cli.termination import ctrl_c_ignored, termination_as_interrupt
 from mcd.core.runtime.cluster import use_scheduler
 from mcd.core.runtime.compilation import compile_with_notice
 from mcd.data.models import MODELS
 from mcd.errors import DataError
 from mcd.estimators.methods import METHODS
 from mcd.studies.simulation import store, tables
-from mcd.studies.simulation.contenders import CONTENDERS, FIRST_RELEASED
-from mcd.studies.simulation.design import Design
+from mcd.studies.simulation.design import CONTENDERS, FIRST_RELEASED, Design
 from mcd.studies.simulation.replicates import run_tasks
 from mcd.studies.simulation.results import Results
 
@@ -58,10 +57,9 @@ def run(arguments: argparse.Namespace) -> int:
     with use_scheduler(arguments.scheduler):
         folder = store.RunFolder(arguments.out, design)
         try:
-            with termination_as_interrupt():
-                if arguments.scheduler is None:
-                    _compile_first(design)
-                _complete(folder, design, arguments.jobs)
+            if arguments.scheduler is None:
+                _compile_first(design)
+            _complete(folder, design, arguments.jobs)
         except KeyboardInterrupt:
             _write_tables(folder, design)
             _say(f"The finished fits are kept in {folder.path}. Run the same command to go on.")
@@ -101,8 +99,13 @@ def _complete(folder: store.RunFolder, design: Design, n_jobs: int | None) -> No
     pending = (task for task in design.tasks() if task not in folder.outcomes)
     # `disable=None` draws the bar on a terminal only.
     progress = tqdm(total=design.size, initial=done, unit="fit", smoothing=0, disable=None)
-    with ctrl_c_ignored():  # this process stops the workers
+    # A terminal sends Ctrl-C to the workers too, and each would print a traceback. Those that
+    # start while it is ignored go on ignoring it, and this process stops them.
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
         outcomes = run_tasks(pending, design, n_jobs)
+    finally:
+        signal.signal(signal.SIGINT, handler)
     with progress, closing(outcomes):
         for task, outcome in outcomes:
             folder.record(task, outcome)

@@ -10,10 +10,8 @@ from mcd.api.intake import EXAMPLES
 from mcd.api.progress import run_with_bar
 from mcd.cli.console import say
 from mcd.cli.flags import as_flags, given, user_path
-from mcd.cli.termination import termination_as_interrupt
-from mcd.core.runtime.checks import check_integer
+from mcd.core.runtime.checks import check_integer, check_memory, matrices_for_ensemble
 from mcd.core.runtime.cluster import use_scheduler
-from mcd.core.runtime.memory import check_memory, matrices_for_ensemble
 from mcd.errors import DataError
 from mcd.pipeline.pipeline import Finding, Scope, with_choices
 from mcd.pipeline.saved import SAVED_NAME
@@ -34,7 +32,6 @@ def add_file_and_folder(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="do the heavy work on this Dask cluster")
 
 
-@termination_as_interrupt()
 def start(arguments: argparse.Namespace, scope: Scope, names: Collection[str]) -> Analysis:
     """Check that files of these names can be written, then read the table."""
     check_folder(arguments.out, names, arguments.force)
@@ -57,7 +54,6 @@ def start(arguments: argparse.Namespace, scope: Scope, names: Collection[str]) -
     return with_choices(analysis, n_jobs=arguments.jobs, runner=run_with_bar)
 
 
-@termination_as_interrupt()
 def finish(arguments: argparse.Namespace, analysis: Analysis) -> int:
     """Run the analysis, write its files, and print its summary."""
     say(summary.as_text(summary.describe_preparation(analysis, as_flags)))

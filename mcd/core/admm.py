@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from mcd.core.runtime.arrays import Floats, Integers, cholesky_or_none, soft_threshold
 from mcd.core.runtime.checks import as_square_matrix, check_flag, check_integer, check_number
-from mcd.core.runtime.warning_log import warn
+from mcd.core.runtime.threads import warn
 from mcd.errors import DataError
 
 DEFAULT_FLOOR = 1e-4

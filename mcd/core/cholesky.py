@@ -8,7 +8,7 @@ import numpy as np
 from mcd.core.runtime import kernel
 from mcd.core.runtime.arrays import Floats, Folds, Integers
 from mcd.core.runtime.paths import GRID_SIZE, Paths, allocate_paths
-from mcd.core.runtime.warning_log import warn
+from mcd.core.runtime.threads import warn
 
 DEFAULT_FOLDS = 5
 DEFAULT_PATIENCE = 5

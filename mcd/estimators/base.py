@@ -10,9 +10,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mcd.core.rivals.tuning import Family, tune_by_splits
 from mcd.core.runtime.arrays import Floats, center_columns, invert, is_positive_definite
-from mcd.core.runtime.checks import check_flag, check_integer
-from mcd.core.runtime.memory import check_memory
-from mcd.core.runtime.warning_log import warn
+from mcd.core.runtime.checks import check_flag, check_integer, check_memory
+from mcd.core.runtime.threads import warn
 from mcd.core.tuning import TuningCurve
 from mcd.data.validation import Samples, as_matrix, is_covariance_matrix, values_of
 from mcd.errors import DataError, EstimateWarning

@@ -1,5 +1,6 @@
 """Fits a method by name, so that a failure is a result and not an exception."""
 
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,21 +11,24 @@ import numpy as np
 import pandas as pd
 
 from mcd.core.additions.shortfalls import paper_shortfall, rescaled_shortfall
+from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each
 from mcd.core.runtime.arrays import (
     Floats,
     Integers,
     Progress,
+    center_columns,
     count_nonzero_pairs,
     is_positive_definite,
     to_correlation,
 )
+from mcd.core.runtime.compilation import compile_kernel
 from mcd.core.runtime.jit import seconds_compiling
-from mcd.core.runtime.warning_log import collect_warnings
+from mcd.core.runtime.threads import collect_warnings
 from mcd.core.tuning import TuningCurve
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import sampling_units
 from mcd.errors import DataError
-from mcd.estimators.base import CovarianceEstimator
+from mcd.estimators.base import CovarianceEstimator, shuffled_folds
 from mcd.estimators.methods import METHODS, make_estimator
 from mcd.estimators.order_averaged import OrderAveragedCovariance, retune
 from mcd.estimators.order_averaged_precision import OrderAveragedPrecision
@@ -217,3 +221,35 @@ def shortfall_of(fit: Fit, data: Dataset) -> str | None:
 def variance_ratio(covariance: Floats, values: pd.DataFrame) -> float:
     """Return the mean of the estimated variances over the sample variances."""
     return float(np.mean(np.diag(covariance) / values.to_numpy().var(axis=0)))
+
+
+_TRIAL_VARIABLES = 100
+# Slightly above 2, because more predictors also mean more active ones.
+_GROWTH_IN_P = 2.25
+_WINDOWS_TICK = 1 / 64
+
+
+def seconds_per_order(X: Floats) -> float:
+    """Time one order of up to 100 of the variables on one core, and scale up.
+
+    It counts this thread's own time, so that other visitors' work does not inflate the answer.
+    """
+    compile_kernel()
+    n, p = X.shape
+    trial = center_columns(X[:, :: -(-p // _TRIAL_VARIABLES)])
+    size = trial.shape[1]
+    folds = shuffled_folds(n, DEFAULT_FOLDS, seed=0)
+    started, own = time.perf_counter(), time.thread_time()
+    next(decompose_each(trial / trial.std(axis=0), [np.arange(size)], folds))
+    own, elapsed = time.thread_time() - own, time.perf_counter() - started
+    # Windows counts a thread's time in ticks that are longer than most orders.
+    seconds = min(elapsed, own + _WINDOWS_TICK) if sys.platform == "win32" else own
+    return seconds * (p / size) ** _GROWTH_IN_P
+
+
+def describe_duration(seconds: float) -> str:
+    if seconds < 1.5:
+        return "about a second"
+    if seconds < 90:
+        return f"about {round(seconds) if seconds < 20 else 5 * round(seconds / 5)} seconds"
+    return f"about {round(seconds / 60)} minutes"

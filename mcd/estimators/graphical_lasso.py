@@ -15,8 +15,7 @@ from mcd.core.runtime.arrays import (
     largest_off_diagonal,
     sample_covariance,
 )
-from mcd.core.runtime.threads import warning_filters_lock
-from mcd.core.runtime.warning_log import ignore_warnings, warn
+from mcd.core.runtime.threads import ignore_warnings, warn, warning_filters_lock
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
 from mcd.estimators.base import RandomState, shuffled_folds

@@ -18,10 +18,14 @@ from mcd.core.cholesky import DEFAULT_FOLDS
 from mcd.core.ensemble import OrderAt, average_over_orders, order_among, random_order
 from mcd.core.penalty_path import BicPath, bic_path, penalty_grid, solve_at
 from mcd.core.runtime.arrays import Floats, Folds, Integers, Progress, part_of, to_correlation
-from mcd.core.runtime.checks import check_flag, check_integer, check_jobs, check_number
-from mcd.core.runtime.memory import matrices_for_ensemble
-from mcd.core.runtime.threads import one_blas_thread
-from mcd.core.runtime.warning_log import warn
+from mcd.core.runtime.checks import (
+    check_flag,
+    check_integer,
+    check_jobs,
+    check_number,
+    matrices_for_ensemble,
+)
+from mcd.core.runtime.threads import one_blas_thread, warn
 from mcd.core.tuning import TuningCurve
 from mcd.data.validation import Samples
 from mcd.errors import DataError, EstimateWarning

@@ -15,8 +15,7 @@ from mcd.core.additions.precision import (
 from mcd.core.cholesky import DEFAULT_FOLDS
 from mcd.core.ensemble import average_over_orders, random_order
 from mcd.core.runtime.arrays import Floats, Integers, Progress, invert, is_positive_definite
-from mcd.core.runtime.checks import check_integer, check_jobs, check_number
-from mcd.core.runtime.memory import matrices_for_ensemble
+from mcd.core.runtime.checks import check_integer, check_jobs, check_number, matrices_for_ensemble
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.validation import Samples
 from mcd.errors import DataError

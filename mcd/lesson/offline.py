@@ -10,8 +10,7 @@ from importlib.resources import files
 from itertools import count
 
 from mcd.core.runtime.arrays import Progress
-from mcd.core.runtime.threads import one_blas_thread
-from mcd.core.runtime.warning_log import collect_warnings
+from mcd.core.runtime.threads import collect_warnings, one_blas_thread
 from mcd.data.dataset import Dataset
 from mcd.data.examples import load_srbct
 from mcd.data.models import draw_sample

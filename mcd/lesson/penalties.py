@@ -10,8 +10,7 @@ from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit
 from mcd.lesson.lab import Lab
 from mcd.lesson.matrices import packed
-from mcd.studies.scoring import Score, score
-from mcd.studies.sweep import estimates_along
+from mcd.studies.comparison import Score, estimates_along, score
 
 
 @dataclass(frozen=True)

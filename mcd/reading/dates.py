@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from mcd.core.runtime.warning_log import ignore_warnings
+from mcd.core.runtime.threads import ignore_warnings
 from mcd.reading.vocabulary import DATE
 
 # A spreadsheet's count of days from 1927 to 2119, or a year with or without month and day.

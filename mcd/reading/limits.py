@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import psutil
 
-from mcd.core.runtime.memory import installed_bytes
+from mcd.core.runtime.checks import installed_bytes
 from mcd.errors import DataError
 
 MEGABYTE, GIGABYTE = 2**20, 10**9

@@ -9,7 +9,7 @@ import numpy as np
 
 from mcd.core import admm
 from mcd.core.runtime.arrays import Floats, Progress, count_nonzero_pairs, soft_threshold
-from mcd.core.runtime.warning_log import collect_warnings
+from mcd.core.runtime.threads import collect_warnings
 
 MAX_ITERATIONS = admm.FIXED_TAU_ITERATIONS
 # Looser than the library's default: beyond this nothing visible changes.

@@ -13,7 +13,7 @@ from mcd.core.ensemble import random_order
 from mcd.core.runtime import kernel
 from mcd.core.runtime.arrays import Floats, Folds, Integers, center_columns, sample_covariance
 from mcd.core.runtime.paths import GRID_SIZE
-from mcd.core.runtime.warning_log import ignore_warnings
+from mcd.core.runtime.threads import ignore_warnings
 from mcd.data.dataset import Dataset
 from mcd.estimators.base import shuffled_folds
 

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
+from scipy.stats import norm, qmc
 from sklearn.linear_model import Lasso, LinearRegression
 
-from mcd.core.runtime.arrays import Floats, Integers
+from mcd.core.runtime.arrays import Floats, Integers, center_columns, sample_covariance
+from mcd.data.dataset import Dataset
 
 
 def modified_cholesky(X: Floats, penalty: float) -> tuple[Floats, Floats]:
@@ -49,3 +52,14 @@ def inverse_from_regressions(X: Floats, penalty: float) -> Floats:
         T[j, :j] = -model.fit(X[:, :j], X[:, j]).coef_  # on the variables, not their residuals
     variances = (X @ T.T).var(axis=0)  # of the residuals
     return T.T @ np.diag(1 / variances) @ T
+
+
+def round_cloud(n: int, p: int) -> Floats:
+    """Return n evenly scattered points with mean zero and the identity as their covariance."""
+    points = center_columns(norm.ppf(qmc.Halton(p, scramble=False).random(n + 1)[1:]))
+    return points @ np.linalg.inv(np.linalg.cholesky(sample_covariance(points))).T
+
+
+def cloud_with(covariance: Floats, names: list[str], n: int) -> Dataset:
+    values = round_cloud(n, len(names)) @ np.linalg.cholesky(covariance).T
+    return Dataset("A cloud of points", pd.DataFrame(values, columns=names))

@@ -176,7 +176,7 @@ def test_bad_arguments_are_explained_and_write_nothing(arguments, cause, capsys)
 
 
 def test_a_fit_that_cannot_fit_in_memory_is_not_started(monkeypatch, capsys):
-    monkeypatch.setattr("mcd.core.runtime.memory._MATRICES_AT_ONCE", 10**12)
+    monkeypatch.setattr("mcd.core.runtime.checks._MATRICES_AT_ONCE", 10**12)
     assert fit() == 2
     assert "--keep variance" in capsys.readouterr().err
 

@@ -16,7 +16,7 @@ import psutil
 import pytest
 
 from mcd.cli import main
-from mcd.studies.simulation.contenders import CONTENDERS, FIRST_RELEASED
+from mcd.studies.simulation.design import CONTENDERS, FIRST_RELEASED
 
 SMALL = "--models 3 5 --n 20 --p 6 --methods sample banding order_averaged --orders 5 --seed 4"
 OUTPUTS = ("summary.csv", "replicates.csv", "tables.tex")

@@ -15,8 +15,7 @@ import sklearn
 from threadpoolctl import threadpool_info
 
 import mcd
-from mcd.core.runtime.threads import warning_filters_lock
-from mcd.core.runtime.warning_log import ignore_warnings
+from mcd.core.runtime.threads import ignore_warnings, warning_filters_lock
 from mcd.estimators.fitting import FitOptions, fit_method, succeeded
 
 X = mcd.draw_sample(3, 30, 4).values

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 import mcd
-from mcd.estimators import timing
+from mcd.estimators import fitting
 
 
 @pytest.mark.parametrize(
@@ -21,7 +21,7 @@ def test_neither_a_coarse_clock_nor_a_busy_machine_misleads_it(
     platform, elapsed, own, expected, monkeypatch
 ):
     clocks = {"perf_counter": iter([0, elapsed]).__next__, "thread_time": iter([0, own]).__next__}
-    monkeypatch.setattr(timing, "time", SimpleNamespace(**clocks))
-    monkeypatch.setattr(timing, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(fitting, "time", SimpleNamespace(**clocks))
+    monkeypatch.setattr(fitting, "sys", SimpleNamespace(platform=platform))
     X = mcd.draw_sample(1, 20, 5).values.to_numpy()
-    assert timing.seconds_per_order(X) == pytest.approx(expected)
+    assert fitting.seconds_per_order(X) == pytest.approx(expected)

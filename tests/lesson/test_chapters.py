@@ -11,7 +11,7 @@ import mcd
 from mcd.lesson import blocks, formulas
 from mcd.lesson.chapters import CHAPTERS, chapter, discoveries, home, inverse, simulation
 from mcd.lesson.lab import Lab
-from mcd.studies.repeated_samples import Calls
+from mcd.studies.comparison import Calls
 from mcd.studies.textbook import benjamini_hochberg, inverse_from_regressions
 from tests.pages import flatten
 

@@ -7,8 +7,7 @@ import mcd
 from mcd.core.runtime.arrays import off_diagonal
 from mcd.estimators.base import shuffled_folds
 from mcd.estimators.fitting import FitOptions, fit_method
-from mcd.studies.comparison import roc_path, sample_of
-from mcd.studies.held_out import held_out_risk, rank_methods
+from mcd.studies.comparison import held_out_risk, rank_methods, roc_path, sample_of
 
 RAW = FitOptions(standardize=False)
 

@@ -5,8 +5,7 @@ import mcd
 from mcd.core.cholesky import decompose_with_penalty
 from mcd.core.runtime.arrays import center_columns, sample_covariance
 from mcd.studies.comparison import sample_of
-from mcd.studies.geometry import cloud_with
-from mcd.studies.textbook import bic, mean_of_orders, modified_cholesky
+from mcd.studies.textbook import bic, cloud_with, mean_of_orders, modified_cholesky
 
 
 @pytest.mark.parametrize("penalty", [0, 0.1])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mcd.core.runtime.arrays import Integers
-from mcd.core.runtime.warning_log import collect_warnings
+from mcd.core.runtime.threads import ignore_warnings
 from mcd.data.covariates import as_groups, is_grouping
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import codes_of, crossed
@@ -140,7 +140,7 @@ def as_times(column: pd.Series) -> pd.Series | None:
     if column.dtype.kind == "m":
         return column.dt.total_seconds()
     if column.dtype.kind == "M" or _all_match(DATE, column):
-        with collect_warnings(UserWarning):  # pandas remarks on guessing a format
+        with ignore_warnings(UserWarning):  # pandas remarks on guessing a format
             dates = pd.to_datetime(column, errors="coerce", utc=True)
             if dates.count() < column.count():
                 dates = pd.to_datetime(column, errors="coerce", utc=True, dayfirst=True)

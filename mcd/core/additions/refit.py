@@ -11,7 +11,7 @@ from scipy import linalg
 
 from mcd.core.admm import lift_to_floor
 from mcd.core.runtime.arrays import Floats, cholesky_or_none, sample_covariance
-from mcd.core.runtime.warning_log import warn
+from mcd.core.runtime.threads import warn
 
 PENALIZED_SHARE = 0.4
 VARIANCE_MARGIN = 0.08

@@ -18,7 +18,7 @@ import numpy as np
 
 from mcd.core.runtime.arrays import Floats, invert, largest_off_diagonal, to_correlation
 from mcd.core.runtime.jit import helper, kernel
-from mcd.core.runtime.warning_log import warn
+from mcd.core.runtime.threads import warn
 
 DEFAULT_TOLERANCE = 1e-4
 DEFAULT_MAX_SWEEPS = 2000

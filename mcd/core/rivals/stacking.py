@@ -8,8 +8,7 @@ from scipy import linalg, optimize
 
 from mcd.core.rivals.schafer_strimmer import toward_median
 from mcd.core.runtime.arrays import Floats, gaussian_deviance
-from mcd.core.runtime.threads import warning_filters_lock
-from mcd.core.runtime.warning_log import ignore_warnings, warn
+from mcd.core.runtime.threads import ignore_warnings, warn, warning_filters_lock
 
 LEAST_DIAGONAL_WEIGHT = 1e-4
 """Keeps the mix positive definite, whichever of the other members are singular."""

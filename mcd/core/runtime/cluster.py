@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 from joblib.parallel import get_active_backend
 
-from mcd.core.runtime.warning_log import collect_warnings, warn_again
+from mcd.core.runtime.threads import collect_warnings, warn_again
 from mcd.errors import DataError
 
 if TYPE_CHECKING:

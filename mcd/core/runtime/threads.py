@@ -1,11 +1,17 @@
 """Protects process-wide settings from fits that run in several threads."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
+from typing import Any
 
+from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import ThreadpoolController
+
+from mcd.errors import EstimateWarning
 
 _lock = threading.Lock()
 
@@ -36,3 +42,64 @@ def one_blas_thread() -> Iterator[None]:
 def _blas() -> ThreadpoolController:
     """Finding the loaded libraries takes longer than a small fit."""
     return ThreadpoolController().select(user_api="blas")
+
+
+_log: ContextVar[list[str] | None] = ContextVar("log", default=None)
+_ignored: ContextVar[tuple[type[Warning], ...]] = ContextVar("ignored", default=())
+
+
+def warn(message: str, category: type[Warning] = ConvergenceWarning, stacklevel: int = 1) -> None:
+    """Add a message to the enclosing `collect_warnings`, or else raise it as a Python warning."""
+    log = _log.get()
+    if log is None:
+        warnings.warn(message, category, stacklevel=stacklevel + 1)
+    elif category is not EstimateWarning and message not in log:
+        log.append(message)
+
+
+def warn_again(messages: Iterable[str]) -> None:
+    """Pass on messages that were collected elsewhere, such as in a worker."""
+    for message in messages:
+        warn(message, stacklevel=2)
+
+
+@contextmanager
+def collect_warnings(ignoring: type[Warning] | None = None) -> Iterator[list[str]]:
+    """Gather the messages that this thread passes to `warn`, instead of showing them.
+
+    An EstimateWarning is dropped: its remedy is written for Python, and each caller words its own.
+    """
+    log: list[str] = []
+    token = _log.set(log)
+    try:
+        if ignoring is None:
+            yield log
+        else:
+            with ignore_warnings(ignoring):
+                yield log
+    finally:
+        _log.reset(token)
+
+
+class _MatchesIgnored(type):
+    def __subclasscheck__(cls, category: type) -> bool:
+        return issubclass(category, _ignored.get())
+
+
+class _IgnoredInThisThread(Warning, metaclass=_MatchesIgnored):
+    """The parent of whatever the current thread ignores, so its filter spares other threads."""
+
+
+@contextmanager
+def ignore_warnings(category: type[Warning]) -> Iterator[None]:
+    """Silence another library's warnings of this category, in this thread only."""
+    entry = ("ignore", None, _IgnoredInThisThread, None, 0)
+    filters: Any = warnings.filters
+    token = _ignored.set((*_ignored.get(), category))
+    filters.insert(0, entry)
+    try:
+        yield
+    finally:
+        _ignored.reset(token)
+        with suppress(ValueError):  # the filters were reset meanwhile
+            filters.remove(entry)

@@ -19,7 +19,7 @@ from mcd.lesson.penalties import as_shown, place_of, quantity_shown, stops_along
 from mcd.plots.heatmaps import colour_limit
 from mcd.plots.tuning import bic_figure, loss_path_figure, nonzero_figure, tuning_figure
 from mcd.reading.notes import counted
-from mcd.studies.sweep import losses_along
+from mcd.studies.comparison import losses_along
 from mcd.studies.textbook import bic
 
 CLAIM = "λ trades fit for zeros, and BIC picks a point on the way"

@@ -21,8 +21,7 @@ from mcd.plots.comparison import roc_figure, spectrum_figure
 from mcd.plots.heatmaps import colour_limit
 from mcd.reading.notes import counted
 from mcd.studies import comparison
-from mcd.studies.comparison import RocCurve
-from mcd.studies.scoring import score
+from mcd.studies.comparison import RocCurve, score
 
 CLAIM = "Every method bets on a kind of truth"
 FIRST_METHODS = ["sample", PAPER_METHOD, "hard_threshold", "soft_threshold", "banding"]

@@ -14,7 +14,7 @@ from mcd.lesson.blocks import Patches, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import MODEL, SAMPLES, VARIABLES, Lab
 from mcd.plots.comparison import false_share_figure
-from mcd.studies.repeated_samples import Calls, call_pairs
+from mcd.studies.comparison import Calls, call_pairs
 from mcd.studies.textbook import benjamini_hochberg
 
 CLAIM = "“Not zero” is no test: many of the pairs kept are false"

@@ -12,8 +12,7 @@ from mcd.lesson.lab import Lab
 from mcd.lesson.penalties import Stop, as_shown, place_of, quantity_shown, stop_at, stops_along
 from mcd.plots.heatmaps import colour_limit
 from mcd.reading.notes import counted
-from mcd.studies.comparison import sample_of
-from mcd.studies.scoring import Score, score
+from mcd.studies.comparison import Score, sample_of, score
 
 CLAIM = "Averaging over orders finds the structure in noisy data"
 NO_TRUTH = "Real data give no truth to check, and no order to trust"

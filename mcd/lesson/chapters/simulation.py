@@ -18,7 +18,7 @@ from mcd.plots.simulation import distribution_figure, rate_figure, trend_figure
 from mcd.studies.simulation import findings, tables
 from mcd.studies.simulation.design import Design
 from mcd.studies.simulation.results import Results
-from mcd.studies.simulation.shipped import shipped_results
+from mcd.studies.simulation.store import shipped_results
 
 CLAIM = "The paper's tables can be rerun, and most of their rows hold"
 # Slopes this near to the theorem's −1/2 are called the same.

@@ -23,13 +23,11 @@ from mcd.lesson.sketches import Frame, Sketch
 from mcd.lesson.words import CITATION, TAKE_HOME, TAKE_HOME_HEADING, TITLE
 from mcd.plots.heatmaps import colour_limit
 from mcd.reading.notes import counted
-from mcd.studies.comparison import sample_of
+from mcd.studies.comparison import estimates_along, sample_of, score
 from mcd.studies.convergence import trace_admm
-from mcd.studies.geometry import cloud_with
 from mcd.studies.orders import OrderStudy, study_orders
 from mcd.studies.regressions import hand_example, walk_order
-from mcd.studies.scoring import score
-from mcd.studies.sweep import estimates_along
+from mcd.studies.textbook import cloud_with
 
 # The data of the Compare page's scene, so that a question from the floor can be tried there.
 MODEL, SAMPLES, VARIABLES = 1, 50, 40

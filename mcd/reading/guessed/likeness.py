@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mcd.core.runtime.warning_log import ignore_warnings
+from mcd.core.runtime.threads import ignore_warnings
 from mcd.reading.guessed.derived import may_name_probability
 
 _VARIABLES_EXAMINED, _SAMPLES_COMPARED = 1000, 40

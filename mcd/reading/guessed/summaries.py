@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mcd.core.runtime.warning_log import ignore_warnings
+from mcd.core.runtime.threads import ignore_warnings
 
 _REPLICATE = re.compile(r"(?i)(?:rep(?:licate)?[\W_]?)?\d+(?=\D*$)|[\W_][a-z]$")
 _PUNCTUATION = re.compile(r"[\W_]+")

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mcd.estimators.methods import PAPER_METHOD
-from mcd.studies.simulation.contenders import CONTENDERS
-from mcd.studies.simulation.design import Design
+from mcd.studies.simulation.design import CONTENDERS, Design
 from mcd.studies.simulation.tables import row_labels
 
 CLOSE = 0.05

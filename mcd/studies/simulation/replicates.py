@@ -13,8 +13,7 @@ from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.models import MODELS, draw_from
 from mcd.estimators.fitting import Failure, FitOptions, fit_method
-from mcd.studies.simulation.contenders import CONTENDERS
-from mcd.studies.simulation.design import Design, Task
+from mcd.studies.simulation.design import CONTENDERS, Design, Task
 
 
 class Outcome(NamedTuple):

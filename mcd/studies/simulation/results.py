@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from importlib.resources import files
 from typing import Self
 
 import pandas as pd
 
 from mcd.core.losses import LOSS_MEANINGS
-from mcd.studies.simulation.contenders import CONTENDERS
-from mcd.studies.simulation.design import Design, Task
-from mcd.studies.simulation.published import published_figures
+from mcd.estimators.methods import PAPER_METHOD
+from mcd.studies.simulation.design import CONTENDERS, PAPER_METHODS, Design, Task
 from mcd.studies.simulation.replicates import Outcome
 
 MEASURES = list(LOSS_MEANINGS)
@@ -63,3 +63,12 @@ class Results:
                     label = CONTENDERS[name].full_label
                     messages.append(f"{label} {verb} in {count}. {reasons.iloc[0]}")
         return messages
+
+
+@cache
+def published_figures() -> pd.DataFrame:
+    """Return the means and standard errors, NaN for a dash. The frame is shared: copy to change."""
+    with (files(__package__) / "data" / "published.csv").open(encoding="utf-8") as file:
+        table = pd.read_csv(file, comment="#", dtype={"model": str})
+    names = table["method"].map({CONTENDERS[name].abbreviation: name for name in PAPER_METHODS})
+    return table.assign(method=names, n=50, orders=100 * (names == PAPER_METHOD))

@@ -5,11 +5,15 @@ import math
 import os
 import shlex
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
+
+import pandas as pd
 
 from mcd.errors import DataError
 from mcd.studies.simulation.design import Design, Task
 from mcd.studies.simulation.replicates import Outcome
+from mcd.studies.simulation.results import Results
 
 FORMAT = 1
 SETTINGS, JOURNAL = "run.json", "journal.jsonl"
@@ -114,3 +118,15 @@ def _from_line(line: bytes) -> tuple[Task, Outcome]:
         for name, blank in Outcome._field_defaults.items()
     )
     return Task._make(stored[name] for name in Task._fields), Outcome._make(values)
+
+
+FOLDER = Path(__file__).parent / "data"
+
+
+@cache
+def shipped_results(name: str) -> Results:
+    """Read what `mcd simulate` wrote. The result is shared, and must not be changed."""
+    text = {"model": str, "failure": str, "warning": str}
+    replicates = pd.read_csv(FOLDER / name / f"{REPLICATES}.gz", dtype=text)
+    design = read_design(FOLDER / name / SETTINGS)
+    return Results(design, replicates.fillna({"failure": "", "warning": ""}))

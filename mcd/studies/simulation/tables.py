@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcd.data.models import MODELS
-from mcd.studies.simulation.contenders import CONTENDERS
-from mcd.studies.simulation.design import Design
+from mcd.studies.simulation.design import CONTENDERS, Design
 from mcd.studies.simulation.results import CASE, MEASURES, Results
 
 LabelStyle = Literal["short", "published", "full"]

@@ -1,7 +1,7 @@
 """Decides when the covariance is estimated: at once if that is quick, or else on request."""
 
 from mcd.data.preparation import MAX_VARIABLES
-from mcd.estimators.timing import describe_duration
+from mcd.estimators.fitting import describe_duration
 from mcd.pipeline.pipeline import Pipeline, key_of
 from mcd.pipeline.stages import DATA, ESTIMATE
 from mcd.ui.framework.cache import confirmed, is_cached

@@ -11,9 +11,17 @@ import streamlit as st
 from mcd.core.runtime.arrays import Progress
 from mcd.core.tuning import TuningCurve
 from mcd.data.dataset import Dataset
-from mcd.estimators.fitting import Failure, Fit, fit_data, shortfall_of, succeeded, variant_of
+from mcd.estimators.fitting import (
+    Failure,
+    Fit,
+    describe_duration,
+    fit_data,
+    seconds_per_order,
+    shortfall_of,
+    succeeded,
+    variant_of,
+)
 from mcd.estimators.methods import METHODS, PAPER_METHOD
-from mcd.estimators.timing import describe_duration, seconds_per_order
 from mcd.lesson.lab import Key, Lab, T
 from mcd.studies.orders import OrderStudy, study_orders
 from mcd.ui.framework import settings

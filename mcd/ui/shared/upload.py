@@ -15,7 +15,7 @@ import streamlit as st
 
 from mcd.api.analysis import Analysis
 from mcd.api.intake import from_table
-from mcd.core.runtime.memory import installed_bytes
+from mcd.core.runtime.checks import installed_bytes
 from mcd.data.dataset import Dataset
 from mcd.errors import DataError
 from mcd.genes.sets import GeneSets, read_gmt

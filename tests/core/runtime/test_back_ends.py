@@ -10,7 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 import mcd
 from mcd.core.runtime.cluster import run_each
-from mcd.core.runtime.warning_log import collect_warnings, ignore_warnings, warn
+from mcd.core.runtime.threads import collect_warnings, ignore_warnings, warn
 
 X = mcd.draw_sample(3, 30, 8).values
 

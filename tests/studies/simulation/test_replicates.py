@@ -5,8 +5,7 @@ import pytest
 
 import mcd
 from mcd.data.models import MODELS
-from mcd.studies.simulation.contenders import CONTENDERS
-from mcd.studies.simulation.design import Design, Task
+from mcd.studies.simulation.design import CONTENDERS, Design, Task
 from mcd.studies.simulation.replicates import draw_replicate, run_task, run_tasks
 
 

@@ -6,10 +6,9 @@ import pytest
 
 import mcd
 from mcd.studies.simulation.design import Design, Task
-from mcd.studies.simulation.published import published_figures
 from mcd.studies.simulation.replicates import run_task
-from mcd.studies.simulation.results import MEASURES
-from mcd.studies.simulation.shipped import shipped_results
+from mcd.studies.simulation.results import MEASURES, published_figures
+from mcd.studies.simulation.store import shipped_results
 from mcd.studies.simulation.tables import markdown_tables
 from tests.browser import ROOT
 

@@ -9,8 +9,7 @@ import pytest
 
 from mcd.data.models import MODELS
 from mcd.studies.simulation import findings, tables
-from mcd.studies.simulation.contenders import CONTENDERS
-from mcd.studies.simulation.design import Design
+from mcd.studies.simulation.design import CONTENDERS, Design
 from mcd.studies.simulation.replicates import Outcome
 from mcd.studies.simulation.results import Results
 

@@ -11,10 +11,8 @@ from mcd.core.runtime.arrays import count_nonzero_pairs, soft_threshold
 from mcd.estimators.fitting import FitOptions, fit_data
 from mcd.lesson.chapters import home
 from mcd.lesson.talk import slides
-from mcd.studies.comparison import sample_of
+from mcd.studies.comparison import losses_along, sample_of, score
 from mcd.studies.orders import study_orders
-from mcd.studies.scoring import score
-from mcd.studies.sweep import losses_along
 from mcd.ui.learn.scenes import SCENES
 from mcd.ui.shared.data_source import MODEL, N_SAMPLES, N_VARIABLES
 from tests.pages import open_page, player_captions, words

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from mcd.cli import main
-from mcd.studies.simulation.shipped import shipped_results
+from mcd.studies.simulation.store import shipped_results
 from mcd.ui.learn.simulation import own_run
 from tests.pages import blocks, click, figures, open_page, rerun, words
 

@@ -10,7 +10,7 @@ from mcd.data import examples
 from mcd.data.dataset import Dataset
 from mcd.data.models import MODELS
 from mcd.errors import DataError
-from mcd.estimators.timing import describe_duration
+from mcd.estimators.fitting import describe_duration
 from mcd.plots.heatmaps import colour_limit, heatmap
 from mcd.studies.comparison import sample_of
 from mcd.ui.framework.text import aside, plain, prose, section

@@ -8,9 +8,8 @@ import streamlit as st
 from mcd.analysis import classification as lda
 from mcd.api.analysis import Analysis
 from mcd.data.preparation import clean
-from mcd.estimators.fitting import Failure, FitOptions
+from mcd.estimators.fitting import Failure, FitOptions, describe_duration
 from mcd.estimators.methods import PAPER_METHOD
-from mcd.estimators.timing import describe_duration
 from mcd.plots.genes import error_figure
 from mcd.ui.analyse.genes.pairs import QUICK_SECONDS
 from mcd.ui.framework import settings

@@ -7,7 +7,7 @@ import streamlit as st
 
 from mcd.analysis.estimate import ORDERS_PER_RESAMPLE
 from mcd.errors import DataError
-from mcd.estimators.timing import describe_duration
+from mcd.estimators.fitting import describe_duration
 from mcd.pipeline.pipeline import key_of, with_choices
 from mcd.pipeline.stages import STABILITY
 from mcd.reports.view import View

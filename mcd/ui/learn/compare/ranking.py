@@ -6,10 +6,9 @@ from functools import partial
 import streamlit as st
 
 from mcd.data.dataset import Dataset
-from mcd.estimators.fitting import Failure, Fit
-from mcd.estimators.timing import describe_duration
+from mcd.estimators.fitting import Failure, Fit, describe_duration
 from mcd.plots.comparison import ranking_figure
-from mcd.studies.held_out import N_FOLDS, RISKS, held_out_risk, rank_methods, tied_with_best
+from mcd.studies.comparison import N_FOLDS, RISKS, held_out_risk, rank_methods, tied_with_best
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import THREADS, cached_with_progress, confirmed, is_cached
 from mcd.ui.framework.chart import chart

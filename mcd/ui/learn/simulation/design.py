@@ -5,8 +5,7 @@ import streamlit as st
 from mcd.data.models import MODELS
 from mcd.errors import DataError
 from mcd.estimators.methods import PAPER_METHOD
-from mcd.studies.simulation.contenders import CONTENDERS
-from mcd.studies.simulation.design import Design
+from mcd.studies.simulation.design import CONTENDERS, Design
 from mcd.ui.framework import settings
 from mcd.ui.learn.simulation.views import model_label
 

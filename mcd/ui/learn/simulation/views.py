@@ -7,7 +7,7 @@ import streamlit as st
 from mcd.data.models import MODELS
 from mcd.estimators.methods import METHODS
 from mcd.studies.simulation import store, tables
-from mcd.studies.simulation.contenders import CONTENDERS
+from mcd.studies.simulation.design import CONTENDERS
 from mcd.studies.simulation.results import Results
 from mcd.ui.framework import settings
 from mcd.ui.framework.settings import T
