@@ -18,9 +18,10 @@ from tables import add_row, start_table
 
 import mcd
 from mcd.core.runtime.arrays import Floats, Integers, off_diagonal, to_correlation
+from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
 from mcd.data.examples import fetch_prostate
-from mcd.data.screening import center_within_classes, f_statistics, rank_descending
+from mcd.data.selection import f_statistics, rank_descending
 from mcd.estimators.order_averaged import retune
 from mcd.studies.simulation.results import published_figures
 

@@ -10,8 +10,7 @@ import pandas as pd
 
 from mcd.analysis.modules.enrichment import find_enrichment, name_groups
 from mcd.data.dataset import Dataset
-from mcd.genes.catalogue import catalogue
-from mcd.genes.library import shipped_sets
+from mcd.genes.catalogue import catalogue, shipped_sets
 
 N_GENES, N_TABLES = 5000, 50
 SIZES = [800, 400, 200, 100, *[30] * 16, *[8] * 80]

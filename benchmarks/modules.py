@@ -22,7 +22,7 @@ from tables import add_row, start_table
 
 import mcd
 from mcd.analysis.modules.scoring import groups_of, numbered_by_size
-from mcd.genes.library import shipped_sets
+from mcd.genes.catalogue import shipped_sets
 from mcd.genes.symbols import human_genes
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))

@@ -20,7 +20,7 @@ import pandas as pd
 
 from benchmarks.app_feel import BARE_APP, WATCH
 from benchmarks.tables import add_row, start_table
-from mcd.genes.library import shipped_sets
+from mcd.genes.catalogue import shipped_sets
 from tests.browser import chromium, serve, settle, visit
 
 N_GENES, N_MODULES = 12_000, 15

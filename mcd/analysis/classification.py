@@ -10,8 +10,9 @@ import pandas as pd
 
 from mcd.core.runtime.arrays import Floats, Folds, Integers, Progress, invert, is_positive_definite
 from mcd.core.runtime.seeds import Stream, generator
+from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
-from mcd.data.screening import center_within_classes, f_statistics, rank_descending
+from mcd.data.selection import f_statistics, rank_descending
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 from mcd.estimators.fitting import Failure, FitOptions, fit_method

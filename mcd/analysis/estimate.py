@@ -20,8 +20,8 @@ from mcd.core.runtime.arrays import (
 from mcd.core.runtime.checks import check_integer
 from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
+from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
-from mcd.data.screening import center_within_classes
 from mcd.errors import DataError
 from mcd.estimators.base import draw_seed, shuffled_folds
 from mcd.estimators.fitting import Fit, FitOptions, shortfall_of

@@ -6,8 +6,7 @@ from pathlib import PurePath
 
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
-from mcd.genes.ids import UNIPROT
-from mcd.genes.symbols import recognise
+from mcd.genes.symbols import UNIPROT, recognise
 
 _OF_PROTEINS = re.compile(r"protein|proteom|uniprot|olink|npx|peptide", re.IGNORECASE)
 _OF_OTHERS = re.compile(r"metabol|lipid|compound|taxonom|\botu\b", re.IGNORECASE)

@@ -7,13 +7,12 @@ import numpy as np
 from mcd.analysis.cautions import Caution
 from mcd.core.additions.linear_model import residuals, unit_columns
 from mcd.core.runtime.arrays import off_diagonal
+from mcd.data.cleaning import without_outlying_cells
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import AMPLE_VARIABLES, MAX_VARIABLES, Recipe, groupings_of
-from mcd.data.robust import without_outlying_cells
-from mcd.data.scales import some_correlations
-from mcd.data.screening import rank_descending
-from mcd.data.suggestions import recommend_recipe, suggest_for_analysis
-from mcd.data.transforms import BY_DEPTH
+from mcd.data.selection import rank_descending
+from mcd.data.suggestions import some_correlations, suggest_recipe
+from mcd.data.transforms import BY_DEPTH, HIGHEST_LOGARITHM
 
 _STRONGEST = 100
 _LEAST_MOVED_SHARE, _LEAST_MOVE = 0.1, 0.2
@@ -30,9 +29,9 @@ def preparation_cautions(
     `raw` is the table as read, `whole` is prepared up to screening, and `data` is fully prepared.
     """
     is_as_read = raw.is_as_read
-    wanted = suggest_for_analysis(raw) if is_as_read else recipe
-    if is_as_read and wanted.transform == "recover_counts":  # logged cells are not raw ones
-        wanted = recommend_recipe(raw)
+    wanted = suggest_recipe(raw) if is_as_read else recipe
+    if wanted.transform == "recover_counts" and raw.values.max(axis=None) <= HIGHEST_LOGARITHM:
+        wanted = recipe  # these cells are logged already
     if recipe.transform == "none" and wanted.transform != "none":
         look = _LOOKS.get(wanted.transform, "counts or intensities without logarithms")
         text = f"The values look like {look}, whose correlations mislead."

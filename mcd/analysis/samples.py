@@ -14,11 +14,11 @@ from sklearn.utils.extmath import randomized_svd
 from mcd.analysis.cautions import Caution
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Floats, Integers, center_columns
+from mcd.data.cleaning import robust_spread
 from mcd.data.covariates import as_groups, basis_for
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
-from mcd.data.robust import robust_spread
-from mcd.data.screening import rank_descending
+from mcd.data.selection import rank_descending
 from mcd.data.validation import list_names
 
 MOST_VARIABLES = 2000

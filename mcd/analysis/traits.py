@@ -15,9 +15,8 @@ from mcd.core.runtime.arrays import Floats, Integers, center_columns, in_blocks
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.covariates import as_groups, basis_for, is_grouping, residuals_where_observed
-from mcd.data.dataset import Dataset
+from mcd.data.dataset import Dataset, Design
 from mcd.data.dependence import SAME_GROUPS, Dependence, codes_of, crossed, group_means
-from mcd.data.design import Design
 from mcd.data.preparation import Recipe
 
 _STREAM_OF_TRAITS = 2

@@ -24,7 +24,7 @@ from mcd.api.lookup import find_genes
 from mcd.core.runtime.checks import check_flag
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
-from mcd.data.suggestions import recommend_recipe, suggest_for_analysis, suggest_recipe
+from mcd.data.suggestions import suggest_recipe
 from mcd.data.transforms import BY_DEPTH
 from mcd.errors import DataError
 from mcd.estimators.base import draw_seed
@@ -94,10 +94,11 @@ def changed(analysis: Analysis, **changes: Any) -> Analysis:
 
 def suggested_recipe(study: Dataset, scope: Scope, transform: str | None = None) -> Recipe:
     """Return the recipe to start from, for this transform if the user has chosen one."""
+    recipe = suggest_recipe(study)
     if scope == "fit":
-        recipe = replace(suggest_recipe(study), screening="all")
-    else:
-        recipe = recommend_recipe(study) if scope == "explore" else suggest_for_analysis(study)
+        recipe = replace(recipe, screening="all", missing="auto")
+    elif scope == "explore":
+        recipe = replace(recipe, count=100)
     if transform in (None, recipe.transform) or {transform, recipe.transform} == BY_DEPTH:
         return recipe
     return replace(recipe, drop_failed=False, min_detected=0.0)  # they went with the other one

@@ -3,8 +3,7 @@
 import argparse
 
 from mcd.cli.flags import SWITCH, name_list
-from mcd.data.cleaning import MISSING_RULES
-from mcd.data.robust import ROBUST_RULES
+from mcd.data.cleaning import MISSING_RULES, ROBUST_RULES
 from mcd.data.selection import SCREENINGS
 from mcd.data.transforms import TRANSFORMS
 

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from mcd.core.additions.linear_model import basis_of, residuals
-from mcd.core.runtime.arrays import Floats
+from mcd.core.runtime.arrays import Floats, center_columns
 
 _MOST_CODES = 10
 
@@ -47,6 +48,16 @@ def residuals_where_observed(X: Floats, basis: Floats) -> Floats:
         left[:, np.linalg.norm(left, axis=0) <= 1e-7 * np.linalg.norm(values, axis=0)] = 0
         rest[:, some] = left
     return np.where(is_seen, rest, np.nan)
+
+
+def center_within_classes(X: Floats, classes: ArrayLike) -> Floats:
+    """Subtract each class's own means; a variable constant within a class is exactly 0 there."""
+    labels = np.unique(np.asarray(classes), return_inverse=True)[1]
+    centered = np.empty_like(X)
+    for label in range(labels.max() + 1):
+        rows = X[labels == label]
+        centered[labels == label] = center_columns(rows - rows[0])
+    return centered
 
 
 def _terms(covariate: pd.Series) -> Floats:

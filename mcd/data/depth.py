@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from mcd.core.additions.linear_model import basis_of, residuals, unit_columns
-from mcd.core.runtime.arrays import Floats, center_columns, off_diagonal
+from mcd.core.runtime.arrays import Floats, center_columns
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 
@@ -18,10 +18,9 @@ _LEAST_REFERENCE_COUNT = 5
 _DOMINANT_SHARE = 0.05
 _FAILED_SHARE, _SUSPECT_SHARE, _FAR = 0.01, 0.05, 4
 _MAD_TO_SD = 1.4826
-_LEAST_ZEROS, _LOW_COUNT, _UNEVEN, _LEAST_SAMPLES = 0.25, 3, 0.15, 20
+_LEAST_ZEROS, LOW_COUNT, UNEVEN_DEPTH, _LEAST_SAMPLES = 0.25, 3, 0.15, 20
 _SAMPLES_COMPARED, _VARIABLES_COMPARED = 4000, 500
-_LARGEST_PANEL, _LEAST_INTENSITY, _LEAST_LOW_IN_A_PANEL = 500, 1000, 0.05
-_HARMLESS_LOADING = 0.2  # the typical correlation, in standard errors
+LARGEST_PANEL = 500
 _ROUNDS, _LINKED_Z = 3, 2.0
 _EXCESS_BY_CHANCE = 0.0058  # the mean of max(z − 2, 0)² for a standard normal z
 _MOST_FOR_LEAKS, _MOST_UNRELIABLE, _MOST_LEAK = 2000, 0.7, 0.4
@@ -108,9 +107,9 @@ class SparseCounts:
 
 def are_sparse_counts(values: pd.DataFrame) -> bool:
     """Whether the values are whole, often zero or nearly so, and of uneven depth."""
-    known = _uneven_counts(values)
+    known = uneven_counts(values)
     return len(known) > 0 and bool(
-        np.mean(known == 0) >= _LEAST_ZEROS or np.mean(known <= _LOW_COUNT) >= 0.5
+        np.mean(known == 0) >= _LEAST_ZEROS or np.mean(known <= LOW_COUNT) >= 0.5
     )
 
 
@@ -122,41 +121,18 @@ def are_many_sparse_samples(values: pd.DataFrame) -> bool:
     return bool(zeros[zeros < 1].mean() > 0.5)
 
 
-def are_low_counts_of_a_panel(values: pd.DataFrame) -> bool:
-    """Whether these are a few variables' counts of uneven depth, and some are very low.
-
-    So few variables give a poor median ratio, which costs a microbiome table many true pairs.
-    """
-    if values.shape[1] > _LARGEST_PANEL:
-        return False
-    known = _uneven_counts(values.iloc[some_samples(len(values))])
-    return len(known) > 0 and bool(np.mean(known <= _LOW_COUNT) >= _LEAST_LOW_IN_A_PANEL)
-
-
-def _uneven_counts(values: pd.DataFrame) -> Floats:
+def uneven_counts(values: pd.DataFrame) -> Floats:
     """Return the known values if they are counts from enough samples of uneven depth, or none."""
     X = values.fillna(0).to_numpy(dtype=float)
     if len(X) < _LEAST_SAMPLES or not X.size or not np.all((X >= 0) & (np.round(X) == X)):
         return np.empty(0)
-    is_uneven = np.log1p(X.sum(axis=1, where=np.isfinite(X))).std() > _UNEVEN
+    is_uneven = np.log1p(X.sum(axis=1, where=np.isfinite(X))).std() > UNEVEN_DEPTH
     return X[values.notna().to_numpy() & is_uneven]
 
 
-def are_evenly_loaded(values: pd.DataFrame) -> bool:
-    """Whether these are a panel's intensities, with too little in common to need scaling.
-
-    A depth that is measured on a few variables adds noise, and takes part of each module with it.
-    """
-    X = values.to_numpy(dtype=float)
-    known = X[~np.isnan(X)]
-    if X.shape[1] > _LARGEST_PANEL or not np.all((known > 0) & (known < np.inf)):
-        return False
-    if known.min() < _LEAST_INTENSITY and np.array_equal(known, np.round(known)):
-        return False
-    logs = np.log(values)
-    unit = unit_columns((logs - logs.mean()).fillna(0).to_numpy())
-    typical = np.median(off_diagonal(unit.T @ unit))
-    return bool(abs(typical) * np.sqrt(len(X)) < _HARMLESS_LOADING)
+def are_whole(X: Floats) -> bool:
+    """Whether every known value is a whole number."""
+    return np.array_equal(X, np.round(X), equal_nan=True)
 
 
 def some_samples(n: int) -> slice:

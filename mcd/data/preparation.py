@@ -9,16 +9,14 @@ import pandas as pd
 
 from mcd.core.runtime.checks import check_choice, check_flag, check_integer
 from mcd.data import cleaning
-from mcd.data.adjusting import adjust, center_classes, take_as_covariates
+from mcd.data.adjusting import adjust, adjust_hidden, center_classes, take_as_covariates
+from mcd.data.cleaning import ROBUST_RULES, make_robust
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
 from mcd.data.depth import SparseCounts, are_sparse_counts
 from mcd.data.gene_lists import keep_also
-from mcd.data.hidden import adjust_hidden
-from mcd.data.normalised import as_counts
-from mcd.data.robust import ROBUST_RULES, make_robust
 from mcd.data.selection import SCREENINGS, screen
-from mcd.data.transforms import TRANSFORMS, transform
+from mcd.data.transforms import TRANSFORMS, as_counts, transform
 from mcd.data.validation import as_matrix, is_covariance_matrix
 from mcd.errors import DataError
 

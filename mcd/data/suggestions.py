@@ -1,83 +1,273 @@
-"""The preparation to suggest for a table, from what its values look like."""
+"""Suggests how to prepare a table, from what its values look like."""
 
-from dataclasses import replace
-
+import numpy as np
 import pandas as pd
+from scipy import stats
 
+from mcd.core.additions.linear_model import unit_columns
+from mcd.core.runtime.arrays import Floats, off_diagonal
 from mcd.data.dataset import Dataset
 from mcd.data.depth import (
+    LARGEST_PANEL,
+    LOW_COUNT,
     MANY_CELLS,
-    are_evenly_loaded,
-    are_low_counts_of_a_panel,
+    UNEVEN_DEPTH,
     are_many_sparse_samples,
+    are_whole,
     find_failed,
+    some_samples,
+    uneven_counts,
 )
-from mcd.data.normalised import are_normalised_counts
-from mcd.data.preparation import AMPLE_VARIABLES, MAX_ANALYSED, MAX_VARIABLES, Recipe
-from mcd.data.scales import (
-    are_intensities_with_negatives,
-    recommend_transform,
-    suggest_transform,
-    typical_correlation,
-)
-from mcd.data.transforms import transform
+from mcd.data.preparation import MAX_ANALYSED, Recipe
+from mcd.data.transforms import HIGHEST_LOGARITHM, are_normalised_counts, background_noise
+from mcd.reading.dates import may_be_dates
 
-_DETECTED, _DETECTED_IF_SPARSE = 0.2, 0.05
-_MISLEADING = 0.2
-_PANEL = 10
+_OF_COUNTS = ("log_depth", "log_counts", "recover_counts", "log_ratio")
+_MANY = 50  # from this many variables on they share a unit, and their total is a depth
+_SEVERAL = 10  # fewer variables than this may each have a unit of their own
+_SKEWED = 0.7  # the skewness from which a logarithm is worth taking
+_MOST_FLOORED = 0.15  # a logarithm may raise this share of the values to a floor
+_DETECTED = 0.2  # the share of the samples in which a gene must be above zero
+_DETECTED_IN_CELLS = 0.05  # lower, as the markers of a rare type of cell are detected in few
+_VARIABLES_COMPARED = 300  # enough to show what is typical of a table
+_CELLS_EXAMINED = 5000  # likewise
 
 
 def suggest_recipe(raw: Dataset) -> Recipe:
-    """Return the recipe that `mcd fit` starts from: a simple transform, where that is enough."""
-    best = replace(recommend_recipe(raw), missing="auto")
-    plain = Recipe(suggest_transform(raw.values), screening=best.screening)
-    if best.transform in ("log_depth", "log_ratio"):
-        values = transform(raw, plain.transform).values
-        is_misleading = best.transform == "log_ratio" or typical_correlation(values) > _MISLEADING
-        return best if is_misleading or find_failed(raw.values).any() else plain
-    return best if best.transform == "returns" else plain
+    """Return the recipe that an analysis starts from: up to 5,000 expressed genes, one row each."""
+    values = raw.values
+    transform = _transform(values)
+    drop_failed = transform in (*_OF_COUNTS, "log_intensity")
+    if transform in ("log2", "log_floor") and values.shape[1] >= _SEVERAL:
+        drop_failed = bool(find_failed(values).any())
+    if transform == "log_depth" and _are_evenly_loaded(values):
+        transform = "log2"
+    return Recipe(
+        transform,
+        missing="keep" if values.isna().any(axis=None) else "auto",
+        screening="informative",
+        count=MAX_ANALYSED,
+        drop_failed=drop_failed,
+        min_detected=_least_detected(raw, transform) if transform in _OF_COUNTS else 0.0,
+    )
 
 
-def recommend_recipe(raw: Dataset) -> Recipe:
-    """Return the recipe that `explore` starts from, for a table of unknown kind."""
-    n, p = raw.values.shape
-    # With hundreds of samples there is enough to say of every variable, and modules need them.
-    wide = p > max(MAX_VARIABLES, min(2 * n, AMPLE_VARIABLES))
-    recipe = Recipe(recommend_transform(raw.values), screening="variance" if wide else "all")
-    if raw.values.isna().any(axis=None):
-        recipe = replace(recipe, missing="keep")
-    if recipe.transform in ("log2", "log_floor") and p >= _PANEL:
-        return replace(recipe, drop_failed=bool(find_failed(raw.values).any()))
-    if recipe.transform not in ("log_depth", "log_ratio"):
-        return recipe
-    return replace(recipe, drop_failed=True, min_detected=_detection_filter(raw))
+def _transform(values: pd.DataFrame) -> str:
+    """Return the transform that leaves unrelated variables unrelated, and about symmetric."""
+    some, p = _thinned(values), values.shape[1]
+    finite = _finite(some)
+    if finite.size == 0:
+        return "none"
+    if _are_intensities_with_negatives(values, finite):
+        return "log_intensity"
+    if np.mean(finite < 0) > (_MOST_FLOORED if _dip_slightly(finite) else 0.05):
+        return "none"  # logged or centred already
+    if _are_dated_prices(some) or _is_random_walk(some):
+        return "returns"
+    if _are_shares(some):
+        return "log_ratio"
+    if are_normalised_counts(values):
+        return "recover_counts"
+    if _have_depth(some, finite):
+        return "log_counts" if _are_low_counts_of_a_panel(values) else "log_depth"
+    if p >= _SEVERAL and are_whole(finite) and _has_long_tail(finite) and finite.min() >= 0:
+        return "log2"
+    if _are_skewed(some, finite):
+        return "log2" if finite.min() > 0 else "log_floor"
+    return "none"
 
 
-def suggest_for_analysis(raw: Dataset) -> Recipe:
-    """Return the recipe that `analyse` starts from: up to 5,000 expressed genes, one row each."""
-    recipe = replace(recommend_recipe(raw), screening="informative", count=MAX_ANALYSED)
-    if are_intensities_with_negatives(raw.values):
-        return replace(recipe, transform="log_intensity", drop_failed=True, min_detected=0.0)
-    if recipe.transform != "log_ratio" and are_normalised_counts(raw.values):
-        recipe = replace(recipe, transform="recover_counts", drop_failed=True)
-    if recipe.transform in ("log_depth", "recover_counts") and are_many_sparse_samples(raw.values):
-        # The markers of a rare type of cell are detected in few.
-        recipe = replace(recipe, min_detected=_if_possible(_DETECTED_IF_SPARSE, raw.values))
-    if recipe.transform == "log_depth" and are_evenly_loaded(raw.values):
-        return replace(recipe, transform="log2", min_detected=0.0)
-    if recipe.transform == "log_depth" and are_low_counts_of_a_panel(raw.values):
-        return replace(recipe, transform="log_counts")
-    return recipe
-
-
-def _detection_filter(raw: Dataset) -> float:
-    """Return the share of samples in which a gene must be detected; it is lower in single cells."""
+def _least_detected(raw: Dataset, transform: str) -> float:
+    """Return the share of the samples in which a gene must be above zero; 0 if none would stay."""
     detected = (raw.values > 0).mean()
-    is_sparse = len(raw.values) >= MANY_CELLS and detected[detected > 0].median() < _DETECTED
-    # Of a large matrix of cells, only the better detected genes are left to judge by.
-    share = _DETECTED_IF_SPARSE if is_sparse or raw.depth is not None else _DETECTED
-    return _if_possible(share, raw.values)
+    are_cells = (
+        raw.depth is not None  # the reader kept only the better detected genes of a large matrix
+        or (len(raw.values) >= MANY_CELLS and detected[detected > 0].median() < _DETECTED)
+        or (transform != "log_ratio" and are_many_sparse_samples(raw.values))
+    )
+    share = _DETECTED_IN_CELLS if are_cells else _DETECTED
+    return share if (detected >= share).sum() >= 2 else 0.0
 
 
-def _if_possible(share: float, values: pd.DataFrame) -> float:
-    return share if ((values > 0).mean() >= share).sum() >= 2 else 0.0
+def some_correlations(values: pd.DataFrame, most: int = _VARIABLES_COMPARED) -> Floats:
+    """Return the correlations among at most so many evenly spaced variables."""
+    some = _some_variables(values, most)
+    some = some.loc[:, some.max() > some.min()]
+    unit = unit_columns((some - some.mean()).fillna(0).to_numpy(dtype=float))
+    return off_diagonal(unit.T @ unit) if some.shape[1] > 1 else np.zeros(1)
+
+
+def _some_variables(values: pd.DataFrame, most: int) -> pd.DataFrame:
+    """Return an even spread of the variables, with NaN for infinite values."""
+    some = values.iloc[:, :: values.shape[1] // most + 1]
+    return some.where(np.isfinite(some))
+
+
+def _thinned(values: pd.DataFrame) -> pd.DataFrame:
+    """Thin out a table of very many cells. Other tables stay whole, as their rows may be days."""
+    some = values.iloc[:: len(values) // _CELLS_EXAMINED + 1]
+    return some if len(some) < len(values) and (some == 0).mean(axis=None) > 0.5 else values
+
+
+def _finite(values: pd.DataFrame) -> Floats:
+    matrix = values.to_numpy(dtype=float)
+    return matrix[np.isfinite(matrix)]
+
+
+def _has_long_tail(finite: Floats) -> bool:
+    """Whether the values look unlogged: high, with a long upper tail."""
+    return bool(finite.max() > 100 and finite.mean() > 1.5 * np.median(finite))
+
+
+def _dip_slightly(finite: Floats) -> bool:
+    """Whether any negative values are small enough to come from subtracting a background."""
+    return bool(finite.min() > -np.median(finite) / 2)
+
+
+def _are_intensities_with_negatives(values: pd.DataFrame, finite: Floats) -> bool:
+    """Whether these are unlogged intensities, of which a background made over 1% negative."""
+    if values.shape[1] < _MANY or np.mean(finite < 0) <= 0.01:
+        return False
+    # A few variables in large units also give a table a long tail, but most then stay small.
+    return background_noise(finite) is not None and values.max().median() > HIGHEST_LOGARITHM
+
+
+def _have_depth(values: pd.DataFrame, finite: Floats) -> bool:
+    """Whether these are counts or intensities, which all rise with the amount of their sample."""
+    p, is_whole, is_unlogged = values.shape[1], are_whole(finite), _has_long_tail(finite)
+    highest_rating = 10 if np.mean(finite == 0) > 0.5 else 30  # or genotype; counts reach higher
+    are_counts = is_whole and finite.min() >= 0 and finite.max() > highest_rating
+    if p >= _MANY and (is_unlogged or are_counts):
+        return True
+    # What a few variables share may be a factor worth studying, so decimals need more evidence.
+    if p < (_SEVERAL if is_whole else 2 * _SEVERAL):
+        return False
+    may_have_depth = (
+        is_unlogged
+        or (are_counts and finite.mean() > 1.3 * np.median(finite))
+        or (p >= _MANY and finite.max() > HIGHEST_LOGARITHM)
+        or _are_skewed(values, finite)
+    )
+    least_correlation = 0.2 if is_whole or p >= 3 * _SEVERAL else 0.5
+    return may_have_depth and _scale_together(values, least_correlation)
+
+
+def _scale_together(values: pd.DataFrame, least_correlation: float) -> bool:
+    """Whether the samples differ by a sizeable factor that all their variables share."""
+    some = _some_variables(values.loc[~find_failed(values)], _VARIABLES_COMPARED)
+    logs = np.log(some.clip(lower=some.where(some > 0).min(axis=None)))
+    logs = (logs - logs.mean()).loc[:, logs.max() > logs.min()]
+    levels = logs.mean(axis=1)
+    if not levels.std() > UNEVEN_DEPTH:
+        return False
+    # Depth moves every variable in proportion; size moves an area more than a length.
+    slopes = logs.mul(levels, axis=0).mean() / (levels**2).mean()
+    errors = (logs - np.outer(levels, slopes)).std() / np.sqrt((levels**2).sum())
+    is_even = ((slopes - 1).abs() < 0.35 + 2 * errors).mean() > 0.75
+    return bool(is_even and np.median(some_correlations(logs)) > least_correlation)
+
+
+def _are_evenly_loaded(values: pd.DataFrame) -> bool:
+    """Whether these are a panel's intensities, with too little in common to need scaling.
+
+    A depth that is measured on a few variables adds noise, and takes part of each module with it.
+    """
+    if values.shape[1] > LARGEST_PANEL or (values <= 0).any(axis=None):
+        return False
+    finite = _finite(values)
+    if finite.min() < 1000 and are_whole(finite):  # counts, and not rounded intensities
+        return False
+    typical = np.median(some_correlations(np.log(values), LARGEST_PANEL + 1))
+    return bool(abs(typical) < 0.2 / np.sqrt(len(values)))  # a fifth of a standard error
+
+
+def _are_low_counts_of_a_panel(values: pd.DataFrame) -> bool:
+    """Whether these are a few variables' counts of uneven depth, and 5% of them are very low.
+
+    So few variables give a poor median ratio, which costs a microbiome table many true pairs.
+    """
+    if values.shape[1] > LARGEST_PANEL:
+        return False
+    counts = uneven_counts(values.iloc[some_samples(len(values))])
+    return len(counts) > 0 and bool(np.mean(counts <= LOW_COUNT) >= 0.05)
+
+
+def _are_shares(values: pd.DataFrame) -> bool:
+    """Whether each sample's values add up to the same whole."""
+    totals = values.sum(axis=1)
+    totals, p = totals[totals != 0], values.shape[1]
+    if p < 3 or len(totals) < 3 or (values < 0).any(axis=None):
+        return False
+    slack = 0.2 * np.sqrt(values.var().sum())  # a fifth of how much unrelated parts' total varies
+    # Many parts of a million are transcripts, and are treated like counts.
+    wholes = (1, 100, 1000, 1e6) if p < _MANY else (1, 100, 1000)
+    is_round = any(np.isclose(totals, whole, rtol=0.03).mean() > 0.9 for whole in wholes)
+    if is_round and (totals - totals.median()).abs().median() < slack:
+        return True
+    # The whole may be a day's minutes, or have lost its smallest parts. Logarithms that were
+    # normalised have one total too, but no part of it dominates.
+    has_dominant_part = values.mean().max() > 3 * values.mean().median()
+    return bool(totals.std() < slack and (p < _MANY or totals.max() < 101) and has_dominant_part)
+
+
+def _are_skewed(values: pd.DataFrame, finite: Floats) -> bool:
+    """Whether the variables are skewed, and far less so in logarithms."""
+    if finite.max() <= 10 and are_whole(finite):  # ratings or genotypes
+        return False
+    some = _some_variables(values, 10 * _VARIABLES_COMPARED)
+    finite = _finite(some)
+    if np.mean(finite <= 0) > _MOST_FLOORED:
+        return False
+    positive = some.where(some > 0)
+    positive = positive.loc[:, positive.max() > (1 + 1e-6) * positive.min()]
+    if positive.shape[1] < 2 or positive.size < 40:
+        return False
+    skews = _skews(positive)
+    plain, logged = np.median(skews), np.median(_skews(np.log(positive)))
+    if finite.max() <= HIGHEST_LOGARITHM:
+        # Logarithms are skewed too once a detection limit has cut off their low end.
+        gaps = some[positive.columns].dropna(how="all").isna().mean()
+        if np.median(skews - _skew_of_cut_normal(gaps.to_numpy())) <= _SKEWED / 2:
+            return False
+    # The fewer the values, the more easily chance skews them.
+    least = _SKEWED * max(1, 100 / positive.size)
+    return bool(plain > least and abs(logged) < plain / 2 and _dip_slightly(finite))
+
+
+def _skews(values: pd.DataFrame) -> Floats:
+    """Return each column's skewness. SciPy's function is slow where there are gaps."""
+    centered = values - values.mean()
+    return ((centered**3).mean() / (centered**2).mean() ** 1.5).to_numpy()
+
+
+def _skew_of_cut_normal(shares: Floats) -> Floats:
+    """Return the skewness of a normal variable without its lowest `shares`."""
+    cut = stats.norm.ppf(shares.clip(1e-9, 0.99))
+    mean = stats.norm.pdf(cut) / stats.norm.sf(cut)
+    variance = 1 + cut * mean - mean**2
+    return mean * ((mean - cut) * (2 * mean - cut) - 1) / variance**1.5
+
+
+def _are_dated_prices(values: pd.DataFrame) -> bool:
+    if len(values) < 20 or not may_be_dates(list(map(str, values.index))):
+        return False
+    # A short walk has not had the time to stray far.
+    return _wander(values, max(0.3, 15 / len(values)))
+
+
+def _is_random_walk(values: pd.DataFrame) -> bool:
+    """Whether undated rows move as prices do: in small steps, unrelated to the step before."""
+    if len(values) < 50 or not _wander(values, 0.15):
+        return False
+    steps = np.log(values).diff()
+    steps -= steps.mean()
+    autocorrelation = ((steps * steps.shift()).mean() / steps.var()).median()
+    # A sorted table rises in small steps too, but never falls.
+    falls = (values.diff() < 0).sum() / values.count()
+    goes_both_ways = falls.between(0.25, 0.7).mean() > 0.7
+    return bool(abs(autocorrelation) < 0.2 and steps.std().median() < 0.15 and goes_both_ways)
+
+
+def _wander(values: pd.DataFrame, most: float) -> bool:
+    """Whether positive values' steps from row to row have under this share of their variance."""
+    return not (values <= 0).any(axis=None) and (values.diff().var() / values.var()).median() < most

@@ -1,11 +1,14 @@
 """Changes of scale that make covariances meaningful: logarithms for counts, returns for prices."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from mcd.core.runtime.arrays import Floats
 from mcd.data.dataset import Dataset
-from mcd.data.depth import size_factors
+from mcd.data.depth import are_many_sparse_samples, size_factors, some_samples
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 
@@ -24,7 +27,7 @@ TRANSFORMS = {
 }
 BY_DEPTH = {"log_depth", "log_counts"}
 """These two give the same values, and differ in how those are tested."""
-_HIGHEST_LOGARITHM = 100
+_LEAST_BRIGHT = 100
 _MOST_NEGATIVE = 0.45
 
 
@@ -105,7 +108,7 @@ def background_noise(finite: Floats) -> float | None:
         return None
     low, middle, high = np.quantile(finite, [0.01, 0.5, 0.99])
     is_lopsided = high > max(-4 * low, 3 * middle) and finite.mean() > 1.2 * middle
-    return float(np.median(-negative)) if is_lopsided and high > _HIGHEST_LOGARITHM else None
+    return float(np.median(-negative)) if is_lopsided and high > _LEAST_BRIGHT else None
 
 
 def _log_above_noise(data: Dataset) -> Dataset:
@@ -138,3 +141,63 @@ def _refuse(values: pd.DataFrame, bad: pd.DataFrame, requirement: str) -> None:
             f"{requirement}, but there are others in {list_names(values.columns[affected])}. "
             "The data may be transformed already: choose no transform."
         )
+
+
+HIGHEST_LOGARITHM = 40
+# Larger counts are too blurred by a file's rounding to tell whether they are whole.
+_LARGEST_JUDGED, _NEARLY_WHOLE = 10, 0.1
+_LEAST_JUDGED, _LEAST_WHOLE, _MOST_ALIKE = 100, 0.9, 0.25
+_UNDOINGS: dict[str, Callable[[Floats], Floats]] = {
+    "": lambda X: X,
+    "ln(x + 1)": np.expm1,
+    "log2(x + 1)": lambda X: np.exp2(X) - 1,
+    "log10(x + 1)": lambda X: 10**X - 1,
+}
+
+
+def are_normalised_counts(values: pd.DataFrame) -> bool:
+    """Whether these are cells, whose counts were scaled for depth and can be recovered."""
+    return are_many_sparse_samples(values) and _find_logarithm(values.to_numpy(float)) is not None
+
+
+def as_counts(data: Dataset) -> Dataset:
+    """Replace normalised values by the counts that they came from, and record that as a step."""
+    X = data.values.to_numpy(dtype=float)
+    if (logarithm := _find_logarithm(X)) is None:
+        raise DataError(
+            "No counts can be recovered: a sample's values are not whole multiples of its least "
+            "one, with or without a logarithm. Give the raw counts, or choose another transform."
+        )
+    undone = f"undoing {logarithm} and " if logarithm else ""
+    step = (
+        "The values were normalised, and the tests need counts to allow for depth. Recovered the "
+        f"counts, by {undone}taking each sample's least positive value for 1."
+    )
+    counts = pd.DataFrame(np.round(_over_least(_UNDOINGS[logarithm](X))), *data.values.axes)
+    return replace(data, depth=None).after(step, counts)  # it was measured on the scaled values
+
+
+def _find_logarithm(X: Floats) -> str | None:
+    """Return the key of `_UNDOINGS` that leaves whole multiples of each sample's least value."""
+    some = X[some_samples(len(X))]
+    if not (np.isfinite(X).all() and X.min() == 0) or np.array_equal(some, np.round(some)):
+        return None
+    # Values that were only rounded are multiples of their least too, but all samples share it.
+    least = _least(some)
+    if np.mean(least == least.min()) > _MOST_ALIKE:
+        return None
+    for name in _UNDOINGS if X.max() <= HIGHEST_LOGARITHM else [""]:
+        counts = _over_least(_UNDOINGS[name](some))
+        judged = counts[(counts > 1) & (counts <= _LARGEST_JUDGED)]
+        is_whole = (judged > 1.5) & (np.abs(judged - np.round(judged)) < _NEARLY_WHOLE)
+        if len(judged) >= _LEAST_JUDGED and is_whole.mean() >= _LEAST_WHOLE:
+            return name
+    return None
+
+
+def _over_least(X: Floats) -> Floats:
+    return X / _least(X)
+
+
+def _least(X: Floats) -> Floats:
+    return X.min(axis=1, keepdims=True, where=X > 0, initial=np.inf)

@@ -22,7 +22,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from mcd.genes.titles import capitalised, readable_title
+from mcd.genes.sets import capitalised, readable_title
 
 SHIPPED = Path(__file__).parent / "shipped"
 # KEGG's and BioCarta's sets lie in the same source file, and may not be redistributed.

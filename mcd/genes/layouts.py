@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from mcd.genes.ids import recognise_column
+from mcd.genes.symbols import recognise_column
 
 Rows = list[list[str]]
 Listed = list[tuple[str, list[str]]]

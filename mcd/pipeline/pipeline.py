@@ -10,8 +10,7 @@ import pandas as pd
 
 from mcd.analysis.cautions import Caution
 from mcd.core.runtime.arrays import Progress
-from mcd.data.dataset import Dataset
-from mcd.data.design import Design
+from mcd.data.dataset import Dataset, Design
 from mcd.data.preparation import Recipe
 from mcd.estimators.fitting import FitOptions
 from mcd.estimators.methods import PAPER_METHOD

@@ -15,13 +15,12 @@ import pandas as pd
 from mcd.analysis.pairs.search import check_fdr
 from mcd.core.runtime.checks import check_choice, check_flag, check_integer, check_number
 from mcd.data.covariates import is_grouping
-from mcd.data.dataset import Dataset
-from mcd.data.design import Design
+from mcd.data.dataset import Dataset, Design
 from mcd.data.preparation import Recipe
 from mcd.errors import DataError
 from mcd.estimators.fitting import FitOptions
 from mcd.estimators.methods import METHODS
-from mcd.genes.library import shipped_version
+from mcd.genes.catalogue import shipped_version
 from mcd.pipeline.pipeline import Pipeline, Run, Scope
 from mcd.reading import limits
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
@@ -104,10 +103,6 @@ class Table:
         for name, labels in zip(("covariates", "aliases"), self.values.axes, strict=True):
             if getattr(self, name).columns.empty:
                 object.__setattr__(self, name, pd.DataFrame(index=labels))
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # Tables pickled by earlier versions lack the later fields.
-        vars(self).update(vars(Table(**state)))
 
     def __repr__(self) -> str:
         samples, variables = self.values.shape

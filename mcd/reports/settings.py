@@ -1,7 +1,6 @@
 """An analysis's choices: in words for the report, and by their keywords for the workbook."""
 
-from mcd.data.cleaning import MISSING_RULES
-from mcd.data.robust import ROBUST_RULES
+from mcd.data.cleaning import MISSING_RULES, ROBUST_RULES
 from mcd.data.selection import SCREENINGS
 from mcd.data.transforms import TRANSFORMS
 from mcd.data.validation import list_names

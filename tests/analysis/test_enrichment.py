@@ -13,8 +13,7 @@ from mcd.analysis.modules.enrichment import (
     name_groups,
 )
 from mcd.data.dataset import Dataset
-from mcd.genes.catalogue import catalogue
-from mcd.genes.library import shipped_sets, shipped_version
+from mcd.genes.catalogue import catalogue, shipped_sets, shipped_version
 
 INTERFERON = ["ISG15", "MX1", "IFIT2", "IFIT3", "OAS1", "RSAD2", "IFI44", "IRF7", "USP18", "IFI35"]
 

@@ -11,7 +11,7 @@ from scipy import stats
 from sklearn.linear_model import LinearRegression
 
 import mcd
-from mcd.data.suggestions import recommend_recipe
+from mcd.data.suggestions import suggest_recipe
 from tests.analysis.tables import batches_and_ages, dataset
 
 DATA = batches_and_ages(np.random.default_rng(0), p=10)
@@ -106,8 +106,8 @@ def test_a_marker_of_a_small_class_is_no_bad_cell():
 
 def test_ratios_are_logged_and_logs_are_not_logged_again():
     logs = mcd.load_srbct()
-    assert recommend_recipe(replace(logs, values=np.exp(logs.values))).transform == "log2"
-    assert recommend_recipe(replace(logs, values=logs.values + 10)).transform == "none"
+    assert suggest_recipe(replace(logs, values=np.exp(logs.values))).transform == "log2"
+    assert suggest_recipe(replace(logs, values=logs.values + 10)).transform == "none"
 
 
 def test_objects_pickled_without_the_newer_fields_still_work():

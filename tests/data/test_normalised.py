@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mcd
-from mcd.data.normalised import are_normalised_counts, as_counts
+from mcd.data.transforms import are_normalised_counts, as_counts
 from mcd.pipeline.findings import cautions_of
 from tests.analysis import designs
 from tests.analysis.tables import dataset

@@ -9,7 +9,7 @@ import pytest
 import mcd
 from mcd import DataError, Dataset, Recipe, prepare
 from mcd.data.depth import size_factors
-from mcd.data.suggestions import recommend_recipe, suggest_recipe
+from mcd.data.suggestions import suggest_recipe
 
 random = np.random.default_rng(0)
 DEPTHS = random.lognormal(0, 0.7, (40, 1))
@@ -35,7 +35,7 @@ def with_cells(values, where, value):
 
 def recommended(values):
     raw = dataset(values)
-    return prepare(raw, recommend_recipe(raw))
+    return prepare(raw, suggest_recipe(raw))
 
 
 def median_correlation(data):
@@ -55,7 +55,7 @@ UNRELATED = {
         "log_depth",
     ),
     "a panel of counts": (COUNTS[:, :20], "log_depth"),
-    "single cells": (CELLS, "log_depth"),
+    "single cells": (CELLS, "log_counts"),
     "a skewed panel": (PANEL, "log2"),
     "a skewed panel with zeros": (with_cells(PANEL / 1000, PANEL < 1, 0), "log_floor"),
     "percentages": (100 * PARTS / PARTS.sum(axis=1, keepdims=True), "log_ratio"),
@@ -73,9 +73,8 @@ UNRELATED = {
 @pytest.mark.parametrize(("values", "transform"), UNRELATED.values(), ids=UNRELATED)
 def test_unrelated_variables_stay_unrelated(values, transform):
     raw = dataset(values)
-    assert recommend_recipe(raw).transform == transform
+    assert suggest_recipe(raw).transform == transform
     assert abs(median_correlation(recommended(values))) < 0.1
-    assert abs(median_correlation(prepare(raw, suggest_recipe(raw)))) < 0.2
 
 
 def test_related_genes_stay_related():
@@ -133,14 +132,14 @@ def test_logarithms_of_centred_values_are_refused(transform):
 def test_prices_give_returns_however_the_dates_are_spelt(spelling):
     days = pd.bdate_range("2021-03-01", periods=60)
     labels = days.strftime(spelling) if spelling else (days - pd.Timestamp("1899-12-30")).days
-    assert recommend_recipe(dataset(PRICES[:60], labels.astype(str))).transform == "returns"
+    assert suggest_recipe(dataset(PRICES[:60], labels.astype(str))).transform == "returns"
 
 
 def test_undated_prices_are_told_from_sorted_or_smooth_tables():
-    assert recommend_recipe(dataset(PRICES)).transform == "returns"
+    assert suggest_recipe(dataset(PRICES)).transform == "returns"
     waves = 5 + np.sin(np.arange(150)[:, None] / np.arange(5, 10))
     for values in (np.sort(PRICES, axis=0), waves):
-        assert recommend_recipe(dataset(values)).transform == "none"
+        assert suggest_recipe(dataset(values)).transform == "none"
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,8 @@ from scipy import stats
 from mcd.analysis.preparation import preparation_cautions
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe, before_screening, prepare
-from mcd.data.scales import _skew_of_cut_normal
 from mcd.data.selection import expressed_genes
-from mcd.data.suggestions import recommend_recipe, suggest_for_analysis
+from mcd.data.suggestions import _skew_of_cut_normal, suggest_recipe
 
 
 def dataset(values, names=None, **aliases):
@@ -20,7 +19,7 @@ def dataset(values, names=None, **aliases):
 
 
 def analysed(raw, **changes):
-    return prepare(raw, replace(suggest_for_analysis(raw), **changes))
+    return prepare(raw, replace(suggest_recipe(raw), **changes))
 
 
 def cautions(raw, recipe):
@@ -51,7 +50,7 @@ def test_the_silent_genes_are_set_aside_and_can_still_be_asked_for(counts):
     assert "not expressed, for reaching 10 in fewer than 4 samples" in data.steps[-1]
     assert "g0" in analysed(counts, include=["g0"]).names
     assert analysed(counts, screening="list", names="g0 g1").names == ["g0", "g1"]
-    whole = before_screening(counts, suggest_for_analysis(counts))
+    whole = before_screening(counts, suggest_recipe(counts))
     assert expressed_genes(counts, whole).names == data.names
 
 
@@ -62,7 +61,7 @@ def test_a_gene_of_one_class_is_expressed(counts):
 
 
 def test_only_a_small_choice_of_genes_gets_a_caution(counts):
-    recipe = suggest_for_analysis(counts)
+    recipe = suggest_recipe(counts)
     assert cautions(counts, recipe) == ""
     assert "Only the 100" in cautions(counts, replace(recipe, count=100))
 
@@ -88,9 +87,9 @@ def test_logarithms_under_a_detection_limit_are_not_logged_again(share, p, axis)
     random = np.random.default_rng(p)
     logs = random.normal(1.5, 0.5, p) + random.normal(0, 1, (100, p))
     is_low = logs < np.quantile(logs, share, axis=axis)
-    assert recommend_recipe(dataset(np.where(is_low, np.nan, logs))).transform == "none"
+    assert suggest_recipe(dataset(np.where(is_low, np.nan, logs))).transform == "none"
     unlogged = dataset(np.where(is_low, np.nan, np.exp(logs) / 20))
-    assert share > 0.5 or recommend_recipe(unlogged).transform.startswith("log")
+    assert share > 0.5 or suggest_recipe(unlogged).transform.startswith("log")
 
 
 def test_the_skew_of_a_cut_normal_is_scipys():
@@ -135,5 +134,5 @@ OTHER_TABLES = {
 @pytest.mark.parametrize(("values", "transform"), OTHER_TABLES.values(), ids=OTHER_TABLES)
 def test_other_tables_keep_every_variable(values, transform):
     raw = dataset(values)
-    assert transform in (None, suggest_for_analysis(raw).transform)
+    assert transform in (None, suggest_recipe(raw).transform)
     assert analysed(raw).names == raw.names

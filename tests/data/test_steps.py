@@ -8,7 +8,7 @@ from scipy import stats
 from mcd import DataError
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import PAPER_RECIPE, Recipe, prepare
-from mcd.data.screening import f_statistics
+from mcd.data.selection import f_statistics
 
 
 def dataset(values, n_classes=0):

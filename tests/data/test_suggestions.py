@@ -4,7 +4,7 @@ import pytest
 
 from mcd import read_table
 from mcd.data.dataset import Dataset
-from mcd.data.preparation import MAX_VARIABLES, prepare
+from mcd.data.preparation import MAX_ANALYSED, prepare
 from mcd.data.suggestions import suggest_recipe
 from tests.reading.test_public_files import DATA, EXPECTED
 
@@ -13,9 +13,9 @@ LEVELS = random.lognormal(4, 2, 200)
 COUNTS = random.poisson(LEVELS, (30, 200))
 DAYS = pd.date_range("2020-01-01", periods=100).astype(str)
 TABLES = {
-    "counts": (COUNTS, "log_cpm"),
-    "even counts": (random.poisson(50, (30, 200)), "log_cpm"),
-    "counts with a failed sample": (COUNTS * (np.arange(30) > 0)[:, None], "log_depth"),
+    "counts": (COUNTS, "log_depth"),
+    "even counts": (random.poisson(50, (30, 200)), "log_depth"),
+    "counts with a failed sample": (COUNTS * (np.arange(30) > 0)[:, None], "log_counts"),
     "a small panel of counts": (COUNTS[:, :20], "log2"),
     "intensities": (LEVELS * random.lognormal(0, 0.3, (30, 200)), "log2"),
     "logged": (np.log2(COUNTS + 1), "none"),
@@ -34,12 +34,6 @@ def test_suggested_transform(values, transform):
     assert np.isfinite(prepare(raw, recipe).values).all(axis=None)
 
 
-@pytest.mark.parametrize(("p", "screening"), [(500, "all"), (501, "variance")])
-def test_screening_is_suggested_above_the_limit(p, screening):
-    raw = Dataset("test", pd.DataFrame(np.random.default_rng(0).normal(size=(10, p))))
-    assert suggest_recipe(raw).screening == screening
-
-
 @pytest.mark.skipif(not EXPECTED, reason="the public data folder is absent")
 @pytest.mark.parametrize("name", EXPECTED)
 def test_every_public_table_can_be_fitted_as_suggested(name):
@@ -47,4 +41,4 @@ def test_every_public_table_can_be_fitted_as_suggested(name):
     raw = Dataset(name, table.values, table.classes)
     n, p = prepare(raw, suggest_recipe(raw)).values.shape
     assert n > 0.9 * len(table.values)
-    assert 2 <= p <= MAX_VARIABLES
+    assert 2 <= p <= MAX_ANALYSED

@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 
 from mcd.errors import DataError
-from mcd.genes.library import shipped_sets
-from mcd.genes.sets import as_gene_sets, read_gmt
-from mcd.genes.titles import readable_title
+from mcd.genes.catalogue import shipped_sets
+from mcd.genes.sets import as_gene_sets, read_gmt, readable_title
 from tests.reading.tables import workbook
 
 SHARED = Path(__file__).parents[3] / "shared" / "data"

@@ -232,8 +232,6 @@ def test_tables_made_without_covariates_have_none():
     assert built.covariates.index.equals(table.values.index)
 
     assert_has_the_facts(pickle.loads(pickle.dumps(table)))
-    del vars(table)["covariates"]
-    assert pickle.loads(pickle.dumps(table)).covariates.shape == (12, 0)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from mcd.analysis.design.cautions import (
 )
 from mcd.analysis.design.description import describe_design
 from mcd.analysis.design.suggestion import suggest_design
-from mcd.data.design import Design
+from mcd.data.dataset import Design
 
 __all__ = [
     "Design",

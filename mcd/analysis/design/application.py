@@ -9,9 +9,8 @@ import pandas as pd
 from mcd.analysis.design import columns as looks
 from mcd.analysis.design.likeness import find_groups, find_specimens, places_in_table, profiles_of
 from mcd.data.covariates import as_groups
-from mcd.data.dataset import Dataset
+from mcd.data.dataset import Dataset, Design
 from mcd.data.dependence import codes_of, crossed
-from mcd.data.design import Design
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 

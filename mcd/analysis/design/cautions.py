@@ -14,12 +14,10 @@ from mcd.analysis.pairs.search import FoundPairs
 from mcd.analysis.traits import has_own_replicates, least_p_value
 from mcd.core.additions.linear_model import overlap, residuals, unit_columns
 from mcd.core.runtime.arrays import center_columns
-from mcd.data.adjusting import CONFOUNDED
+from mcd.data.adjusting import BROAD, CONFOUNDED, find_broad_factors
 from mcd.data.covariates import as_groups, basis_for
-from mcd.data.dataset import Dataset
+from mcd.data.dataset import Dataset, Design
 from mcd.data.dependence import Dependence
-from mcd.data.design import Design
-from mcd.data.hidden import BROAD, find_broad_factors
 
 _ALIKE_IN_SEQUENCE = 0.3
 _USUAL_RATE = 0.05

@@ -7,9 +7,8 @@ import pandas as pd
 from mcd.analysis.design.columns import class_name
 from mcd.core.runtime.arrays import Integers
 from mcd.data.covariates import is_grouping
-from mcd.data.dataset import Dataset
+from mcd.data.dataset import Dataset, Design
 from mcd.data.dependence import Dependence
-from mcd.data.design import Design
 from mcd.data.validation import list_names
 from mcd.reading.notes import counted
 

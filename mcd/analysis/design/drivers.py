@@ -14,8 +14,8 @@ from mcd.data.covariates import as_groups, basis_for
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import codes_of, time_points
 from mcd.data.depth import some_samples
-from mcd.data.normalised import are_normalised_counts
 from mcd.data.preparation import Recipe
+from mcd.data.transforms import are_normalised_counts
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 from mcd.reading.vocabulary import ends_like_class

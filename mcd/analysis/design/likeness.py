@@ -17,7 +17,7 @@ from mcd.data.covariates import basis_for
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import SHORTEST_SERIES, codes_of, crossed, group_means
 from mcd.data.preparation import Recipe, clean
-from mcd.data.scales import recommend_transform
+from mcd.data.suggestions import suggest_recipe
 from mcd.errors import DataError
 
 _MOST_VARIABLES, _MOST_CELLS = 2000, 2_000_000
@@ -41,9 +41,9 @@ def profiles_of(raw: Dataset, known: Sequence[pd.Series]) -> Floats | None:
         return None
     most = min(_MOST_VARIABLES, max(_MOST_CELLS // n, 100))
     values = raw.values.replace([np.inf, -np.inf], np.nan) if p <= most else _brightest(raw, most)
+    some = replace(raw, values=values, uncentered=None)
     try:
-        recipe = Recipe(recommend_transform(values), missing="impute")
-        values = clean(replace(raw, values=values, uncentered=None), recipe).values
+        values = clean(some, Recipe(suggest_recipe(some).transform, missing="impute")).values
     except DataError:
         return None
     if len(values) < n:  # returns lose the first row, and blank samples go

@@ -23,9 +23,8 @@ from mcd.analysis.design.likeness import (
 )
 from mcd.core.runtime.arrays import Floats, Integers
 from mcd.data.covariates import is_grouping
-from mcd.data.dataset import Dataset
+from mcd.data.dataset import Dataset, Design
 from mcd.data.dependence import SAME_GROUPS, codes_of, crossed, group_means
-from mcd.data.design import Design
 from mcd.errors import DataError
 from mcd.reading.samples.classes import FROM_NAMES, FROM_TITLES
 from mcd.reading.vocabulary import ends_like_class, is_id_name

@@ -15,11 +15,9 @@ from mcd.core.runtime.arrays import Floats, Integers
 from mcd.data.dataset import Dataset
 from mcd.data.gene_lists import NameIndex
 from mcd.data.validation import list_names
-from mcd.genes.ids import without_repeat_mark
-from mcd.genes.library import SOURCES, shipped_sets, shipped_version
-from mcd.genes.sets import GeneSets
-from mcd.genes.symbols import find_symbols, human_genes, recognise
-from mcd.genes.titles import readable_title
+from mcd.genes.catalogue import SOURCES, shipped_sets, shipped_version
+from mcd.genes.sets import GeneSets, readable_title
+from mcd.genes.symbols import find_symbols, human_genes, recognise, without_repeat_mark
 
 LEAST_SET = 3
 # Nearly every module shares a gene with hundreds of the shipped sets.

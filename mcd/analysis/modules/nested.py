@@ -15,8 +15,7 @@ from mcd.analysis.modules.scoring import groups_of, numbered_by_size
 from mcd.analysis.modules.search import Search, search_from_linkage, uses_ranks
 from mcd.core.runtime.arrays import Floats, Integers
 from mcd.data.dataset import Dataset
-from mcd.data.expression import excess_variation
-from mcd.data.screening import rank_descending
+from mcd.data.selection import excess_variation, rank_descending
 
 _FEWEST_VARIABLES = 200
 

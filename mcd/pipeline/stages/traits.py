@@ -9,7 +9,7 @@ import pandas as pd
 from mcd.analysis.samples import classes_and_covariates
 from mcd.analysis.traits import gene_traits
 from mcd.data.covariates import is_grouping
-from mcd.data.design import Design
+from mcd.data.dataset import Design
 from mcd.data.validation import list_names
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, is_full
 from mcd.pipeline.stages.modules import MODULES

@@ -1,5 +1,6 @@
 """The visitor's choice of data, and the data set that follows from it."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -9,7 +10,7 @@ from mcd.data.dataset import Dataset
 from mcd.data.models import MODELS, draw_from, draw_sample
 from mcd.data.preparation import MAX_ANALYSED, MAX_VARIABLES, PAPER_RECIPE, Recipe
 from mcd.data.selection import screen
-from mcd.data.suggestions import recommend_recipe
+from mcd.data.suggestions import suggest_recipe
 from mcd.errors import DataError
 from mcd.pipeline.pipeline import Pipeline
 from mcd.pipeline.stages import DATA
@@ -105,10 +106,10 @@ def raw_data() -> Dataset:
 
 def recipe_settings(raw: Dataset) -> RecipeSettings:
     if SOURCE.value == "example" and EXAMPLE.value == "pbmc":
-        return RecipeSettings("pbmc_", recommend_recipe(raw))
+        return RecipeSettings("pbmc_", replace(suggest_recipe(raw), count=100))
     if SOURCE.value == "example":
         return RecipeSettings("example_", PAPER_RECIPE, f"{EXAMPLE.value}_")
-    suggested = cached(("recipe", raw.digest), lambda: recommend_recipe(raw))
+    suggested = cached(("recipe", raw.digest), lambda: replace(suggest_recipe(raw), count=100))
     return RecipeSettings(f"{settings.UPLOAD_PREFIX}recipe_", suggested)
 
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mcd.data.name_lists import parse_name_lists
+from mcd.data.gene_lists import parse_name_lists
 from mcd.errors import DataError
 from mcd.estimators.fitting import FitOptions
 from mcd.ui.framework import settings

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mcd.data.cleaning import MISSING_RULES
+from mcd.data.cleaning import MISSING_RULES, ROBUST_RULES
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import MAX_ANALYSED, Recipe
-from mcd.data.robust import ROBUST_RULES
 from mcd.data.selection import SCREENINGS
 from mcd.data.transforms import TRANSFORMS
 from mcd.ui.framework import settings

@@ -2,9 +2,9 @@ import numpy as np
 
 from mcd.core.losses import losses
 from mcd.core.runtime.arrays import center_columns, off_diagonal, sample_covariance, to_correlation
+from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
 from mcd.data.models import draw_sample
-from mcd.data.screening import center_within_classes
 from mcd.studies.comparison import sample_of
 from mcd.ui.framework.lesson import Experiment, Lesson
 from mcd.ui.shared.data_source import SEED, current_data
