@@ -10,8 +10,15 @@ from plotly.colors import sample_colorscale
 
 from mcd.analysis.heatmaps import ExpressionMap
 from mcd.data.covariates import is_grouping
-from mcd.plots.groups import MODULE_COLOURS, group_markers, shortened
-from mcd.plots.style import GREY, MOST_COLOURS, TEMPLATE, literal
+from mcd.plots.style import (
+    GREY,
+    MODULE_COLOURS,
+    MOST_COLOURS,
+    TEMPLATE,
+    group_markers,
+    literal,
+    shortened,
+)
 
 LIMIT = 2.5
 COLOURS = ((0.0, "#085caa"), (0.5, "#f7f7f7"), (1.0, "#be3e00"))

@@ -10,15 +10,18 @@ from plotly.subplots import make_subplots
 from mcd.core.runtime.arrays import Floats, Integers
 from mcd.data.covariates import is_grouping
 from mcd.plots.expression import module_runs
-from mcd.plots.groups import MODULE_COLOURS, group_markers, point_size, shortened
 from mcd.plots.heatmaps import colour_limit, heatmap, magnitude_heatmap
 from mcd.plots.style import (
     GREY,
+    MODULE_COLOURS,
     MOST_COLOURS,
     ORANGE,
     TEMPLATE,
     axis,
+    group_markers,
     literal,
+    point_size,
+    shortened,
     xy_figure,
 )
 

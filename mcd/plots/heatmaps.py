@@ -6,8 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mcd.core.runtime.arrays import Floats, largest_off_diagonal
-from mcd.plots.groups import shortened
-from mcd.plots.style import TEMPLATE, literal
+from mcd.plots.style import TEMPLATE, literal, shortened
 
 ColourScale = list[tuple[float, str]]
 

@@ -9,8 +9,7 @@ import plotly.graph_objects as go
 
 from mcd.analysis.network import Network
 from mcd.core.runtime.arrays import Floats
-from mcd.plots.groups import module_colour, shortened
-from mcd.plots.style import BLUE, ORANGE, literal, xy_figure
+from mcd.plots.style import BLUE, ORANGE, literal, module_colour, shortened, xy_figure
 
 SIGNS = ((1, "Rise together", ORANGE), (-1, "Move oppositely", BLUE))
 LONGEST_LABEL = 36

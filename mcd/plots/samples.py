@@ -6,9 +6,8 @@ import plotly.graph_objects as go
 
 from mcd.analysis.samples import SampleCheck
 from mcd.data.covariates import is_grouping
-from mcd.plots.groups import group_markers
 from mcd.plots.heatmaps import heatmap
-from mcd.plots.style import GREY, MOST_COLOURS, axis, literal, xy_figure
+from mcd.plots.style import GREY, MOST_COLOURS, axis, group_markers, literal, xy_figure
 
 _MOST_NAMED, _MOST_TICKS = 12, 40
 

@@ -7,8 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from mcd.analysis.heatmaps import TraitMap
-from mcd.plots.groups import MODULE_COLOURS, shortened
-from mcd.plots.style import TEMPLATE, literal
+from mcd.plots.style import MODULE_COLOURS, TEMPLATE, literal, shortened
 
 # Transparency lets one scale serve light and dark pages.
 _SCALE = [

@@ -19,7 +19,6 @@ from mcd.analysis.network import Network
 from mcd.pipeline.pipeline import is_full
 from mcd.pipeline.stages import SAMPLES
 from mcd.plots.expression import COLOURS, LIMIT, module_runs, tracks_of
-from mcd.plots.groups import MODULE_COLOURS, group_markers, module_colour, shortened
 from mcd.plots.heatmaps import colour_limit
 from mcd.plots.network import (
     LONGEST_LABEL,
@@ -29,7 +28,14 @@ from mcd.plots.network import (
     node_sizes,
     row_height,
 )
-from mcd.plots.style import GREY, MOST_COLOURS
+from mcd.plots.style import (
+    GREY,
+    MODULE_COLOURS,
+    MOST_COLOURS,
+    group_markers,
+    module_colour,
+    shortened,
+)
 from mcd.plots.traits import short_heading
 from mcd.reports.view import View
 from mcd.reports.wording import (

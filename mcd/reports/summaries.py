@@ -10,7 +10,7 @@ from mcd.pipeline.stages import MODULES, NAMES, REPLICATION
 from mcd.pipeline.stages.names import DISTINCT_SETS, module_titles
 from mcd.pipeline.stages.study import LABELS, NOUN, SYMBOLS
 from mcd.pipeline.stages.traits import leanings, related_traits
-from mcd.plots.groups import shortened
+from mcd.plots.style import shortened
 
 MODULE_TERMS = (
     "A module is a group of variables that rise and fall together. Its score in a sample is their "

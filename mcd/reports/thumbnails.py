@@ -13,8 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from mcd.core.runtime.arrays import Floats
 from mcd.data.covariates import is_grouping
 from mcd.data.export import printable
-from mcd.plots.groups import group_markers, shortened
-from mcd.plots.style import GREY
+from mcd.plots.style import GREY, group_markers, shortened
 
 _WIDTH, _HEIGHT, _BELOW, _ROW = 300, 170, 32, 20
 _MOST_POINTS, _MOST_ROWS = 300, 12

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import mcd
-from mcd.plots.groups import shortened
+from mcd.plots.style import shortened
 from mcd.reports import charts, summaries
 from mcd.reports.panels import group_overview, module_panel
 from mcd.reports.view import View

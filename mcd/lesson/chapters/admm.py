@@ -14,8 +14,8 @@ from mcd.lesson import blocks, matrices
 from mcd.lesson.blocks import Block, Patches, View, escaped
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Key, Lab
-from mcd.plots.convergence import eigenvalue_figure, residual_figure, tau_figure
 from mcd.plots.heatmaps import FADING, colour_limit
+from mcd.plots.steps import eigenvalue_figure, residual_figure, tau_figure
 from mcd.reading.notes import counted
 from mcd.studies import convergence
 from mcd.studies.convergence import MAX_ITERATIONS, SHOWN_VARIABLES, AdmmTrace, HalfStep

@@ -17,7 +17,7 @@ from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Lab
 from mcd.lesson.penalties import as_shown, place_of, quantity_shown, stops_along
 from mcd.plots.heatmaps import colour_limit
-from mcd.plots.tuning import bic_figure, loss_path_figure, nonzero_figure, tuning_figure
+from mcd.plots.steps import bic_figure, loss_path_figure, nonzero_figure, tuning_figure
 from mcd.reading.notes import counted
 from mcd.studies.comparison import losses_along
 from mcd.studies.textbook import bic

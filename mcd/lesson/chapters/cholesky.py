@@ -11,7 +11,7 @@ from mcd.lesson.blocks import Block, View, escaped
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Lab
 from mcd.plots.heatmaps import colour_limit
-from mcd.plots.regressions import fit_figure, held_out_figure, path_figure
+from mcd.plots.steps import fit_figure, held_out_figure, path_figure
 from mcd.reading.notes import counted
 from mcd.studies import regressions
 from mcd.studies.regressions import Regression, Walk, hand_example, regression_at, walk_order

@@ -10,7 +10,7 @@ from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Lab
 from mcd.lesson.penalties import as_shown, quantity_shown
 from mcd.plots.heatmaps import MAGNITUDE, colour_limit
-from mcd.plots.orders import error_spread_figure, settling_figure
+from mcd.plots.steps import error_spread_figure, settling_figure
 from mcd.reading.notes import counted
 from mcd.studies.comparison import sample_of
 from mcd.studies.orders import OrderStudy, SingleOrder

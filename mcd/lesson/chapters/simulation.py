@@ -14,7 +14,7 @@ from mcd.lesson import blocks
 from mcd.lesson.blocks import Block, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Lab
-from mcd.plots.simulation import distribution_figure, rate_figure, trend_figure
+from mcd.plots.comparison import distribution_figure, rate_figure, trend_figure
 from mcd.studies.simulation import findings, tables
 from mcd.studies.simulation.design import Design
 from mcd.studies.simulation.results import Results

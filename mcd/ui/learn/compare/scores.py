@@ -11,7 +11,7 @@ from mcd.estimators.fitting import Fit
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson.chapters.compare import FIRST_METHODS
 from mcd.plots.comparison import weights_figure
-from mcd.plots.tuning import tuning_figure
+from mcd.plots.steps import tuning_figure
 from mcd.ui.framework import settings
 from mcd.ui.framework.chart import chart
 from mcd.ui.framework.text import plain
