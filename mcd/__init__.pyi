@@ -10,7 +10,7 @@ from .data.examples import fetch_prostate as fetch_prostate
 from .data.examples import load_pbmc as load_pbmc
 from .data.examples import load_srbct as load_srbct
 from .data.models import draw_sample as draw_sample
-from .data.preparation import Recipe as Recipe
+from .data.recipe import Recipe as Recipe
 from .errors import DataError as DataError
 from .errors import EstimateWarning as EstimateWarning
 from .estimators.banding import Banding as Banding

@@ -18,7 +18,7 @@ from mcd.data.preparation import MAX_VARIABLES
 from mcd.errors import DataError, EstimateWarning
 from mcd.pipeline import stages
 from mcd.pipeline.findings import cautions_of, reworded, table_names, table_of, with_symbols
-from mcd.pipeline.pipeline import Pipeline, has_tests, with_choices
+from mcd.pipeline.pipeline import Pipeline, with_choices
 from mcd.pipeline.stages.checks import REPLICATION_CHECK
 from mcd.pipeline.stages.genes import gene_stage
 from mcd.pipeline.stages.study import SYMBOLS
@@ -99,7 +99,7 @@ class Analysis(Pipeline):
         `sample_correlation` is Pearson's, and `low` and `high` are its 95% interval. `q` tests
         `rank_correlation`, which is Spearman's. A caution says if only the strongest are listed.
         """
-        return table_of(self._tested, "pairs")
+        return table_of(self, "pairs")
 
     @property
     def estimated_pairs(self) -> pd.DataFrame:
@@ -114,7 +114,7 @@ class Analysis(Pipeline):
     @property
     def modules(self) -> pd.Series:
         """Each variable's module, numbered from the largest, or 0 for none."""
-        return self._tested[stages.MODULES].labels
+        return self[stages.MODULES].labels
 
     @property
     def submodules(self) -> pd.Series:
@@ -122,37 +122,37 @@ class Analysis(Pipeline):
 
         A tight group moves together beyond the table's broad trends, and may cross modules.
         """
-        return self._tested[stages.SUBMODULES].labels
+        return self[stages.SUBMODULES].labels
 
     @property
     def submodule_summary(self) -> pd.DataFrame:
         """Each tight group's `size`, `hubs`, `mean_correlation` and `name`."""
-        return table_of(self._tested, "submodule_summary").set_index("submodule")
+        return table_of(self, "submodule_summary").set_index("submodule")
 
     @property
     def module_summary(self) -> pd.DataFrame:
         """Each module's `size`, `hubs`, `mean_correlation`, `stability` and `name`."""
-        return table_of(self._tested, "module_summary").set_index("module")
+        return table_of(self, "module_summary").set_index("module")
 
     @property
     def memberships(self) -> pd.DataFrame:
         """Variables × modules: the correlation with the module's score."""
-        return self._tested[stages.MODULES].memberships
+        return self[stages.MODULES].memberships
 
     @property
     def scores(self) -> pd.DataFrame:
         """Samples × modules: the standardised mean of the module's standardised variables."""
-        return self._tested[stages.MODULES].scores
+        return self[stages.MODULES].scores
 
     @property
     def traits(self) -> pd.DataFrame:
         """Each module against the classes and each covariate, with `q` over all those tests."""
-        return self._tested[stages.MODULES].traits
+        return self[stages.MODULES].traits
 
     @property
-    def enrichment(self) -> pd.DataFrame | None:
-        """Each module against each gene set that it overlaps, with `q`; None without gene sets."""
-        return self._optional("enrichment")
+    def enrichment(self) -> pd.DataFrame:
+        """Each module against each gene set that it overlaps, with `q`."""
+        return table_of(self, "enrichment")
 
     @property
     def differences(self) -> pd.DataFrame | None:
@@ -169,7 +169,7 @@ class Analysis(Pipeline):
         """Plotly figures: `samples`, `modules`, `traits`, `network`, `gene`, `pair` and more."""
         from mcd.api.plots import Plots
 
-        return Plots(self._tested)
+        return Plots(self)
 
     def partners(self, gene: str) -> pd.DataFrame:
         """Test one gene against every other expressed gene, analysed or not.
@@ -184,7 +184,7 @@ class Analysis(Pipeline):
         DataFrame
             As `pairs`, with this gene as `source`, and with `q` over this gene's tests alone.
         """
-        found = self._tested[gene_stage(find_gene(self, gene))]
+        found = self[gene_stage(find_gene(self, gene))]
         return with_symbols(self, found.partners)
 
     def replicate(self, other: object, *, sample_sheet: object = None) -> pd.DataFrame:
@@ -209,12 +209,10 @@ class Analysis(Pipeline):
             If the tables share too few genes to test any module. If that is so of only some, or
             the second table is otherwise doubtful, an `EstimateWarning` says so.
         """
-        from mcd.api.choosing import choose
+        from mcd.api.choosing import choose  # which makes analyses, and so imports this module
 
-        sheet = {} if sample_sheet is None else {"sample_sheet": sample_sheet}
-        second = choose(other, "analyse", **sheet)
-        self._tested[stages.MODULES]  # computed here, they are kept for later
-        both = with_choices(self, second=second)
+        self[stages.MODULES]  # computed here, they are kept for later
+        both = with_choices(self, second=choose(other, sample_sheet=sample_sheet))
         table = table_of(both, "replication")
         cautions = [reworded(both, caution.text) for caution in both[REPLICATION_CHECK]]
         if len(table) and table["q"].isna().all():
@@ -253,7 +251,7 @@ class Analysis(Pipeline):
         from mcd.reports.files import write_files
 
         path = Path(folder).expanduser()
-        write_files(self, path, force)
+        write_files(self, path, force, self.sources)
         return path
 
     def subset(
@@ -282,14 +280,14 @@ class Analysis(Pipeline):
         if sum(each is not None for each in (module, genes, submodule)) != 1:
             raise DataError("Choose the subset by one of module, genes and submodule.")
         if submodule is not None:
-            ids = group_members(self._tested, submodule)
+            ids = group_members(self, submodule)
         elif genes is None:
-            ids = module_members(self._tested, module)
+            ids = module_members(self, module)
         else:
             ids = find_genes(self, [genes] if isinstance(genes, str) else genes)
         recipe = replace(self.recipe, screening="list", names=exact_list(ids), include=())
         estimate = len(ids) <= MAX_VARIABLES
-        return with_choices(self, recipe=recipe, with_estimate=estimate, settings={})
+        return with_choices(self, recipe=recipe, estimate=estimate, settings={})
 
     def rename_modules(self, names: Mapping[int, str]) -> Self:
         """Give modules names of your own, for every table, figure and file.
@@ -307,7 +305,7 @@ class Analysis(Pipeline):
         """
         own = dict(self.module_names)
         for number, name in names.items():
-            members = module_members(self._tested, number)
+            members = module_members(self, number)
             own = {hub: old for hub, old in own.items() if hub not in members}
             own[members[0]] = str(name).strip()
         return with_choices(self, module_names=own)
@@ -334,17 +332,8 @@ class Analysis(Pipeline):
             The copy, if one was asked for.
         """
         target = adata.copy() if copy else adata
-        annotate(target, self._tested, key_added)
+        annotate(target, self, key_added)
         return target if copy else None
 
     def _optional(self, name: str) -> pd.DataFrame | None:
-        return table_of(self, name) if name in table_names(self._tested) else None
-
-    @property
-    def _tested(self) -> Self:
-        if not has_tests(self):
-            raise DataError(
-                "This analysis is an estimate alone, and tests nothing. For pairs and modules, "
-                "pass it to mcd.analyse."
-            )
-        return self
+        return table_of(self, name) if name in table_names(self) else None

@@ -1,121 +1,138 @@
-"""Starts an analysis from suggestions or from a saved one, and changes single choices."""
+"""Makes an analysis from data and choices, with suggestions for whatever is left open."""
 
-import inspect
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import fields, replace
-from difflib import get_close_matches
-from typing import IO, Any
-
-import numpy as np
-import pandas as pd
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from mcd.analysis.cautions import Caution
+from mcd.analysis.design import Design, suggest_design
 from mcd.analysis.design.columns import class_name
-from mcd.analysis.design.suggestion import Choice
 from mcd.analysis.differences import check_compared
-from mcd.analysis.pairs.search import DEFAULT_FDR, check_fdr
+from mcd.analysis.pairs.search import check_fdr
 from mcd.api.analysis import Analysis
-from mcd.api.designing import corrected_design, first_design, with_classes
-from mcd.api.intake import take_in, with_own_index
+from mcd.api.intake import take_in
 from mcd.api.lookup import find_genes
-from mcd.core.runtime.checks import check_flag
 from mcd.data.dataset import Dataset
-from mcd.data.preparation import Recipe
+from mcd.data.preparation import MAX_VARIABLES
+from mcd.data.recipe import PREPARING, Recipe
 from mcd.data.suggestions import suggest_recipe
 from mcd.data.transforms import BY_DEPTH
 from mcd.errors import DataError
 from mcd.estimators.base import draw_seed
-from mcd.estimators.fitting import recommended_options
-from mcd.estimators.methods import PAPER_METHOD
+from mcd.estimators.methods import METHODS
 from mcd.genes.sets import as_gene_sets
-from mcd.pipeline.pipeline import Scope, with_choices
-from mcd.pipeline.saved import is_saved, read_saved
-from mcd.pipeline.stages.study import DATA, STUDY
-from mcd.reading import Table, read_table
-
-PREPARING = tuple(field.name for field in fields(Recipe))
-READING = tuple(n for n in list(inspect.signature(read_table).parameters)[1:] if n not in PREPARING)
-TESTING = (
-    "fdr",
-    "random_state",
-    "gene_sets",
-    "estimate",
-    "compare",
-    "all_pairs",
-    "replicate",
-    "genes",
+from mcd.pipeline.choices import (
+    CHOICES,
+    RECORDED,
+    VARIANTS,
+    among,
+    recorded_choices,
+    with_recorded,
 )
-CHOICES = (*READING, *PREPARING, *TESTING, "subject", "time", "design")
-"""Every keyword that changes one choice."""
+from mcd.pipeline.pipeline import with_choices
+from mcd.pipeline.saved import checked_design, is_saved, read_saved
+from mcd.pipeline.stages.study import DATA, STUDY
+from mcd.reading.keywords import READING
+
+PARTS = ("classes", "subject", "time")
+"""The parts of a design that a user may name."""
+FEW_GENES = 100
+"""How many genes `explore` keeps of a wide table, and `fit` when it screens."""
+_SIDE_FILES = ("sample_sheet", "gene_sets", "replicate")
 
 
-def choose(data: object, scope: Scope, recipe: Recipe | None = None, /, **choices: Any) -> Analysis:
-    """Return the analysis of these data with the given choices, and suggestions for the rest."""
-    _check_names(choices)
+def choose(data: object, recipe: Recipe | None = None, /, **given: Any) -> Analysis:
+    """Return the analysis of these data with the given choices; None leaves a choice open.
+
+    An analysis, saved or not, keeps its other choices. A table gets suggestions for them.
+    """
     if recipe is not None and not isinstance(recipe, Recipe):
         raise DataError(f"recipe must be an mcd.Recipe or None; got {recipe!r}.")
-    reading, preparing = _among(choices, READING), _among(choices, PREPARING)
-    changes = _testing_choices(choices)
-    if isinstance(data, Analysis) or is_saved(data):
-        if reading.keys() - {"classes"}:
+    choices = _checked(given)
+    if is_analysis(data):
+        if among(choices, READING).keys() - {"classes"}:
             raise DataError("A saved analysis is read already. Leave out the options for reading.")
-        start = _in_scope(data if isinstance(data, Analysis) else open_saved(data), scope)
-        changes["design"] = corrected_design(start.raw, start.design, choices)
+        start = data if isinstance(data, Analysis) else open_saved(data)
+        found = with_choices(start, design=corrected_design(start.raw, start.design, choices))
     else:
-        start = _suggested(data, scope, recipe, choices)
-    changes["recipe"] = change_recipe(recipe or start.recipe, preparing)
-    if "seed" in changes:
-        changes["options"] = replace(start.options, seed=changes.pop("seed"))
-    if "replicate" in choices:
-        changes["second"] = second_study(choices["replicate"], choices.get("sample_sheet"))
-    return changed(start, **changes)
+        start = found = _suggested(data, recipe, choices)
+    found = with_recorded(found, {**choices, **_estimator_choices(found, choices)})
+    changes: dict[str, Any] = {"recipe": change_recipe(recipe or start.recipe, choices)}
+    if (sets := choices.get("gene_sets")) is not None:
+        changes["gene_sets"] = None if sets is False else as_gene_sets(sets)
+    if (second := choices.get("replicate")) is not None:
+        sheet = choices.get("sample_sheet")
+        changes["second"] = None if second is False else second_study(second, sheet)
+    sources = _files_among(data, *among(choices, _SIDE_FILES).values())
+    found = with_choices(found, sources=(*start.sources, *sources), **changes)
+    is_same = (recorded_choices(found), found.design) == (recorded_choices(start), start.design)
+    # After a change, the lessons' settings would lead to another analysis than this one.
+    return found if is_same else with_choices(found, settings={})
+
+
+def choose_to_explore(data: object, recipe: Recipe | None = None, /, **choices: Any) -> Analysis:
+    """Return the analysis of 100 genes of a wide table, with their estimate."""
+    found = choose(data, recipe, **choices)
+    is_open = recipe is None and not is_analysis(data) and choices.get("count") is None
+    if is_open and (len(found.raw.names) > MAX_VARIABLES or choices.get("screening")):
+        found = with_recorded(found, {"count": FEW_GENES})
+    if found.estimate is None:
+        found = with_choices(found, estimate=len(found.data.names) <= MAX_VARIABLES)
+    return found
+
+
+def choose_to_fit(data: object, **choices: Any) -> Analysis:
+    """Return the analysis that estimates the covariance of every variable, as the paper does."""
+    if not is_analysis(data):
+        paper = {"penalty_rule": "bic", "rescale": False, "screening": "all", "count": FEW_GENES}
+        reading = among(choices, [*READING, *PARTS, "adjust_for", "include", "names"])
+        data = with_recorded(choose(data, **reading), paper)
+        choices = among(choices, RECORDED)
+    return with_choices(choose(data, **choices), estimate=True)
+
+
+def is_analysis(data: object) -> bool:
+    return isinstance(data, Analysis) or is_saved(data)
+
+
+def open_saved(source: Any) -> Analysis:
+    return replace(read_saved(source, Analysis), sources=_files_among(source))
 
 
 def second_study(data: object, sample_sheet: object = None) -> Analysis:
     """Prepare a second table for itself. One sample sheet often describes both tables."""
     if sample_sheet is not None:
         with suppress(DataError):
-            return choose(data, "analyse", sample_sheet=sample_sheet)
-    return choose(data, "analyse")
+            return choose(data, sample_sheet=sample_sheet)
+    return choose(data)
 
 
-def open_saved(source: "str | os.PathLike[str] | IO[bytes] | Any") -> Analysis:
-    return read_saved(source, Analysis)
+def check_before_work(analysis: Analysis) -> None:
+    """Prepare the data, and refuse now what would otherwise fail after the slow stages."""
+    check_compared(analysis.data, analysis.compare)
+    if analysis.genes:
+        find_genes(analysis, analysis.genes)
+    if analysis.second is not None:
+        analysis.second[DATA]
 
 
-def changed(analysis: Analysis, **changes: Any) -> Analysis:
-    """Apply changes to an analysis's fields. The app's settings no longer describe it then."""
-    changes = {name: value for name, value in changes.items() if value != getattr(analysis, name)}
-    return with_choices(analysis, settings={}, **changes) if changes else analysis
-
-
-def suggested_recipe(study: Dataset, scope: Scope, transform: str | None = None) -> Recipe:
-    """Return the recipe to start from, for this transform if the user has chosen one."""
-    recipe = suggest_recipe(study)
-    if scope == "fit":
-        recipe = replace(recipe, screening="all", missing="auto")
-    elif scope == "explore":
-        recipe = replace(recipe, count=100)
-    if transform in (None, recipe.transform) or {transform, recipe.transform} == BY_DEPTH:
-        return recipe
-    return replace(recipe, drop_failed=False, min_detected=0.0)  # they went with the other one
-
-
-def change_recipe(start: Recipe, given: Mapping[str, Any]) -> Recipe:
+def change_recipe(start: Recipe, choices: Mapping[str, Any]) -> Recipe:
     """Set some fields of a recipe, and those that they imply: names imply a list, for one."""
-    given = dict(given)
+    given, implied = among(choices, PREPARING), dict[str, Any]()
     if "names" in given:
-        given.setdefault("screening", "list")
-        if isinstance(given["names"], Iterable) and not isinstance(given["names"], str):
-            given["names"] = "\n".join(map(str, given["names"]))
-    if "count" in given and start.screening in ("all", "list"):
-        given.setdefault("screening", "variance")
-    if given.get("screening", "list") != "list":
-        given.setdefault("names", "")
-    recipe = replace(start, **given)
+        implied["screening"] = "list"
+    elif "count" in given and start.screening in ("all", "list"):
+        implied["screening"] = "informative"
+    if (implied | given).get("screening", "list") != "list":
+        implied["names"] = ""
+    transforms = {start.transform, given.get("transform", start.transform)}
+    if len(transforms) > 1 and transforms != BY_DEPTH:  # these filters went with the old one
+        implied |= {"drop_failed": False, "min_detected": 0.0}
+    recipe = replace(start, **(implied | given))
     kept = f"screening='{recipe.screening}' (--keep {recipe.screening})"
     if given.get("names") and recipe.screening != "list":
         raise DataError(f"names (--names) does not go with {kept}. Leave one out.")
@@ -124,106 +141,89 @@ def change_recipe(start: Recipe, given: Mapping[str, Any]) -> Recipe:
     return recipe
 
 
-def _suggested(
-    data: object, scope: Scope, recipe: Recipe | None, choices: Mapping[str, Any]
-) -> Analysis:
-    raw, table, classes = _read(data, scope, choices, _genes_named(recipe, choices))
-    design = None
-    if scope != "fit":
-        adjusted = change_recipe(recipe or Recipe(), _among(choices, ["adjust_for"])).adjust_for
-        design = first_design(raw, {**choices, "classes": classes}, adjusted)
-    analysis = Analysis(raw, design=design)
-    if table is not None:
-        remedies = tuple(Caution(r.doubt, r.action, r.keywords) for r in table.remedies)
-        analysis = replace(analysis, notes=tuple(table.notes), remedies=remedies)
-    if recipe is None:
-        recipe = suggested_recipe(analysis[STUDY], scope, choices.get("transform"))
-    return _in_scope(with_choices(analysis, recipe=recipe), scope)
+def first_design(
+    raw: Dataset, choices: Mapping[str, Any], adjust_for: Sequence[str] = ()
+) -> Design | None:
+    """Work out whichever parts of the design the choices leave open."""
+    if "design" in choices:
+        return choices["design"] or None
+    if raw.design is not None and not {"subject", "time"} & choices.keys():
+        return None  # these are another analysis's data, which carry its design
+    given = (choices.get(part) for part in PARTS)
+    keep_controls = choices.get("keep_controls", False)
+    return suggest_design(raw, *given, adjust_for=adjust_for, keep_controls=keep_controls)
 
 
-def _genes_named(recipe: Recipe | None, choices: Mapping[str, Any]) -> list[str]:
-    """List the genes that any choice names, which the reader must keep from a large matrix."""
-    named = change_recipe(recipe or Recipe(), _among(choices, ["include"]))
-    lists = [named.include, named.names, choices.get("names", ()), choices.get("genes", ())]
-    texts = [str(text) for each in lists for text in np.ravel(np.array(each, dtype=object))]
-    return [*texts, *(word for text in texts for word in re.findall(r'[^\s,;"\[\]]+', text))]
+def corrected_design(
+    raw: Dataset, design: Design | None, choices: Mapping[str, Any]
+) -> Design | None:
+    """Change the given parts of a design, and keep the others."""
+    given = among(choices, [*PARTS, "design"])
+    if not given:
+        return design
+    if design is None:
+        return first_design(raw, given)
+    is_inferred = {"subject": design.infers_subjects, "time": design.rows_in_order}
+    for part in PARTS:
+        name = getattr(design, part)
+        # A column that was given another part leaves its old one open.
+        is_open = is_inferred.get(part) or (name is not None and name in given.values())
+        given.setdefault(part, None if is_open else name or False)
+    return first_design(raw, {**given, "keep_controls": not design.controls})
 
 
-def _read(
-    data: Any, scope: Scope, choices: Mapping[str, Any], include: list[str]
-) -> tuple[Dataset, Table | None, Choice]:
-    """Return the data, their table, and the classes if those are settled."""
-    reading, classes = {**_among(choices, READING), "include": include}, choices.get("classes")
-    if scope == "explore" and isinstance(data, pd.DataFrame | np.ndarray) and data.ndim == 2:
-        # As `explore` was released: a frame has samples in rows, and its words are covariates.
-        classes = False if classes is None and "sample_sheet" not in reading else classes
-        raw, table = take_in(data, {"samples_in": "rows", **reading, "classes": classes})
-        raw = with_own_index(raw, pd.DataFrame(data))
-    else:
-        raw, table = take_in(data, reading)
-    if isinstance(data, Table) and classes in data.class_options and classes != data.class_name:
-        return with_classes(raw, data.class_options[classes].rename(classes)), table, classes
-    if table is None and classes is None:  # a Dataset's classes are no guess
-        has_none: Choice = False if scope == "explore" else None
-        return raw, table, has_none if raw.classes is None else class_name(raw)
-    is_read_by_name = classes and table is not None and table is not data
-    return raw, table, class_name(raw) if is_read_by_name else classes
-
-
-def _in_scope(analysis: Analysis, scope: Scope) -> Analysis:
-    """Add the tests to a plain fit, or take them away. Saved tests keep their own stages."""
-    if (scope == "fit") == (analysis.scope == "fit"):
-        return analysis
-    if scope == "fit":
-        return changed(analysis, scope=scope, fdr=None, gene_sets=None, second=None)
-    estimate = {
-        "method": PAPER_METHOD,
-        "options": recommended_options(analysis.seed),
-        "value": None,
-    }
-    return changed(analysis, scope=scope, fdr=DEFAULT_FDR, **estimate)
-
-
-def _testing_choices(choices: Mapping[str, Any]) -> dict[str, Any]:
-    """Check these choices before a file is read, and name them as an analysis's fields."""
-    checked: dict[str, Any] = {}
+def _checked(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Refuse a wrong choice before any file is read. The reader checks its own."""
+    if unknown := given.keys() - {*CHOICES, "design"}:
+        raise TypeError(f"There is no choice called '{unknown.pop()}'.")
+    choices = {name: value for name, value in given.items() if value is not None}
+    if "random_state" in choices:
+        choices["random_state"] = draw_seed(choices["random_state"])
     if "fdr" in choices:
         check_fdr(choices["fdr"])
-        checked["fdr"] = float(choices["fdr"])
-    if "random_state" in choices:
-        checked["seed"] = draw_seed(choices["random_state"])
-    if "gene_sets" in choices:
-        checked["gene_sets"] = as_gene_sets(choices["gene_sets"])
-    if "estimate" in choices:
-        check_flag("estimate", choices["estimate"])
-        checked["with_estimate"] = choices["estimate"]
-    if "all_pairs" in choices:
-        check_flag("all_pairs", choices["all_pairs"])
-        checked["all_pairs"] = choices["all_pairs"]
-    for keyword, field in (("compare", "compared"), ("genes", "asked")):
-        if keyword in choices:
-            given = choices[keyword]
-            is_list = isinstance(given, Iterable) and not isinstance(given, str)
-            checked[field] = tuple(map(str, given if is_list else [given]))
-    return checked
+    if not isinstance(design := choices.get("design", False), Design) and design is not False:
+        choices["design"] = checked_design(design)
+    recorded = among(choices, RECORDED)
+    return choices | {name: CHOICES[name].checked(value) for name, value in recorded.items()}
 
 
-def check_before_work(analysis: Analysis) -> None:
-    """Prepare the data, and refuse now what would otherwise fail after the slow stages."""
-    check_compared(analysis.data, analysis.compared)
-    if analysis.asked:
-        find_genes(analysis, analysis.asked)
-    if analysis.second is not None:
-        analysis.second[DATA]
+def _suggested(data: object, recipe: Recipe | None, choices: Mapping[str, Any]) -> Analysis:
+    asked = replace(recipe or Recipe(), **among(choices, PREPARING))
+    # The reader must keep these genes when it cuts down a large matrix.
+    listed = re.findall(r'[^\s,;"\[\]]+', asked.names)
+    named = [*asked.include, *choices.get("genes", ()), *asked.names.splitlines(), *listed]
+    raw, table = take_in(data, {**among(choices, READING), "include": named})
+    classes = choices.get("classes")
+    # A Dataset's classes are no guess, and the reader may respell those that it was asked for.
+    is_settled = classes is None if table is None else classes and table is not data
+    if is_settled and raw.classes is not None:
+        classes = class_name(raw)
+    design = first_design(raw, {**choices, "classes": classes}, asked.adjust_for)
+    found = Analysis(raw, design=design)
+    if table is not None:
+        remedies = tuple(Caution(r.doubt, r.action, r.keywords) for r in table.remedies)
+        found = replace(found, notes=tuple(table.notes), remedies=remedies)
+    return with_choices(found, recipe=recipe or suggest_recipe(found[STUDY]))
 
 
-def _check_names(choices: Iterable[str]) -> None:
-    for name in choices:
-        if name not in CHOICES:
-            close = get_close_matches(name, CHOICES, n=1)
-            advice = f"Did you mean '{close[0]}'?" if close else "help(mcd.analyse) lists them."
-            raise TypeError(f"There is no choice called '{name}'. {advice}")
+def _estimator_choices(start: Analysis, choices: Mapping[str, Any]) -> dict[str, Any]:
+    """Check that the choices suit the method, and return the value of its parameter."""
+    name = choices.get("method", start.method)
+    method, value = METHODS[name], choices.get("value")
+    if not method.has_variants and (unused := among(choices, VARIANTS)):
+        spelled = ", ".join(f"{each} ({CHOICES[each].flag})" for each in unused)
+        raise DataError(f"Only the method order_averaged takes {spelled}. Do without for {name}.")
+    if value is None:
+        is_retuned = name != start.method or "penalty_rule" in choices
+        return {"value": None if is_retuned else start.value}
+    if method.parameter is None:
+        raise DataError(f"The method {name} has no parameter to set. Leave out value (--value).")
+    if "penalty_rule" in choices:
+        raise DataError("Give penalty_rule (--penalty) or value (--value), not both: each sets λ.")
+    is_whole = method.parameter == "bandwidth" and float(value).is_integer()
+    return {"value": int(value) if is_whole else value}
 
 
-def _among(choices: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
-    return {name: choices[name] for name in names if name in choices}
+def _files_among(*sources: object) -> tuple[Path, ...]:
+    paths = (os.path.expanduser(each) for each in sources if isinstance(each, str | os.PathLike))
+    return tuple(Path(path).resolve() for path in paths if os.path.isfile(path))

@@ -2,61 +2,102 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
-from numbers import Integral
-from typing import IO, Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import IO, Any, Literal
 
 from mcd.api.analysis import Analysis
-from mcd.api.choosing import check_before_work, choose, open_saved
+from mcd.api.choosing import check_before_work, choose, choose_to_explore, open_saved
 from mcd.api.intake import take_in
 from mcd.api.progress import is_watched, run_with_bar
+from mcd.choice import documents
+from mcd.core.runtime.checks import check_jobs
 from mcd.data import preparation
 from mcd.data.dataset import Dataset
-from mcd.data.preparation import Recipe
+from mcd.data.recipe import Recipe
 from mcd.errors import DataError, EstimateWarning
 from mcd.estimators.base import RandomState
-from mcd.pipeline.corrections import corrections
-from mcd.pipeline.pipeline import Scope, run_quietly, with_choices
+from mcd.pipeline.choices import CHOICES
+from mcd.pipeline.pipeline import run_quietly, with_choices
 from mcd.pipeline.saved import is_saved
 
-GeneSetSource = str | os.PathLike[str] | Mapping[str, Iterable[str]]
+Column = str | Literal[False] | None
+Names = str | Iterable[str] | None
 
 
-class _DefaultRate(float):
-    """A default that can be told from the same number given, so that a saved choice can win."""
-
-
-class _DefaultSeed(int):
-    """As `_DefaultRate`."""
-
-
-_FDR, _SEED = _DefaultRate(0.05), _DefaultSeed(0)
-
-
+@documents(CHOICES)
 def analyse(
     data: object,
     recipe: Recipe | None = None,
     *,
+    # The design
     sample_sheet: object = None,
-    classes: str | bool | None = None,
-    subject: str | bool | None = None,
-    time: str | bool | None = None,
-    adjust_for: str | Iterable[str] | None = None,
-    adjust_hidden: bool | None = None,
-    gene_sets: GeneSetSource | None = None,
-    fdr: float = _FDR,
-    random_state: RandomState = _SEED,
+    classes: Column = None,
+    subject: Column = None,
+    time: Column = None,
+    design: object = None,
+    # The tests
+    fdr: float | None = None,
+    gene_sets: object = None,
     replicate: object = None,
+    genes: Names = None,
+    compare: Names = None,
+    all_pairs: bool | None = None,
+    random_state: RandomState = None,
+    # The preparation
+    transform: str | None = None,
+    drop_failed: bool | None = None,
+    min_detected: float | None = None,
+    infinite_as_missing: bool | None = None,
+    missing: str | None = None,
+    robust: str | None = None,
+    exclude: Names = None,
+    adjust_for: Names = None,
+    adjust_hidden: bool | None = None,
+    center_classes: bool | None = None,
+    screening: str | None = None,
+    count: int | None = None,
+    names: Names = None,
+    include: Names = None,
+    # The estimate
     estimate: bool | None = None,
+    method: str | None = None,
+    value: float | None = None,
+    n_orders: int | None = None,
+    standardize: bool | None = None,
+    penalty_rule: str | None = None,
+    rescale: bool | None = None,
+    refit: bool | None = None,
+    orders: Iterable[Iterable[str | int]] | None = None,
+    groups: Iterable[Iterable[str | int]] | None = None,
+    # The reading
+    samples_in: str | None = None,
+    sheet: str | None = None,
+    section: str | None = None,
+    quantity: Column = None,
+    pivot: Names | Literal[False] = None,
+    header: bool | None = None,
+    first_line: int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    na_values: Names = None,
+    missing_codes: Sequence[float] | None = None,
+    id_column: Column = None,
+    annotations: Names = None,
+    set_aside: Names = None,
+    measurements: Names = None,
+    keep_controls: bool | None = None,
+    exact_labels: bool | None = None,
+    cls_order: str | None = None,
+    memory: float | None = None,
     n_jobs: int | None = -1,
     progress: bool | None = None,
-    **choices: Any,
 ) -> Analysis:
     """Find the modules, tight groups and correlated pairs of an expression study.
 
-    Whatever you leave out is worked out from the data, and a keyword changes that one choice.
-    The suggestions are the best known, and may improve in a later release; a saved analysis and
-    its script fix every choice.
+    Whatever you leave as None is worked out from the data, and a keyword changes that one choice.
+    The suggestions are the best known, and may improve in a later release; a saved analysis
+    fixes every choice.
 
     Parameters
     ----------
@@ -67,38 +108,13 @@ def analyse(
     recipe : Recipe or None
         The whole preparation. None normalises and takes logarithms where the values call for it,
         drops what is not expressed, and keeps up to 5,000 genes that vary most for their level.
-    sample_sheet : path or data frame
-        Describes the samples: their classes, subjects, times, batches and traits.
-    classes : str or False
-        The column of the groups to compare, or False for none.
-    subject : str or False
-        The column that says which samples share a donor, or False if all are independent.
-    time : str or False
-        The column that puts the samples in order of time, or False for none.
-    adjust_for : str or list of str
-        Covariates, such as a batch, whose effects are removed from every gene.
-    adjust_hidden : bool
-        Whether to remove broad patterns that no covariate records. The default is not to.
-    gene_sets : path, or mapping of names to lists of genes
-        What the modules are named by, in place of the shipped sets for human and mouse.
-    fdr : float
-        The false discovery rate: the share of the findings that may be expected to be false.
-    random_state : int, Generator, RandomState or None
-        Fixes the shuffles, orders and folds.
-    replicate : anything that `data` takes
-        A second study, in which each module is tested.
-    estimate : bool
-        Whether the files hold the sparse covariance. The default is up to 200 genes; for more,
-        see `Analysis.subset`.
+    design : another analysis's design, or False
+        The whole design. With False, the samples are taken to be independent.
+    {choices}
     n_jobs : int or None
         Threads; -1 is one a core. The results do not depend on it.
     progress : bool
         Whether to show progress bars. The default is in a notebook or a terminal.
-    **choices
-        Any field of `Recipe`, such as `count=2000` or `exclude=["S8"]`; any keyword of
-        `read_table`, such as `samples_in="columns"`; `genes`, a list of genes to report on;
-        `compare`, two classes to compare alone; `all_pairs=True`, to list every pair found and
-        not the strongest 50,000; and `design`, another analysis's, or False for none.
 
     Returns
     -------
@@ -120,62 +136,38 @@ def analyse(
     True
     >>> within_types = mcd.analyse(found, center_classes=True)
     """
-    named = {
-        "sample_sheet": sample_sheet,
-        "classes": classes,
-        "subject": subject,
-        "time": time,
-        "adjust_for": adjust_for,
-        "adjust_hidden": adjust_hidden,
-        "gene_sets": gene_sets,
-        "replicate": replicate,
-        "estimate": estimate,
-    }
-    show = is_watched() if progress is None else progress
-    return _start("analyse", data, recipe, fdr, random_state, n_jobs, show, named | choices)
+    return _start(choose, **locals())
 
 
+@documents(CHOICES)
 def explore(
     data: object,
     recipe: Recipe | None = None,
     *,
-    fdr: float = _FDR,
-    random_state: RandomState = _SEED,
-    gene_sets: GeneSetSource | None = None,
+    fdr: float | None = None,
+    random_state: RandomState = None,
+    gene_sets: object = None,
     sample_sheet: object = None,
-    classes: str | bool | None = None,
-    subject: str | bool | None = None,
-    time: str | bool | None = None,
-    adjust_for: str | Iterable[str] | None = None,
+    classes: Column = None,
+    subject: Column = None,
+    time: Column = None,
+    adjust_for: Names = None,
     adjust_hidden: bool | None = None,
     design: object = None,
     estimate: bool | None = None,
     n_jobs: int | None = -1,
-    progress: bool = False,
+    progress: bool | None = None,
 ) -> Analysis:
-    """Find the pairs, modules and covariance of a table's most variable genes.
+    """Analyse 100 genes of a wide table, and estimate their covariance.
 
-    This is `analyse` with plainer suggestions, which do not change between releases: it keeps the
-    100 most variable genes of a wide table, and estimates their covariance.
+    This is `analyse(data, count=100, estimate=True)`, except that a table of up to 500 variables
+    is not cut to 100, and that more than 500 get no estimate unasked.
 
     Parameters
     ----------
-    data : path, table, Dataset, data frame, AnnData or Analysis
-        As for `analyse`, except that a frame's columns of words become covariates, not classes.
-    recipe : Recipe or None
-        The preparation. None takes logarithms where the values call for them, and keeps the 100
-        most variable of more than 500 variables. With n over 250 samples, it keeps all of up to
-        2n variables, or 2,000 at most.
-    fdr : float
-        The false discovery rate: the share of the pairs found that may be expected to be false.
-    random_state : int, Generator, RandomState or None
-        Fixes the shuffles, orders and folds.
-    gene_sets : path of a GMT file, mapping of names to lists of genes, or None
-        What the modules are tested against.
-    sample_sheet, classes, subject, time, adjust_for, adjust_hidden
+    data, recipe, design, n_jobs, progress
         As for `analyse`.
-    design, estimate, n_jobs, progress
-        As for `analyse`. The covariance is among the results up to 500 variables.
+    {choices}
 
     Returns
     -------
@@ -194,18 +186,7 @@ def explore(
     >>> found.data.values.shape
     (83, 100)
     """
-    choices = {
-        "sample_sheet": sample_sheet,
-        "classes": classes,
-        "subject": subject,
-        "time": time,
-        "adjust_for": adjust_for,
-        "adjust_hidden": adjust_hidden,
-        "gene_sets": gene_sets,
-        "design": design,
-        "estimate": estimate,
-    }
-    return _start("explore", data, recipe, fdr, random_state, n_jobs, progress, choices)
+    return _start(choose_to_explore, **locals())
 
 
 def load_analysis(path: str | os.PathLike[str] | IO[bytes]) -> Analysis:
@@ -230,10 +211,11 @@ def load_analysis(path: str | os.PathLike[str] | IO[bytes]) -> Analysis:
     Warns
     -----
     EstimateWarning
-        If a result has been corrected since the analysis was saved.
+        If another version saved it, so that the results may differ from those that it gave.
     """
     analysis = open_saved(path)
-    _warn_of_corrections(analysis, stacklevel=3)
+    if analysis.notice:
+        warnings.warn(analysis.notice, EstimateWarning, stacklevel=2)
     return analysis
 
 
@@ -274,32 +256,17 @@ def prepare(raw: object, recipe: Recipe) -> Dataset:
 
 
 def _start(
-    scope: Scope,
+    request: Callable[..., Analysis],
     data: object,
     recipe: Recipe | None,
-    fdr: float,
-    random_state: RandomState,
     n_jobs: int | None,
-    progress: bool,
-    choices: Mapping[str, Any],
+    progress: bool | None,
+    **choices: Any,
 ) -> Analysis:
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise DataError(
-            f"n_jobs must be a number of threads, or -1 for one a core; got {n_jobs!r}."
-        )
-    given = {name: value for name, value in choices.items() if value is not None}
-    if fdr is not _FDR:
-        given["fdr"] = fdr
-    if random_state is not _SEED:
-        given["random_state"] = random_state
-    runner = run_with_bar if progress else run_quietly
-    analysis = with_choices(choose(data, scope, recipe, **given), n_jobs=n_jobs, runner=runner)
+    check_jobs(n_jobs)
+    runner = run_with_bar if (is_watched() if progress is None else progress) else run_quietly
+    analysis = with_choices(request(data, recipe, **choices), n_jobs=n_jobs, runner=runner)
     check_before_work(analysis)
-    if not isinstance(data, Analysis):
-        _warn_of_corrections(analysis, stacklevel=4)
+    if analysis.notice and not isinstance(data, Analysis):
+        warnings.warn(analysis.notice, EstimateWarning, stacklevel=3)
     return analysis
-
-
-def _warn_of_corrections(analysis: Analysis, stacklevel: int) -> None:
-    for text in corrections(analysis):
-        warnings.warn(text, EstimateWarning, stacklevel=stacklevel)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcd.analysis.design.columns import class_name
 from mcd.data import examples
 from mcd.data.dataset import Dataset
 from mcd.data.validation import as_numbers, list_names
@@ -20,13 +21,15 @@ EXAMPLES: dict[str, Callable[[], Dataset]] = {
     "srbct": examples.load_srbct,
     "prostate": examples.fetch_prostate,
 }
+_ALSO_FOR_READ = {"classes", "keep_controls", "include"}
+"""The keywords for reading that the design or the preparation takes too."""
 
 
 def take_in(data: Any, reading: Mapping[str, Any]) -> tuple[Dataset, Table | None]:
     """Return the data, and the table that they were read as, unless they came as a Dataset."""
     if isinstance(data, str | os.PathLike) and str(data) in EXAMPLES and not os.path.isfile(data):
         data = EXAMPLES[str(data)]()
-    if isinstance(data, Dataset | Table) and (unused := reading.keys() - {"classes", "include"}):
+    if isinstance(data, Dataset | Table) and (unused := reading.keys() - _ALSO_FOR_READ):
         raise DataError(
             f"These data are read already, so {list_names(sorted(unused))} cannot apply. Give the "
             "file itself, or leave out the options for reading."
@@ -34,7 +37,10 @@ def take_in(data: Any, reading: Mapping[str, Any]) -> tuple[Dataset, Table | Non
     if isinstance(data, Dataset):
         return _with_text_labels(data), None
     table = data if isinstance(data, Table) else read_table(data, **reading)
-    return from_table(table, _title_of(data)), table
+    raw, classes = from_table(table, _title_of(data)), reading.get("classes")
+    if table is data and classes in table.class_options and classes != table.class_name:
+        raw = _with_classes(raw, table.class_options[classes].rename(classes))
+    return raw, table
 
 
 def from_table(table: Table, title: str) -> Dataset:
@@ -42,12 +48,12 @@ def from_table(table: Table, title: str) -> Dataset:
     return replace(data, covariates=table.covariates, aliases=table.aliases, depth=table.depth)
 
 
-def with_own_index(data: Dataset, frame: pd.DataFrame) -> Dataset:
-    """Label the samples as the frame does, where the reader made text of numbers or dates."""
-    if data.values.index.tolist() != frame.index.astype(str).tolist():
-        return data
-    parts = {name: getattr(data, name) for name in ("values", "classes", "covariates", "depth")}
-    return replace(data, **{n: p.set_axis(frame.index) for n, p in parts.items() if p is not None})
+def _with_classes(raw: Dataset, classes: pd.Series) -> Dataset:
+    """Return the data with other classes; the former ones become a covariate."""
+    covariates = raw.covariate_table.drop(columns=classes.name, errors="ignore")
+    if raw.classes is not None:
+        covariates = covariates.assign(**{class_name(raw): raw.classes})
+    return replace(raw, classes=classes, covariates=covariates)
 
 
 def _title_of(data: object) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Container, Sequence
 from importlib import import_module
 
 from mcd import __version__
+from mcd.cli.console import outlive_readers
 from mcd.cli.termination import INTERRUPTED, termination_as_interrupt
 from mcd.errors import DataError
 
@@ -16,15 +17,16 @@ _COMMANDS = {
     "analyse": "Find the modules and pairs of a study. It works out the design, checks the samples "
     "and names the modules; tables, figures and a report go to a folder.",
     "app": "Start the app. Streamlit gets other options, such as --server.headless.",
-    "explore": "Analyse a table's most variable genes. Their pairs are tested and their covariance "
-    "is estimated; tables, figures and a report go to a folder.",
-    "fit": "Estimate the covariance of a table. Its matrices, network, figures, report, script and "
-    "saved analysis go to a folder.",
+    "explore": "Analyse 100 genes of a wide table. This is mcd analyse with --count 100 and "
+    "--estimate.",
+    "fit": "Estimate the covariance of a table. It is read and prepared as by mcd analyse, but "
+    "every variable is kept, the default is the paper's estimator, and nothing is tested.",
     "lesson": "Write the lesson as one HTML file. It needs no server, and has every page, the "
     "exercises and the talk, on models or on a table of your own.",
     "simulate": "Score methods on simulated data. The defaults are those of Kang and Deng's "
     "tables. The same command resumes an interrupted run, and ends with the same numbers.",
 }
+_SHARED_MODULES = {"explore": "analyse", "fit": "analyse"}
 
 
 def build_parser(wanted: Container[str] = _COMMANDS) -> argparse.ArgumentParser:
@@ -38,9 +40,9 @@ def build_parser(wanted: Container[str] = _COMMANDS) -> argparse.ArgumentParser:
         summary = about.partition(". ")[0]
         command = commands.add_parser(name, help=summary, description=about, allow_abbrev=False)
         if name in wanted:
-            module = import_module(f"{__name__}.{name}")
+            module = import_module(f"{__name__}.{_SHARED_MODULES.get(name, name)}")
+            command.set_defaults(command=name, run=module.run)
             module.add_arguments(command)
-            command.set_defaults(run=module.run)
     return parser
 
 
@@ -50,6 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     wanted = [word for word in words if word in _COMMANDS][:1]
     name = " ".join(["mcd", *wanted])
     if argv is None:
+        outlive_readers()
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         with termination_as_interrupt():

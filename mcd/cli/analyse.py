@@ -1,52 +1,105 @@
-"""`mcd analyse`: from a study to its findings, with no statistical choice asked first."""
+"""`mcd analyse`, `explore` and `fit`: one table comes in, and one folder goes out."""
 
 import argparse
+from collections.abc import Callable
+from functools import partial
 
-from mcd.cli import table_command
-from mcd.cli.flags import SWITCH, name_list, user_path
-from mcd.cli.preparation_flags import add_preparation
-from mcd.cli.reading_flags import add_reading
-from mcd.reports.files import every_file
+from mcd.analysis.estimate import check_resampling
+from mcd.api.analysis import Analysis
+from mcd.api.choosing import check_before_work, choose, choose_to_explore, choose_to_fit
+from mcd.api.intake import EXAMPLES
+from mcd.api.progress import run_with_bar
+from mcd.cli.console import say
+from mcd.cli.flags import add_flags, given, spell_flags, user_path
+from mcd.core.runtime.checks import check_memory, matrices_for_ensemble
+from mcd.core.runtime.cluster import use_scheduler
+from mcd.data.recipe import PREPARING
+from mcd.errors import DataError
+from mcd.pipeline.choices import CHOICES, DESIGNING, ESTIMATING, TESTING
+from mcd.pipeline.pipeline import Finding, includes, with_choices
+from mcd.pipeline.stages import AGREEMENT, DATA, ESTIMATE, STABILITY
+from mcd.pipeline.stages.checks import ESTIMATE_CHECK
+from mcd.reading import UnreadTable
+from mcd.reading.keywords import READING
+from mcd.reports import summary
+from mcd.reports.files import every_file, files_of, write_files
+from mcd.reports.folder import check_folder
+
+SOURCES = f"a table, a saved analysis, or an example: {', '.join(EXAMPLES)}"
+_REQUESTS: dict[str, Callable[..., Analysis]] = {
+    "analyse": choose,
+    "explore": choose_to_explore,
+    "fit": choose_to_fit,
+}
+_ESTIMATE_ALONE = (DATA, ESTIMATE, AGREEMENT, STABILITY, ESTIMATE_CHECK)
+
+as_flags = partial(spell_flags, CHOICES)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_testing(parser, most_estimated=200)
     add = parser.add_argument
-    add("--replicate", type=user_path, metavar="FILE", help="test the modules in a second table")
-    add("--genes", type=name_list, action="extend", metavar="A,B", help="report on each of these")
-    add("--compare", type=name_list, metavar="A,B", help="compare these two classes alone")
-    add("--all-pairs", action=SWITCH, help="write every pair found, not the strongest 50,000")
-    add(
-        "--name-module",
-        type=_number_and_name,
-        action="append",
-        metavar="N=NAME",
-        help="give a module a name of your own; repeat for more",
-    )
-    add_reading(parser)
-    add_preparation(parser, "up to 5,000 that are expressed and vary")
+    add("file", type=user_path, metavar="FILE", help=SOURCES)
+    add("--out", type=user_path, required=True, metavar="DIR", help="The folder for the results.")
+    add("--force", action="store_true", help="Replace earlier results; other files are kept.")
+    add("--jobs", type=int, default=-1, metavar="N", help="Threads; the default is one a core.")
+    add("--scheduler", metavar="ADDRESS", help="Do the heavy work on this Dask cluster.")
+    if parser.get_default("command") == "fit":
+        meaning = "Add each pair's stability over B resamples."
+        add("--bootstrap", type=int, metavar="B", help=meaning)
+    else:
+        meaning = "Give a module a name of your own. Repeat the flag for each."
+        add("--name-module", type=_number_and_name, action="append", metavar="N=NAME", help=meaning)
+        add_flags(parser, "testing", TESTING)
+    add_table_flags(parser)
+    add_flags(parser, "estimating", ESTIMATING)
 
 
-def add_testing(parser: argparse.ArgumentParser, most_estimated: int) -> None:
-    table_command.add_file_and_folder(parser)
-    add = parser.add_argument
-    add("--fdr", type=float, metavar="X", help="the false discovery rate (default: 0.05)")
-    add("--seed", type=int, help="fixes the shuffles, orders and folds (default: 0)")
-    add("--gene-sets", type=user_path, metavar="FILE", help="test the modules against these sets")
-    meaning = f"whether to estimate the covariance (default: up to {most_estimated} variables)"
-    add("--estimate", action=SWITCH, help=meaning)
-    add = parser.add_argument_group("design (whatever is not given is worked out)").add_argument
-    add("--subject", metavar="NAME", help="the column that says which samples share a donor")
-    add("--no-subject", dest="subject", action="store_const", const=False)
-    add("--time", metavar="NAME", help="the column that puts the samples in order of time")
-    add("--no-time", dest="time", action="store_const", const=False)
+def add_table_flags(parser: argparse.ArgumentParser) -> None:
+    add_flags(parser, "reading (whatever is not given is guessed)", READING)
+    add_flags(parser, "design (whatever is not given is worked out)", DESIGNING)
+    add_flags(parser, "preparing (whatever is not given is suggested)", PREPARING)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    analysis = table_command.start(arguments, "analyse", every_file())
-    if arguments.name_module:
-        analysis = analysis.rename_modules(dict(arguments.name_module))
-    return table_command.finish(arguments, analysis)
+    check_folder(arguments.out, every_file(), arguments.force)
+    if arguments.jobs == 0:
+        raise DataError("--jobs must be a number of threads, or -1 for one a core; got 0.")
+    analysis = read_and_prepare(_REQUESTS[arguments.command], arguments)
+    analysis = with_choices(analysis, n_jobs=arguments.jobs, runner=run_with_bar)
+    if arguments.command == "fit":
+        analysis = _estimate_alone(analysis, arguments.bootstrap)
+    else:
+        check_before_work(analysis)
+        analysis = analysis.rename_modules(dict(arguments.name_module or ()))
+    if includes(analysis, ESTIMATE):
+        remedy = "--keep variance --count 500"
+        check_memory(len(analysis.data.names), matrices_for_ensemble(arguments.jobs), remedy)
+    with use_scheduler(arguments.scheduler):
+        notes = write_files(analysis, arguments.out, arguments.force, analysis.sources)
+    written = f"Wrote {len(files_of(analysis))} files to {arguments.out}; start with report.html."
+    results = summary.describe_results(analysis, as_flags)
+    say(summary.as_text([*results, Finding(written, tuple(notes))]))
+    return 0
+
+
+def read_and_prepare(request: Callable[..., Analysis], arguments: argparse.Namespace) -> Analysis:
+    """Make the request with the flags as its choices, and print what was done to the table."""
+    try:
+        analysis = request(arguments.file, **given(arguments, CHOICES))
+    except UnreadTable as failure:
+        remedies = (f"{r.action}: {as_flags(r.keywords)}" for r in failure.remedies)
+        raise DataError("\n".join([str(failure), *remedies])) from failure
+    for describe in (summary.describe_reading, summary.describe_preparation):
+        say(summary.as_text(describe(analysis, as_flags)))
+    return analysis
+
+
+def _estimate_alone(analysis: Analysis, n_resamples: int | None) -> Analysis:
+    if n_resamples is not None:
+        check_resampling(analysis.method, analysis.data, n_resamples)
+    return with_choices(
+        analysis, only=_ESTIMATE_ALONE, with_agreement=True, n_resamples=n_resamples
+    )
 
 
 def _number_and_name(text: str) -> tuple[int, str]:

@@ -3,29 +3,24 @@
 import argparse
 from pathlib import Path
 
-from tqdm import tqdm
-
-from mcd.api.choosing import CHOICES, choose
-from mcd.api.intake import EXAMPLES
+from mcd.api.choosing import choose_to_explore
+from mcd.api.progress import progress_bar
+from mcd.cli.analyse import SOURCES, add_table_flags, as_flags, read_and_prepare
 from mcd.cli.console import say
-from mcd.cli.flags import as_flags, given, user_path
-from mcd.cli.preparation_flags import add_preparation
-from mcd.cli.reading_flags import add_reading
+from mcd.cli.flags import given, user_path
 from mcd.core.runtime.checks import check_integer
 from mcd.core.runtime.compilation import compile_with_notice
 from mcd.data.dataset import Dataset
 from mcd.data.models import MODELS, draw_sample
 from mcd.errors import DataError
 from mcd.lesson import lab, offline
-from mcd.reading import UnreadTable
-from mcd.reports import summary
+from mcd.pipeline.choices import CHOICES
 from mcd.reports.folder import check_folder, write_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    sources = f"a table to open on, a saved analysis, or an example: {', '.join(EXAMPLES)}"
-    add("file", nargs="?", type=user_path, metavar="FILE", help=sources)
+    add("file", nargs="?", type=user_path, metavar="FILE", help=f"to open on {SOURCES}")
     meaning = "the file to write (default: %(default)s)"
     add("--out", type=user_path, default=Path(offline.FILE_NAME), metavar="HTML", help=meaning)
     add("--force", action="store_true", help="replace that file")
@@ -39,8 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=int,
         help=f"variables, up to {offline.MOST_VARIABLES} (default: {lab.VARIABLES})",
     )
-    add_reading(parser)
-    add_preparation(parser, f"the {offline.MOST_VARIABLES} most variable")
+    add_table_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -54,12 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
         data_sets += offline.usual_data(seed)[: 1 if arguments.only else None]
 
     compile_with_notice()
-    with tqdm(desc="Working out every page", unit="page", disable=None) as bar:
-
-        def report(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
+    with progress_bar("Working out every page") as report:
         content = offline.make_lesson(data_sets, seed, report).encode()
     write_folder(out.parent, [(out.name, content)], arguments.force)
     say(f"Wrote {out} ({len(content) / 10**6:.1f} MB). Mail it, or put it on any static host.")
@@ -72,13 +61,7 @@ def _table(arguments: argparse.Namespace) -> list[Dataset]:
         if choices:
             raise DataError(f"{as_flags(choices)} applies to a table. Name one, or leave it out.")
         return []
-    try:
-        analysis = choose(arguments.file, "explore", **choices)
-    except UnreadTable as failure:
-        remedies = (f"{r.action}: {as_flags(r.keywords)}" for r in failure.remedies)
-        raise DataError("\n".join([str(failure), *remedies])) from failure
-    for describe in (summary.describe_reading, summary.describe_preparation):
-        say(summary.as_text(describe(analysis, as_flags)))
+    analysis = read_and_prepare(choose_to_explore, arguments)
     data = offline.small_enough(analysis.data)
     if data is not analysis.data:
         say(data.cautions[-1])
@@ -87,7 +70,7 @@ def _table(arguments: argparse.Namespace) -> list[Dataset]:
 
 
 def _simulated(arguments: argparse.Namespace) -> list[Dataset]:
-    if not given(arguments, ("model", "n", "p")):
+    if arguments.model is arguments.n is arguments.p is None:
         return []
     n = lab.SAMPLES if arguments.n is None else arguments.n
     p = lab.VARIABLES if arguments.p is None else arguments.p

@@ -1,116 +1,29 @@
 """From a table as it was read to data that can be fitted, with every change put on record."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from numbers import Real
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from mcd.core.runtime.checks import check_choice, check_flag, check_integer
 from mcd.data import cleaning
 from mcd.data.adjusting import adjust, adjust_hidden, center_classes, take_as_covariates
-from mcd.data.cleaning import ROBUST_RULES, make_robust
+from mcd.data.cleaning import make_robust
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
 from mcd.data.depth import SparseCounts, are_sparse_counts
 from mcd.data.gene_lists import keep_also
+from mcd.data.recipe import Recipe
 from mcd.data.selection import SCREENINGS, screen
-from mcd.data.transforms import TRANSFORMS, as_counts, transform
+from mcd.data.transforms import as_counts, transform
 from mcd.data.validation import as_matrix, is_covariance_matrix
-from mcd.errors import DataError
 
 MIN_SAMPLES = 5
 MAX_VARIABLES = 500
 """The most that the app fits; above it, screening is suggested."""
 AMPLE_VARIABLES, MAX_ANALYSED = 2000, 5000
 """What is offered for finding modules, and the most that the app tests."""
-_DEFAULT_COUNT = 100
 _TRUSTED_SAMPLES = 20
 SCALED_FOR_DEPTH = ("log_depth", "log_cpm", "log_ratio")
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """The steps of preparation.
-
-    They are applied in this order: `exclude`, `drop_failed`, `transform`, `min_detected`,
-    `missing`, `robust`, `adjust_for`, `adjust_hidden`, `screening`, `center_classes`.
-
-    Parameters
-    ----------
-    transform : str
-        "none", "log2", "log_floor", "log_intensity", "log_depth", "log_counts", "recover_counts",
-        "log_cpm", "log_ratio", "center_samples" or "returns".
-    infinite_as_missing : bool
-        Whether an infinite value counts as missing, and not as an error.
-    missing : str
-        "auto" drops variables with over 20% missing, "keep" those with over 60%, and "impute"
-        none; the gaps left are filled with means, which no test uses. "drop_variables" and
-        "drop_samples" leave no gap.
-    screening : str
-        The variables to keep: "all", "informative", "variance", "class", "top_bottom" or "list".
-    count : int
-        How many of them.
-    names : str
-        For `screening="list"`: names, separated by line ends, commas, semicolons or spaces.
-    center_classes : bool
-        Whether to subtract each class's own means.
-    adjust_for : str or sequence of str
-        Covariates whose effects are removed from every variable.
-    exclude : str or sequence of str
-        Samples to leave out.
-    robust : str
-        Against bad cells and outliers: "cells" replaces the outlying ones, and "ranks" all.
-    drop_failed : bool
-        Whether to set aside the samples whose total is a tiny share of the usual one.
-    min_detected : float
-        The share of samples in which a variable must be above zero, to be kept.
-    include : str or sequence of str
-        Variables to keep whatever the screening says.
-    adjust_hidden : bool
-        Whether to remove broad factors that no covariate records. The classes are spared.
-    """
-
-    transform: str = "none"
-    infinite_as_missing: bool = False
-    missing: str = "auto"
-    screening: str = "all"
-    count: int = _DEFAULT_COUNT
-    names: str = ""
-    center_classes: bool = False
-    adjust_for: tuple[str, ...] = ()
-    exclude: tuple[str, ...] = ()
-    robust: str = "none"
-    drop_failed: bool = False
-    min_detected: float = 0.0
-    include: tuple[str, ...] = ()
-    adjust_hidden: bool = False
-
-    def __post_init__(self) -> None:
-        check_choice("transform", self.transform, TRANSFORMS)
-        check_choice("missing", self.missing, cleaning.MISSING_RULES)
-        check_choice("screening", self.screening, SCREENINGS)
-        check_integer("count", self.count, minimum=1)
-        check_flag("infinite_as_missing", self.infinite_as_missing)
-        check_flag("center_classes", self.center_classes)
-        check_flag("drop_failed", self.drop_failed)
-        check_flag("adjust_hidden", self.adjust_hidden)
-        if not (isinstance(self.min_detected, Real) and 0 <= self.min_detected <= 1):
-            raise DataError(f"min_detected must be a share from 0 to 1; got {self.min_detected!r}.")
-        object.__setattr__(self, "min_detected", float(self.min_detected))
-        if not isinstance(self.names, str):
-            raise DataError(f"names must be text; got {self.names!r}.")
-        check_choice("robust", self.robust, ROBUST_RULES)
-        for field in ("adjust_for", "exclude", "include"):
-            object.__setattr__(self, field, _as_names(field, getattr(self, field)))
-
-
-def _as_names(field: str, given: object) -> tuple[str, ...]:
-    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    if not all(isinstance(name, str | int | np.integer) for name in names):
-        raise DataError(f"{field} must be a name or a list of names; got {given!r}.")
-    return tuple(dict.fromkeys(map(str, names)))
 
 
 PAPER_RECIPE = Recipe(screening="top_bottom", count=100, center_classes=True)

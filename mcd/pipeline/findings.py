@@ -8,8 +8,7 @@ import pandas as pd
 
 from mcd import __version__
 from mcd.analysis.cautions import Caution
-from mcd.pipeline.corrections import corrections
-from mcd.pipeline.pipeline import Finding, Pipeline, Stage, is_full
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage, includes
 from mcd.pipeline.stages import STAGES
 from mcd.pipeline.stages.checks import CHECKS, Check
 from mcd.pipeline.stages.names import GROUP_NAMES, NAMES
@@ -26,7 +25,7 @@ _SYMBOL_COLUMNS = {"variable": "symbol", "source": "source_symbol", "target": "t
 
 
 def stages_of(run: Pipeline) -> Iterator[Stage[Any]]:
-    return (stage for stage in STAGES if stage.applies(run))
+    return (stage for stage in STAGES if includes(run, stage))
 
 
 def table_names(run: Pipeline | None = None) -> list[str]:
@@ -37,7 +36,7 @@ def table_names(run: Pipeline | None = None) -> list[str]:
 def table_of(run: Pipeline, name: str) -> pd.DataFrame:
     stage = next(stage for stage in STAGES if name in stage.tables)
     table = with_symbols(run, stage.tables[name](run[stage]))
-    if is_full(run) and name in _NAMED_TABLES:
+    if name in _NAMED_TABLES:
         column, names = _NAMED_TABLES[name]
         return table.assign(name=table[column].map(run[names]))
     return table
@@ -73,10 +72,10 @@ def reworded(run: Pipeline, text: str) -> str:
 
 def checked_cautions(run: Pipeline, without: Collection[Check] = ()) -> list[Caution]:
     """Return the cautions about the results, gravest first."""
-    checks = (check for check in CHECKS if check not in without and check.applies(run))
+    checks = (check for check in CHECKS if check not in without and includes(run, check))
     found = [caution for check in checks for caution in run[check]]
     worded = (replace(caution, text=reworded(run, caution.text)) for caution in found)
-    return [*map(Caution, corrections(run)), *worded]
+    return [Caution(run.notice), *worded] if run.notice else list(worded)
 
 
 def cautions_of(run: Pipeline) -> list[Caution]:

@@ -2,27 +2,27 @@
 
 import hashlib
 import sys
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from pathlib import Path
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import pandas as pd
 
 from mcd.analysis.cautions import Caution
 from mcd.core.runtime.arrays import Progress
 from mcd.data.dataset import Dataset, Design
-from mcd.data.preparation import Recipe
-from mcd.estimators.fitting import FitOptions
+from mcd.data.recipe import Recipe
+from mcd.estimators.fitting import FitOptions, recommended_options
 from mcd.estimators.methods import PAPER_METHOD
 from mcd.genes.sets import GeneSets
 from mcd.reading.limits import explaining_memory_failure
 
 Result = TypeVar("Result")
-Scope = Literal["fit", "explore", "analyse"]
 Work = Callable[[Progress | None], Any]
 Runner = Callable[["Stage[Any]", Hashable, Work], Any]
 """Runs one stage. The key names its inputs, so equal keys give equal results."""
-_MOST_PAIRS = {"explore": 1_000_000, "analyse": 50_000}
+_MOST_PAIRS = 50_000
 
 
 class Finding(NamedTuple):
@@ -32,14 +32,6 @@ class Finding(NamedTuple):
     details: tuple[str, ...] = ()
 
 
-def has_tests(pipeline: "Pipeline") -> bool:
-    return pipeline.scope != "fit"
-
-
-def is_full(pipeline: "Pipeline") -> bool:
-    return pipeline.scope == "analyse"
-
-
 @dataclass(frozen=True, eq=False)
 class Stage(Generic[Result]):
     """One step of the analysis, and what users see of it."""
@@ -47,27 +39,17 @@ class Stage(Generic[Result]):
     name: str
     """No two stages share one."""
     compute: Callable[..., Result]
-    needs: tuple["Need", ...]
+    needs: tuple["str | Stage[Any]", ...]
     """The arguments of `compute`: choices by their names, and earlier stages."""
     activity: str = ""
     """What a progress bar says. If there is one, `compute` takes `n_jobs` and `progress` too."""
-    applies: Callable[["Pipeline"], bool] = has_tests
-    """Whether the summary, the files and the report hold it."""
+    applies: Callable[["Pipeline"], bool] = lambda run: True
+    """Whether an analysis has anything of this kind."""
     tables: Mapping[str, Callable[[Result], pd.DataFrame]] = field(default_factory=dict)
     """Each becomes an attribute in Python, a CSV file, a sheet, and a table in the app."""
     summary: Callable[["Pipeline"], Iterable[Finding]] | None = None
     methods: Callable[["Pipeline"], Iterable[str]] | None = None
     """Its sentences in the methods paragraph."""
-
-
-class Only(NamedTuple):
-    """A stage that is needed under a condition. Otherwise it is not run, and gives None."""
-
-    stage: Stage[Any]
-    when: Callable[["Pipeline"], bool]
-
-
-Need = str | Stage[Any] | Only
 
 
 def run_quietly(stage: Stage[Any], key: Hashable, work: Work) -> Any:
@@ -76,44 +58,41 @@ def run_quietly(stage: Stage[Any], key: Hashable, work: Work) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pipeline:
-    """A table, and every choice that leads from it to the results."""
+    """A table, and every choice that leads from it to the results; see `choices.py`."""
 
     raw: Dataset
     """The data as they were read, before any preparation."""
     recipe: Recipe = field(default_factory=Recipe)
-    method: str = PAPER_METHOD
-    options: FitOptions = field(default_factory=FitOptions)
-    value: float | None = None
-    """Of the method's parameter, if it is set by hand."""
-    notes: tuple[str, ...] = ()
-    """What was guessed in reading the data."""
-    settings: Mapping[str, str] = field(default_factory=dict)
-    """The app's, as a link carries them."""
-    fdr: float | None = None
-    """The false discovery rate; None if nothing is tested."""
-    gene_sets: GeneSets | None = None
-    scope: Scope = "fit"
-    """The command whose stages it has: an estimate alone, `explore`'s findings, or all."""
     design: Design | None = None
     """Which columns are the classes, the subject and time; None takes the data as they are."""
-    compared: tuple[str, ...] = ()
-    """The two classes whose correlations are compared; all of them if it is empty."""
+    fdr: float = 0.05
+    gene_sets: GeneSets | None = None
     second: "Pipeline | None" = None
     """Another study, in which the modules are looked for again."""
+    genes: tuple[str, ...] = ()
+    compare: tuple[str, ...] = ()
+    all_pairs: bool = False
     module_names: Mapping[str, str] = field(default_factory=dict)
     """The user's own, each under the id of a hub, as numbers change with the choices."""
-    asked: tuple[str, ...] = ()
-    """Genes that the summary and the report tell of, whether or not they are analysed."""
-    all_pairs: bool = False
-    with_estimate: bool | None = None
-    """Whether the results hold the covariance; None decides by the number of variables."""
+    estimate: bool | None = None
+    method: str = PAPER_METHOD
+    options: FitOptions = field(default_factory=recommended_options)
+    value: float | None = None
     with_agreement: bool = False
     n_resamples: int | None = None
     """For each pair's bootstrap stability, if that is wanted."""
+    notes: tuple[str, ...] = ()
+    """What was guessed in reading the data."""
     remedies: tuple[Caution, ...] = ()
     """For the notes on uncertain guesses, the other way to read the file."""
-    saved_version: int | None = None
-    """The format of the file that it was reopened from."""
+    settings: Mapping[str, str] = field(default_factory=dict)
+    """The lessons', as a link carries them."""
+    sources: tuple[Path, ...] = ()
+    """The files that were read, which no result may replace."""
+    notice: str = ""
+    """What to tell the reader of an analysis that another version saved."""
+    only: tuple[Stage[Any], ...] | None = None
+    """The stages that the summary and the files tell of; None is all that apply."""
     n_jobs: int | None = -1
     runner: Runner = run_quietly
     _results: dict[Hashable, Any] = field(default_factory=dict, init=False)
@@ -127,13 +106,13 @@ class Pipeline:
     @property
     def most_pairs(self) -> int:
         """How many of the pairs found are listed, the strongest first."""
-        return sys.maxsize if self.all_pairs else _MOST_PAIRS.get(self.scope, 0)
+        return sys.maxsize if self.all_pairs else _MOST_PAIRS
 
     def __getitem__(self, stage: Stage[Result]) -> Result:
         """Return a stage's result, after running it and the stages before it if need be."""
         key = self._key(stage)
         if key not in self._results:
-            inputs = [self[n] if isinstance(n, Stage) else n for n in self._resolve(stage.needs)]
+            inputs = [self[n] if isinstance(n, Stage) else getattr(self, n) for n in stage.needs]
 
             @explaining_memory_failure("this analysis")
             def work(progress: Progress | None) -> Result:
@@ -144,18 +123,12 @@ class Pipeline:
             self._results[key] = self.runner(stage, key, work)
         return self._results[key]
 
-    def _resolve(self, needs: Iterable[Need]) -> Iterator[Any]:
-        """Yield each need as a stage, or as the value of a choice."""
-        for need in needs:
-            if isinstance(need, Only):
-                yield need.stage if need.when(self) else None
-            else:
-                yield getattr(self, need) if isinstance(need, str) else need
-
     def _key(self, stage: Stage[Any]) -> Hashable:
         if stage.name not in self._keys:
-            needs = self._resolve(stage.needs)
-            inputs = [self._key(n) if isinstance(n, Stage) else _describe(n) for n in needs]
+            inputs = [
+                self._key(need) if isinstance(need, Stage) else _describe(getattr(self, need))
+                for need in stage.needs
+            ]
             digest = hashlib.sha256(repr(inputs).encode()).hexdigest()
             # The data's own digest lets the app drop all that came from one upload.
             self._keys[stage.name] = (stage.name, self.raw.digest, digest)
@@ -183,9 +156,14 @@ def key_of(pipeline: Pipeline, stage: Stage[Any]) -> Hashable:
     return pipeline._key(stage)
 
 
+def includes(pipeline: Pipeline, stage: Stage[Any]) -> bool:
+    """Whether the summary, the files and the report hold this stage."""
+    return (pipeline.only is None or stage in pipeline.only) and stage.applies(pipeline)
+
+
 def included(pipeline: Pipeline, stage: Stage[Result]) -> Result | None:
     """Return the stage's result, or None if this analysis does without it."""
-    return pipeline[stage] if stage.applies(pipeline) else None
+    return pipeline[stage] if includes(pipeline, stage) else None
 
 
 def _describe(choice: object) -> str:

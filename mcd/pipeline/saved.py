@@ -7,26 +7,32 @@ import zipfile
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import IO, Any, get_args
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 
+from mcd import __version__
+from mcd.analysis.design import suggest_design
+from mcd.analysis.design.columns import class_name
 from mcd.analysis.pairs.search import check_fdr
-from mcd.core.runtime.checks import check_choice, check_flag, check_integer, check_number
+from mcd.core.runtime.checks import check_flag
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset, Design
-from mcd.data.preparation import Recipe
 from mcd.errors import DataError
-from mcd.estimators.fitting import FitOptions
-from mcd.estimators.methods import METHODS
 from mcd.genes.catalogue import shipped_version
-from mcd.pipeline.pipeline import Pipeline, Run, Scope
+from mcd.pipeline.choices import CHOICES, recorded_choices, with_recorded
+from mcd.pipeline.pipeline import Pipeline, Run
 from mcd.reading import limits
 
-VERSION = 3
+VERSION = 4
 SAVED_NAME = "analysis.mcd"
 _MANIFEST, _VALUES, _SECOND = "mcd-analysis.json", "values.f8", "second.mcd"
+_NOTICE = (
+    "This analysis was saved by another version. Its data and choices are as they were saved, but "
+    f"version {__version__} has computed the results again, and they may differ from your earlier "
+    "files. The changelog says what has changed."
+)
 _NAME_OFFSET = 30  # of the first member's name, in any zip file
 _SIGNATURE_BYTES = _NAME_OFFSET + len(_MANIFEST)
 
@@ -61,6 +67,7 @@ def save_analysis(analysis: Pipeline) -> bytes:
     raw, classes = analysis.raw, analysis.raw.classes
     manifest = {
         "version": VERSION,
+        "software": __version__,
         "title": raw.title,
         "samples": [str(sample) for sample in raw.values.index],
         "variables": raw.names,
@@ -70,20 +77,11 @@ def save_analysis(analysis: Pipeline) -> bytes:
         "steps": raw.steps,
         "cautions": raw.cautions,
         "notes": analysis.notes,
-        "recipe": asdict(analysis.recipe),
-        "method": analysis.method,
-        "options": asdict(analysis.options),
-        "value": analysis.value,
-        "settings": dict(analysis.settings),
-        "fdr": analysis.fdr,
-        "gene_sets": analysis.gene_sets,
-        "scope": analysis.scope,
-        "with_estimate": analysis.with_estimate,
+        "choices": recorded_choices(analysis),
         "design": None if analysis.design is None else asdict(analysis.design),
-        "compared": analysis.compared,
+        "gene_sets": analysis.gene_sets,
         "module_names": dict(analysis.module_names),
-        "asked": analysis.asked,
-        "all_pairs": analysis.all_pairs,
+        "settings": dict(analysis.settings),
         "shipped_sets": shipped_version(),
         "depth": [] if raw.depth is None else [_column_entry(c) for _, c in raw.depth.items()],
         "aliases": [] if raw.aliases is None else _alias_entries(raw),
@@ -133,7 +131,8 @@ def read_saved(
             if _SECOND in archive.namelist() and not is_second:
                 inner = io.BytesIO(_unpack(archive, _SECOND, 8 * limits.MAX_CELLS))
                 second = read_saved(inner, kind, is_second=True)
-            return kind(_dataset(manifest, archive), second=second, **_choices(manifest))
+            manifest = migrate(manifest)
+            return _with_saved_choices(kind(_dataset(manifest, archive), second=second), manifest)
     except (DataError, FileNotFoundError, PermissionError) as error:
         raise DataError(f"The saved analysis cannot be opened: {error}") from None
     except Exception as error:  # zip, zlib and JSON each fail in several ways
@@ -141,6 +140,28 @@ def read_saved(
             "The saved analysis cannot be opened: it is damaged, cut short or another kind of "
             "file. Download or save it again."
         ) from error
+
+
+def migrate(old: dict[str, Any]) -> dict[str, Any]:
+    """Return the manifest of any format in the layout of the latest."""
+    if old["version"] == VERSION:
+        return old
+    is_estimate_alone = old.get("fdr") is None
+    options = {"seed": 0, "rescale": False} | old["options"]
+    options["random_state"] = options.pop("seed")
+    choices = {
+        **old["recipe"],
+        **options,
+        **{name: old.get(name) for name in ("method", "value", "fdr", "all_pairs")},
+        "estimate": is_estimate_alone or old.get("with_estimate"),
+        "compare": old.get("compared"),
+        "genes": old.get("asked"),
+    }
+    later: dict[str, Any] = {"covariates": [], "aliases": [], "depth": [], "module_names": {}}
+    new = {**later, "gene_sets": None, **old, "software": None, "choices": choices}
+    if is_estimate_alone:
+        new.pop("design", None)
+    return new
 
 
 def _unpack(archive: zipfile.ZipFile, name: str, most_bytes: int) -> bytes:
@@ -182,7 +203,7 @@ def _dataset(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Dataset:
 
 
 def _frame(manifest: dict[str, Any], key: str, index: pd.Index) -> pd.DataFrame | None:
-    columns = [_column(entry, index) for entry in manifest.get(key, [])]
+    columns = [_column(entry, index) for entry in manifest[key]]
     return pd.concat(columns, axis=1, verify_integrity=True) if columns else None
 
 
@@ -194,46 +215,30 @@ def _column(entry: dict[str, Any], samples: pd.Index) -> pd.Series:
     return pd.Series(cells, samples, name=name)
 
 
-def _choices(manifest: dict[str, Any]) -> dict[str, Any]:
-    options = FitOptions(**{name: _frozen(value) for name, value in manifest["options"].items()})
-    check_integer("seed", options.seed, minimum=0)
-    check_integer("n_orders", options.n_orders, minimum=1)
-    check_flag("standardize", options.standardize)
-    check_flag("refit", options.refit)
-    check_flag("rescale", options.rescale)
-    if (fdr := manifest.get("fdr")) is not None:
-        check_fdr(fdr)
-    check_choice("penalty_rule", options.penalty_rule, ("bic", "cv"))
-    check_choice("method", method := manifest["method"], METHODS)
-    check_number("value", value := manifest["value"], also=(None,))
-    _texts(list((settings := manifest["settings"]).values()))
-    if (sets := manifest.get("gene_sets")) is not None:
+def _with_saved_choices(run: Run, manifest: dict[str, Any]) -> Run:
+    given = {name: value for name, value in manifest["choices"].items() if value is not None}
+    run = with_recorded(run, {name: CHOICES[name].checked(given[name]) for name in given})
+    check_fdr(run.fdr)
+    if (sets := manifest["gene_sets"]) is not None:
         sets = {_texts([name])[0]: _texts(genes) for name, genes in sets.items()}
-    scope = manifest.get("scope", "fit" if fdr is None else "explore")
-    check_choice("scope", scope, ["fit"] if fdr is None else set(get_args(Scope)) - {"fit"})
-    check_flag("with_estimate", manifest.get("with_estimate") or False)
-    design, names = manifest.get("design"), manifest.get("module_names", {})
-    return {
-        "recipe": Recipe(**manifest["recipe"]),
-        "method": method,
-        "options": options,
-        "value": value,
-        "notes": _texts(manifest["notes"]),
-        "settings": settings,
-        "fdr": fdr,
-        "gene_sets": sets,
-        "scope": scope,
-        "with_estimate": manifest.get("with_estimate"),
-        "design": None if design is None else checked_design(design),
-        "compared": _texts(manifest.get("compared", [])),
-        "module_names": dict(zip(_texts(list(names)), _texts(list(names.values())), strict=True)),
-        "asked": _texts(manifest.get("asked", [])),
-        "all_pairs": manifest.get("all_pairs") is True,
-        "saved_version": manifest["version"],
-    }
+    if "design" in manifest:
+        design = None if manifest["design"] is None else checked_design(manifest["design"])
+    else:  # none was recorded, and tests that ignore subjects or time give false findings
+        classes = run.raw.classes is not None and class_name(run.raw)
+        adjusted = run.recipe.adjust_for
+        design = suggest_design(run.raw, classes, adjust_for=adjusted, keep_controls=True)
+    return replace(
+        run,
+        design=design,
+        gene_sets=sets,
+        notes=_texts(manifest["notes"]),
+        module_names=_text_mapping(manifest["module_names"]),
+        settings=_text_mapping(manifest["settings"]),
+        notice="" if manifest["software"] == __version__ else _NOTICE,
+    )
 
 
-def checked_design(record: Mapping[str, Any]) -> Design:
+def checked_design(record: Any) -> Design:
     """Return the design that a saved analysis or an exported script records."""
     try:
         design = Design(**record)
@@ -242,7 +247,7 @@ def checked_design(record: Mapping[str, Any]) -> Design:
         _texts([*design.batches, *design.controls, *design.ignored])
     except (TypeError, UnicodeError) as error:
         raise DataError(
-            f"the design is not one that was recorded ({error}). Give classes, subject and time."
+            f"design is not another analysis's ({error}). Give classes, subject and time."
         ) from None
     for flag in ("infer_groups", "infer_courses", "rows_in_order"):
         check_flag(flag, getattr(design, flag))
@@ -256,7 +261,6 @@ def _texts(items: Any) -> tuple[str, ...]:
     return tuple(items)
 
 
-def _frozen(value: Any) -> Any:
-    """JSON has no tuples, and options must be hashable."""
-    hash(frozen := tuple(map(_frozen, value)) if isinstance(value, list) else value)
-    return frozen
+def _text_mapping(entries: Any) -> dict[str, str]:
+    _texts([*entries, *entries.values()])
+    return dict(entries)

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy import sparse
 
+from mcd.choice import documents
 from mcd.errors import DataError
 from mcd.reading import limits
 from mcd.reading.cells.decoding import decode_lines
@@ -20,6 +21,7 @@ from mcd.reading.declared.overrides import follow_choices
 from mcd.reading.formats import read_if_declared, read_source
 from mcd.reading.guessed.frames import as_pandas, read_array, read_frame
 from mcd.reading.guessed.steps import guess_structure
+from mcd.reading.keywords import READING
 from mcd.reading.matrix import Matrix
 from mcd.reading.matrix.assembly import assemble
 from mcd.reading.notes import Notes
@@ -29,6 +31,7 @@ from mcd.reading.table import Table, UnreadTable
 _KNOWN_AT_FAILURE = ("preview", "sheets", "sections", "columns", "file_columns", "quantities")
 
 
+@documents(READING)
 def read_table(
     path: object,
     samples_in: str | None = None,
@@ -63,55 +66,9 @@ def read_table(
     path : path, binary file object, data frame, 2-D array or AnnData
         A file's format is recognised by its content, and a 10x Genomics folder counts as a file.
         A pandas, polars or Arrow frame is read as the same table saved as CSV would be.
-    samples_in : "rows" or "columns"
-        Where the samples are. A frame has them in rows, unless its names clearly say otherwise.
-    sheet : str
-        The name of a workbook's sheet, of an R object or assay, or of an AnnData layer.
-    header : bool
-        Whether the table's first row holds names.
-    first_line : int
-        The line on which the table starts, counting from 1.
-    separator : str
-        One character; a space stands for any run of blanks.
-    decimal : "." or ","
-        The decimal mark.
-    na_values : list of str
-        More spellings of a missing value, such as "<LOD" or "-999".
-    encoding : str
-        Any text encoding that Python knows.
-    id_column : str or False
-        The column that names the rows, or False for none.
-    annotations : list of str
-        The columns to set aside, in place of the guess. Columns of words are always set aside.
-        With samples in columns, rows may be named too. Those that describe the samples become
-        `Table.covariates`, and `[]` keeps a numeric field such as age among the variables.
-    classes : str or False
-        A column, a row or any key of `Table.class_options`, or False for none.
-    sample_sheet : path, binary file object or data frame
-        A second table with a row or a column for each sample, or a CLS file.
-    section : str
-        One of `Table.sections`, where several tables stand under or beside each other.
-    quantity : str or False
-        One of `Table.quantities`, such as counts, CPM or "Antibody Capture". False keeps all.
-    pivot : list of str, or False
-        For a long table, the column or columns that name the sample, then that of the variable.
-    missing_codes : list of float
-        The measurements that mean missing, in place of the guess; `[]` keeps -99.99 and zeros.
-    keep_controls : bool
-        Whether decoys, contaminants and control probes stay among the variables.
-    exact_labels : bool
-        Whether labels that differ only in case or spaces stay different classes.
-    cls_order : "codes" or "appearance"
-        Whether a CLS file's labels 0, 1, … count along its names, or take them as they come.
-    set_aside : list of str
-        Rows or columns that are no measurements, in addition to the guess.
-    measurements : list of str
-        Rows or columns of numbers that are samples or variables, whatever the guess.
+    {choices}
     include : list of str
         Genes to keep when a large sparse matrix is cut down to its most variable genes.
-    memory : float
-        The most memory, in GB, that reading may need; a larger file is refused before it is
-        expanded. The default is 8, or the machine's memory if that is less.
 
     Returns
     -------

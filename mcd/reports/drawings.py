@@ -16,8 +16,8 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.transforms import ScaledTranslation
 
 from mcd.analysis.network import Network
-from mcd.pipeline.pipeline import is_full
-from mcd.pipeline.stages import SAMPLES
+from mcd.pipeline.pipeline import includes
+from mcd.pipeline.stages import PAIRS, SAMPLES
 from mcd.plots.expression import COLOURS, LIMIT, module_runs, tracks_of
 from mcd.plots.heatmaps import colour_limit
 from mcd.plots.network import (
@@ -139,7 +139,11 @@ def _draw_network(network: Network, title: str, marked: Collection[object], labe
 
 
 def _network(view: View, label: Label) -> Figure:
-    if is_full(view.analysis) and not (view.members or view.found) and len(view.modules.table):
+    if (
+        includes(view.analysis, PAIRS)
+        and not (view.members or view.found)
+        and len(view.modules.table)
+    ):
         view = replace(view, module=1)
     return _draw_network(view.network, network_caption(view), view.marked, label)
 

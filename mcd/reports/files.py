@@ -9,9 +9,9 @@ from pathlib import Path
 from mcd.core.runtime.arrays import Floats
 from mcd.data.export import matrix_csv, table_csv
 from mcd.pipeline.findings import stages_of, table_names
-from mcd.pipeline.pipeline import Pipeline, has_tests, is_full
+from mcd.pipeline.pipeline import Pipeline, includes
 from mcd.pipeline.saved import SAVED_NAME, save_analysis, zipped
-from mcd.pipeline.stages import ESTIMATE, MODULES
+from mcd.pipeline.stages import ESTIMATE, MODULES, PAIRS
 from mcd.reports import script
 from mcd.reports.folder import check_folder, write_folder
 from mcd.reports.report import figure_file, html_report
@@ -45,7 +45,7 @@ def _table(name: str) -> Export:
         "Tables",
         f"{name.replace('_', ' ').capitalize()} (CSV)",
         lambda view: table_csv(written_table(view, name)),
-        lambda run: has_tests(run) and name in table_names(run),
+        lambda run: includes(run, PAIRS) and name in table_names(run),
     )
 
 
@@ -85,16 +85,20 @@ def every_file() -> dict[str, Export]:
     return {
         **{f"{name}.csv": _table(name) for name in table_names()},
         **FILES,
-        **_figure("expression", has_tests),
-        **_figure("module_map", lambda run: is_full(run) and not run[MODULES].table.empty),
-        **_figure("traits", lambda run: is_full(run) and not run[MODULES].traits.empty),
+        **_figure("expression", lambda run: includes(run, PAIRS)),
+        **_figure("module_map", lambda run: includes(run, PAIRS) and not run[MODULES].table.empty),
+        **_figure("traits", lambda run: includes(run, PAIRS) and not run[MODULES].traits.empty),
     }
 
 
 def files_of(run: Pipeline) -> dict[str, Export]:
     """Return the files of the folder. A whole study's has each figure once, as SVG."""
     files = files_on_offer(run).items()
-    return {name: export for name, export in files if not (is_full(run) and name.endswith(".png"))}
+    return {
+        name: export
+        for name, export in files
+        if not (includes(run, PAIRS) and name.endswith(".png"))
+    }
 
 
 def files_on_offer(run: Pipeline) -> dict[str, Export]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mcd.pipeline.pipeline import Pipeline, included, is_full
-from mcd.pipeline.stages import ENRICHMENT, MODULES, NAMES, REPLICATION, SUBMODULES
+from mcd.pipeline.pipeline import Pipeline, included, includes
+from mcd.pipeline.stages import ENRICHMENT, MODULES, NAMES, PAIRS, REPLICATION, SUBMODULES
 from mcd.pipeline.stages.names import DISTINCT_SETS, GROUP_NAMES, module_titles
 from mcd.reports.relations import traits_of
 from mcd.reports.summaries import brief_labels, hub_columns
@@ -33,7 +33,7 @@ def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> Module
     if len(modules.traits):
         relations = [words for _, words in traits]
         lines["Goes with"] = _first_few(relations) or ["No class or trait, beyond chance"]
-    if ENRICHMENT.applies(run) and run[ENRICHMENT].n_tested:
+    if includes(run, ENRICHMENT) and run[ENRICHMENT].n_tested:
         sets = run[DISTINCT_SETS]
         lines["Gene sets"] = [
             f"{each.name}: {each.overlap} of its {each.set_size} genes here (q = {each.q:.1g})"
@@ -41,7 +41,7 @@ def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> Module
         ] or ["None, beyond chance"]
     if replication := included(run, REPLICATION):
         lines["Second table"] = [describe_replication(replication.table, number)]
-    if with_groups and is_full(run):
+    if with_groups and includes(run, PAIRS):
         groups = tight_groups(run)
         own = groups[groups["module"] == number].sort_values(
             "name", key=lambda n: n == "", kind="stable"

@@ -11,7 +11,8 @@ from mcd.analysis.network import ZERO_MEANING
 from mcd.analysis.samples import classes_and_covariates
 from mcd.pipeline import findings, stages
 from mcd.pipeline.findings import findings_of_stage, reworded
-from mcd.pipeline.pipeline import Finding, Pipeline, Stage, has_tests, included, is_full
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage, included, includes
+from mcd.pipeline.stages import PAIRS
 from mcd.pipeline.stages.genes import asked_genes, describe_gene, gene_stage
 from mcd.pipeline.stages.names import enrichment_headline
 from mcd.reports import summaries, wording
@@ -63,7 +64,7 @@ def html_report(view: View) -> bytes:
         **_opening(run),
         noun=view.noun,
         sections=list(_sections(view)),
-        most=_MOST_LISTED_OF_A_STUDY if is_full(run) else _MOST_LISTED,
+        most=_MOST_LISTED_OF_A_STUDY if includes(run, PAIRS) else _MOST_LISTED,
         drawn=lambda kind: b64encode(figure_file(kind, "svg", view)).decode(),
         methods=methods,
         references=references_of(" ".join(methods)),
@@ -76,7 +77,7 @@ def html_report(view: View) -> bytes:
 
 def notebook_view(run: Pipeline) -> str:
     """Return the report's opening and the table of modules, as a fragment of HTML."""
-    modules = summaries.module_overview(run) if has_tests(run) else None
+    modules = summaries.module_overview(run) if includes(run, PAIRS) else None
     return TEMPLATES.get_template("notebook.html.jinja").render(**_opening(run), modules=modules)
 
 
@@ -105,7 +106,9 @@ def _opening(run: Pipeline) -> dict[str, object]:
         "title": run.raw.title,
         "study": [*study, Finding(reworded(run, size))],
         "findings": results,
-        "meaning": reworded(run, wording.fdr_meaning(run)) if has_tests(run) else ZERO_MEANING,
+        "meaning": reworded(run, wording.fdr_meaning(run))
+        if includes(run, PAIRS)
+        else ZERO_MEANING,
         "cautions": [*(caution.text for caution in of_results), *run[stages.DATA].cautions],
     }
 
@@ -166,7 +169,7 @@ def _gene_sections(view: View) -> Iterator[_Section]:
     from mcd.reports.thumbnails import thumbnail
 
     run, traits = view.analysis, classes_and_covariates(view.data)
-    for name in asked_genes(run) if is_full(run) else ():
+    for name in asked_genes(run) if includes(run, PAIRS) else ():
         values, label = run[stages.WHOLE].observed_values[name], view.labels[name]
         partners = summaries.partner_overview(run, run[gene_stage(name)].partners)
         trait = trait_to_plot(run, name)
@@ -189,7 +192,7 @@ def _difference_sections(view: View) -> Iterator[_Section]:
 
 def _pair_sections(view: View) -> Iterator[_Section]:
     run, heatmap = view.analysis, ("heatmap", wording.heatmap_caption(view))
-    if is_full(run):
+    if includes(run, PAIRS):
         if len(view.pairs):
             table = summaries.pair_overview(run, view.pairs.head(_MOST_LISTED))
             figures = (heatmap,) if view.estimate else ()

@@ -50,14 +50,13 @@ def _exploring(view: View) -> dict[str, object]:
     if analysis.second is not None:
         arguments.append(f"replicate=mcd.load_analysis(folder / {SAVED_NAME!r}).second")
     keywords: dict[str, object] = {"fdr": analysis.fdr, "random_state": analysis.seed}
-    if analysis.scope == "analyse":
-        keywords |= {"compare": analysis.compared, "all_pairs": analysis.all_pairs}
+    keywords |= {"compare": analysis.compare, "all_pairs": analysis.all_pairs}
     return {
         "sizes": view.modules.table["size"].tolist(),
         "differences": len(differences.pairs) if differences else None,
         "recipe": _call("mcd.Recipe", **vars(analysis.recipe)),
         "design": _call("dict", **vars(analysis.design)) if analysis.design else False,
-        "call": _call(f"found = mcd.{analysis.scope}", *arguments, **keywords),
+        "call": _call("found = mcd.analyse", *arguments, **keywords),
         "pairs": len(view.pairs),
         "total": f"{view.pairs['sample_correlation'].abs().sum():.10g}",
     }

@@ -6,8 +6,8 @@ from mcd.data.transforms import TRANSFORMS
 from mcd.data.validation import list_names
 from mcd.estimators.methods import METHODS
 from mcd.pipeline.findings import SOFTWARE, reworded
-from mcd.pipeline.pipeline import Pipeline, has_tests, included, is_full
-from mcd.pipeline.stages import DATA, ESTIMATE
+from mcd.pipeline.pipeline import Pipeline, included, includes
+from mcd.pipeline.stages import DATA, ESTIMATE, PAIRS
 
 
 def estimator_parameters(run: Pipeline) -> dict[str, object]:
@@ -61,11 +61,11 @@ def settings_in_words(run: Pipeline) -> dict[str, str]:
         "Samples left out by you": list_names(recipe.exclude, 50),
         "Effects removed": "; ".join(removed) or "None",
     }
-    if has_tests(run):
-        shipped = "Those that come with the software" if is_full(run) else ""
+    if includes(run, PAIRS):
+        shipped = "Those that come with the software" if includes(run, PAIRS) else ""
         rows |= {
             "False discovery rate": f"{100 * (run.fdr or 0):g}%",
-            "Classes compared": " and ".join(run.compared),
+            "Classes compared": " and ".join(run.compare),
             "Gene sets": f"Your own: {len(run.gene_sets):,}" if run.gene_sets else shipped,
             "Second table": run.second.raw.title if run.second else "",
         }

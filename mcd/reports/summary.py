@@ -1,14 +1,12 @@
 """The summary that the commands print and `Analysis.summary` returns."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import fields
 from functools import partial
 
 from mcd.analysis.cautions import Caution
 from mcd.analysis.nouns import with_noun
 from mcd.data.dataset import Dataset
 from mcd.data.export import printable
-from mcd.data.preparation import Recipe
 from mcd.pipeline.findings import checked_cautions, findings_of, reworded
 from mcd.pipeline.pipeline import Finding, Pipeline
 from mcd.pipeline.stages import DATA
@@ -63,11 +61,7 @@ def as_text(findings: Iterable[Finding]) -> str:
 
 def python_remedy(run: Pipeline, changes: Mapping[str, object]) -> str:
     keywords = ", ".join(f"{name}={value!r}" for name, value in changes.items())
-    if run.scope == "explore" and changes.keys() <= {field.name for field in fields(Recipe)}:
-        return f"explore again with replace(found.recipe, {keywords})"
-    if run.scope == "explore" and any(changes == each.changes for each in run.remedies):
-        return f"explore mcd.read_table(..., {keywords})"
-    return f"{'explore' if run.scope == 'explore' else 'analyse'} again with {keywords}"
+    return f"analyse again with {keywords}"
 
 
 def _as_finding(caution: Caution, spell: Spelling) -> Finding:

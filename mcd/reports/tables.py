@@ -12,8 +12,8 @@ from mcd.analysis.modules.description import N_HUBS
 from mcd.core.runtime.arrays import Floats
 from mcd.data.export import printable, with_significant_digits
 from mcd.pipeline.findings import cautions_of, methods_paragraph, table_names, table_of
-from mcd.pipeline.pipeline import Pipeline, included, is_full
-from mcd.pipeline.stages import DIFFERENCES, ENRICHMENT, MODULES, NAMES
+from mcd.pipeline.pipeline import Pipeline, included, includes
+from mcd.pipeline.stages import DIFFERENCES, ENRICHMENT, MODULES, NAMES, PAIRS
 from mcd.pipeline.stages.names import DISTINCT_SETS
 from mcd.pipeline.stages.study import SYMBOLS
 from mcd.plots.style import GREY
@@ -42,7 +42,7 @@ def written_table(view: View, name: str) -> pd.DataFrame:
     if name == "pairs":
         return view.pairs
     table = table_of(view.analysis, name)
-    return with_significant_digits(table, _DIGITS) if is_full(view.analysis) else table
+    return with_significant_digits(table, _DIGITS) if includes(view.analysis, PAIRS) else table
 
 
 def workbook(view: View) -> bytes:
@@ -72,7 +72,7 @@ def workbook(view: View) -> bytes:
 
 def _for_sheet(view: View, name: str, table: pd.DataFrame) -> pd.DataFrame:
     """A whole study's workbook has each gene's module, and the top of the ranked tables."""
-    if not is_full(view.analysis):
+    if not includes(view.analysis, PAIRS):
         return table.head(MOST_EDGES)
     if name == "modules":
         return table.loc[:, ~table.columns.str.startswith("membership_")]
@@ -113,9 +113,9 @@ def _node_attributes(run: Pipeline) -> Iterator[dict[str, object]]:
             "membership": float(membership),
             "hub": name in hubs,
         }
-        if ENRICHMENT.applies(run):
+        if includes(run, ENRICHMENT):
             attributes["gene_set"] = printable(best.get(module, ""))
-        if is_full(run):
+        if includes(run, PAIRS):
             attributes["symbol"] = printable(run[SYMBOLS][name])
             attributes["module_name"] = printable(names.get(module, ""))
         colour = _NODE_COLOURS[(module - 1) % len(_NODE_COLOURS)] if module else GREY

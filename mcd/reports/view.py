@@ -25,7 +25,7 @@ from mcd.core.runtime.arrays import Floats, invert, to_correlation
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit
 from mcd.pipeline.findings import table_of
-from mcd.pipeline.pipeline import Pipeline, has_tests, included, is_full
+from mcd.pipeline.pipeline import Pipeline, included, includes
 from mcd.pipeline.stages import AGREEMENT, DATA, ESTIMATE, MODULES, PAIRS, STABILITY, SUBMODULES
 from mcd.pipeline.stages.names import NAMES, module_titles
 from mcd.pipeline.stages.study import LABELS, NOUN, SYMBOLS
@@ -83,7 +83,7 @@ class View:
     @property
     def is_tested(self) -> bool:
         """Whether the network is of the pairs that the test found, or of the non-zero ones."""
-        return has_tests(self.analysis)
+        return includes(self.analysis, PAIRS)
 
     @property
     def modules(self) -> Modules:
@@ -145,7 +145,9 @@ class View:
     @cached_property
     def edges(self) -> pd.DataFrame:
         if self.is_tested:
-            return self.pairs.head(MOST_EDGES_OF_A_STUDY if is_full(self.analysis) else MOST_EDGES)
+            return self.pairs.head(
+                MOST_EDGES_OF_A_STUDY if includes(self.analysis, PAIRS) else MOST_EDGES
+            )
         agreement, stability = (included(self.analysis, s) for s in (AGREEMENT, STABILITY))
         return edge_table(self.fit.covariance, self.data, agreement, stability, MOST_EDGES)
 
@@ -162,7 +164,7 @@ class View:
     @property
     def draws_hubs(self) -> bool:
         """Whether the network is of a module's hubs, whose pairs may not all be listed."""
-        return is_full(self.analysis) and bool(self.members)
+        return includes(self.analysis, PAIRS) and bool(self.members)
 
     @cached_property
     def network(self) -> Network:
@@ -200,7 +202,7 @@ class View:
     @property
     def draws_every_correlation(self) -> bool:
         """Whether the heatmap has plain correlations, and not estimated or tested ones."""
-        return is_full(self.analysis) and not self.estimate
+        return includes(self.analysis, PAIRS) and not self.estimate
 
     @cached_property
     def drawn_correlation(self) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from mcd.analysis.estimate import estimate_headline
 from mcd.data.export import FORMULA_NOTE, has_guarded_names
 from mcd.pipeline.findings import stages_of
-from mcd.pipeline.pipeline import Pipeline, included, is_full
+from mcd.pipeline.pipeline import Pipeline, included, includes
 from mcd.pipeline.stages import AGREEMENT, PAIRS
 from mcd.pipeline.stages.pairs import pairs_headline
 from mcd.reports.view import (
@@ -145,7 +145,7 @@ def file_notes(view: View) -> list[str]:
         )
     if len(view.edges) < view.n_edges:
         notes.append(f"The edge files hold the {len(view.edges):,} strongest pairs only.")
-    if is_full(view.analysis) and _has_long_table_of_tests(view.analysis):
+    if includes(view.analysis, PAIRS) and _has_long_table_of_tests(view.analysis):
         notes.append(
             f"The workbook holds the first {MOST_RANKED_IN_WORKBOOK:,} rows of each table of "
             "tests, and the CSV files all."

@@ -17,7 +17,7 @@ PLAIN = mcd.Recipe()
 
 
 def cautions(raw, recipe=PLAIN):
-    run = Pipeline(raw, recipe, fdr=0.05, scope="explore", n_jobs=1)
+    run = Pipeline(raw, recipe, fdr=0.05, n_jobs=1)
     return tuple(checked_cautions(run, without=[ESTIMATE_CHECK]))
 
 

@@ -1,6 +1,5 @@
 """What is understood of a study's design, how it is corrected, and what is said of it."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -244,13 +243,6 @@ def test_the_command_says_the_design_and_takes_corrections(tmp_path, capsys):
     main([*arguments, "--classes", "week", "--subject", "donor"])
     assert "10 subjects from 'donor', paired across the classes" in capsys.readouterr().out
     assert mcd.analyse(tmp_path / "out" / "analysis.mcd").design.subject == "donor"
-
-
-def test_an_analysis_saved_without_a_design_keeps_its_choices_and_warns():
-    found = mcd.explore(simulate("15 donors × 4", 0), design=False, estimate=False)
-    reopened = replace(found, saved_version=2)
-    assert says(reopened, "its q-values are too small")
-    pd.testing.assert_frame_equal(reopened.pairs, found.pairs)
 
 
 @pytest.mark.slow

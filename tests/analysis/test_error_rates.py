@@ -1,7 +1,5 @@
 """Error rates under many designs, on a few seeds. `benchmarks/error_rates.py` measures them."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -10,7 +8,6 @@ import mcd
 from mcd.analysis.gene import gene_by_class
 from mcd.analysis.pairs.intervals import correlations_with_intervals
 from mcd.data.dependence import sampling_units
-from mcd.pipeline.corrections import corrections
 from tests.analysis import designs
 from tests.analysis.designs import analysed, false_share_and_power, simulate
 
@@ -74,7 +71,6 @@ def test_cells_are_not_scaled_by_the_one_module_that_they_all_show():
     levels = np.hstack([np.tile(2.5 + module, 15), np.full((400, 1500), -1.5)])
     found = mcd.analyse(rng.poisson(np.exp(levels + depth)))
     assert np.corrcoef(found.data.values.iloc[:, :15].mean(axis=1), module[:, 0])[0, 1] > 0.9
-    assert "depth has been corrected" in next(corrections(replace(found, saved_version=2)))
 
 
 @pytest.mark.parametrize("name", list(LEAST_POWER)[1:6])

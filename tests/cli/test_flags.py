@@ -6,11 +6,11 @@ import shlex
 from dataclasses import fields
 
 import pytest
+from mcd.cli.preparation_flags import add_preparation
+from mcd.cli.reading_flags import add_reading
 
 from mcd import Recipe, read_table
 from mcd.cli.flags import as_flags
-from mcd.cli.preparation_flags import add_preparation
-from mcd.cli.reading_flags import add_reading
 
 
 def parsed(flags):

@@ -89,7 +89,7 @@ def test_a_modules_own_traits_stand_above_its_values(wild_trait):
 
 
 def test_without_classes_the_report_plots_a_gene_against_its_trait(wild_trait):
-    report = html_report(View(replace(wild_trait, asked=("g0",)))).decode()
+    report = html_report(View(replace(wild_trait, genes=("g0",)))).decode()
     plot = report.partition("<h2>g0")[2].partition("</svg>")[0].partition("<svg")[2]
     assert ">fat<" in plot or ">weight<" in plot
 

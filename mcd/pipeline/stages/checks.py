@@ -8,16 +8,15 @@ from mcd.analysis.design.cautions import (
     design_cautions,
     pattern_cautions,
     sequence_cautions,
-    unrecorded_design_cautions,
 )
 from mcd.analysis.design.drivers import driver_cautions
 from mcd.analysis.differences import class_cautions
-from mcd.analysis.estimate import estimate_cautions, missing_estimate_cautions
+from mcd.analysis.estimate import estimate_cautions
 from mcd.analysis.modules.cautions import module_cautions
 from mcd.analysis.pairs.search import copy_cautions, cut_list_cautions, pair_cautions
 from mcd.analysis.preparation import outlying_value_cautions, preparation_cautions
 from mcd.analysis.samples import sample_cautions
-from mcd.pipeline.pipeline import Pipeline, Stage, has_tests
+from mcd.pipeline.pipeline import Pipeline, Stage
 from mcd.pipeline.stages.estimate import ESTIMATE
 from mcd.pipeline.stages.modules import MODULES
 from mcd.pipeline.stages.names import ENRICHMENT
@@ -32,7 +31,7 @@ def _check(
     name: str,
     find: Callable[..., Iterable[Caution]],
     *needs: str | Stage[Any],
-    applies: Callable[[Pipeline], bool] = has_tests,
+    applies: Callable[[Pipeline], bool] = lambda run: True,
 ) -> Check:
     return Stage(f"{name} cautions", lambda *inputs: tuple(find(*inputs)), needs, applies=applies)
 
@@ -51,19 +50,7 @@ ESTIMATE_CHECK = _check(
 REPLICATION_CHECK = _check(
     "replication", lambda result: result.cautions, REPLICATION, applies=REPLICATION.applies
 )
-MISSING_ESTIMATE_CHECK = _check(
-    "missing estimate",
-    missing_estimate_cautions,
-    DATA,
-    applies=lambda run: run.scope == "explore" and not ESTIMATE.applies(run),
-)
 CHECKS = [
-    _check(
-        "unrecorded design",
-        unrecorded_design_cautions,
-        "raw",
-        applies=lambda run: has_tests(run) and run.design is None and run.saved_version in (1, 2),
-    ),
     _check("design", design_cautions, DATA),
     REPLICATION_CHECK,
     _check("pair", pair_cautions, PAIRS, DATA),
@@ -84,11 +71,5 @@ CHECKS = [
     _check("copy", copy_cautions, PAIRS, SYMBOLS),
     _check("preparation", preparation_cautions, "raw", WHOLE, DATA, "recipe"),
     ESTIMATE_CHECK,
-    MISSING_ESTIMATE_CHECK,
-    _check(
-        "cut list",
-        lambda pairs, scope: cut_list_cautions(pairs, scope == "analyse"),
-        PAIRS,
-        "scope",
-    ),
+    _check("cut list", lambda pairs: cut_list_cautions(pairs, True), PAIRS),
 ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from mcd.analysis.differences import find_differences
-from mcd.pipeline.pipeline import Finding, Pipeline, Stage, has_tests
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 from mcd.pipeline.stages.modules import MODULES
 from mcd.pipeline.stages.study import DATA
 
@@ -13,7 +13,7 @@ def differences_headline(run: Pipeline) -> str:
     if not (differences and differences.classes and fdr):
         return "Correlations could not be compared between the classes."
     names = differences.classes
-    between = f"'{names[0]}' and '{names[1]}'" if run.compared else f"the {len(names)} classes"
+    between = f"'{names[0]}' and '{names[1]}'" if run.compare else f"the {len(names)} classes"
     headline = (
         f"At a false discovery rate of {100 * fdr:g}%, correlation differs between "
         f"{between} in {differences.n_found:,} of the pairs and "
@@ -36,9 +36,9 @@ def _methods(run: Pipeline) -> Iterator[str]:
 DIFFERENCES = Stage(
     "differences",
     find_differences,
-    (DATA, MODULES, "fdr", "seed", "compared"),
+    (DATA, MODULES, "fdr", "seed", "compare"),
     activity="Comparing classes",
-    applies=lambda run: has_tests(run) and run[DATA].classes is not None,
+    applies=lambda run: run[DATA].classes is not None,
     tables={
         "differences": lambda found: found and found.pairs,
         "module_differences": lambda found: found and found.modules,

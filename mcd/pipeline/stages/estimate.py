@@ -15,20 +15,19 @@ from mcd.data.dataset import Dataset
 from mcd.data.preparation import MAX_VARIABLES
 from mcd.estimators.fitting import Fit, FitOptions, fit_data, succeeded
 from mcd.estimators.methods import METHODS
-from mcd.pipeline.pipeline import Finding, Pipeline, Stage, has_tests
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage, includes
+from mcd.pipeline.stages.pairs import PAIRS
 from mcd.pipeline.stages.study import DATA
 
 # Agreement fits the orders a second time, which is slow for thousands of variables.
 _AGREEMENT_ORDERS_IF_WIDE = 10
-_MOST_ESTIMATED_UNASKED = {"explore": MAX_VARIABLES, "analyse": 200}
+_MOST_ESTIMATED_UNASKED = 200
 
 
 def _is_wanted(run: Pipeline) -> bool:
-    if not has_tests(run):
-        return True
-    if run.with_estimate is None:
-        return len(run[DATA].names) <= _MOST_ESTIMATED_UNASKED[run.scope]
-    return run.with_estimate
+    if run.estimate is None:
+        return len(run[DATA].names) <= _MOST_ESTIMATED_UNASKED
+    return run.estimate
 
 
 def _estimate(
@@ -45,7 +44,7 @@ def _estimate(
 
 
 def _summary(run: Pipeline) -> Iterator[Finding]:
-    if not has_tests(run):  # beside tested pairs, a count of non-zero ones would mislead
+    if not includes(run, PAIRS):  # beside tested pairs, a count of non-zero ones would mislead
         fit = run[ESTIMATE]
         used = "" if fit.value is None else f", {METHODS[fit.method].parameter} {fit.value:.4g}"
         yield Finding(f"{fit.label}{used}: {estimate_headline(fit)}")

@@ -5,7 +5,7 @@ from functools import partial
 
 from mcd.analysis.gene import Gene, examine_gene
 from mcd.data.gene_lists import NameIndex
-from mcd.pipeline.pipeline import Finding, Pipeline, Stage, is_full
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 from mcd.pipeline.stages.modules import MODULES
 from mcd.pipeline.stages.names import module_titles
 from mcd.pipeline.stages.study import DATA, EXPRESSED, LABELS, SYMBOLS, WHOLE
@@ -33,7 +33,7 @@ def best_row(run: Pipeline, name: str) -> str | None:
 
 
 def asked_genes(run: Pipeline) -> list[str]:
-    rows = (best_row(run, name) for name in (*run.asked, *run.recipe.include))
+    rows = (best_row(run, name) for name in (*run.genes, *run.recipe.include))
     return list(dict.fromkeys(row for row in rows if row is not None))[:_MOST_GENES_SHOWN]
 
 
@@ -75,8 +75,8 @@ def _summary(run: Pipeline) -> Iterator[Finding]:
 ASKED_GENES = Stage(
     "asked genes",
     tuple,
-    ("asked",),
-    applies=lambda run: is_full(run) and bool(run.asked or run.recipe.include),
+    ("genes",),
+    applies=lambda run: bool(run.genes or run.recipe.include),
     summary=_summary,
     methods=lambda run: [
         "Each variable that was asked about was tested against every other expressed one as the "

@@ -7,8 +7,7 @@ import pandas as pd
 from mcd.analysis.modules.description import N_RESAMPLES, Modules, find_modules
 from mcd.analysis.modules.nested import counts_of_repeats
 from mcd.analysis.modules.search import uses_ranks
-from mcd.pipeline.pipeline import Only, Pipeline, Stage, is_full
-from mcd.pipeline.stages.pairs import PAIRS
+from mcd.pipeline.pipeline import Pipeline, Stage
 from mcd.pipeline.stages.study import DATA
 
 
@@ -22,25 +21,19 @@ def modules_headline(modules: Modules) -> str:
 
 def _methods(run: Pipeline) -> Iterator[str]:
     modules = run[MODULES]
-    start = (
-        "Louvain communities (Blondel et al., 2008) among each variable's ten most positive "
-        "partners at a false discovery rate of 5%"
-    )
-    if is_full(run):
-        measure = "rank correlations" if uses_ranks(run[DATA]) else "winsorised correlations"
-        start = f"average linkage on {measure}"
+    measure = "rank correlations" if uses_ranks(run[DATA]) else "winsorised correlations"
+    start = f"average linkage on {measure}"
     yield (
         f"Signed modules were started from {start}, and were split or "
         "merged by whether their underlying patterns correlate at 0.75. Each variable then joined "
         "the module whose other members it followed best, if it did so beyond chance."
     )
-    if is_full(run):
-        yield (
-            "A module was kept if it had more evidence than any that the search found among "
-            "unrelated variables under the same design."
-        )
-        if not uses_ranks(run[DATA]) and counts_of_repeats(len(modules.labels)):
-            yield "A repeat of the search among the most variable added any module that was lost."
+    yield (
+        "A module was kept if it had more evidence than any that the search found among "
+        "unrelated variables under the same design."
+    )
+    if not uses_ranks(run[DATA]) and counts_of_repeats(len(modules.labels)):
+        yield "A repeat of the search among the most variable added any module that was lost."
     yield modules_headline(modules)
     if len(modules.table):
         yield (
@@ -62,8 +55,8 @@ def _membership_table(modules: Modules) -> pd.DataFrame:
 
 MODULES = Stage(
     "modules",
-    find_modules,
-    (DATA, "recipe", Only(PAIRS, lambda run: not is_full(run)), "seed"),
+    lambda data, recipe, seed, **work: find_modules(data, recipe, seed=seed, **work),
+    (DATA, "recipe", "seed"),
     activity="Finding modules",
     tables={
         "modules": _membership_table,

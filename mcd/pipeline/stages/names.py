@@ -9,7 +9,7 @@ from mcd.analysis.modules.enrichment import Enrichment, find_enrichment, fold_se
 from mcd.analysis.modules.submodules import Submodules
 from mcd.data.dataset import Dataset
 from mcd.genes.sets import GeneSets
-from mcd.pipeline.pipeline import Finding, Pipeline, Scope, Stage, has_tests, is_full
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 from mcd.pipeline.stages.modules import MODULES, modules_headline
 from mcd.pipeline.stages.study import DATA, LABELS
 from mcd.pipeline.stages.submodules import SUBMODULES, submodules_headline
@@ -18,11 +18,9 @@ _MOST_SHOWN, _MOST_GROUPS_SHOWN, _HUBS_SHOWN = 10, 5, 5
 
 
 def _find_enrichment(
-    groups: Modules | Submodules, gene_sets: GeneSets | None, data: Dataset, scope: Scope
+    groups: Modules | Submodules, gene_sets: GeneSets | None, data: Dataset
 ) -> Enrichment:
-    """Without sets of the user's, `analyse` takes the shipped ones, and `explore` none."""
-    sets = {} if gene_sets is None and scope != "analyse" else gene_sets
-    return find_enrichment(groups.labels, sets, data)
+    return find_enrichment(groups.labels, gene_sets, data)
 
 
 def enrichment_headline(run: Pipeline) -> str:
@@ -55,17 +53,14 @@ def _enrichment_methods(run: Pipeline) -> Iterator[str]:
 ENRICHMENT: Stage[Enrichment] = Stage(
     "enrichment",
     _find_enrichment,
-    (MODULES, "gene_sets", DATA, "scope"),
-    applies=lambda run: is_full(run) or (has_tests(run) and run.gene_sets is not None),
+    (MODULES, "gene_sets", DATA),
     tables={"enrichment": lambda enrichment: enrichment.table},
     summary=_enrichment_summary,
     methods=_enrichment_methods,
 )
 DISTINCT_SETS = Stage("distinct sets", fold_sets, (ENRICHMENT, "fdr"))
 """Each module's gene sets that pass the false discovery rate, with near duplicates folded."""
-GROUP_ENRICHMENT = Stage(
-    "group enrichment", _find_enrichment, (SUBMODULES, "gene_sets", DATA, "scope")
-)
+GROUP_ENRICHMENT = Stage("group enrichment", _find_enrichment, (SUBMODULES, "gene_sets", DATA))
 
 
 def _name_modules(enrichment: Enrichment, modules: Modules, own: Mapping[str, str]) -> pd.Series:
@@ -117,5 +112,5 @@ def _group_summary(run: Pipeline) -> Iterator[Finding]:
 
 
 GROUP_NAMES: Stage[pd.Series] = Stage(
-    "group names", name_groups, (GROUP_ENRICHMENT,), applies=is_full, summary=_group_summary
+    "group names", name_groups, (GROUP_ENRICHMENT,), summary=_group_summary
 )

@@ -13,7 +13,7 @@ from mcd.data.preparation import Recipe, after_screening, before_screening
 from mcd.data.selection import expressed_genes
 from mcd.data.validation import without_cut_lists
 from mcd.genes.symbols import find_symbols
-from mcd.pipeline.pipeline import Finding, Only, Pipeline, Scope, Stage, is_full
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 
 def _with_design(raw: Dataset, design: Design | None) -> Dataset:
@@ -41,25 +41,21 @@ def _preparation_methods(run: Pipeline) -> Iterator[str]:
     yield from map(without_cut_lists, run[DATA].steps)  # a manuscript has no use for five examples
 
 
-def _noun(study: Dataset, recipe: Recipe, scope: Scope) -> str:
-    return choose_noun(study, recipe) if scope == "analyse" else "variable"
-
-
-NOUN = Stage("noun", _noun, (STUDY, "recipe", "scope"))
+NOUN = Stage("noun", choose_noun, (STUDY, "recipe"))
 """What the reader calls a variable, such as "gene"."""
 
 
 SYMBOLS = Stage("symbols", find_symbols, (WHOLE,))
 
 
-def _labels(symbols: pd.Series, scope: Scope) -> dict[str, str]:
+def _labels(symbols: pd.Series) -> dict[str, str]:
     return {
-        name: f"{symbol} ({name})" if scope == "analyse" and symbol not in name else name
+        name: f"{symbol} ({name})" if symbol not in name else name
         for name, symbol in zip(symbols.index.tolist(), symbols.tolist(), strict=True)
     }
 
 
-LABELS = Stage("labels", _labels, (SYMBOLS, "scope"))
+LABELS = Stage("labels", _labels, (SYMBOLS,))
 """What to call each variable in a sentence or a figure: its symbol, and its id."""
 
 
@@ -74,15 +70,15 @@ class Wording:
         return with_labels(with_noun(text, self.noun), self.labels)
 
 
-def _wording(study: Dataset, noun: str, labels: Mapping[str, str] | None) -> Wording:
+def _wording(study: Dataset, noun: str, labels: Mapping[str, str]) -> Wording:
     """An id that is also the name of a sample, a covariate or a group is left as it is."""
     described = classes_and_covariates(study)
     groups = described.select_dtypes(exclude="number").to_numpy().ravel()
     others = set(map(str, [*study.values.index, *described.columns, *pd.unique(groups)]))
-    return Wording(noun, {k: v for k, v in (labels or {}).items() if k != v and k not in others})
+    return Wording(noun, {k: v for k, v in labels.items() if k != v and k not in others})
 
 
-WORDING = Stage("wording", _wording, (STUDY, NOUN, Only(LABELS, is_full)))
+WORDING = Stage("wording", _wording, (STUDY, NOUN, LABELS))
 
 
 def _analysed(whole: Dataset, recipe: Recipe, study: Dataset, reword: Wording) -> Dataset:
@@ -95,7 +91,6 @@ DATA: Stage[Dataset] = Stage(
     "data",
     _analysed,
     (WHOLE, "recipe", STUDY, WORDING),
-    applies=lambda run: True,
     summary=_design_summary,
     methods=_preparation_methods,
 )

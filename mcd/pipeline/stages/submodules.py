@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from mcd.analysis.modules.submodules import Submodules, find_submodules
-from mcd.pipeline.pipeline import Pipeline, Stage, is_full
+from mcd.pipeline.pipeline import Pipeline, Stage
 from mcd.pipeline.stages.study import DATA
 
 
@@ -39,7 +39,6 @@ SUBMODULES: Stage[Submodules] = Stage(
     find_submodules,
     (DATA, "seed"),
     activity="Finding tight groups",
-    applies=is_full,
     tables={"submodules": _members, "submodule_summary": lambda groups: groups.table.reset_index()},
     methods=_methods,
 )

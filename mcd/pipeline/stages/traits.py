@@ -11,7 +11,7 @@ from mcd.analysis.traits import gene_traits
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Design
 from mcd.data.validation import list_names
-from mcd.pipeline.pipeline import Finding, Pipeline, Stage, is_full
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 from mcd.pipeline.stages.modules import MODULES
 from mcd.pipeline.stages.names import titles_in_sentences
 from mcd.pipeline.stages.study import DATA, NOUN
@@ -131,7 +131,6 @@ GENE_TRAITS = Stage(
     "gene traits",
     gene_traits,
     (DATA, "recipe"),
-    applies=is_full,
     tables={"gene_traits": lambda table: table},
     methods=_methods,
 )

@@ -6,7 +6,7 @@ from typing import Any
 
 from mcd.analysis.design import Design
 from mcd.analysis.design.columns import class_name
-from mcd.api.designing import corrected_design, first_design
+from mcd.api.choosing import corrected_design, first_design
 from mcd.data.dataset import Dataset
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import cached

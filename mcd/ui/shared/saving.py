@@ -12,7 +12,6 @@ from mcd.data.preparation import Recipe
 from mcd.errors import DataError
 from mcd.estimators.fitting import Fit, recommended_options
 from mcd.estimators.methods import METHODS, PAPER_METHOD
-from mcd.pipeline.corrections import corrections
 from mcd.pipeline.pipeline import with_choices, with_result
 from mcd.pipeline.saved import is_saved_analysis
 from mcd.pipeline.stages import DATA, ESTIMATE
@@ -57,6 +56,7 @@ def _analysis(raw: Dataset, recipe: Recipe, data: Dataset, saved: Analysis | Non
         raw,
         recipe,
         notes=notes,
+        only=(DATA, ESTIMATE),
         settings=_current_settings(),
         n_jobs=THREADS,
         runner=run_on_page,
@@ -75,7 +75,7 @@ def with_tests(analysis: Analysis) -> Analysis:
     example = None if source.SOURCE.value == "upload" else source.EXAMPLE.value
     return with_choices(
         analysis,
-        scope="explore",
+        only=None,
         design=current_design(analysis.raw, analysis.recipe.adjust_for, example),
         options=recommended_options(source.SEED.value),
         fdr=route.FDR.value,
@@ -126,7 +126,10 @@ def reopen(content: bytes, name: str) -> None:
         route.FDR.set(saved.fdr)
         upload.use_gene_sets(file if saved.gene_sets else None, saved.gene_sets)
     st.toast(plain(f"Reopened {name}."))
-    if differences := [*corrections(saved), *([] if saved.settings else _use_options(saved))]:
+    if differences := [
+        *filter(None, [saved.notice]),
+        *([] if saved.settings else _use_options(saved)),
+    ]:
         st.session_state["reopened"] = (st.warning, f"{name}: {' '.join(differences)}")
 
 
@@ -183,7 +186,7 @@ def _use_saved_data(file: upload.File, saved: Analysis) -> None:
 
 def _use_options(saved: Analysis) -> list[str]:
     """Set what a command chose, as it saves no settings; return what will differ in the app."""
-    options, differences = saved.options, []
+    options, differences = saved.options, list[str]()
     source.SEED.set(options.seed)
     if saved.fdr is not None:
         return [] if source.SEED.value == options.seed else ["Its seed is beyond the app's limit."]

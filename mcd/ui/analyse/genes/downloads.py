@@ -35,8 +35,8 @@ def show_downloads(view: View, loading: str) -> None:
         if not view.is_tested:
             analysis = resampled if is_cached(key_of(resampled, STABILITY)) else analysis
         else:
-            is_estimated = analysis.with_estimate or is_estimate_at_hand(view.analysis)
-            analysis = with_choices(analysis, with_estimate=is_estimated)
+            is_estimated = analysis.estimate or is_estimate_at_hand(view.analysis)
+            analysis = with_choices(analysis, estimate=is_estimated)
         return write(replace(view, analysis=with_choices(analysis, runner=run_for_download)))
 
     def button(

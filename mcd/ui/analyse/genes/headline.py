@@ -7,7 +7,7 @@ from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import checked_cautions
 from mcd.pipeline.pipeline import with_choices
 from mcd.pipeline.stages import ESTIMATE, MODULES, PAIRS
-from mcd.pipeline.stages.checks import ESTIMATE_CHECK, MISSING_ESTIMATE_CHECK
+from mcd.pipeline.stages.checks import ESTIMATE_CHECK
 from mcd.pipeline.stages.modules import modules_headline
 from mcd.pipeline.stages.pairs import pairs_headline
 from mcd.reports import wording
@@ -30,9 +30,9 @@ def recommended_view(start: Analysis) -> View:
         is_estimated = offer_estimate(analysis)
     else:
         is_estimated = shown == "pairs" and is_estimate_at_hand(analysis)
-    analysis = with_choices(analysis, with_estimate=is_estimated)
+    analysis = with_choices(analysis, estimate=is_estimated)
     of_estimate = analysis[ESTIMATE_CHECK] if ESTIMATE.applies(analysis) else ()
-    others = checked_cautions(analysis, without=(ESTIMATE_CHECK, MISSING_ESTIMATE_CHECK))
+    others = checked_cautions(analysis, without=(ESTIMATE_CHECK,))
     with notices:
         show_cautions([*of_estimate, *others])
         undo_button(analysis)

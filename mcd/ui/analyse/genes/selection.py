@@ -11,7 +11,8 @@ from mcd.api.analysis import Analysis
 from mcd.data.dataset import Dataset
 from mcd.data.gene_lists import NameIndex
 from mcd.data.validation import list_names
-from mcd.pipeline.pipeline import has_tests, with_choices
+from mcd.pipeline.pipeline import includes, with_choices
+from mcd.pipeline.stages import PAIRS
 from mcd.pipeline.stages.genes import gene_stage
 from mcd.reports.view import View
 from mcd.ui.analyse.cautions import can_change_recipe, change_recipe
@@ -27,7 +28,10 @@ _MOST_DESCRIBED, _LONGEST_ALIAS = 3, 24
 
 def current_view(analysis: Analysis) -> View:
     """What the data lack is passed over, so that a selection survives a change of data."""
-    data, n_modules = analysis.data, len(analysis.module_summary) if has_tests(analysis) else 0
+    data, n_modules = (
+        analysis.data,
+        len(analysis.module_summary) if includes(analysis, PAIRS) else 0,
+    )
     found, pair = (
         tuple(name for name in _names(kind).value if name in data.values.columns)
         for kind in ("find", "pair")

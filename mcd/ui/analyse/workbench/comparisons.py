@@ -113,7 +113,7 @@ def _class_controls(analysis: Analysis, sizes: dict[str, int]) -> None:
     if len(sizes) <= 2:
         st.markdown(plain(" against ".join(labels.values())))
         return
-    first, second = analysis.compared or ("", "")
+    first, second = analysis.compare or ("", "")
 
     def compare(one: str, other: str) -> None:
         others = [name for name in sizes if name != one]

@@ -9,7 +9,6 @@ import streamlit as st
 from mcd.api.analysis import Analysis
 from mcd.api.choosing import open_saved
 from mcd.errors import DataError
-from mcd.pipeline.corrections import corrections
 from mcd.pipeline.pipeline import with_choices
 from mcd.pipeline.saved import is_saved_analysis
 from mcd.reports.files import all_files, files_on_offer
@@ -45,8 +44,8 @@ def gene_set_input() -> None:
 def downloads(view: View, genes: list[str]) -> None:
     """Offer the report and everything; single files fold away. Each is made when clicked."""
     analysis = view.analysis
-    asked = tuple(dict.fromkeys([*analysis.asked, *genes]))
-    offline = with_choices(analysis, asked=asked, runner=run_for_download)
+    asked = tuple(dict.fromkeys([*analysis.genes, *genes]))
+    offline = with_choices(analysis, genes=asked, runner=run_for_download)
     if offline.second is not None:
         offline = with_choices(
             offline, second=with_choices(offline.second, runner=run_for_download)
@@ -126,7 +125,5 @@ def _reopen(file: upload.File) -> None:
         st.session_state["refusal"] = f"{file.name}: {error}"
         return
     saving.reopen(file.content, file.name)
-    if saved.scope != "analyse":  # it was saved from the Genes page, or by its commands
-        st.session_state["opens_elsewhere"] = True
-    elif not list(corrections(saved)):
+    if not saved.notice:
         st.session_state.pop("reopened", None)

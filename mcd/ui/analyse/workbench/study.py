@@ -10,11 +10,11 @@ import streamlit as st
 from mcd.analysis.cautions import Caution
 from mcd.analysis.pairs.search import DEFAULT_FDR
 from mcd.api.analysis import Analysis
-from mcd.api.choosing import PREPARING, READING, change_recipe, second_study, suggested_recipe
-from mcd.api.designing import PARTS
+from mcd.api.choosing import PARTS, PREPARING, READING, change_recipe, second_study
 from mcd.api.intake import EXAMPLES
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import MAX_ANALYSED, Recipe
+from mcd.data.suggestions import suggest_recipe
 from mcd.errors import DataError
 from mcd.estimators.fitting import recommended_options
 from mcd.estimators.methods import PAPER_METHOD
@@ -58,12 +58,12 @@ def current_analysis() -> Analysis:
     recipe = start.recipe
     if not (is_upload() and upload.restored()):
         key = ("suggested", start.raw.digest, key_of(analysis, STUDY), choices.get("transform"))
-        recipe = cached(key, lambda: suggested_recipe(analysis[STUDY], "analyse", key[-1]))
+        recipe = cached(key, lambda: suggest_recipe(analysis[STUDY]))
     analysis = with_choices(
         analysis,
         recipe=change_recipe(recipe, preparing),
         fdr=choices.get("fdr", start.fdr),
-        compared=tuple(choices.get("compare", start.compared)),
+        compare=tuple(choices.get("compare", start.compare)),
         module_names=choices.get("module_names", start.module_names),
     )
     if (p := len(analysis.data.names)) > MAX_ANALYSED + len(analysis.recipe.include):
@@ -130,8 +130,8 @@ def forget_choices() -> None:
 
 
 def _start() -> Analysis:
-    common: dict[str, Any] = {"n_jobs": THREADS, "runner": run_on_page, "with_estimate": False}
-    common |= {"scope": "analyse", "settings": {}, "method": PAPER_METHOD, "value": None}
+    common: dict[str, Any] = {"n_jobs": THREADS, "runner": run_on_page, "estimate": False}
+    common |= {"settings": {}, "method": PAPER_METHOD, "value": None}
     if is_upload() and (saved := upload.restored()):
         upload.uploaded_data()  # so that forgetting the upload forgets its results
         options = recommended_options(saved.seed)
