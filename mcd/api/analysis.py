@@ -238,7 +238,8 @@ class Analysis(Pipeline):
         Parameters
         ----------
         folder : path
-            It is made if it does not exist. Files of other names in it are left alone.
+            It is made if it does not exist. No file of yours in it is replaced, be it an input or
+            an edited result: if it has the name of a result, that result takes another.
         force : bool
             Whether to replace earlier results. Those that this analysis does not write again
             are moved to a subfolder.
@@ -251,7 +252,7 @@ class Analysis(Pipeline):
         from mcd.reports.files import write_files
 
         path = Path(folder).expanduser()
-        write_files(self, path, force, self.sources)
+        write_files(self, path, force)
         return path
 
     def subset(

@@ -226,4 +226,4 @@ def _estimator_choices(start: Analysis, choices: Mapping[str, Any]) -> dict[str,
 
 def _files_among(*sources: object) -> tuple[Path, ...]:
     paths = (os.path.expanduser(each) for each in sources if isinstance(each, str | os.PathLike))
-    return tuple(Path(path).resolve() for path in paths if os.path.isfile(path))
+    return tuple(Path(path).resolve() for path in paths if os.path.exists(path))

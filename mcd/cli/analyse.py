@@ -16,14 +16,13 @@ from mcd.core.runtime.cluster import use_scheduler
 from mcd.data.recipe import PREPARING
 from mcd.errors import DataError
 from mcd.pipeline.choices import CHOICES, DESIGNING, ESTIMATING, TESTING
-from mcd.pipeline.pipeline import Finding, includes, with_choices
+from mcd.pipeline.pipeline import includes, with_choices
 from mcd.pipeline.stages import AGREEMENT, DATA, ESTIMATE, STABILITY
 from mcd.pipeline.stages.checks import ESTIMATE_CHECK
 from mcd.reading import UnreadTable
 from mcd.reading.keywords import READING
 from mcd.reports import summary
-from mcd.reports.files import every_file, files_of, write_files
-from mcd.reports.folder import check_folder
+from mcd.reports.files import check_folder, write_files
 
 SOURCES = f"a table, a saved analysis, or an example: {', '.join(EXAMPLES)}"
 _REQUESTS: dict[str, Callable[..., Analysis]] = {
@@ -61,7 +60,7 @@ def add_table_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_folder(arguments.out, every_file(), arguments.force)
+    check_folder(arguments.out, arguments.force)
     if arguments.jobs == 0:
         raise DataError("--jobs must be a number of threads, or -1 for one a core; got 0.")
     analysis = read_and_prepare(_REQUESTS[arguments.command], arguments)
@@ -75,10 +74,9 @@ def run(arguments: argparse.Namespace) -> int:
         remedy = "--keep variance --count 500"
         check_memory(len(analysis.data.names), matrices_for_ensemble(arguments.jobs), remedy)
     with use_scheduler(arguments.scheduler):
-        notes = write_files(analysis, arguments.out, arguments.force, analysis.sources)
-    written = f"Wrote {len(files_of(analysis))} files to {arguments.out}; start with report.html."
+        written = write_files(analysis, arguments.out, arguments.force)
     results = summary.describe_results(analysis, as_flags)
-    say(summary.as_text([*results, Finding(written, tuple(notes))]))
+    say(summary.as_text([*results, written]))
     return 0
 
 

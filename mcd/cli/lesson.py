@@ -15,7 +15,7 @@ from mcd.data.models import MODELS, draw_sample
 from mcd.errors import DataError
 from mcd.lesson import lab, offline
 from mcd.pipeline.choices import CHOICES
-from mcd.reports.folder import check_folder, write_folder
+from mcd.reports.folder import Destination
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", nargs="?", type=user_path, metavar="FILE", help=f"to open on {SOURCES}")
     meaning = "the file to write (default: %(default)s)"
     add("--out", type=user_path, default=Path(offline.FILE_NAME), metavar="HTML", help=meaning)
-    add("--force", action="store_true", help="replace that file")
+    add("--force", action="store_true", help="replace an earlier lesson of that name")
     add("--seed", type=int, default=0, help="fixes the samples, orders and folds (default: 0)")
     add("--only", action="store_true", help="leave out the data sets that every lesson offers")
     add = parser.add_argument_group("simulated data to open on").add_argument
@@ -42,7 +42,13 @@ def run(arguments: argparse.Namespace) -> int:
     check_integer("--seed", seed, minimum=0)
     if out.suffix.lower() not in (".html", ".htm"):
         raise DataError(f"--out must name a file that ends in .html; got {out}.")
-    check_folder(out.parent, [out.name], arguments.force)
+    record = f".mcd-{out.name}.json"
+    destination = Destination(out.parent, [out.name], arguments.force, record=record)
+    if destination.check()[out.name] != out.name:
+        raise DataError(
+            f"{out} is not a lesson as this command wrote it, so not even --force replaces it. "
+            "Give --out another name."
+        )
     data_sets = [*_table(arguments), *_simulated(arguments)]
     if not (arguments.only and data_sets):
         data_sets += offline.usual_data(seed)[: 1 if arguments.only else None]
@@ -50,7 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
     compile_with_notice()
     with progress_bar("Working out every page") as report:
         content = offline.make_lesson(data_sets, seed, report).encode()
-    write_folder(out.parent, [(out.name, content)], arguments.force)
+    if moved := destination.write([(out.name, content)]):
+        say(moved)
     say(f"Wrote {out} ({len(content) / 10**6:.1f} MB). Mail it, or put it on any static host.")
     return 0
 

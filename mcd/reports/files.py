@@ -1,6 +1,5 @@
 """The table of files. The app's downloads and the commands all take them from here."""
 
-from codecs import BOM_UTF8
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
@@ -9,11 +8,11 @@ from pathlib import Path
 from mcd.core.runtime.arrays import Floats
 from mcd.data.export import matrix_csv, table_csv
 from mcd.pipeline.findings import stages_of, table_names
-from mcd.pipeline.pipeline import Pipeline, includes
+from mcd.pipeline.pipeline import Finding, Pipeline, includes
 from mcd.pipeline.saved import SAVED_NAME, save_analysis, zipped
 from mcd.pipeline.stages import ESTIMATE, MODULES, PAIRS
 from mcd.reports import script
-from mcd.reports.folder import check_folder, write_folder
+from mcd.reports.folder import Destination
 from mcd.reports.report import figure_file, html_report
 from mcd.reports.tables import graphml, workbook, written_table
 from mcd.reports.view import View
@@ -74,7 +73,7 @@ FILES = {
     SCRIPT_NAME: Export(
         "The record",
         "Script (Python)",
-        partial(script.python_script, loading=script.from_saved(SAVED_NAME)),
+        lambda r: script.python_script(r, script.from_saved(r.renamed.get(SAVED_NAME, SAVED_NAME))),
     ),
     SAVED_NAME: Export("The record", "Saved analysis", lambda r: save_analysis(r.analysis)),
 }
@@ -109,29 +108,28 @@ def all_files(view: View) -> bytes:
     return zipped({name: export.write(view) for name, export in files_of(view.analysis).items()})
 
 
-def write_files(
-    run: Pipeline, folder: Path, force: bool, inputs: Collection[Path] = ()
-) -> list[str]:
+def check_folder(folder: Path, force: bool) -> None:
+    """Raise DataError now, before any work, if `write_files` would refuse this folder."""
+    _destination(folder, force).check()
+
+
+def write_files(run: Pipeline, folder: Path, force: bool) -> Finding:
     """Write every file of the analysis, and return what a reader of the folder should know."""
-    view, files = View(run), files_of(run)
-    check_folder(folder, files, force)
+    destination = _destination(folder, force, run.sources)
+    destination.check()
     for stage in stages_of(run):  # so that a failure here cannot pass for a failure to write
         run[stage]
-    unwritten = [name for name in every_file() if name not in files and (folder / name).is_file()]
-    stale = [name for name in unwritten if _is_earlier_result(folder / name, inputs)]
-    contents = ((name, export.write(view)) for name, export in files.items())
+    names, files = destination.check(), files_of(run)
+    view = View(run, renamed={name: names[name] for name in files if names[name] != name})
     notes = file_notes(view)
-    if aside := write_folder(folder, contents, force, stale):
-        notes.append(f"An earlier run's {', '.join(stale)} went to {aside}.")
-    if others := [name for name in unwritten if name not in stale]:
+    if moved := destination.write((names[n], export.write(view)) for n, export in files.items()):
+        notes.append(moved)
+    if others := [name for name in names if name not in files and names[name] != name]:
         notes.append(f"Not from this run, and left as they were: {', '.join(others)}.")
-    return notes
+    headline = f"Wrote {len(files)} files to {folder}; start with {names['report.html']}."
+    return Finding(headline, tuple(notes))
 
 
-def _is_earlier_result(path: Path, inputs: Collection[Path]) -> bool:
-    """A user's own file may have one of our names; ours lie beside a report, and start alike."""
-    has_company = any(path.with_name(name).is_file() for name in (SAVED_NAME, "report.html"))
-    if not has_company or path.is_symlink() or path.resolve() in {p.resolve() for p in inputs}:
-        return False
-    with path.open("rb") as file:
-        return path.suffix != ".csv" or file.read(len(BOM_UTF8)) == BOM_UTF8
+def _destination(folder: Path, force: bool, inputs: Collection[Path] = ()) -> Destination:
+    files = [path / SAVED_NAME if path.is_dir() else path for path in inputs]
+    return Destination(folder, [SAVED_NAME, *every_file()], force, files)

@@ -1,6 +1,7 @@
 """An analysis with a selection in it, and the parts of its results that figures draw."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -57,6 +58,8 @@ class View:
     pair: tuple[str, ...] = ()
     group: int = 0
     """Or only this tight group."""
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    """The files that are written under another name, as the user has one of the usual name."""
 
     @cached_property
     def figure_files(self) -> dict[tuple[str, str], bytes]:

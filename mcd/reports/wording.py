@@ -136,7 +136,11 @@ def _has_long_table_of_tests(run: Pipeline) -> bool:
 
 def file_notes(view: View) -> list[str]:
     """Return what a reader of the files should know, and what they leave out."""
-    fit, notes = view.estimate, []
+    fit = view.estimate
+    notes = [
+        f"Your {usual} was left as it is, and this run's is {name}."
+        for usual, name in view.renamed.items()
+    ]
     if fit and len(fit.covariance) > MOST_VARIABLES_SHOWN:
         notes.append(
             f"With more than {MOST_VARIABLES_SHOWN} variables, the Excel workbook leaves out the "

@@ -45,7 +45,7 @@ def test_the_flags_reach_the_summary_and_a_forced_run_sets_stale_files_aside(cap
     }
     assert not stale & contents().keys()
     assert (contents()["notes.txt"], contents()["precision.csv"]) == (b"mine", b"mine too")
-    assert "covariance.csv, correlation.csv went to" in capsys.readouterr().out
+    assert "replication_scores.csv went to" in capsys.readouterr().out
 
 
 def test_a_failed_write_names_its_path_and_saves_nothing(capsys, monkeypatch):

@@ -113,13 +113,6 @@ def test_a_refusal_names_the_cause_and_writes_nothing(arguments, message, capsys
     assert sorted(os.listdir()) == ["sheet.csv", "table.csv"]
 
 
-def test_earlier_results_and_inputs_are_safe(capsys):
-    os.rename("sheet.csv", "samples.csv")
-    assert explore("--sample-sheet", "samples.csv", out=".") == 2
-    assert explore("--sample-sheet", "samples.csv", "--force", out=".") == 2
-    assert "an input" in capsys.readouterr().err
-
-
 def test_fit_cautions_against_an_empty_estimate_and_its_flags_mend_it(capsys):
     rng = np.random.default_rng(0)
     frame(2 * rng.normal(size=(30, 1)) + rng.normal(size=(30, 40))).to_csv("alike.csv")
