@@ -8,7 +8,8 @@ import time
 import numpy as np
 import pandas as pd
 
-from mcd.analysis.modules.enrichment import find_enrichment, name_groups
+from mcd.analysis.modules.enrichment import find_enrichment
+from mcd.analysis.modules.names import name_groups
 from mcd.data.dataset import Dataset
 from mcd.genes.catalogue import catalogue, shipped_sets
 

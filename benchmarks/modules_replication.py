@@ -16,7 +16,7 @@ import pandas as pd
 from tables import add_row, start_table
 
 import mcd
-from mcd.analysis.modules.cautions import least_stability
+from mcd.analysis.modules.stage import least_stability
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.analysis import known_biology as known

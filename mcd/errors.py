@@ -1,4 +1,7 @@
-"""The exception and the warning that users are expected to meet."""
+"""The exception, the warning and the caution that users are expected to meet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 class DataError(ValueError):
@@ -24,3 +27,22 @@ class EstimateWarning(UserWarning):
     may look like a covariance matrix instead of samples. The message gives the remedy. To silence
     it, call `warnings.simplefilter("ignore", mcd.EstimateWarning)`.
     """
+
+
+@dataclass(frozen=True)
+class Caution:
+    """What to know before trusting a reading or a result, and the choice that would mend it.
+
+    Attributes
+    ----------
+    text : str
+        The doubt, in a sentence or two.
+    action : str
+        The remedy in a few words, if another choice is one.
+    keywords : dict
+        That choice, as keywords of `read_table` or `analyse`.
+    """
+
+    text: str
+    action: str = ""
+    keywords: Mapping[str, object] = field(default_factory=dict)

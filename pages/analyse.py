@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from mcd.analysis.modules.stage import modules_headline
 from mcd.errors import DataError
 from mcd.pipeline.findings import reworded
-from mcd.pipeline.stages.modules import modules_headline
 from mcd.ui.analyse.cautions import say_if_refused
 from mcd.ui.analyse.workbench import estimate, files, frame, modules, pairs, selection, study
 from mcd.ui.analyse.workbench.cards import show_card

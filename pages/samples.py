@@ -2,8 +2,7 @@
 
 import streamlit as st
 
-from mcd.pipeline.stages import SAMPLES, WHOLE
-from mcd.pipeline.stages.checks import DRIVERS
+from mcd.pipeline.stages import DRIVERS, SAMPLES, WHOLE
 from mcd.ui.analyse.cautions import can_change_recipe, say_if_refused, show_cautions
 from mcd.ui.analyse.samples import views
 from mcd.ui.framework.text import claim, section

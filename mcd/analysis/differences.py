@@ -14,12 +14,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from mcd.analysis.cautions import Caution
 from mcd.analysis.design.description import is_paired
-from mcd.analysis.modules.description import Modules
+from mcd.analysis.modules.stage import MODULES, Modules
 from mcd.analysis.pairs.rank_null import RankScores
 from mcd.analysis.pairs.search import MOST_PAIRS, q_values, shuffled_blocks
-from mcd.analysis.traits import TraitTest, association, correlations_where_observed
+from mcd.analysis.study import DATA
+from mcd.analysis.traits.testing import TraitTest, association, correlations_where_observed
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Floats, Integers, Progress, center_columns
 from mcd.core.runtime.cluster import run_each
@@ -30,7 +30,8 @@ from mcd.data.dataset import Dataset
 from mcd.data.dependence import Dependence
 from mcd.data.depth import DEPTH_DEGREE
 from mcd.data.validation import list_names
-from mcd.errors import DataError
+from mcd.errors import Caution, DataError
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 LEAST_CLASS = 6
 _AMPLE_CLASS = 20
@@ -378,3 +379,43 @@ def _p_values(counts: Integers) -> Floats:
     tail = np.maximum.reduce([counted, chord, stats.norm.sf(sizes)])
     p = np.minimum.accumulate(np.where(sizes <= sizes[last], counted, tail))
     return np.append(1.0, p[:-1])  # a shuffle that ties with a pair may round into the bin below
+
+
+def differences_headline(run: Pipeline) -> str:
+    differences, fdr = run[DIFFERENCES], run.fdr
+    if not (differences and differences.classes and fdr):
+        return "Correlations could not be compared between the classes."
+    names = differences.classes
+    between = f"'{names[0]}' and '{names[1]}'" if run.compare else f"the {len(names)} classes"
+    headline = (
+        f"At a false discovery rate of {100 * fdr:g}%, correlation differs between "
+        f"{between} in {differences.n_found:,} of the pairs and "
+        f"{(differences.modules['q'] <= fdr).sum()} of the modules."
+    )
+    if differences.n_found:
+        return headline
+    return f"{headline} Differences take many samples to show: about 50 a class for one of 0.6."
+
+
+def _methods(run: Pipeline) -> Iterator[str]:
+    if (differences := run[DIFFERENCES]) and differences.classes:
+        yield (
+            "Classes were compared by Fisher's z of the rank correlations within each, against "
+            "permutations of the class labels and of the variables; modules, by their mean "
+            f"correlation. {differences_headline(run)}"
+        )
+
+
+DIFFERENCES = Stage(
+    "differences",
+    find_differences,
+    (DATA, MODULES, "fdr", "seed", "compare"),
+    activity="Comparing classes",
+    applies=lambda run: run[DATA].classes is not None,
+    tables={
+        "differences": lambda found: found and found.pairs,
+        "module_differences": lambda found: found and found.modules,
+    },
+    summary=lambda run: [Finding(differences_headline(run))],
+    methods=_methods,
+)

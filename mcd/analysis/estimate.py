@@ -1,4 +1,4 @@
-"""How each pair of the order-averaged estimate varies across orders, and across resamples."""
+"""The stages that estimate the covariance, and say how firm each of its pairs is."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mcd.analysis.cautions import Caution
+from mcd.analysis.pairs.stage import PAIRS
+from mcd.analysis.study import DATA
 from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each
 from mcd.core.penalty_path import solve_at
 from mcd.core.runtime.arrays import (
@@ -22,10 +23,12 @@ from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
-from mcd.errors import DataError
+from mcd.data.preparation import MAX_VARIABLES
+from mcd.errors import Caution, DataError
 from mcd.estimators.base import draw_seed, shuffled_folds
-from mcd.estimators.fitting import Fit, FitOptions, shortfall_of
+from mcd.estimators.fitting import Fit, FitOptions, fit_data, shortfall_of, succeeded
 from mcd.estimators.methods import METHODS
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage, includes
 
 ORDERS_PER_RESAMPLE = 10
 _LEAST_SAMPLES = 10
@@ -35,6 +38,9 @@ _PAPER_REMEDY = (
     "For real data, use the recommended estimate: add --rescale --penalty cv to mcd fit, run mcd "
     "analyse, or choose Recommended in the app."
 )
+# Agreement fits the orders a second time, which is slow for thousands of variables.
+_AGREEMENT_ORDERS_IF_WIDE = 10
+_MOST_ESTIMATED_UNASKED = 200
 
 
 @dataclass(frozen=True)
@@ -230,10 +236,83 @@ def estimate_cautions(fit: Fit, data: Dataset, value_by_hand: float | None) -> I
             yield Caution(f"The tuned {curve.parameter} is at the edge of the values tried.")
 
 
-def missing_estimate_cautions(data: Dataset) -> Iterator[Caution]:
-    yield Caution(
-        f"The covariance of these {len(data.names):,} variables is slow to estimate, and is "
-        "left out unless it is asked for. The pairs do not depend on it.",
-        "Ask for it",
-        {"estimate": True},
+def _is_wanted(run: Pipeline) -> bool:
+    if run.estimate is None:
+        return len(run[DATA].names) <= _MOST_ESTIMATED_UNASKED
+    return run.estimate
+
+
+def _estimate(
+    data: Dataset,
+    method: str,
+    options: FitOptions,
+    value: float | None,
+    n_jobs: int | None,
+    progress: Progress | None,
+) -> Fit:
+    parameter = METHODS[method].parameter
+    by_hand = {parameter: value} if parameter and value is not None else {}
+    return succeeded(fit_data(method, data, options, n_jobs=n_jobs, progress=progress, **by_hand))
+
+
+def _summary(run: Pipeline) -> Iterator[Finding]:
+    if not includes(run, PAIRS):  # beside tested pairs, a count of non-zero ones would mislead
+        fit = run[ESTIMATE]
+        used = "" if fit.value is None else f", {METHODS[fit.method].parameter} {fit.value:.4g}"
+        yield Finding(f"{fit.label}{used}: {estimate_headline(fit)}")
+
+
+ESTIMATE: Stage[Fit] = Stage(
+    "estimate",
+    _estimate,
+    (DATA, "method", "options", "value"),
+    activity="Estimating",
+    applies=_is_wanted,
+    summary=_summary,
+    methods=lambda run: describe_estimate(run[ESTIMATE], run[DATA], run.options, run.value),
+)
+
+
+def _agreement(
+    fit: Fit, data: Dataset, n_jobs: int | None, progress: Progress | None
+) -> SignCounts:
+    most = _AGREEMENT_ORDERS_IF_WIDE if len(data.names) > MAX_VARIABLES else None
+    return order_agreement(fit, data, most, n_jobs, progress)
+
+
+def _agreement_methods(run: Pipeline) -> Iterator[str]:
+    yield (
+        f"A pair's agreement is the share of {run[AGREEMENT].total} single-order estimates in "
+        "which it is non-zero with the same sign; it shows how much the order matters, and is no "
+        "evidence that a pair is real."
     )
+
+
+AGREEMENT = Stage(
+    "agreement",
+    _agreement,
+    (ESTIMATE, DATA),
+    activity="Agreement",
+    applies=lambda run: run.with_agreement and METHODS[run.method].has_variants,
+    methods=_agreement_methods,
+)
+
+
+def _stability_methods(run: Pipeline) -> Iterator[str]:
+    within = "" if run[DATA].uncentered is None else " within classes"
+    n_orders = min(ORDERS_PER_RESAMPLE, len(run[ESTIMATE].ensemble.orders_))
+    yield (
+        f"A pair's stability is the share of {run.n_resamples} bootstrap resamples{within} in "
+        f"which it is non-zero with the same sign, with the same variables and λ and {n_orders} "
+        "orders each."
+    )
+
+
+STABILITY = Stage(
+    "stability",
+    bootstrap_stability,
+    (ESTIMATE, DATA, "n_resamples"),
+    activity="Bootstrap",
+    applies=lambda run: run.n_resamples is not None,
+    methods=_stability_methods,
+)

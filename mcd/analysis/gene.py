@@ -1,20 +1,33 @@
 """What can be said of one gene, whether or not it is among those analysed."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from mcd.analysis.modules.names import module_titles
+from mcd.analysis.modules.stage import MODULES
 from mcd.analysis.pairs.search import find_partners
-from mcd.analysis.traits import TraitTest, gene_traits
+from mcd.analysis.study import DATA, EXPRESSED, LABELS, SYMBOLS, WHOLE
+from mcd.analysis.traits.relations import gene_traits
+from mcd.analysis.traits.stage import describe_relation
+from mcd.analysis.traits.testing import TraitTest
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import center_columns
 from mcd.data.adjusting import center_classes
 from mcd.data.covariates import as_groups
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import codes_of
+from mcd.data.gene_lists import NameIndex
 from mcd.data.preparation import Recipe
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage
+
+_MOST_PARTNERS_SHOWN, _MOST_GENES_SHOWN = 5, 20
+
+NAME_INDEX = Stage("name index", NameIndex, (WHOLE,))
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,3 +136,72 @@ def examine_gene(
         traits,
         is_expressed=not is_other.all(),
     )
+
+
+def gene_stage(name: str) -> Stage[Gene]:
+    needs = (WHOLE, EXPRESSED, SYMBOLS, "recipe", "fdr", "seed")
+    return Stage(f"gene {name}", partial(examine_gene, name), needs)
+
+
+def best_row(run: Pipeline, name: str) -> str | None:
+    """Return the id that a name stands for. Of several rows of a gene, prefer the one analysed."""
+    if name in run[WHOLE].values.columns:
+        return name
+    rows = run[NAME_INDEX].find(name)
+    if len(rows) < 2:
+        return rows[0] if rows else None
+    kept = (run[EXPRESSED].values.columns, run[DATA].values.columns)
+    return max(rows, key=lambda row: [row in each for each in kept])
+
+
+def asked_genes(run: Pipeline) -> list[str]:
+    rows = (best_row(run, name) for name in (*run.genes, *run.recipe.include))
+    return list(dict.fromkeys(row for row in rows if row is not None))[:_MOST_GENES_SHOWN]
+
+
+def describe_gene(run: Pipeline, name: str) -> Iterator[str]:
+    """Yield a sentence each on the gene's module, its relation to the classes, and its partners."""
+    gene, modules, fdr = run[gene_stage(name)], run[MODULES], run.fdr
+    if not gene.is_expressed:
+        yield "It is barely expressed, so its values are mostly noise."
+    if name not in modules.labels.index:
+        yield "It is not among the variables in which modules were sought."
+    elif number := modules.labels[name]:
+        membership = modules.memberships.loc[name, number]
+        title = module_titles(run)[number].removeprefix("Module ")
+        yield f"It is in module {title}, with a correlation of {membership:.2f} to its score."
+    else:
+        yield "It is in no module."
+    if gene.by_class.p is not None:
+        yield gene.by_class.verdict
+    related = gene.traits[gene.traits["q"] <= fdr]
+    if len(related):
+        relations = (describe_relation(row) for row in related.head(3).itertuples())
+        yield f"It goes with {'; '.join(relations)}."
+    count = f"{len(gene.partners):,}" if len(gene.partners) else "None"
+    yield (
+        f"{count} of the {gene.n_tested:,} other expressed variables "
+        f"{'correlates' if len(gene.partners) < 2 else 'correlate'} with it, at a false discovery "
+        f"rate of {100 * (fdr or 0):g}% over these tests alone."
+    )
+
+
+def _summary(run: Pipeline) -> Iterator[Finding]:
+    labels = run[LABELS]
+    for name in asked_genes(run):
+        partners = run[gene_stage(name)].partners.head(_MOST_PARTNERS_SHOWN).itertuples()
+        lines = (f"{labels[p.target]}: {p.sample_correlation:.2f}, q = {p.q:.1g}" for p in partners)
+        yield Finding(f"{labels[name]}: {' '.join(describe_gene(run, name))}", tuple(lines))
+
+
+ASKED_GENES = Stage(
+    "asked genes",
+    tuple,
+    ("genes",),
+    applies=lambda run: bool(run.genes or run.recipe.include),
+    summary=_summary,
+    methods=lambda run: [
+        "Each variable that was asked about was tested against every other expressed one as the "
+        "pairs were, with q-values over its own tests."
+    ],
+)

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
 
-from mcd.analysis.samples import classes_and_covariates
+from mcd.analysis.design.columns import classes_and_covariates
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Floats, Integers, center_columns
 from mcd.data.covariates import is_grouping

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mcd.analysis.cautions import Caution
 from mcd.core.additions.linear_model import residuals, unit_columns
 from mcd.core.runtime.arrays import off_diagonal
 from mcd.data.cleaning import without_outlying_cells
@@ -13,6 +12,7 @@ from mcd.data.preparation import AMPLE_VARIABLES, MAX_VARIABLES, Recipe, groupin
 from mcd.data.selection import rank_descending
 from mcd.data.suggestions import some_correlations, suggest_recipe
 from mcd.data.transforms import BY_DEPTH, HIGHEST_LOGARITHM
+from mcd.errors import Caution
 
 _STRONGEST = 100
 _LEAST_MOVED_SHARE, _LEAST_MOVE = 0.1, 0.2

@@ -11,15 +11,17 @@ from sklearn.neighbors import NearestNeighbors
 from sklearn.utils import gen_batches
 from sklearn.utils.extmath import randomized_svd
 
-from mcd.analysis.cautions import Caution
+from mcd.analysis.study import WHOLE
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Floats, Integers, center_columns
 from mcd.data.cleaning import robust_spread
-from mcd.data.covariates import as_groups, basis_for
+from mcd.data.covariates import basis_for
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
 from mcd.data.selection import rank_descending
 from mcd.data.validation import list_names
+from mcd.errors import Caution
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 MOST_VARIABLES = 2000
 N_COMPONENTS = 4
@@ -98,16 +100,6 @@ def check_samples(data: Dataset) -> SampleCheck:
     table = pd.DataFrame(columns, index=data.values.index).rename_axis("sample")
     twins = tuple(zip(names[ends[0]], names[ends[1]], strict=True))
     return SampleCheck(table, lengths**2 / scaled.size, scaled, outliers, twins)
-
-
-def classes_and_covariates(data: Dataset) -> pd.DataFrame:
-    """Return the classes, if any, and the covariates."""
-    if data.classes is None:
-        return data.covariate_table
-    name = str(data.classes.name or "class")
-    if name in data.covariate_table:
-        name += " (classes)"
-    return pd.concat([as_groups(data.classes).rename(name), data.covariate_table], axis=1)
 
 
 def shares_explained(check: SampleCheck, covariates: pd.DataFrame) -> pd.DataFrame:
@@ -252,3 +244,34 @@ def sample_cautions(check: SampleCheck, recipe: Recipe, data: Dataset) -> Iterat
             "Exclude one of each",
             {"exclude": tuple(dict.fromkeys([*recipe.exclude, *(second for _, second in twins)]))},
         )
+
+
+def samples_verdict(check: SampleCheck) -> str:
+    if not check.flags:
+        return "No sample is an outlier or a near twin of another."
+    counts = {"outliers": len(check.outliers), "pairs of near twins": len(check.twins)}
+    found = ", ".join(f"{kind}: {count:,}" for kind, count in counts.items() if count)
+    verb = "is" if len(check.flags) == 1 else "are"
+    return f"{len(check.flags):,} of the {len(check.table):,} samples {verb} flagged ({found})."
+
+
+def _sample_methods(run: Pipeline) -> Iterator[str]:
+    check = run[SAMPLES]
+    outcome = "none was flagged"
+    if check.flags:
+        outcome = f"flagged samples ({len(check.flags):,}) were kept"
+    yield (
+        f"The {len(check.table):,} samples were checked for outliers and near twins by their "
+        f"distances to their neighbours, over {check.scaled.shape[1]:,} standardised variables; "
+        f"{outcome}."
+    )
+
+
+SAMPLES: Stage[SampleCheck] = Stage(
+    "samples",
+    check_samples,
+    (WHOLE,),
+    tables={"samples": lambda check: check.table.reset_index()},
+    summary=lambda run: [Finding(samples_verdict(run[SAMPLES]))],
+    methods=_sample_methods,
+)

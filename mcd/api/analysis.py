@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
+from mcd.analysis.gene import gene_stage
 from mcd.analysis.network import with_estimate
+from mcd.analysis.study import SYMBOLS
 from mcd.api.annotated import annotate
 from mcd.api.lookup import find_gene, find_genes, group_members, module_members
 from mcd.data.dataset import Dataset
@@ -19,9 +21,7 @@ from mcd.errors import DataError, EstimateWarning
 from mcd.pipeline import stages
 from mcd.pipeline.findings import cautions_of, reworded, table_names, table_of, with_symbols
 from mcd.pipeline.pipeline import Pipeline, with_choices
-from mcd.pipeline.stages.checks import REPLICATION_CHECK
-from mcd.pipeline.stages.genes import gene_stage
-from mcd.pipeline.stages.study import SYMBOLS
+from mcd.pipeline.stages import REPLICATION_CHECK
 from mcd.reports.summary import Text, full_summary, python_remedy
 
 if TYPE_CHECKING:
@@ -81,8 +81,8 @@ class Analysis(Pipeline):
     def cautions(self) -> list[str]:
         """All that a reader should know before quoting a result, with the remedies."""
         return [
-            f"{caution.text} {caution.action}: {python_remedy(self, caution.changes)}."
-            if caution.changes
+            f"{caution.text} {caution.action}: {python_remedy(self, caution.keywords)}."
+            if caution.keywords
             else caution.text
             for caution in cautions_of(self)
         ]

@@ -8,15 +8,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mcd.analysis.cautions import Caution
-from mcd.analysis.design import Design, suggest_design
 from mcd.analysis.design.columns import class_name
+from mcd.analysis.design.suggestion import suggest_design
 from mcd.analysis.differences import check_compared
 from mcd.analysis.pairs.search import check_fdr
+from mcd.analysis.study import DATA, STUDY
 from mcd.api.analysis import Analysis
 from mcd.api.intake import take_in
 from mcd.api.lookup import find_genes
-from mcd.data.dataset import Dataset
+from mcd.data.dataset import Dataset, Design
 from mcd.data.preparation import MAX_VARIABLES
 from mcd.data.recipe import PREPARING, Recipe
 from mcd.data.suggestions import suggest_recipe
@@ -35,7 +35,6 @@ from mcd.pipeline.choices import (
 )
 from mcd.pipeline.pipeline import with_choices
 from mcd.pipeline.saved import checked_design, is_saved, read_saved
-from mcd.pipeline.stages.study import DATA, STUDY
 from mcd.reading.keywords import READING
 
 PARTS = ("classes", "subject", "time")
@@ -201,8 +200,7 @@ def _suggested(data: object, recipe: Recipe | None, choices: Mapping[str, Any]) 
     design = first_design(raw, {**choices, "classes": classes}, asked.adjust_for)
     found = Analysis(raw, design=design)
     if table is not None:
-        remedies = tuple(Caution(r.doubt, r.action, r.keywords) for r in table.remedies)
-        found = replace(found, notes=tuple(table.notes), remedies=remedies)
+        found = replace(found, notes=tuple(table.notes), remedies=tuple(table.remedies))
     return with_choices(found, recipe=recipe or suggest_recipe(found[STUDY]))
 
 

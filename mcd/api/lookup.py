@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from mcd.analysis.gene import best_row
+from mcd.analysis.study import SYMBOLS
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 from mcd.pipeline.pipeline import Pipeline
 from mcd.pipeline.stages import DATA, MODULES, SUBMODULES
-from mcd.pipeline.stages.genes import best_row
-from mcd.pipeline.stages.study import SYMBOLS
 
 
 def module_members(run: Pipeline, number: object) -> list[str]:

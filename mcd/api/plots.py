@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from mcd.analysis.samples import classes_and_covariates
+from mcd.analysis.design.columns import classes_and_covariates
 from mcd.api.lookup import find_gene, group_members, module_members
 from mcd.data.validation import list_names
 from mcd.errors import DataError

@@ -17,8 +17,7 @@ from mcd.data.recipe import PREPARING
 from mcd.errors import DataError
 from mcd.pipeline.choices import CHOICES, DESIGNING, ESTIMATING, TESTING
 from mcd.pipeline.pipeline import includes, with_choices
-from mcd.pipeline.stages import AGREEMENT, DATA, ESTIMATE, STABILITY
-from mcd.pipeline.stages.checks import ESTIMATE_CHECK
+from mcd.pipeline.stages import AGREEMENT, DATA, ESTIMATE, ESTIMATE_CHECK, STABILITY
 from mcd.reading import UnreadTable
 from mcd.reading.keywords import READING
 from mcd.reports import summary

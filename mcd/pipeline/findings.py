@@ -7,12 +7,11 @@ from typing import Any
 import pandas as pd
 
 from mcd import __version__
-from mcd.analysis.cautions import Caution
+from mcd.analysis.modules.names import GROUP_NAMES, NAMES
+from mcd.analysis.study import DATA, LABELS, SYMBOLS, WORDING
+from mcd.errors import Caution
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, includes
-from mcd.pipeline.stages import STAGES
-from mcd.pipeline.stages.checks import CHECKS, Check
-from mcd.pipeline.stages.names import GROUP_NAMES, NAMES
-from mcd.pipeline.stages.study import DATA, LABELS, SYMBOLS, WORDING
+from mcd.pipeline.stages import CHECKS, STAGES, Check
 
 SOFTWARE = f"mcd-covariance {__version__}"
 _LEAST_PARAGRAPH = 600

@@ -9,10 +9,10 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import pandas as pd
 
-from mcd.analysis.cautions import Caution
 from mcd.core.runtime.arrays import Progress
 from mcd.data.dataset import Dataset, Design
 from mcd.data.recipe import Recipe
+from mcd.errors import Caution
 from mcd.estimators.fitting import FitOptions, recommended_options
 from mcd.estimators.methods import PAPER_METHOD
 from mcd.genes.sets import GeneSets

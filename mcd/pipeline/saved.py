@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from mcd import __version__
-from mcd.analysis.design import suggest_design
 from mcd.analysis.design.columns import class_name
+from mcd.analysis.design.suggestion import suggest_design
 from mcd.analysis.pairs.search import check_fdr
 from mcd.core.runtime.checks import check_flag
 from mcd.data.covariates import is_grouping

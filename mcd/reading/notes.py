@@ -1,27 +1,10 @@
 """The record of what was guessed, and the wording that messages share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-
-@dataclass(frozen=True)
-class Remedy:
-    """Another way to read a file, offered with a warning or a refusal.
-
-    Attributes
-    ----------
-    doubt : str
-        The warning that it answers.
-    action : str
-        What it does, in a few words.
-    keywords : dict
-        The keywords of `read_table` that do it.
-    """
-
-    doubt: str
-    action: str
-    keywords: Mapping[str, object]
+from mcd.errors import Caution
 
 
 @dataclass
@@ -34,7 +17,7 @@ class Notes:
 
     sentences: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    remedies: list[Remedy] = field(default_factory=list)
+    remedies: list[Caution] = field(default_factory=list)
     settled: dict[str, Any] = field(default_factory=dict)
 
     def add(self, sentence: str) -> None:
@@ -48,7 +31,7 @@ class Notes:
             self.offer(sentence, action, **keywords)
 
     def offer(self, reason: str, action: str, **keywords: object) -> None:
-        self.remedies.append(Remedy(reason, action, keywords))
+        self.remedies.append(Caution(reason, action, keywords))
 
     def warn_of_orientation(self, taken: str, other: str) -> None:
         self.warn(

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from mcd.errors import DataError
-from mcd.reading.notes import Remedy
+from mcd.errors import Caution, DataError
 
 
 class UnreadTable(DataError):
@@ -18,7 +17,7 @@ class UnreadTable(DataError):
     sections: Sequence[str] = ()
     quantities: Sequence[str] = ()
     file_columns: Sequence[str] = ()
-    remedies: Sequence[Remedy] = ()
+    remedies: Sequence[Caution] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,7 +53,7 @@ class Table:
     aliases : DataFrame of str, on the columns of `values`
         The file's other ids and annotations of each variable, such as symbols beside probes;
         empty text where it has none.
-    remedies : list of Remedy
+    remedies : list of Caution
         For each warning that has one, the other reading: its `action` in words, and its `keywords`.
     section, quantity, pivot, missing_codes
         More choices in force, by the names of their keywords.
@@ -88,7 +87,7 @@ class Table:
     class_options: dict[str, pd.Series]
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     aliases: pd.DataFrame = field(default_factory=pd.DataFrame)
-    remedies: list[Remedy] = field(default_factory=list)
+    remedies: list[Caution] = field(default_factory=list)
     section: str | None = None
     sections: list[str] = field(default_factory=list)
     quantity: str | None = None

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import pandas as pd
 import plotly.graph_objects as go
 
+from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.design.description import is_paired
-from mcd.analysis.samples import classes_and_covariates
+from mcd.analysis.study import LABELS
 from mcd.pipeline.pipeline import Pipeline
 from mcd.pipeline.stages import DATA, WHOLE
-from mcd.pipeline.stages.study import LABELS
 from mcd.plots.expression import expression_figure
 from mcd.plots.genes import correlation_figure, pair_figure, values_figure
 from mcd.plots.network import network_figure

@@ -9,7 +9,7 @@ from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.ft2font import FT2Font
 
-from mcd.analysis.samples import classes_and_covariates
+from mcd.analysis.design.columns import classes_and_covariates
 from mcd.core.runtime.threads import ignore_warnings
 from mcd.data.export import code_point, printable
 from mcd.reports.drawings import DRAWINGS

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from mcd.analysis.modules.names import DISTINCT_SETS, GROUP_NAMES, module_titles
 from mcd.pipeline.pipeline import Pipeline, included, includes
 from mcd.pipeline.stages import ENRICHMENT, MODULES, NAMES, PAIRS, REPLICATION, SUBMODULES
-from mcd.pipeline.stages.names import DISTINCT_SETS, GROUP_NAMES, module_titles
 from mcd.reports.relations import traits_of
 from mcd.reports.summaries import brief_labels, hub_columns
 

@@ -2,11 +2,9 @@
 
 import pandas as pd
 
+from mcd.analysis.gene import gene_stage
 from mcd.analysis.heatmaps import TraitMap
-from mcd.pipeline.pipeline import Pipeline
-from mcd.pipeline.stages import DATA, MODULES, NAMES
-from mcd.pipeline.stages.genes import gene_stage
-from mcd.pipeline.stages.traits import (
+from mcd.analysis.traits.stage import (
     TRENDS,
     UNPROVEN,
     describe_relation,
@@ -15,6 +13,8 @@ from mcd.pipeline.stages.traits import (
     main_groups,
     related_traits,
 )
+from mcd.pipeline.pipeline import Pipeline
+from mcd.pipeline.stages import DATA, MODULES, NAMES
 
 
 def default_module(run: Pipeline) -> int:

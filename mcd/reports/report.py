@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import jinja2
 import pandas as pd
 
+from mcd.analysis.design.columns import classes_and_covariates
+from mcd.analysis.gene import asked_genes, describe_gene, gene_stage
+from mcd.analysis.modules.names import enrichment_headline
 from mcd.analysis.network import ZERO_MEANING
-from mcd.analysis.samples import classes_and_covariates
 from mcd.pipeline import findings, stages
 from mcd.pipeline.findings import findings_of_stage, reworded
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, included, includes
 from mcd.pipeline.stages import PAIRS
-from mcd.pipeline.stages.genes import asked_genes, describe_gene, gene_stage
-from mcd.pipeline.stages.names import enrichment_headline
 from mcd.reports import summaries, wording
 from mcd.reports.panels import ModulePanel, module_panel
 from mcd.reports.references import references_of

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from mcd.analysis.modules.names import DISTINCT_SETS, module_titles
+from mcd.analysis.study import LABELS, NOUN, SYMBOLS
+from mcd.analysis.traits.stage import leanings, related_traits
 from mcd.pipeline.pipeline import Pipeline, included
 from mcd.pipeline.stages import MODULES, NAMES, REPLICATION
-from mcd.pipeline.stages.names import DISTINCT_SETS, module_titles
-from mcd.pipeline.stages.study import LABELS, NOUN, SYMBOLS
-from mcd.pipeline.stages.traits import leanings, related_traits
 from mcd.plots.style import shortened
 
 MODULE_TERMS = (

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 
-from mcd.analysis.cautions import Caution
-from mcd.analysis.nouns import with_noun
+from mcd.analysis.study import NOUN, with_noun
 from mcd.data.dataset import Dataset
 from mcd.data.export import printable
+from mcd.errors import Caution
 from mcd.pipeline.findings import checked_cautions, findings_of, reworded
 from mcd.pipeline.pipeline import Finding, Pipeline
 from mcd.pipeline.stages import DATA
-from mcd.pipeline.stages.study import NOUN
 
 Spelling = Callable[[Mapping[str, object]], str]
 """Writes choices as the user would give them: as keywords, or as flags."""
@@ -32,7 +31,7 @@ def full_summary(run: Pipeline) -> str:
 
 
 def describe_reading(run: Pipeline, spell: Spelling) -> Iterator[Finding]:
-    offers = {each.text: f" {each.action}: {spell(each.changes)}" for each in run.remedies}
+    offers = {each.text: f" {each.action}: {spell(each.keywords)}" for each in run.remedies}
     notes = tuple(note + offers.get(note, "") for note in run.notes)
     yield Finding(f"Read {run.raw.title}: {with_noun(_size(run.raw), run[NOUN])}.", notes)
 
@@ -65,7 +64,7 @@ def python_remedy(run: Pipeline, changes: Mapping[str, object]) -> str:
 
 
 def _as_finding(caution: Caution, spell: Spelling) -> Finding:
-    remedy = (f"{caution.action}: {spell(caution.changes)}",) if caution.changes else ()
+    remedy = (f"{caution.action}: {spell(caution.keywords)}",) if caution.keywords else ()
     return Finding(f"Caution: {caution.text}", remedy)
 
 

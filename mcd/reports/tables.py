@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from mcd.analysis.modules.description import N_HUBS
+from mcd.analysis.modules.names import DISTINCT_SETS
+from mcd.analysis.modules.scoring import N_HUBS
+from mcd.analysis.study import SYMBOLS
 from mcd.core.runtime.arrays import Floats
 from mcd.data.export import printable, with_significant_digits
 from mcd.pipeline.findings import cautions_of, methods_paragraph, table_names, table_of
 from mcd.pipeline.pipeline import Pipeline, included, includes
 from mcd.pipeline.stages import DIFFERENCES, ENRICHMENT, MODULES, NAMES, PAIRS
-from mcd.pipeline.stages.names import DISTINCT_SETS
-from mcd.pipeline.stages.study import SYMBOLS
 from mcd.plots.style import GREY
 from mcd.reports.settings import settings_table
 from mcd.reports.view import MOST_EDGES, MOST_RANKED_IN_WORKBOOK, MOST_VARIABLES_SHOWN, View

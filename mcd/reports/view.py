@@ -7,8 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.heatmaps import ExpressionMap, TraitMap, expression_map, trait_map
-from mcd.analysis.modules.description import N_HUBS, Modules
+from mcd.analysis.modules.names import NAMES, module_titles
+from mcd.analysis.modules.scoring import N_HUBS
+from mcd.analysis.modules.stage import Modules
 from mcd.analysis.network import (
     Network,
     arrange,
@@ -21,15 +24,13 @@ from mcd.analysis.network import (
     with_estimate,
     within_node_limit,
 )
-from mcd.analysis.samples import classes_and_covariates
+from mcd.analysis.study import LABELS, NOUN, SYMBOLS
 from mcd.core.runtime.arrays import Floats, invert, to_correlation
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit
 from mcd.pipeline.findings import table_of
 from mcd.pipeline.pipeline import Pipeline, included, includes
 from mcd.pipeline.stages import AGREEMENT, DATA, ESTIMATE, MODULES, PAIRS, STABILITY, SUBMODULES
-from mcd.pipeline.stages.names import NAMES, module_titles
-from mcd.pipeline.stages.study import LABELS, NOUN, SYMBOLS
 from mcd.plots.network import LONGEST_LABEL
 from mcd.reports.relations import trait_marks, traits_of
 

@@ -1,11 +1,11 @@
 """Captions, and notes on what the files leave out."""
 
 from mcd.analysis.estimate import estimate_headline
+from mcd.analysis.pairs.stage import pairs_headline
 from mcd.data.export import FORMULA_NOTE, has_guarded_names
 from mcd.pipeline.findings import stages_of
 from mcd.pipeline.pipeline import Pipeline, included, includes
 from mcd.pipeline.stages import AGREEMENT, PAIRS
-from mcd.pipeline.stages.pairs import pairs_headline
 from mcd.reports.view import (
     LEAST_LINK,
     MOST_MODULES_DRAWN,

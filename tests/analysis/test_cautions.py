@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import mcd
-from mcd.analysis.pairs.search import cut_list_cautions, find_pairs
+from mcd.analysis.pairs.search import find_pairs
+from mcd.analysis.pairs.stage import cut_list_cautions
 from mcd.pipeline.findings import checked_cautions
 from mcd.pipeline.pipeline import Pipeline
-from mcd.pipeline.stages.checks import ESTIMATE_CHECK
+from mcd.pipeline.stages import ESTIMATE_CHECK
 from tests.analysis import tables
 from tests.analysis.tables import dataset, factors
 
@@ -58,7 +59,7 @@ def planted(rng):
 def test_the_remedy_ends_the_caution(words, make, recipe, seed):
     raw = make(np.random.default_rng(seed))
     [caution] = about(words, raw, recipe)
-    assert about(words, raw, replace(recipe, **caution.changes)) == []
+    assert about(words, raw, replace(recipe, **caution.keywords)) == []
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -74,7 +75,7 @@ def test_a_driver_that_is_confounded_gets_the_reason_and_no_remedy():
     raw = replace(raw, covariates=raw.classes.map({"ill": "May", "well": "June"}).to_frame("day"))
     [caution] = about("'day' drives", raw)
     assert "confounded" in caution.text
-    assert not caution.changes
+    assert not caution.keywords
 
 
 def test_covariates_that_say_the_same_are_named_once():

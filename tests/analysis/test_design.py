@@ -9,7 +9,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import mcd
-from mcd.analysis.design import describe_design
+from mcd.analysis.design.description import describe_design
 from mcd.cli import main
 from mcd.errors import DataError
 from mcd.pipeline.findings import cautions_of
@@ -179,12 +179,12 @@ def test_blanks_pools_and_unlabelled_samples_are_no_class(rng):
 def test_a_hidden_factor_is_offered_for_removal_but_the_comparison_is_not(rng):
     table = designs.hidden_batch(rng, 0.6)
     [offer] = says(found := analyse(table), "matches no known covariate")
-    assert offer.changes == {"adjust_hidden": True}
+    assert offer.keywords == {"adjust_hidden": True}
     assert not found.data.adjusted_for
 
     table = table.assign(treatment=np.repeat(["drug", "none"], 30))
     for route in (mcd.analyse, mcd.explore):
-        offers = [caution.changes for caution in cautions_of(route(table, estimate=False))]
+        offers = [caution.keywords for caution in cautions_of(route(table, estimate=False))]
         assert not any(changes.keys() & {"adjust_hidden", "adjust_for"} for changes in offers)
     assert not analyse(table, adjust_hidden=True).data.adjusted_for
 

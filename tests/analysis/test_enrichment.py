@@ -5,13 +5,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from mcd.analysis.modules.enrichment import (
-    _log_tail,
-    enrichment_cautions,
-    find_enrichment,
-    fold_sets,
-    name_groups,
-)
+from mcd.analysis.modules.enrichment import _log_tail, enrichment_cautions, find_enrichment
+from mcd.analysis.modules.names import fold_sets, name_groups
 from mcd.data.dataset import Dataset
 from mcd.genes.catalogue import catalogue, shipped_sets, shipped_version
 

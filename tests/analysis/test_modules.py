@@ -8,7 +8,7 @@ from sklearn.preprocessing import scale
 
 import mcd
 from mcd.analysis.heatmaps import expression_map
-from mcd.analysis.traits import association
+from mcd.analysis.traits.testing import association
 from mcd.data.covariates import basis_for
 from tests.analysis import tables
 from tests.analysis.tables import dataset, equicorrelated, planted_modules

@@ -8,8 +8,8 @@ from scipy import stats
 from sklearn.preprocessing import scale
 
 import mcd
-from mcd.analysis.modules.description import find_modules
 from mcd.analysis.modules.replication import replicate_modules
+from mcd.analysis.modules.stage import find_modules
 from tests.analysis import designs
 from tests.analysis.tables import dataset, equicorrelated, planted_modules
 

@@ -5,7 +5,8 @@ from sklearn.decomposition import PCA
 from sklearn.preprocessing import scale
 
 import mcd
-from mcd.analysis.samples import check_samples, classes_and_covariates, shares_explained
+from mcd.analysis.design.columns import classes_and_covariates
+from mcd.analysis.samples import check_samples, shares_explained
 from tests.analysis import tables
 from tests.analysis.tables import dataset
 

@@ -9,8 +9,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import mcd
-from mcd.analysis.modules.cautions import module_cautions
-from mcd.analysis.modules.description import find_modules
+from mcd.analysis.modules.stage import find_modules, module_cautions
 from mcd.core.runtime.cluster import use_scheduler
 from tests.analysis import known_biology as known
 from tests.analysis.tables import dataset, equicorrelated, frame, planted_modules

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mcd
-from mcd.pipeline.stages import estimate
+from mcd.analysis import estimate
 from tests.analysis import tables
 
 RNG = np.random.default_rng(0)

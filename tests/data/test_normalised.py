@@ -55,7 +55,7 @@ def test_where_depth_stays_in_a_caution_names_it():
         return [each for each in cautions_of(found) if "nothing was detected" in each.text]
 
     [offer] = undetected(mcd.explore(LOGGED, estimate=False))
-    assert not undetected(mcd.explore(LOGGED, mcd.Recipe(**offer.changes), estimate=False))
+    assert not undetected(mcd.explore(LOGGED, mcd.Recipe(**offer.keywords), estimate=False))
     [advice] = undetected(mcd.analyse((LOGGED - LOGGED.mean()) / LOGGED.std(), estimate=False))
     assert "Give the raw counts" in advice.text
 

@@ -202,3 +202,13 @@ def _are_low(values: pd.DataFrame, rows: np.ndarray) -> bool:
     some = some.loc[:, some.nunique(dropna=False) > 1]
     ranks = some.rank(pct=True, na_option="top").to_numpy()
     return bool(ranks.size and ranks[~rows].mean() - ranks[rows].mean() > _LOW_RANK)
+
+
+def classes_and_covariates(data: Dataset) -> pd.DataFrame:
+    """Return the classes, if any, and the covariates."""
+    if data.classes is None:
+        return data.covariate_table
+    name = str(data.classes.name or "class")
+    if name in data.covariate_table:
+        name += " (classes)"
+    return pd.concat([as_groups(data.classes).rename(name), data.covariate_table], axis=1)

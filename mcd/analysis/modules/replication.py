@@ -12,19 +12,20 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from mcd.analysis.cautions import Caution
-from mcd.analysis.modules.criteria import LEAST_SIZE, Freedom
-from mcd.analysis.modules.description import Modules
-from mcd.analysis.modules.refining import Groups
+from mcd.analysis.modules.refining import LEAST_SIZE, Freedom, Groups
 from mcd.analysis.modules.scoring import sample_scores, standardized
+from mcd.analysis.modules.stage import MODULES, Modules
 from mcd.analysis.pairs.rank_null import RankScores
+from mcd.analysis.study import DATA, SECOND
 from mcd.core.runtime.arrays import Floats, Integers, Progress
 from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
 from mcd.data.validation import list_names
+from mcd.errors import Caution
 from mcd.genes.symbols import match_genes
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 REPLICATED, WEAKER = "replicated", "replicated, but weaker"
 NOT_REPLICATED, TOO_FEW = "not replicated", "too few shared genes"
@@ -189,3 +190,50 @@ def _sample_cautions(first: Dataset, second: Dataset) -> Iterator[Caution]:
                 f"{len(named_alike):,} samples are in both tables, so the second is no independent "
                 "test of the modules. Remove those samples from one of them."
             )
+
+
+def replication_headline(result: Replication) -> str:
+    n_tested = int((result.table["verdict"] != TOO_FEW).sum())
+    second = (
+        f"the second table ({len(result.scores):,} samples, {len(result.matches):,} shared genes)"
+    )
+    if not n_tested:
+        return f"No module could be tested in {second}."
+    return f"Modules that replicate in {second}: {result.n_replicated} of the {n_tested} tested."
+
+
+def _summary(run: Pipeline) -> Iterator[Finding]:
+    result = run[REPLICATION]
+    lines = (
+        f"{str(verdict).capitalize()}: module {list_names(numbers, most=12)}"
+        for verdict, numbers in result.table.groupby("verdict")["module"]
+        if verdict != REPLICATED
+    )
+    yield Finding(replication_headline(result), tuple(lines))
+
+
+def _methods(run: Pipeline) -> Iterator[str]:
+    yield "A second table was prepared by itself."
+    yield from run[SECOND].steps
+    yield (
+        "Genes were matched by id or symbol. Each module's mean rank correlation in the second "
+        f"table was compared with that of {N_RANDOM_SETS} random sets of the shared genes and with "
+        "a tenth of its own in the first table; the larger p-value was adjusted over the "
+        "modules. " + replication_headline(run[REPLICATION])
+    )
+
+
+def _scores(result: Replication) -> pd.DataFrame:
+    return result.scores.add_prefix("module_").rename_axis("sample").reset_index()
+
+
+REPLICATION: Stage[Replication] = Stage(
+    "replication",
+    replicate_modules,
+    (DATA, MODULES, SECOND, "fdr", "seed"),
+    activity="Testing the modules in the second table",
+    applies=lambda run: run.second is not None,
+    tables={"replication": lambda result: result.table, "replication_scores": _scores},
+    summary=_summary,
+    methods=_methods,
+)

@@ -1,38 +1,36 @@
-"""Two searches for signed modules, which differ in their first guess and their criteria.
+"""The search for signed modules, from a first guess by average linkage."""
 
-`mcd.explore` starts from Louvain's communities among the significant pairs. `mcd.analyse` starts
-from average linkage, which is faster, and works where no single pair is significant.
-"""
-
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from mcd.analysis.modules.criteria import (
+from mcd.analysis.modules.linkage import average_linkage
+from mcd.analysis.modules.profiles import Profiles
+from mcd.analysis.modules.refining import (
     LEAST_MEMBERSHIP,
     LEAST_SIZE,
+    SAME_PATTERN,
     CalibratedCriteria,
     Criteria,
     Freedom,
+    Groups,
+    Splitter,
+    rescored,
+    settle,
 )
-from mcd.analysis.modules.linkage import average_linkage
-from mcd.analysis.modules.profiles import Profiles
-from mcd.analysis.modules.refining import MOST_ROUNDS, Groups, Splitter, rescored, settle
 from mcd.analysis.modules.scoring import groups_of, numbered_by_size
-from mcd.analysis.pairs.rank_null import BLOCK, RankScores
-from mcd.analysis.pairs.search import FoundPairs
+from mcd.analysis.pairs.rank_null import RankScores
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Floats, Integers
 from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import resample, sampling_units
+from mcd.data.selection import excess_variation, rank_descending
 
 # The third stream is that of the traits.
 _SEARCH, _RESAMPLE, _NOISE = 0, 1, 3
-_PARTNERS = 10
 # The noise of counting weakens every correlation of sparse counts.
 _LEAST_MEMBERSHIP_OF_COUNTS = 0.15
 _FEW_SAMPLES = 30
@@ -42,6 +40,7 @@ _MARGIN = 1.05
 # Among many genes, some share their pattern across a few donors by chance, with evidence to 1.4.
 _LEAST_BAR_OF_DONORS_CELLS = 1.5
 _RESAMPLE_ROUNDS, _POWER_STEPS = 3, 12
+_FEWEST_VARIABLES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,23 +65,6 @@ class Search:
         np.add.at(shared, (labels, again), 1)
         either = shared.sum(axis=1, keepdims=True) + shared.sum(axis=0) - shared
         return (shared / np.maximum(either, 1))[1:, 1:].max(axis=1, initial=0)
-
-
-def search_from_pairs(data: Dataset, pairs: FoundPairs, seed: int) -> Search:
-    """Find modules from the communities among each variable's most positive partners."""
-    import networkx as nx  # slow to import, and only this search needs it
-
-    ranks, units = RankScores.of(data), sampling_units(data)
-    scores, random = ranks.scores.astype(float), generator(seed, Stream.MODULES, _SEARCH)
-    graph, labels = nx.Graph(), np.zeros(len(scores), np.int64)
-    graph.add_weighted_edges_from(_strongest_links(ranks, pairs))
-    communities = nx.community.louvain_communities(graph, seed=int(random.integers(2**31)))
-    for number, members in enumerate(communities, start=1):
-        labels[list(members)] = number
-    criteria = Criteria(len(scores), Freedom.of(ranks), LEAST_MEMBERSHIP)
-    splitter = Splitter(units, random, _by_svd)
-    labels = settle(scores, splitter.split_all(scores, settle(scores, labels, criteria)), criteria)
-    return Search(labels, scores, criteria, units, MOST_ROUNDS)
 
 
 def search_from_linkage(data: Dataset, seed: int, n_jobs: int | None) -> Search:
@@ -146,29 +128,6 @@ def _excess_kurtosis(scores: Floats) -> Floats:
     return np.maximum(scores.shape[1] * np.square(np.square(scores)).sum(axis=1) - 3, 0)
 
 
-def _strongest_links(ranks: RankScores, pairs: FoundPairs) -> Iterator[tuple[int, int, float]]:
-    """Join each variable to its few most positive partners among the pairs found."""
-    everyone = np.arange(len(ranks.scores))
-    count, bars = min(_PARTNERS, len(everyone) - 1), pairs.bars.astype(np.float32)[:, pairs.strata]
-    for start in range(0, len(everyone), BLOCK):
-        block = ranks.correlations(everyone[start : start + BLOCK], everyone)
-        np.fill_diagonal(block[:, start:], 0)
-        block[block < bars[pairs.strata[start : start + BLOCK]]] = 0
-        partners = np.argpartition(block, -count, axis=1)[:, -count:]
-        sizes = np.take_along_axis(block, partners, axis=1)
-        rows, places = np.nonzero(sizes > 0)
-        weights = sizes[rows, places].astype(float) ** 4
-        ends = (rows + start).tolist(), partners[rows, places].tolist()
-        yield from zip(*ends, weights.tolist(), strict=True)
-
-
-def _by_svd(members: Floats) -> np.ndarray:
-    """Return the members' sides of the second principal component."""
-    common = np.linalg.svd(members, full_matrices=False)[2][0]
-    rest = members - np.outer(members @ common, common)
-    return np.linalg.svd(rest, full_matrices=False)[0][:, 0] > 0
-
-
 def _by_power_iteration(members: Floats) -> np.ndarray:
     """Return about the same sides as `_by_svd`, without a full decomposition."""
     common = unit_columns(members.sum(axis=0)[:, None])[:, 0]
@@ -178,3 +137,55 @@ def _by_power_iteration(members: Floats) -> np.ndarray:
         loadings = rest @ (loadings @ rest)
         loadings /= max(np.abs(loadings).max(), 1e-30)
     return loadings > 0
+
+
+@dataclass(frozen=True, eq=False)
+class NestedSearch:
+    """The modules of several searches together."""
+
+    labels: Integers
+    searches: list[Search]
+    origins: Integers
+    """Each module's place among those of all the searches, one search after another."""
+
+    def overlaps(self, seed: int, index: int) -> Floats:
+        """Return each module's overlap in a resample, by the search that found it."""
+        return np.concatenate([each.overlaps(seed, index) for each in self.searches])[self.origins]
+
+
+def search_nested(data: Dataset, seed: int, n_jobs: int | None) -> Search | NestedSearch:
+    whole = search_from_linkage(data, seed, n_jobs)
+    if uses_ranks(data):
+        return whole
+    searches, labels, n_found = [whole], whole.labels.copy(), int(whole.labels.max())
+    ranking = rank_descending(excess_variation(data.observed_values).fillna(0).to_numpy())
+    for count in counts_of_repeats(len(ranking)):
+        kept = np.sort(ranking[:count])
+        fewer = data.after("Kept the most variable.", data.values.iloc[:, kept])
+        searches.append(search_from_linkage(fewer, seed, n_jobs))
+        for group in groups_of(searches[-1].labels):
+            n_found += 1
+            labels[_members_if_lost(whole.scores, labels, kept[group])] = n_found
+    groups = [group for group in groups_of(labels) if len(group) >= LEAST_SIZE]
+    numbered = numbered_by_size(groups, len(labels))
+    origins = np.array([labels[group[0]] - 1 for group in groups_of(numbered)], np.int64)
+    return NestedSearch(numbered, searches, origins)
+
+
+def counts_of_repeats(n_variables: int) -> list[int]:
+    """Return how many variables each repeat keeps. The fewest come first, as they blur least."""
+    quarter = n_variables // 4
+    return [*counts_of_repeats(quarter), quarter] if quarter >= _FEWEST_VARIABLES else []
+
+
+def _members_if_lost(scores: Floats, labels: Integers, group: Integers) -> Integers:
+    """Return no variable if a module has the group's pattern and most of the group are placed.
+
+    Otherwise return the group, and the free variables that follow it as its closer half do.
+    """
+    together = Groups.of(scores, [group, *groups_of(labels)])
+    if together.likeness[0, 1:].max(initial=0) >= SAME_PATTERN and np.mean(labels[group] > 0) > 0.5:
+        return group[:0]
+    memberships = together.memberships(scores)[:, 0]
+    is_close = (labels == 0) & (memberships >= np.median(memberships[group]))
+    return np.union1d(group, np.flatnonzero(is_close))

@@ -4,6 +4,7 @@ The largest principal components are scaled down until none dominates. What stil
 is then clustered by average linkage, down to a level that chance does not reach.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,9 +12,9 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.extmath import randomized_svd
 
-from mcd.analysis.modules.criteria import LEAST_SIZE
 from mcd.analysis.modules.linkage import average_linkage
 from mcd.analysis.modules.profiles import Profiles
+from mcd.analysis.modules.refining import LEAST_SIZE
 from mcd.analysis.modules.scoring import (
     groups_of,
     hubs,
@@ -23,12 +24,14 @@ from mcd.analysis.modules.scoring import (
     sample_scores,
     standardized,
 )
+from mcd.analysis.study import DATA
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Progress
 from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
+from mcd.pipeline.pipeline import Pipeline, Stage
 
 MOST_COMPONENTS = 20
 # The smallest group has this eigenvalue at most, so a lower cap would flatten it too.
@@ -122,3 +125,38 @@ def _level_by_chance(profiles: Profiles, cut: float, seed: int, index: int) -> f
     """Return the level at which unrelated variables first form a group, or `cut` if it is lower."""
     noise = profiles.noise(generator(seed, Stream.SUBMODULES, index))
     return average_linkage(_flattened(noise, profiles.freedom)[0], cut, LEAST_SIZE).tightest
+
+
+def submodules_headline(groups: Submodules) -> str:
+    labels, count = groups.labels, len(groups.table)
+    if not count:
+        return "No tight group was found."
+    hold = "tight group holds" if count == 1 else "tight groups hold"
+    return f"{count} {hold} {(labels > 0).sum():,} of the {len(labels):,} variables."
+
+
+def _methods(run: Pipeline) -> Iterator[str]:
+    groups = run[SUBMODULES]
+    flattening = ""
+    if groups.n_flattened:
+        flattening = f", after capping the largest eigenvalues ({groups.n_flattened} of them)"
+    yield (
+        f"Tight groups of five or more were sought by average linkage on correlations{flattening}. "
+        f"The tree was cut at {groups.cut:.2f}, where unrelated variables under the same design "
+        f"formed no group. {submodules_headline(groups)}"
+    )
+
+
+def _members(groups: Submodules) -> pd.DataFrame:
+    columns = {"submodule": groups.labels, "membership": groups.own_membership}
+    return pd.DataFrame(columns).reset_index()
+
+
+SUBMODULES: Stage[Submodules] = Stage(
+    "submodules",
+    find_submodules,
+    (DATA, "seed"),
+    activity="Finding tight groups",
+    tables={"submodules": _members, "submodule_summary": lambda groups: groups.table.reset_index()},
+    methods=_methods,
+)

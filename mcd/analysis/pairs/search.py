@@ -15,7 +15,6 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from mcd.analysis.cautions import Caution
 from mcd.analysis.pairs.intervals import correlations_with_intervals
 from mcd.analysis.pairs.rank_null import BINS, BLOCK, RankScores, bin_of, p_values
 from mcd.core.runtime.arrays import Floats, Integers, Progress
@@ -23,8 +22,6 @@ from mcd.core.runtime.cluster import Item, Result, run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
-from mcd.data.gene_lists import without_repeat_mark
-from mcd.data.validation import list_names
 from mcd.errors import DataError
 
 DEFAULT_FDR = 0.05
@@ -34,8 +31,6 @@ _SHUFFLES_A_PAIR, _MOST_BLOCKS_FOR_THAT = 400, 16
 _MANY_CELLS = 2000
 _KEPT = np.dtype([("row", "i4"), ("column", "i4"), ("tested", "f4"), ("q", "f8")])
 _VARIABLES_FOR_NOISE = 500
-_STRONGEST = 100
-_COPY = 0.995
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +42,6 @@ class FoundPairs:
     n_tested: int
     detectable: float | None
     """The rank correlation at which a lone pair would be found; None if not even 1 would do."""
-    strata: Integers
-    """Each variable's; variables with like ties share one."""
-    bars: Floats
-    """For two strata, the value of `RankScores.correlations` that is found at the default rate."""
 
 
 class _Block(NamedTuple):
@@ -133,15 +124,10 @@ def find_pairs(
     kept = _strongest(each(partial(_collect, ranks, wanted), blocks), most)
     alone = np.flatnonzero(p[observed.sum(axis=1).argmax()] * n_tested <= fdr)
     detectable = ranks.typical_for(alone[0] / BINS) if len(alone) else None
-    stratum_of, bars = np.empty(len(data.names), np.int64), np.empty((len(strata), len(strata)))
-    for number, members in enumerate(strata.values()):
-        stratum_of[members] = number
-    bar_of_kind, upper = (q > DEFAULT_FDR).sum(axis=1) / BINS, np.triu_indices(len(strata))
-    bars[upper] = bars[upper[::-1]] = np.where(bar_of_kind < 1, bar_of_kind, np.inf)
     ends = kept["row"], kept["column"]
     ranked = kept["tested"] if ranks.is_plain else ranks.rank_correlations(*ends)
     table = pair_table(data, *ends, ranked, kept["q"])
-    return FoundPairs(table, fdr, int(found.sum()), n_tested, detectable, stratum_of, bars)
+    return FoundPairs(table, fdr, int(found.sum()), n_tested, detectable)
 
 
 def q_values(p: Floats, counts: Integers) -> Floats:
@@ -258,54 +244,3 @@ def find_partners(
     found = others[q <= fdr]
     ends = place.repeat(len(found)), found
     return pair_table(data, *ends, ranks.rank_correlations(*ends), q[q <= fdr])
-
-
-def pair_cautions(found: FoundPairs, data: Dataset) -> Iterator[Caution]:
-    if not found.n_found:
-        yield Caution(_nothing_found(found, data))
-
-
-def cut_list_cautions(found: FoundPairs, can_list_all: bool) -> Iterator[Caution]:
-    """Say if only the strongest of the pairs found are listed."""
-    if (kept := len(found.table)) < found.n_found:
-        text = f"Of the {found.n_found:,} pairs found, only the {kept:,} strongest are kept."
-        if can_list_all:
-            text += " The command lists them all with --all-pairs, and Python with all_pairs=True."
-        yield Caution(text)
-
-
-def copy_cautions(found: FoundPairs, symbols: pd.Series) -> Iterator[Caution]:
-    """Warn if leading pairs are rows of one gene; `symbols` has each variable's symbol or id."""
-    top = found.table.head(_STRONGEST)
-    if top.empty:
-        return
-    source, target = (
-        top[end].map(symbols).map(without_repeat_mark) for end in ("source", "target")
-    )
-    copies = top[(source == target) | (top["sample_correlation"] > _COPY)]
-    if len(copies):
-        example = f"'{copies['source'].iloc[0]}' and '{copies['target'].iloc[0]}'"
-        text = (
-            f"Of the first {len(top)} pairs, {len(copies)} may be one thing measured twice, having "
-            f"the same name or all but the same values, such as {example}."
-        )
-        if len(shared := source[source == target].unique()):
-            text += f" Several rows stand for {list_names(shared)}."
-        yield Caution(text)
-
-
-def _nothing_found(found: FoundPairs, data: Dataset) -> str:
-    samples, more = f"{len(data.values):,} samples", "More samples"
-    if data.subject_codes is not None:
-        samples, more = f"{samples} of {data.subject_codes.max() + 1:,} subjects", "More subjects"
-    among = f"With {samples} and {found.n_tested:,} pairs to test"
-    reach = (
-        "not even a perfect correlation could be detected on its own"
-        if found.detectable is None
-        else f"a lone correlation must reach about {found.detectable:.2f} to be detected"
-    )
-    return (
-        f"No pair was found at a false discovery rate of {100 * found.fdr:g}%, which does not "
-        f"show that there is none. {among}, {reach}. {more}, or fewer variables chosen "
-        "beforehand, would lower that bar."
-    )

@@ -6,9 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from mcd.analysis.cautions import Caution
 from mcd.api.analysis import Analysis
-from mcd.errors import DataError
+from mcd.errors import Caution, DataError
 from mcd.reading.notes import counted
 from mcd.ui.framework.text import PRESENTING, plain
 from mcd.ui.shared import data_source as source
@@ -67,6 +66,6 @@ def show_cautions(cautions: Sequence[Caution]) -> None:
 def caution_row(caution: Caution, number: int) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key=f"caution-{number}"):
         st.markdown(f"⚠ {plain(caution.text)}", width="stretch")
-        if caution.changes and can_change_recipe():
+        if caution.keywords and can_change_recipe():
             key = f"remedy-{number}"
-            st.button(caution.action, key=key, on_click=change_recipe, args=(caution.changes,))
+            st.button(caution.action, key=key, on_click=change_recipe, args=(caution.keywords,))

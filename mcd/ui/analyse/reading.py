@@ -108,7 +108,7 @@ def _remedy_buttons(reading: Table | UnreadTable) -> None:
                 st.button(
                     plain(remedy.action),
                     key=f"reading-remedy-{place}",
-                    help=plain(remedy.doubt),
+                    help=plain(remedy.text),
                     on_click=_accept,
                     args=(remedy.keywords,),
                 )

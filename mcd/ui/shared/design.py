@@ -4,10 +4,9 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from mcd.analysis.design import Design
 from mcd.analysis.design.columns import class_name
 from mcd.api.choosing import corrected_design, first_design
-from mcd.data.dataset import Dataset
+from mcd.data.dataset import Dataset, Design
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import cached
 from mcd.ui.shared import upload

@@ -10,11 +10,11 @@ import pytest
 import streamlit as st
 
 import mcd
+from mcd.analysis import estimate
 from mcd.api.analysis import Analysis
 from mcd.data import examples
 from mcd.estimators.fitting import FitOptions, fit_method
 from mcd.pipeline.saved import save_analysis
-from mcd.pipeline.stages import estimate
 from mcd.ui.analyse.genes import classify, pairs
 from mcd.ui.framework import cache
 from mcd.ui.shared import upload

@@ -5,8 +5,8 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from mcd.analysis.modules.names import DISTINCT_SETS
 from mcd.pipeline.stages import ENRICHMENT
-from mcd.pipeline.stages.names import DISTINCT_SETS
 from mcd.plots.genes import pair_figure
 from mcd.reports import charts
 from mcd.reports.view import View

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from mcd.analysis.differences import differences_headline
 from mcd.pipeline.stages import DIFFERENCES
-from mcd.pipeline.stages.differences import differences_headline
 from mcd.plots.genes import by_class_figure
 from mcd.reports.summaries import difference_overview
 from mcd.reports.view import View

@@ -2,14 +2,13 @@
 
 import streamlit as st
 
+from mcd.analysis.modules.stage import modules_headline
 from mcd.analysis.network import ZERO_MEANING
+from mcd.analysis.pairs.stage import pairs_headline
 from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import checked_cautions
 from mcd.pipeline.pipeline import with_choices
-from mcd.pipeline.stages import ESTIMATE, MODULES, PAIRS
-from mcd.pipeline.stages.checks import ESTIMATE_CHECK
-from mcd.pipeline.stages.modules import modules_headline
-from mcd.pipeline.stages.pairs import pairs_headline
+from mcd.pipeline.stages import ESTIMATE, ESTIMATE_CHECK, MODULES, PAIRS
 from mcd.reports import wording
 from mcd.reports.view import View
 from mcd.ui.analyse.cautions import say_if_refused, show_cautions, undo_button

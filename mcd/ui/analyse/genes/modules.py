@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
+from mcd.analysis.modules.names import enrichment_headline
+from mcd.analysis.modules.stage import modules_headline
 from mcd.pipeline.stages import ENRICHMENT
-from mcd.pipeline.stages.modules import modules_headline
-from mcd.pipeline.stages.names import enrichment_headline
 from mcd.reports import charts, summaries
 from mcd.reports.view import View
 from mcd.reports.wording import expression_caption

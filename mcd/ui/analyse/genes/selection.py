@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
+from mcd.analysis.gene import gene_stage
 from mcd.analysis.network import ORDERINGS
 from mcd.analysis.pairs.search import DEFAULT_FDR
 from mcd.api.analysis import Analysis
@@ -13,7 +14,6 @@ from mcd.data.gene_lists import NameIndex
 from mcd.data.validation import list_names
 from mcd.pipeline.pipeline import includes, with_choices
 from mcd.pipeline.stages import PAIRS
-from mcd.pipeline.stages.genes import gene_stage
 from mcd.reports.view import View
 from mcd.ui.analyse.cautions import can_change_recipe, change_recipe
 from mcd.ui.framework import settings

@@ -1,6 +1,7 @@
 import numpy as np
 
-from mcd.analysis.samples import check_samples, classes_and_covariates, shares_explained
+from mcd.analysis.design.columns import classes_and_covariates
+from mcd.analysis.samples import check_samples, shares_explained
 from mcd.core.additions.linear_model import residuals
 from mcd.ui.framework.lesson import Experiment, Lesson
 from mcd.ui.shared.data_source import raw_data

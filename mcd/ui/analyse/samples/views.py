@@ -5,7 +5,8 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from mcd.analysis.samples import SampleCheck, classes_and_covariates, shares_explained
+from mcd.analysis.design.columns import classes_and_covariates
+from mcd.analysis.samples import SampleCheck, shares_explained
 from mcd.api.analysis import Analysis
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe

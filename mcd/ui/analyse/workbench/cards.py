@@ -5,10 +5,10 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from mcd.analysis.gene import describe_gene, gene_stage
 from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import reworded
 from mcd.pipeline.stages import SUBMODULES
-from mcd.pipeline.stages.genes import describe_gene, gene_stage
 from mcd.reports import charts
 from mcd.reports.panels import module_panel, tight_groups
 from mcd.reports.relations import trait_to_plot

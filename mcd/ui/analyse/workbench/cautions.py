@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from mcd.analysis.cautions import Caution
 from mcd.api.analysis import Analysis
+from mcd.errors import Caution
 from mcd.pipeline.findings import checked_cautions
 from mcd.ui.analyse.workbench import study
 from mcd.ui.framework.text import plain
@@ -30,9 +30,9 @@ def show_cautions(analysis: Analysis) -> None:
 
 
 def _remedy(caution: Caution, place: str) -> None:
-    if caution.changes:
+    if caution.keywords:
         label = caution.action.partition(",")[0] if place == "first" else caution.action
-        changes = dict(caution.changes)
+        changes = dict(caution.keywords)
         st.button(
             plain(label),
             key=f"remedy-{place}",

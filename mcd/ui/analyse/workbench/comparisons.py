@@ -6,11 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from mcd.analysis.differences import class_cautions
+from mcd.analysis.traits.stage import possible_classes
 from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import findings_of_stage, reworded
-from mcd.pipeline.stages import DIFFERENCES, REPLICATION
-from mcd.pipeline.stages.checks import REPLICATION_CHECK
-from mcd.pipeline.stages.traits import possible_classes
+from mcd.pipeline.stages import DIFFERENCES, REPLICATION, REPLICATION_CHECK
 from mcd.plots.genes import by_class_figure
 from mcd.reports import charts
 from mcd.reports.summaries import difference_overview, replication_overview

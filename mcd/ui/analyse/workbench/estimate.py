@@ -7,7 +7,7 @@ import streamlit as st
 
 from mcd.analysis.estimate import estimate_headline
 from mcd.api.analysis import Analysis
-from mcd.pipeline.stages.checks import ESTIMATE_CHECK
+from mcd.pipeline.stages import ESTIMATE_CHECK
 from mcd.reports import charts
 from mcd.reports.files import FILES
 from mcd.reports.view import View

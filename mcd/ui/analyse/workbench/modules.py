@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from mcd.analysis.traits.stage import describe_leanings
 from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import findings_of_stage, reworded
 from mcd.pipeline.stages import ENRICHMENT
-from mcd.pipeline.stages.traits import describe_leanings
 from mcd.plots import network, traits
 from mcd.reports import charts, summaries, wording
 from mcd.reports.panels import group_overview

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from mcd.analysis.samples import classes_and_covariates
+from mcd.analysis.design.columns import classes_and_covariates
+from mcd.analysis.samples import samples_verdict
 from mcd.api.analysis import Analysis
 from mcd.pipeline.stages import SAMPLES
-from mcd.pipeline.stages.study import samples_verdict
 from mcd.plots.samples import component_figure
 from mcd.reports.view import View
 from mcd.ui.analyse.workbench import study

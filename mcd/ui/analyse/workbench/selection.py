@@ -5,11 +5,11 @@ from difflib import get_close_matches
 
 import streamlit as st
 
+from mcd.analysis.gene import NAME_INDEX, best_row
+from mcd.analysis.study import EXPRESSED, SYMBOLS
 from mcd.api.analysis import Analysis
 from mcd.data.validation import list_names
 from mcd.pipeline.stages import MODULES, SUBMODULES, WHOLE
-from mcd.pipeline.stages.genes import NAME_INDEX, best_row
-from mcd.pipeline.stages.study import EXPRESSED, SYMBOLS
 from mcd.reports.relations import default_module
 from mcd.reports.view import View
 from mcd.ui.analyse.workbench.study import prefix

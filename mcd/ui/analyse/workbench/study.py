@@ -7,8 +7,8 @@ from typing import Any
 
 import streamlit as st
 
-from mcd.analysis.cautions import Caution
 from mcd.analysis.pairs.search import DEFAULT_FDR
+from mcd.analysis.study import STUDY
 from mcd.api.analysis import Analysis
 from mcd.api.choosing import PARTS, PREPARING, READING, change_recipe, second_study
 from mcd.api.intake import EXAMPLES
@@ -19,7 +19,6 @@ from mcd.errors import DataError
 from mcd.estimators.fitting import recommended_options
 from mcd.estimators.methods import PAPER_METHOD
 from mcd.pipeline.pipeline import key_of, run_quietly, with_choices
-from mcd.pipeline.stages.study import STUDY
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import THREADS, cached
 from mcd.ui.shared import design, upload
@@ -139,8 +138,7 @@ def _start() -> Analysis:
     analysis = Analysis(_raw(), options=recommended_options(), fdr=DEFAULT_FDR, **common)
     if is_upload():
         table = upload.uploaded_table()
-        remedies = tuple(Caution(r.doubt, r.action, r.keywords) for r in table.remedies)
-        analysis = replace(analysis, notes=tuple(table.notes), remedies=remedies)
+        analysis = replace(analysis, notes=tuple(table.notes), remedies=tuple(table.remedies))
     return replace(analysis, gene_sets=upload.gene_sets())
 
 

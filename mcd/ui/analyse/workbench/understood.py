@@ -5,13 +5,14 @@ from typing import Any
 
 import streamlit as st
 
-from mcd.analysis.design import Design, describe_design
 from mcd.analysis.design.columns import described_by
+from mcd.analysis.design.description import describe_design
+from mcd.analysis.study import NOUN
 from mcd.api.analysis import Analysis
+from mcd.data.dataset import Design
 from mcd.data.preparation import MAX_ANALYSED
 from mcd.data.transforms import TRANSFORMS
 from mcd.pipeline.findings import reworded
-from mcd.pipeline.stages.study import NOUN
 from mcd.reading import Table, UnreadTable
 from mcd.ui.analyse.reading import reading_controls
 from mcd.ui.analyse.workbench import files, study

@@ -1,15 +1,16 @@
-"""Finds the classes or covariates to which the pairs owe their correlation."""
+"""Finds the classes, covariates or broad patterns to which the pairs owe their correlation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from mcd.analysis.cautions import Caution
+from mcd.analysis.design.columns import described_by
+from mcd.analysis.pairs.search import FoundPairs
 from mcd.core.additions.linear_model import residuals, unit_columns
-from mcd.core.runtime.arrays import Floats, in_blocks, variable_blocks
-from mcd.data.adjusting import LEAST_DEGREES_OF_FREEDOM, check_adjustable
+from mcd.core.runtime.arrays import Floats, center_columns, in_blocks, variable_blocks
+from mcd.data.adjusting import BROAD, LEAST_DEGREES_OF_FREEDOM, check_adjustable, find_broad_factors
 from mcd.data.covariates import as_groups, basis_for
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import codes_of, time_points
@@ -17,7 +18,7 @@ from mcd.data.depth import some_samples
 from mcd.data.preparation import Recipe
 from mcd.data.transforms import are_normalised_counts
 from mcd.data.validation import list_names
-from mcd.errors import DataError
+from mcd.errors import Caution, DataError
 from mcd.reading.vocabulary import ends_like_class
 
 _MOST_EXAMINED, _FIRST = 2000, 100
@@ -27,6 +28,9 @@ _MOST_NAMED = 3
 _LEAST_UNDETECTED, _LEAST_FOR_SHARES, _LEAST_LOST, _WEAKEST = 0.1, 50, 0.2, 0.1
 _ENDS = ("source", "target")
 _TINY = 1e-9
+# Above the share at which a factor is removed, so that one large module is not called a batch.
+_WORTH_OFFERING = 0.3
+_MATCHES = 0.5
 
 
 def driver_cautions(
@@ -173,3 +177,75 @@ def _same_groupings(covariates: pd.DataFrame) -> list[list[str]]:
         key = name if covariate.dtype.kind == "f" else tuple(pd.factorize(covariate)[0])
         found.setdefault(key, []).append(name)
     return list(found.values())
+
+
+def pattern_cautions(
+    data: Dataset, whole: Dataset, pairs: FoundPairs, drivers: Sequence[Caution]
+) -> Iterator[Caution]:
+    """Name a pattern that carries most of the variation, or that matches nothing known.
+
+    `whole` is `data` before screening. `drivers` are the cautions that name a known cause.
+    """
+    dominance = None if drivers else _describe_dominance(data, whole)
+    paired = pd.concat([pairs.table["source"], pairs.table["target"]]).nunique()
+    has_many_pairs = paired > BROAD * len(data.names) or len(pairs.table) < pairs.n_found
+    reach = _unexplained_reach(whole) if has_many_pairs else 0
+    if reach <= _WORTH_OFFERING:
+        if dominance:
+            yield Caution(dominance)
+        return
+    text = dominance or (
+        f"A broad pattern runs through {reach:.0%} of the variables, so many pairs reflect it, and "
+        "not a link between their two variables."
+    )
+    yield Caution(
+        f"{text} It matches no known covariate, and may be an unrecorded batch, or biology. If it "
+        "is the comparison that you study, give it as the classes, and do not remove it.",
+        "Remove hidden factors, if they are a nuisance",
+        {"adjust_hidden": True},
+    )
+
+
+def _unexplained_reach(whole: Dataset) -> float:
+    """Return the share of variables that the broadest factor touches; 0 if its cause is known."""
+    if any(name.startswith("hidden factor") for name in whole.adjusted_for):
+        return 0.0
+    factors, n = find_broad_factors(whole), len(whole.values)
+    columns = [basis_for([column], n) for column in described_by(whole).values()]
+    # The factors are free of the classes; any other known column may be what is studied.
+    is_unknown = all(
+        _adjusted_share(basis, scores) < _MATCHES
+        for basis in columns
+        for scores in factors.scores.T
+    )
+    return float(factors.reach.max(initial=0)) if is_unknown else 0.0
+
+
+def _adjusted_share(basis: np.ndarray, unit: np.ndarray) -> float:
+    """Return the adjusted R² of a centred column of length one."""
+    left = len(unit) - 1 - basis.shape[1]
+    return float(1 - (1 - np.square(unit @ basis).sum()) * (len(unit) - 1) / left) if left else 0.0
+
+
+def _describe_dominance(data: Dataset, whole: Dataset) -> str | None:
+    """Say so if one pattern carries most of the variation."""
+    unit = unit_columns(center_columns(data.values.to_numpy(dtype=float)))
+    (n, p), freedom = unit.shape, data.degrees_of_freedom
+    lengths, patterns = np.linalg.eigh(unit @ unit.T if n <= p else unit.T @ unit)
+    pattern = patterns[:, -1] if n <= p else unit @ patterns[:, -1]
+    by_chance = (1 / np.sqrt(freedom) + 1 / np.sqrt(p)) ** 2
+    if p >= 10 and (share := lengths[-1] / p) >= max(0.5, 1.5 * by_chance):
+        return (
+            f"One pattern across the samples carries {share:.0%} of the variation, so most pairs "
+            "reflect it, and not a link between their two variables."
+            + _level_remark(pattern, data, whole)
+        )
+    return None
+
+
+def _level_remark(pattern: np.ndarray, data: Dataset, whole: Dataset) -> str:
+    level = center_columns(whole.values.to_numpy(dtype=float)).mean(axis=1)
+    pattern, level = unit_columns(np.column_stack([pattern, level])).T
+    if len(whole.names) >= 5 * len(data.names) and abs(pattern @ level) > 0.9:
+        return " It follows each sample's overall level: check that the samples are normalised."
+    return ""

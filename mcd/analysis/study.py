@@ -1,19 +1,28 @@
-"""The stages that apply the design, prepare the data, label the genes and check the samples."""
+"""The stages that apply the design, prepare the data, and choose what to call the variables."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 import pandas as pd
 
-from mcd.analysis.design import Design, apply_design, describe_design
-from mcd.analysis.nouns import choose_noun, with_labels, with_noun
-from mcd.analysis.samples import SampleCheck, check_samples, classes_and_covariates
-from mcd.data.dataset import Dataset
+from mcd.analysis.design.application import apply_design
+from mcd.analysis.design.columns import classes_and_covariates
+from mcd.analysis.design.description import describe_design
+from mcd.data.dataset import Dataset, Design
 from mcd.data.preparation import Recipe, after_screening, before_screening
 from mcd.data.selection import expressed_genes
 from mcd.data.validation import without_cut_lists
-from mcd.genes.symbols import find_symbols
+from mcd.genes.symbols import UNIPROT, find_symbols, recognise
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
+
+_OF_PROTEINS = re.compile(r"protein|proteom|uniprot|olink|npx|peptide", re.IGNORECASE)
+_OF_OTHERS = re.compile(r"metabol|lipid|compound|taxonom|\botu\b", re.IGNORECASE)
+_FEWEST_UNNAMED_GENES = 50
+# What is in quotes is the user's own text, and "the most variable" is an adjective.
+_QUOTED = re.compile(r"(?<!\w)'(.*?)'(?!\w)")
+_WORD = re.compile(r"(?<!\w)'.*?'(?!\w)|\b(?:most|more|less) variable\b|\b([Vv])ariable(s?)\b")
 
 
 def _with_design(raw: Dataset, design: Design | None) -> Dataset:
@@ -39,6 +48,21 @@ def _preparation_methods(run: Pipeline) -> Iterator[str]:
     if run.design is not None:
         yield f"The study had {describe_design(run[DATA])}"
     yield from map(without_cut_lists, run[DATA].steps)  # a manuscript has no use for five examples
+
+
+def choose_noun(data: Dataset, recipe: Recipe) -> str:
+    """Return "gene", "protein" or "feature", by the ids, the file's name and its headings."""
+    headings = () if data.aliases is None else map(str, data.aliases.columns)
+    stem, naming = PurePath(data.title).stem, recognise(data)
+    words = " ".join([stem, *headings])
+    # A table of genes often has a column of protein ids; one of proteins has theirs as its ids.
+    own_words = words if naming.kind is None else f"{stem} {data.values.columns.name or ''}"
+    if naming.kind == UNIPROT or _OF_PROTEINS.search(own_words):
+        return "protein"
+    if naming.kind is not None:
+        return "gene"
+    is_other = _OF_OTHERS.search(words) or recipe.transform in ("returns", "log_ratio")
+    return "feature" if is_other or len(data.names) < _FEWEST_UNNAMED_GENES else "gene"
 
 
 NOUN = Stage("noun", choose_noun, (STUDY, "recipe"))
@@ -97,32 +121,17 @@ DATA: Stage[Dataset] = Stage(
 """The variables that are analysed."""
 
 
-def samples_verdict(check: SampleCheck) -> str:
-    if not check.flags:
-        return "No sample is an outlier or a near twin of another."
-    counts = {"outliers": len(check.outliers), "pairs of near twins": len(check.twins)}
-    found = ", ".join(f"{kind}: {count:,}" for kind, count in counts.items() if count)
-    verb = "is" if len(check.flags) == 1 else "are"
-    return f"{len(check.flags):,} of the {len(check.table):,} samples {verb} flagged ({found})."
+def with_labels(text: str, labels: Mapping[str, str]) -> str:
+    """Put its label in place of each id that stands in quotes."""
+    return _QUOTED.sub(lambda match: f"'{labels.get(match[1], match[1])}'", text)
 
 
-def _sample_methods(run: Pipeline) -> Iterator[str]:
-    check = run[SAMPLES]
-    outcome = "none was flagged"
-    if check.flags:
-        outcome = f"flagged samples ({len(check.flags):,}) were kept"
-    yield (
-        f"The {len(check.table):,} samples were checked for outliers and near twins by their "
-        f"distances to their neighbours, over {check.scaled.shape[1]:,} standardised variables; "
-        f"{outcome}."
-    )
+def with_noun(text: str, noun: str) -> str:
+    """Put the noun in place of "variable"."""
 
+    def replacement(match: re.Match[str]) -> str:
+        if match[1] is None:
+            return match[0]
+        return (noun.capitalize() if match[1] == "V" else noun) + match[2]
 
-SAMPLES: Stage[SampleCheck] = Stage(
-    "samples",
-    check_samples,
-    (WHOLE,),
-    tables={"samples": lambda check: check.table.reset_index()},
-    summary=lambda run: [Finding(samples_verdict(run[SAMPLES]))],
-    methods=_sample_methods,
-)
+    return _WORD.sub(replacement, text)

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcd.analysis.samples import classes_and_covariates
-from mcd.analysis.traits import gene_traits
+from mcd.analysis.design.columns import classes_and_covariates
+from mcd.analysis.modules.names import titles_in_sentences
+from mcd.analysis.modules.stage import MODULES
+from mcd.analysis.study import DATA, NOUN
+from mcd.analysis.traits.relations import gene_traits
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Design
 from mcd.data.validation import list_names
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
-from mcd.pipeline.stages.modules import MODULES
-from mcd.pipeline.stages.names import titles_in_sentences
-from mcd.pipeline.stages.study import DATA, NOUN
 
 TRENDS = {"rises with it": 1, "falls with it": -1}
 _STRIKING = 0.5  # the share of a score's variation that lies between the classes

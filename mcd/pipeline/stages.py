@@ -1,29 +1,44 @@
-"""The checks that give cautions, gravest first."""
+"""The stages in the order that their findings are told, and the checks, gravest first."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from mcd.analysis.cautions import Caution
-from mcd.analysis.design.cautions import (
-    design_cautions,
-    pattern_cautions,
-    sequence_cautions,
-)
-from mcd.analysis.design.drivers import driver_cautions
-from mcd.analysis.differences import class_cautions
-from mcd.analysis.estimate import estimate_cautions
-from mcd.analysis.modules.cautions import module_cautions
-from mcd.analysis.pairs.search import copy_cautions, cut_list_cautions, pair_cautions
+from mcd.analysis.design.description import design_cautions, sequence_cautions
+from mcd.analysis.differences import DIFFERENCES, class_cautions
+from mcd.analysis.estimate import AGREEMENT, ESTIMATE, STABILITY, estimate_cautions
+from mcd.analysis.gene import ASKED_GENES
+from mcd.analysis.modules.enrichment import enrichment_cautions
+from mcd.analysis.modules.names import ENRICHMENT, GROUP_NAMES, NAMES
+from mcd.analysis.modules.replication import REPLICATION
+from mcd.analysis.modules.stage import MODULES, module_cautions
+from mcd.analysis.modules.submodules import SUBMODULES
+from mcd.analysis.pairs.causes import driver_cautions, pattern_cautions
+from mcd.analysis.pairs.stage import PAIRS, copy_cautions, cut_list_cautions, pair_cautions
 from mcd.analysis.preparation import outlying_value_cautions, preparation_cautions
-from mcd.analysis.samples import sample_cautions
+from mcd.analysis.samples import SAMPLES, sample_cautions
+from mcd.analysis.study import DATA, SYMBOLS, WHOLE
+from mcd.analysis.traits.stage import GENE_TRAITS, TRAITS
+from mcd.errors import Caution
 from mcd.pipeline.pipeline import Pipeline, Stage
-from mcd.pipeline.stages.estimate import ESTIMATE
-from mcd.pipeline.stages.modules import MODULES
-from mcd.pipeline.stages.names import ENRICHMENT
-from mcd.pipeline.stages.pairs import PAIRS
-from mcd.pipeline.stages.replication import REPLICATION
-from mcd.pipeline.stages.study import DATA, SAMPLES, SYMBOLS, WHOLE
 
+STAGES: list[Stage[Any]] = [
+    DATA,
+    SAMPLES,
+    MODULES,
+    ENRICHMENT,
+    NAMES,
+    TRAITS,
+    GENE_TRAITS,
+    REPLICATION,
+    SUBMODULES,
+    GROUP_NAMES,
+    PAIRS,
+    DIFFERENCES,
+    ASKED_GENES,
+    ESTIMATE,
+    AGREEMENT,
+    STABILITY,
+]
 Check = Stage[tuple[Caution, ...]]
 
 
@@ -59,17 +74,11 @@ CHECKS = [
     _check("sequence", sequence_cautions, DATA),
     _check("sample", sample_cautions, SAMPLES, "recipe", DATA),
     _check("outlying value", outlying_value_cautions, DATA, "recipe"),
-    _check(
-        "module",
-        lambda modules, enrichment, sets, data: module_cautions(modules, sets and enrichment, data),
-        MODULES,
-        ENRICHMENT,
-        "gene_sets",
-        DATA,
-    ),
+    _check("module", module_cautions, MODULES, DATA),
+    _check("gene set", enrichment_cautions, ENRICHMENT, DATA),
     _check("class", class_cautions, DATA),
     _check("copy", copy_cautions, PAIRS, SYMBOLS),
     _check("preparation", preparation_cautions, "raw", WHOLE, DATA, "recipe"),
     ESTIMATE_CHECK,
-    _check("cut list", lambda pairs: cut_list_cautions(pairs, True), PAIRS),
+    _check("cut list", cut_list_cautions, PAIRS),
 ]

@@ -1,0 +1,194 @@
+"""Says what the modules and tight groups are: their distinct gene sets, and their names."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from mcd.analysis.modules.enrichment import Enrichment, find_enrichment
+from mcd.analysis.modules.stage import MODULES, Modules, modules_headline
+from mcd.analysis.modules.submodules import SUBMODULES, Submodules, submodules_headline
+from mcd.analysis.study import DATA, LABELS
+from mcd.data.dataset import Dataset
+from mcd.genes.sets import GeneSets
+from mcd.pipeline.pipeline import Finding, Pipeline, Stage
+
+# Two sets say one thing if this share of the smaller one's genes in the group are in the other.
+_SAME_GENES = 0.5
+_MOST_Q, _NAMING_ERROR = 0.05, 0.01
+_LEAST_OVERLAP, _LEAST_FOLD = 3, 1.5
+# How much a set's evidence counts when sets compete for the name. Hallmark's sets and the markers
+# were drawn from expression data; markers are so few that even all of them give a modest p-value.
+_WEIGHTS = {"Cell type": 2, "Hallmark": 1.3, "Reactome": 0.85, "WikiPathways": 0.8}
+# A title of this many letters halves the evidence: of two like sets, the plainer name wins.
+_HALVING_LENGTH = 150
+# Ribosomal genes make up most of "Influenza infection", which the samples are unlikely to have.
+_DISEASE = re.compile(
+    r"infect|disease|disorder|syndrome|cancer|[a-z]{3}oma\b|rejection|pathogenesis|defective"
+    r"|sars|covid|\bhiv|influenza|leishmania",
+    re.IGNORECASE,
+)
+_COLUMNS = ["module", "name", "gene_set", "overlap", "set_size", "fold", "q", "similar", "genes"]
+_MOST_SHOWN, _MOST_GROUPS_SHOWN, _HUBS_SHOWN = 10, 5, 5
+
+
+def fold_sets(enrichment: Enrichment, fdr: float = _MOST_Q) -> pd.DataFrame:
+    """Return each group's distinct findings at `fdr`, best first.
+
+    A row has the columns of `enrichment.table`, the set's readable `name`, and the number of
+    `similar` sets that were folded into it for holding much the same genes.
+    """
+    ranked = _ranked(enrichment, fdr)
+    similar: dict[int, int] = {}
+    for _, rows in ranked.groupby("module"):
+        leaders: dict[int, set[str]] = {}
+        for row, text in rows["genes"].items():
+            genes = set(text.split(", "))
+            leader = next((key for key, own in leaders.items() if _are_alike(genes, own)), None)
+            if leader is None:
+                leaders[row], similar[row] = genes, 0
+            else:
+                similar[leader] += 1
+    folded = ranked.loc[list(similar)].assign(similar=np.array(list(similar.values()), int))
+    return folded.rename(columns={"title": "name"})[_COLUMNS].reset_index(drop=True)
+
+
+def name_groups(enrichment: Enrichment) -> pd.Series:
+    """Return a name for each module or tight group, or "" where no set is convincing.
+
+    A name needs q ≤ 0.05, and must also pass Bonferroni's test over the sets at 1%: a q-value alone
+    would let the strong findings of other groups carry a chance one.
+    """
+    ranked = _ranked(enrichment, _MOST_Q)
+    best = ranked[ranked["is_convincing"]].groupby("module")["title"].first()
+    return best.reindex(enrichment.groups, fill_value="").astype(str).rename("name")
+
+
+def _ranked(enrichment: Enrichment, fdr: float) -> pd.DataFrame:
+    """Return the significant rows: those fit to be a name first, then by weighted evidence."""
+    rows = enrichment.table.join(enrichment.details)[enrichment.table["q"] <= fdr]
+    # Each collection has an equal share of the error, or GO's thousands would drown Hallmark's 50.
+    tested = enrichment.tested
+    evidence = -rows["log_p"] - np.log(rows["collection"].map(tested).astype(float) * len(tested))
+    weights = np.fromiter(map(_weight, rows["collection"], rows["title"]), float)
+    is_convincing = (
+        (evidence >= -np.log(_NAMING_ERROR))
+        & (rows["overlap"] >= _LEAST_OVERLAP)
+        & (rows["fold"] >= _LEAST_FOLD)
+        & (weights > 0)
+    )
+    rows = rows.assign(is_convincing=is_convincing, score=-rows["log_p"] * weights)
+    return rows.sort_values(["is_convincing", "score"], ascending=False)
+
+
+def _weight(collection: str, title: str) -> float:
+    """Return how good a name the set makes; 0 rules it out."""
+    if not collection:  # the user's own sets are ranked by p alone
+        return 1
+    if _DISEASE.search(title):
+        return 0
+    return _WEIGHTS.get(collection, 1) * 0.5 ** (len(title) / _HALVING_LENGTH)
+
+
+def _are_alike(first: set[str], second: set[str]) -> bool:
+    return len(first & second) >= _SAME_GENES * min(len(first), len(second))
+
+
+def _find_enrichment(
+    groups: Modules | Submodules, gene_sets: GeneSets | None, data: Dataset
+) -> Enrichment:
+    return find_enrichment(groups.labels, gene_sets, data)
+
+
+def enrichment_headline(run: Pipeline) -> str:
+    result = run[ENRICHMENT]
+    if run.gene_sets is None and not result.n_tested:
+        return result.note
+    return (
+        f"{result.n_matched:,} of the {result.n_background:,} analysed genes are in the gene sets, "
+        f"and {result.n_tested:,} of the {result.n_sets:,} sets hold enough of them to test. "
+        f"Matches of a module and a set beyond chance: {(result.table['q'] <= run.fdr).sum():,}."
+    )
+
+
+def _enrichment_summary(run: Pipeline) -> Iterator[Finding]:
+    # With the shipped sets, the modules' names say what was found.
+    if len(run[MODULES].table) and (run.gene_sets is not None or not run[ENRICHMENT].n_tested):
+        yield Finding(enrichment_headline(run))
+
+
+def _enrichment_methods(run: Pipeline) -> Iterator[str]:
+    if run[ENRICHMENT].n_tested and len(run[MODULES].table):
+        yield run[ENRICHMENT].note
+        if run.gene_sets is None:
+            yield (
+                "The sets are described by Liberzon et al. (2015), Gillespie et al. (2022), "
+                "Martens et al. (2021) and Ashburner et al. (2000)."
+            )
+
+
+ENRICHMENT: Stage[Enrichment] = Stage(
+    "enrichment",
+    _find_enrichment,
+    (MODULES, "gene_sets", DATA),
+    tables={"enrichment": lambda enrichment: enrichment.table},
+    summary=_enrichment_summary,
+    methods=_enrichment_methods,
+)
+DISTINCT_SETS = Stage("distinct sets", fold_sets, (ENRICHMENT, "fdr"))
+"""Each module's gene sets that pass the false discovery rate, with near duplicates folded."""
+GROUP_ENRICHMENT = Stage("group enrichment", _find_enrichment, (SUBMODULES, "gene_sets", DATA))
+
+
+def _name_modules(enrichment: Enrichment, modules: Modules, own: Mapping[str, str]) -> pd.Series:
+    names = name_groups(enrichment).reindex(modules.table.index, fill_value="")
+    for hub, name in own.items():
+        if number := modules.labels.get(hub, 0):
+            names[number] = name
+    return names
+
+
+def module_titles(run: Pipeline) -> dict[int, str]:
+    """Return what to call each module: its number, and its name if it has one."""
+    return {n: f"{n} · {name}" if name else f"Module {n}" for n, name in run[NAMES].items()}
+
+
+def hub_labels(run: Pipeline, members: list[str], count: int = _HUBS_SHOWN) -> str:
+    return ", ".join(run[LABELS].get(name, name) for name in members[:count])
+
+
+def titles_in_sentences(run: Pipeline) -> dict[int, str]:
+    return {n: f"Module {n} ({name})" if name else f"Module {n}" for n, name in run[NAMES].items()}
+
+
+def _summary(run: Pipeline) -> Iterator[Finding]:
+    modules, titles = run[MODULES], titles_in_sentences(run)
+    lines = [
+        f"{titles[number]}, of {size:,}: {hub_labels(run, modules.members(number))}"
+        for number, size in modules.table["size"].head(_MOST_SHOWN).items()
+    ]
+    if len(modules.table) > _MOST_SHOWN:
+        lines.append(f"And {len(modules.table) - _MOST_SHOWN} more.")
+    yield Finding(modules_headline(modules), tuple(lines))
+
+
+NAMES: Stage[pd.Series] = Stage(
+    "names", _name_modules, (ENRICHMENT, MODULES, "module_names"), summary=_summary
+)
+"""Each module's name, from the user or from its best gene set; empty if it has none."""
+
+
+def _group_summary(run: Pipeline) -> Iterator[Finding]:
+    groups, names = run[SUBMODULES], run[GROUP_NAMES]
+    lines = (
+        f"Group {number} ({name}), of {groups.table.loc[number, 'size']:,}: "
+        + hub_labels(run, groups.members(number), 3)
+        for number, name in names[names != ""].head(_MOST_GROUPS_SHOWN).items()
+    )
+    yield Finding(submodules_headline(groups), tuple(lines))
+
+
+GROUP_NAMES: Stage[pd.Series] = Stage(
+    "group names", name_groups, (GROUP_ENRICHMENT,), summary=_group_summary
+)
