@@ -8,10 +8,3 @@ The files here are Kang and Deng's paper. Read them in this order:
 4. penalty_path  the choice of λ by BIC, which `tuning` records
 5. losses        the measures of error (section 5)
 """
-
-import sys
-
-from mcd.core.additions import meaningful_orders
-
-# Estimators that the first release pickled with `groups` look for the module here.
-sys.modules[f"{__name__}.meaningful_orders"] = meaningful_orders

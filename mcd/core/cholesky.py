@@ -51,7 +51,7 @@ def decompose_each(
     The grid has 30 log-spaced penalties, from the smallest that zeroes every coefficient to 1/100
     of it. The search stops after `patience` in a row fail to improve; None searches them all.
     `on_variables` regresses on the earlier variables instead of their residuals, which
-    `additions/precision.py` turns into an estimate of the inverse.
+    `OrderAveragedPrecision` turns into an estimate of the inverse.
     """
     paths = allocate_paths(len(X), X.shape[1], folds)
     for order in orders:

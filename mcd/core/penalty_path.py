@@ -26,7 +26,7 @@ GRID_SIZE = 50
 _SWEEP_TOLERANCE = 1e-5
 # A floor below this share of the largest variance leaves a matrix that rests on it singular
 # for all practical purposes.
-_NEGLIGIBLE_FLOOR = 1e-2
+NEGLIGIBLE_FLOOR = 1e-2
 # Such estimates are never chosen, and are solved only to be shown. With more variables than this,
 # their eigendecompositions would take longer than all the orders.
 _MOST_VARIABLES_TO_SHOW = 150
@@ -158,6 +158,6 @@ def can_pass_over_binding(center: Floats, X: Floats, floor: float) -> bool:
 
 
 def _can_collapse(center: Floats, X: Floats, floor: float) -> bool:
-    return floor < _NEGLIGIBLE_FLOOR * np.diag(center).max() and (
+    return floor < NEGLIGIBLE_FLOOR * np.diag(center).max() and (
         len(X) <= X.shape[1] or not is_positive_definite(sample_covariance(X))
     )

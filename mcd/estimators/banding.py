@@ -1,16 +1,37 @@
 """Estimators that trust an order of the variables: only neighbours may covary."""
 
 import numpy as np
+from scipy import linalg
+from scipy.sparse.csgraph import connected_components, shortest_path
 
-from mcd.core.rivals.banded_cholesky import banded_cholesky
-from mcd.core.rivals.isomap_order import isomap_chains, lags_within
-from mcd.core.rivals.tuning import Family
-from mcd.core.runtime.arrays import Floats, sample_covariance
+from mcd.core.runtime.arrays import Floats, Integers, center_columns, sample_covariance
 from mcd.core.runtime.checks import check_integer
-from mcd.estimators.base import RandomState, TunedEstimator
+from mcd.core.runtime.jit import kernel
+from mcd.core.runtime.seeds import Stream, generator
+from mcd.estimators.base import RandomState
+from mcd.estimators.tuning import Family, TunedEstimator
+
+# A residual with less than this share of its variable's variance is rounding error.
+_EXACT_FIT = 1e-20
+# Bootstrap samples in which Isoband tests each edge.
+N_RESAMPLES = 100
+# One chance edge folds a chain of variables onto itself, so only stable edges are kept.
+STABLE_SHARE = 0.4
+# Dissimilarities closer than this are tied; it also keeps a duplicate's edge from having length 0.
+_RESOLUTION = 1e-5
 
 
 class _Banded(TunedEstimator):
+    """Base class for an estimate with a bandwidth.
+
+    Attributes
+    ----------
+    covariance_ : ndarray of shape (p, p)
+        The estimate, in the data's units. It need not be positive definite.
+    bandwidth_ : int
+        The bandwidth used.
+    """
+
     _parameter = "bandwidth"
 
     def __init__(
@@ -40,25 +61,6 @@ class Banding(_Banded):
     bandwidth : "cv" or int, default "cv"
         Entries further than this from the diagonal become zero. "cv" chooses it by the squared
         error over ten random splits of the samples.
-    standardize : bool, default False
-        Fit on variables of unit variance and scale back, so that units do not matter.
-    random_state : int, RandomState, Generator or None, default None
-        Draws the splits.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
-
-    Attributes
-    ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units. It need not be positive definite.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
-    bandwidth_ : int
-        The bandwidth used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the bandwidth was given.
 
     Examples
     --------
@@ -89,25 +91,6 @@ class Tapering(_Banded):
     bandwidth : "cv" or int, default "cv"
         k. The entry at lag d has the weight clip(2 − 2d / k, 0, 1). "cv" chooses it by the squared
         error over ten random splits of the samples.
-    standardize : bool, default False
-        Fit on variables of unit variance and scale back, so that units do not matter.
-    random_state : int, RandomState, Generator or None, default None
-        Draws the splits.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
-
-    Attributes
-    ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units. It need not be positive definite.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
-    bandwidth_ : int
-        The bandwidth used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the bandwidth was given.
     """
 
     def _family(self, X: Floats) -> Family:
@@ -130,25 +113,11 @@ class CholeskyBanding(_Banded):
     bandwidth : "cv" or int, default "cv"
         The number of residuals in each regression; above n − 2 it acts as n − 2. "cv" chooses it by
         the squared error over ten random splits of the samples.
-    standardize : bool, default True
-        Fit on variables of unit variance and scale back, so that units do not matter.
-    random_state : int, RandomState, Generator or None, default None
-        Draws the splits.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
     covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
-    bandwidth_ : int
-        The bandwidth used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the bandwidth was given.
+        The estimate, in the data's units. It has no negative eigenvalue.
     """
 
     def __init__(
@@ -159,8 +128,7 @@ class CholeskyBanding(_Banded):
         *,
         assume_centered: bool = False,
     ) -> None:
-        super().__init__(bandwidth, standardize, random_state)
-        self.assume_centered = assume_centered
+        super().__init__(bandwidth, standardize, random_state, assume_centered=assume_centered)
 
     def _family(self, X: Floats) -> Family:
         n, p = X.shape
@@ -186,27 +154,11 @@ class Isoband(Banding):
         random splits of the samples.
     n_neighbors : int, default 3
         The number of variables that each is joined to.
-    standardize : bool, default False
-        Fit on variables of unit variance and scale back, so that units do not matter.
-    random_state : int, RandomState, Generator or None, default None
-        Draws the bootstrap samples and the splits.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units. It need not be positive definite.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
     chains_ : list of ndarray
         The column positions of each group, in the order found.
-    bandwidth_ : int
-        The bandwidth used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the bandwidth was given.
     """
 
     def __init__(
@@ -218,9 +170,8 @@ class Isoband(Banding):
         *,
         assume_centered: bool = False,
     ) -> None:
-        super().__init__(bandwidth, standardize, random_state)
+        super().__init__(bandwidth, standardize, random_state, assume_centered=assume_centered)
         self.n_neighbors = n_neighbors
-        self.assume_centered = assume_centered
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
@@ -244,3 +195,97 @@ def bandwidth_grid(widest: int, every_up_to: int = 40, n_wide: int = 15) -> Floa
     if widest <= every_up_to:
         return narrow
     return np.union1d(narrow, np.geomspace(every_up_to, widest, n_wide).round().astype(int))
+
+
+def banded_cholesky(X: Floats, bandwidth: int) -> Floats:
+    """Regress each column of X on the `bandwidth` latest residuals, and return L D L'."""
+    residuals = np.array(X.T, dtype=np.float64, order="C")
+    root = np.zeros((len(residuals), len(residuals)))
+    _orthogonalize_within_band(residuals, int(bandwidth), root)
+    return root @ root.T / len(X)
+
+
+@kernel
+def _orthogonalize_within_band(residuals: Floats, bandwidth: int, root: Floats) -> None:
+    """Turn the rows into residuals of unit length, and fill `root` with L·√(nD).
+
+    Residuals within a band of one another are orthogonal, so least squares on them is one
+    projection after another.
+    """
+    p, n = residuals.shape
+    for j in range(p):
+        current = residuals[j]
+        explained = 0.0
+        for k in range(max(j - bandwidth, 0), j):
+            earlier = residuals[k]
+            projection = 0.0
+            for i in range(n):
+                projection += current[i] * earlier[i]
+            for i in range(n):
+                current[i] -= projection * earlier[i]
+            root[j, k] = projection
+            explained += projection**2
+        left = 0.0
+        for i in range(n):
+            left += current[i] ** 2
+        root[j, j] = np.sqrt(left) if left > _EXACT_FIT * explained else 0.0
+        shrink = 1.0 / root[j, j] if root[j, j] > 0.0 else 0.0
+        for i in range(n):
+            current[i] *= shrink
+
+
+def isomap_chains(X: Floats, n_neighbors: int, seed: int) -> list[Integers]:
+    """Return the connected groups of the pruned neighbour graph, each in its Isomap order."""
+    n, p = X.shape
+    if p == 1:
+        return [np.arange(1)]
+    X = X / X.std(axis=0)
+    lengths = _dissimilarity(X)
+    nearest = _nearest(lengths, n_neighbors)
+    mutual_count = np.zeros((p, p), np.int64)
+    for rows in generator(seed, Stream.SPLITS, 0, 0).integers(n, size=(N_RESAMPLES, n)):
+        resampled = _nearest(_dissimilarity(X[rows]), n_neighbors)
+        mutual_count += resampled & resampled.T
+    edges = (nearest | nearest.T) & (mutual_count >= STABLE_SHARE * N_RESAMPLES)
+    graph = np.where(edges, lengths, 0.0)
+    count, labels = connected_components(graph, directed=False)
+    groups = (np.flatnonzero(labels == label) for label in range(count))
+    return [group[_order_along_line(graph[np.ix_(group, group)])] for group in groups]
+
+
+def lags_within(chains: list[Integers]) -> Floats:
+    """Return how many places apart each pair stands: infinitely many in different chains."""
+    p = sum(map(len, chains))
+    lags = np.full((p, p), np.inf)
+    for chain in chains:
+        places = np.arange(len(chain))
+        lags[np.ix_(chain, chain)] = np.abs(places[:, None] - places)
+    return lags
+
+
+def _dissimilarity(X: Floats) -> Floats:
+    """Return 1 − |r|; a variable that a resample makes constant is far from all others."""
+    centered = center_columns(X)
+    unit = centered / np.maximum(np.linalg.norm(centered, axis=0), _RESOLUTION)
+    lengths = np.maximum(1 - np.abs(unit.T @ unit), _RESOLUTION)
+    np.fill_diagonal(lengths, np.inf)
+    return lengths
+
+
+def _nearest(lengths: Floats, n_neighbors: int) -> np.ndarray:
+    """Mark in each row the nearest variables, with any that tie for the last place."""
+    last = min(n_neighbors, len(lengths) - 1) - 1
+    return lengths <= np.partition(lengths, last, axis=1)[:, [last]] + _RESOLUTION
+
+
+def _order_along_line(graph: Floats) -> Integers:
+    """Sort by the first coordinate of classical scaling on the shortest-path distances."""
+    size = len(graph)
+    if size <= 2:
+        return np.arange(size)
+    squared = shortest_path(graph, directed=False) ** 2
+    inner_products = -center_columns(center_columns(squared).T) / 2
+    coordinate = linalg.eigh(inner_products)[1][:, -1]
+    # An eigenvector's sign and last digits are arbitrary, and must not decide between ties.
+    coordinate = coordinate.round(9)
+    return np.argsort(coordinate * np.sign(coordinate[coordinate != 0][0]), kind="stable")

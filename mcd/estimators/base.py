@@ -2,19 +2,36 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.covariance import EmpiricalCovariance
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from mcd.core.rivals.tuning import Family, tune_by_splits
-from mcd.core.runtime.arrays import Floats, center_columns, invert, is_positive_definite
-from mcd.core.runtime.checks import check_flag, check_integer, check_memory
+from mcd.core.cholesky import DEFAULT_FOLDS
+from mcd.core.ensemble import OrderAt
+from mcd.core.runtime.arrays import (
+    Floats,
+    Integers,
+    Progress,
+    center_columns,
+    invert,
+    is_positive_definite,
+)
+from mcd.core.runtime.checks import (
+    check_flag,
+    check_integer,
+    check_jobs,
+    check_memory,
+    matrices_for_ensemble,
+)
 from mcd.core.runtime.threads import warn
 from mcd.core.tuning import TuningCurve
 from mcd.data.validation import Samples, as_matrix, is_covariance_matrix, values_of
 from mcd.errors import DataError, EstimateWarning
+from mcd.estimators.docstrings import with_inherited_entries
+from mcd.estimators.folds import as_sample_groups
 from mcd.estimators.folds import shuffled_folds as shuffled_folds
 
 RandomState = int | np.random.RandomState | np.random.Generator | None
@@ -29,24 +46,41 @@ _MATRIX_AS_INPUT = (
 class CovarianceEstimator(EmpiricalCovariance):
     """Base class. A subclass writes `_estimate`, and inherits `score` and `mahalanobis`.
 
-    Every estimator takes the keyword `assume_centered`, for data whose true means are zero.
+    Its docstring inherits the entries below, and those of its other bases, unless it has its own.
+
+    Parameters
+    ----------
+    standardize : bool
+        Fit on variables of unit variance and scale back, so that units do not matter.
+    n_jobs : int or None, default None
+        Threads, as in scikit-learn: None is one and -1 is all. It does not change the answer.
+    random_state : int, RandomState, Generator or None, default None
+        Draws the folds, splits or orders.
+    assume_centered : bool, default False
+        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
-    covariance_, precision_ : arrays of shape (p, p)
-        The estimate in the data's units, and its inverse (a generalised one if it is singular).
-    location_ : array of shape (p,)
+    covariance_ : ndarray of shape (p, p)
+        The estimate, in the data's units.
+    precision_ : ndarray of shape (p, p)
+        Its inverse; a generalised one if it is singular.
+    location_ : ndarray of shape (p,)
         The variables' means.
-    scale_ : array of shape (p,)
+    scale_ : ndarray of shape (p,)
         What each variable was divided by for the fit: its standard deviation, or one.
-    tuning_ : TuningCurve or None
-        The scores behind a parameter that the estimator chose by itself.
     """
 
     store_precision = True
     assume_centered = False
     standardize = False
     random_state: RandomState = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if cls.__module__.startswith("mcd."):
+            bases = [base for base in cls.__mro__[::-1] if issubclass(base, CovarianceEstimator)]
+            cls.__doc__ = with_inherited_entries(bases)
 
     def __init__(self, *, assume_centered: bool = False) -> None:
         self.assume_centered = assume_centered
@@ -164,58 +198,74 @@ class CovarianceEstimator(EmpiricalCovariance):
         return estimate * np.outer(self.scale_, self.scale_)
 
 
-class TunedEstimator(CovarianceEstimator):
-    """Base class for a family of estimates with one parameter, given by hand or as "cv".
+class AveragingEstimator(CovarianceEstimator):
+    """Base class for an average over orders. A subclass writes `_fit`.
 
-    The value used is kept under the parameter's name with a trailing underscore.
+    Parameters
+    ----------
+    n_orders : int, default 100
+        M, the number of random orders. Raising it keeps the earlier orders.
+
+    Attributes
+    ----------
+    orders_ : ndarray of shape (M, p)
+        The orders, one a row.
     """
 
-    _parameter: ClassVar[str]
+    n_orders: int
+    n_jobs: int | None
+    _order_at: OrderAt
+    _n_orders: int
 
-    def covariance_at(self, value: float) -> Floats:
-        """Return the estimate at another value of the parameter, without tuning again.
+    def fit(
+        self,
+        X: Samples,
+        y: None = None,
+        *,
+        progress: Progress | None = None,
+        sample_groups: ArrayLike | None = None,
+    ) -> Self:
+        """Estimate the covariance of X.
 
         Parameters
         ----------
-        value : float
-            The threshold, bandwidth, penalty or shrinkage that this estimator tunes.
+        X : array, data frame, Dataset or Table of shape (n, p)
+            Samples in rows and variables in columns.
+        y : None
+            Ignored.
+        progress : callable or None, default None
+            Called as `progress(done, total)` as orders finish.
+        sample_groups : array of shape (n,) or None, default None
+            A label for each row, such as its subject or its stretch of time. Cross-validation
+            holds out whole groups. BIC still counts every row.
 
         Returns
         -------
-        ndarray of shape (p, p)
-            The covariance in the data's units. The fitted estimator is unchanged.
+        self
+            The fitted estimator.
         """
+        with self._all_or_nothing():
+            values = self._prepare(X)
+            return self._fit(values, as_sample_groups(sample_groups, len(values)), progress)
+
+    @property
+    def orders_(self) -> Integers:
+        """The orders, one a row; drawn again on request so that the fit need not store them."""
         check_is_fitted(self)
-        self._check_value(value)
-        return self._in_data_units(self._family(self._training_data)(value))
+        return np.array([self._order_at(index) for index in range(self._n_orders)])
 
-    def _family(self, X: Floats) -> Family:
-        """Return the estimate from X as a function of the parameter."""
+    def _fit(self, X: Floats, sample_groups: Integers | None, progress: Progress | None) -> Self:
         raise NotImplementedError
-
-    def _grid(self, X: Floats) -> Floats:
-        raise NotImplementedError
-
-    def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
-        raise NotImplementedError
-
-    def _tune(self, X: Floats) -> TuningCurve:
-        return tune_by_splits(X, self._family, self._parameter, self._grid(X), self._seed)
 
     def _check_parameters(self) -> None:
-        self._check_value(getattr(self, self._parameter), also=("cv",))
+        check_integer("n_orders", self.n_orders, minimum=1)
+        check_jobs(self.n_jobs)
 
     def _min_samples(self) -> int:
-        return 4 if isinstance(getattr(self, self._parameter), str) else 2
+        return DEFAULT_FOLDS
 
-    def _estimate(self, X: Floats) -> Floats:
-        self._training_data = X
-        value = getattr(self, self._parameter)
-        if isinstance(value, str):
-            self.tuning_ = self._tune(X)
-            value = self.tuning_.best_value
-        setattr(self, f"{self._parameter}_", value)
-        return self._family(X)(value)
+    def _matrices_needed(self) -> int:
+        return matrices_for_ensemble(self.n_jobs)
 
 
 def draw_seed(random_state: RandomState) -> int:

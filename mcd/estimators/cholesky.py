@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from sklearn.model_selection import BaseCrossValidator
 
+from mcd.core.additions.meaningful_orders import as_order
 from mcd.core.cholesky import decompose_each, decompose_with_penalty
 from mcd.core.runtime.arrays import Floats, Folds, Integers
 from mcd.core.runtime.checks import check_integer, check_number
 from mcd.errors import DataError
 from mcd.estimators.base import CovarianceEstimator, RandomState, shuffled_folds
-from mcd.estimators.given_orders import as_order
 
 
 class ModifiedCholesky(CovarianceEstimator):
@@ -28,24 +28,14 @@ class ModifiedCholesky(CovarianceEstimator):
     patience : int or None, default 5
         Stop searching the 30 penalties once this many in a row fail to lower the held-out error.
         None searches them all, as `LassoCV` does.
-    standardize : bool, default True
-        Fit on variables of unit variance and scale back, so that units do not matter.
-    random_state : int, RandomState, Generator or None, default None
-        Shuffles the folds.
     lasso_penalty : "cv" or float, default "cv"
         A number is used for every regression, on the scale of scikit-learn's `alpha`. Zero switches
         the lasso off, and every order then gives the sample covariance.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
     covariance_ : ndarray of shape (p, p)
         The estimate, in the data's units and the columns' own order.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
     order_ : ndarray of shape (p,)
         The column positions, in the order of the regressions.
     lower_ : ndarray of shape (p, p)

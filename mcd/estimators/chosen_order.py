@@ -1,11 +1,20 @@
 """The lasso decomposition in one order that is chosen from the data."""
 
+import numpy as np
 from sklearn.model_selection import BaseCrossValidator
 
-from mcd.core.rivals.order_search import backward_order, forward_order
-from mcd.core.runtime.arrays import Floats, Integers
+from mcd.core.runtime.arrays import (
+    Floats,
+    Integers,
+    invert,
+    is_positive_definite,
+    sample_covariance,
+)
 from mcd.estimators.base import RandomState
 from mcd.estimators.cholesky import ModifiedCholesky
+
+# Closer scores count as tied, so that rounding does not decide the order.
+_TIE = 1e-9
 
 
 class _ChosenOrder(ModifiedCholesky):
@@ -19,13 +28,7 @@ class _ChosenOrder(ModifiedCholesky):
         *,
         assume_centered: bool = False,
     ) -> None:
-        super().__init__(
-            cv=cv,
-            patience=patience,
-            standardize=standardize,
-            random_state=random_state,
-            lasso_penalty=lasso_penalty,
-        )
+        super().__init__(None, cv, patience, standardize, random_state, lasso_penalty)
         self.assume_centered = assume_centered
 
 
@@ -34,40 +37,6 @@ class BicOrderCholesky(_ChosenOrder):
 
     Places are filled last to first, each with the variable that the remaining ones predict best.
     This is a reconstruction from the published description.
-
-    Parameters
-    ----------
-    cv : int or scikit-learn splitter, default 5
-        The folds that choose each regression's penalty. A count gives shuffled folds.
-    patience : int or None, default 5
-        Stop searching the 30 penalties once this many in a row fail to lower the held-out error.
-        None searches them all, as `LassoCV` does.
-    standardize : bool, default True
-        Fit on variables of unit variance and scale back, so that units do not matter.
-    random_state : int, RandomState, Generator or None, default None
-        Shuffles the folds.
-    lasso_penalty : "cv" or float, default "cv"
-        A number is used for every regression, on the scale of scikit-learn's `alpha`. Zero switches
-        the lasso off, and every order then gives the sample covariance.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
-
-    Attributes
-    ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units and the columns' own order.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
-    order_ : ndarray of shape (p,)
-        The column positions, in the order of the regressions.
-    lower_ : ndarray of shape (p, p)
-        L, in the data's units and in `order_`.
-    residual_variances_ : ndarray of shape (p,)
-        The diagonal of D, in the data's units and in `order_`.
-    lasso_penalties_ : ndarray of shape (p,)
-        Each regression's penalty, in `order_`.
     """
 
     def _choose_order(self, X: Floats) -> Integers:
@@ -79,41 +48,57 @@ class BestPermutationCholesky(_ChosenOrder):
 
     Places are filled first to last, each with the variable that those before predict best. This is
     a reconstruction from the published description.
-
-    Parameters
-    ----------
-    cv : int or scikit-learn splitter, default 5
-        The folds that choose each regression's penalty. A count gives shuffled folds.
-    patience : int or None, default 5
-        Stop searching the 30 penalties once this many in a row fail to lower the held-out error.
-        None searches them all, as `LassoCV` does.
-    standardize : bool, default True
-        Fit on variables of unit variance and scale back, so that units do not matter.
-    random_state : int, RandomState, Generator or None, default None
-        Shuffles the folds.
-    lasso_penalty : "cv" or float, default "cv"
-        A number is used for every regression, on the scale of scikit-learn's `alpha`. Zero switches
-        the lasso off, and every order then gives the sample covariance.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
-
-    Attributes
-    ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units and the columns' own order.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
-    order_ : ndarray of shape (p,)
-        The column positions, in the order of the regressions.
-    lower_ : ndarray of shape (p, p)
-        L, in the data's units and in `order_`.
-    residual_variances_ : ndarray of shape (p,)
-        The diagonal of D, in the data's units and in `order_`.
-    lasso_penalties_ : ndarray of shape (p,)
-        Each regression's penalty, in `order_`.
     """
 
     def _choose_order(self, X: Floats) -> Integers:
         return forward_order(X)
+
+
+def backward_order(X: Floats) -> Integers:
+    """Fill the places last to first, each with the variable that the unplaced ones fit best.
+
+    The regressions that compete for a place are all of one size, so the least BIC is the least
+    residual variance, which is the reciprocal of a diagonal entry of the precision matrix.
+    """
+    precision = invert(_regularized_covariance(X))
+    unplaced, placed = np.arange(X.shape[1]), []
+    while len(unplaced):
+        best = _tied_for_least(1 / np.diag(precision))[-1]
+        placed.append(unplaced[best])
+        precision, unplaced = _eliminate(precision, best), np.delete(unplaced, best)
+    return np.array(placed[::-1])
+
+
+def forward_order(X: Floats) -> Integers:
+    """Fill the places first to last, each with the variable that the placed ones fit best.
+
+    A tie, as among all standardised variables for the first place, goes to the variable that
+    explains most of the others.
+    """
+    unexplained = _regularized_covariance(X)
+    unplaced, placed = np.arange(X.shape[1]), []
+    while len(unplaced):
+        tied = _tied_for_least(np.diag(unexplained))
+        best = tied[_tied_for_least(-np.square(unexplained[tied]).sum(axis=1))[0]]
+        placed.append(unplaced[best])
+        unexplained, unplaced = _eliminate(unexplained, best), np.delete(unplaced, best)
+    return np.array(placed)
+
+
+def _regularized_covariance(X: Floats) -> Floats:
+    """Return S, with each variance raised by the share p / n if least squares would fit exactly."""
+    n, p = X.shape
+    sample = sample_covariance(X)
+    return sample if is_positive_definite(sample) else sample + p / n * np.diag(np.diag(sample))
+
+
+def _tied_for_least(scores: Floats) -> Integers:
+    least = scores.min()
+    return np.flatnonzero(scores <= least + _TIE * abs(least))
+
+
+def _eliminate(matrix: Floats, index: int) -> Floats:
+    """Return the Schur complement: it conditions a covariance, and marginalises a precision."""
+    column = np.delete(matrix[index], index)
+    rest = np.delete(np.delete(matrix, index, axis=0), index, axis=1)
+    return rest - np.outer(column, column / matrix[index, index])

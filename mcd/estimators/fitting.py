@@ -28,12 +28,15 @@ from mcd.core.tuning import TuningCurve
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import sampling_units
 from mcd.errors import DataError
-from mcd.estimators.base import CovarianceEstimator, shuffled_folds
+from mcd.estimators.base import AveragingEstimator, CovarianceEstimator, shuffled_folds
 from mcd.estimators.methods import METHODS, make_estimator
 from mcd.estimators.order_averaged import OrderAveragedCovariance, retune
-from mcd.estimators.order_averaged_precision import OrderAveragedPrecision
 
 VariableTuples = tuple[tuple[int | str, ...], ...]
+_TRIAL_VARIABLES = 100
+# Slightly above 2, because more predictors also mean more active ones.
+_GROWTH_IN_P = 2.25
+_WINDOWS_TICK = 1 / 64
 
 
 @dataclass(frozen=True)
@@ -151,7 +154,7 @@ def fit_method(
         }
     accepted = estimator.get_params().keys() - params.keys()
     estimator.set_params(**{name: value for name, value in shared.items() if name in accepted})
-    if isinstance(estimator, OrderAveragedCovariance | OrderAveragedPrecision):
+    if isinstance(estimator, AveragingEstimator):
         fit = partial(estimator.fit, progress=progress, sample_groups=sample_groups)
         return _attempt(method, partial(fit, values))
     return _attempt(method, partial(estimator.fit, values))
@@ -221,12 +224,6 @@ def shortfall_of(fit: Fit, data: Dataset) -> str | None:
 def variance_ratio(covariance: Floats, values: pd.DataFrame) -> float:
     """Return the mean of the estimated variances over the sample variances."""
     return float(np.mean(np.diag(covariance) / values.to_numpy().var(axis=0)))
-
-
-_TRIAL_VARIABLES = 100
-# Slightly above 2, because more predictors also mean more active ones.
-_GROWTH_IN_P = 2.25
-_WINDOWS_TICK = 1 / 64
 
 
 def seconds_per_order(X: Floats) -> float:

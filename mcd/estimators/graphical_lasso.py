@@ -6,7 +6,6 @@ import numpy as np
 from sklearn.covariance import graphical_lasso
 from sklearn.exceptions import ConvergenceWarning
 
-from mcd.core.rivals.tuning import Family, tune_downward
 from mcd.core.runtime.arrays import (
     Floats,
     gaussian_deviance,
@@ -19,7 +18,7 @@ from mcd.core.runtime.threads import ignore_warnings, warn, warning_filters_lock
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
 from mcd.estimators.base import RandomState, shuffled_folds
-from mcd.estimators.penalized import PenalizedEstimator, geometric_grid
+from mcd.estimators.tuning import Family, TunedEstimator, geometric_grid, tune_downward
 
 _FOLDS = 5
 _GRID_SIZE = 20
@@ -31,7 +30,7 @@ _LASSO_TOLERANCE = 1e-8
 _MAX_ITER = 500
 
 
-class GraphicalLasso(PenalizedEstimator):
+class GraphicalLasso(TunedEstimator):
     """Penalised likelihood with zeros in the inverse (Friedman, Hastie and Tibshirani, 2008).
 
     Parameters
@@ -42,10 +41,6 @@ class GraphicalLasso(PenalizedEstimator):
     standardize : bool, default True
         Fit on variables of unit variance and scale back. Without it the solver can fail when the
         variables' units differ widely.
-    random_state : int, RandomState, Generator or None, default None
-        Shuffles the folds.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
@@ -53,15 +48,11 @@ class GraphicalLasso(PenalizedEstimator):
         The inverse of `precision_`, which is usually dense.
     precision_ : ndarray of shape (p, p)
         The sparse estimate of the inverse covariance.
-    location_ : ndarray of shape (p,)
-        The variables' means.
     penalty_ : float
         The penalty used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the penalty was given.
     """
 
-    _tuning_rule = "cv"
+    _parameter = "penalty"
 
     def __init__(
         self,

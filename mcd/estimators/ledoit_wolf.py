@@ -1,17 +1,14 @@
 """scikit-learn's linear shrinkage, behind this library's input checks."""
 
-from functools import partial
-
 import numpy as np
-from sklearn.covariance import ledoit_wolf_shrinkage, shrunk_covariance
+from sklearn.covariance import ledoit_wolf_shrinkage
 
-from mcd.core.rivals.tuning import Family
 from mcd.core.runtime.arrays import Floats, sample_covariance
 from mcd.core.runtime.checks import check_number
 from mcd.core.runtime.threads import warning_filters_lock
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
-from mcd.estimators.base import TunedEstimator
+from mcd.estimators.tuning import Family, TunedEstimator
 
 
 class LedoitWolfShrinkage(TunedEstimator):
@@ -23,26 +20,15 @@ class LedoitWolfShrinkage(TunedEstimator):
     ----------
     shrinkage : "auto" or float, default "auto"
         s, from 0 to 1. "auto" takes the weight of least estimated risk, as scikit-learn does.
-    standardize : bool, default False
-        Fit on variables of unit variance and scale back, so that units do not matter.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
     shrinkage_ : float
         The shrinkage used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the shrinkage was given.
     """
 
     _parameter = "shrinkage"
+    _rule = "auto"
 
     def __init__(
         self,
@@ -60,27 +46,24 @@ class LedoitWolfShrinkage(TunedEstimator):
         if isinstance(value, int | float | np.number) and value > 1:
             raise DataError(f"shrinkage is a weight, and must be from 0 to 1; got {value!r}.")
 
-    def _check_parameters(self) -> None:
-        self._check_value(self.shrinkage, also=("auto",))
-
     def _min_samples(self) -> int:
         return 2
 
     def _family(self, X: Floats) -> Family:
-        return partial(_shrink, sample_covariance(X))
+        sample = sample_covariance(X)
+        target = np.trace(sample) / len(sample) * np.eye(len(sample))
+        return lambda shrinkage: (1 - shrinkage) * sample + shrinkage * target
 
     def _tune(self, X: Floats) -> TuningCurve:
         with warning_filters_lock:
             best = float(np.clip(ledoit_wolf_shrinkage(X, assume_centered=True), 0, 1))
-        weights = np.union1d(np.arange(51) / 50, best)
-        # Of the squared distance from S to the target, the share `best` is noise and the rest bias.
         estimate_at = self._family(X)
-        distance = np.sum((estimate_at(0.0) - estimate_at(1.0)) ** 2)
-        risks = distance * ((1 - weights) ** 2 * best + weights**2 * (1 - best))
-        best_index = int(np.searchsorted(weights, best))
-        return TuningCurve("shrinkage", "estimated squared error", weights, risks, best_index)
+        return risk_curve(best, np.sum((estimate_at(0.0) - estimate_at(1.0)) ** 2))
 
 
-def _shrink(sample: Floats, shrinkage: float) -> Floats:
-    with warning_filters_lock:
-        return shrunk_covariance(sample, shrinkage)
+def risk_curve(best: float, distance: float) -> TuningCurve:
+    """Of the squared distance from S to the target, the share `best` is noise and the rest bias."""
+    weights = np.union1d(np.arange(51) / 50, best)
+    risks = distance * ((1 - weights) ** 2 * best + weights**2 * (1 - best))
+    best_index = int(np.searchsorted(weights, best))
+    return TuningCurve("shrinkage", "estimated squared error", weights, risks, best_index)

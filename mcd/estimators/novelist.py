@@ -2,17 +2,28 @@
 
 import numpy as np
 
-from mcd.core.rivals.held_out_folds import standardized_folds
-from mcd.core.rivals.novelist import WEIGHTS, best_weight, novelist
-from mcd.core.rivals.tuning import Family
-from mcd.core.runtime.arrays import Floats, largest_off_diagonal, sample_covariance
+from mcd.core.admm import meets_floor
+from mcd.core.runtime.arrays import (
+    Floats,
+    gaussian_deviance,
+    largest_off_diagonal,
+    sample_covariance,
+    soft_threshold,
+    to_correlation,
+)
 from mcd.core.runtime.checks import check_number
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
-from mcd.estimators.base import RandomState, TunedEstimator, shuffled_folds
+from mcd.estimators.base import RandomState, shuffled_folds
+from mcd.estimators.folds import standardized_folds
+from mcd.estimators.schafer_strimmer import toward_identity
+from mcd.estimators.tuning import Family, TunedEstimator
 
 _FOLDS = 5
 _GRID_SIZE = 20
+MIN_EIGENVALUE = 1e-4
+# Close together near zero, where strongly correlated data with many samples have their best.
+WEIGHTS = np.array([0.001, 0.003, 0.01, 0.02, 0.05, *np.arange(1, 11) / 10])
 
 
 class Novelist(TunedEstimator):
@@ -27,19 +38,11 @@ class Novelist(TunedEstimator):
         λ, on the scale of the correlations. "cv" chooses it by held-out likelihood in five folds.
     weight : "cv" or float, default "cv"
         δ, from 0 to 1. "cv" chooses it in the same way.
-    random_state : int, RandomState, Generator or None, default None
-        Shuffles the folds.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
     covariance_ : ndarray of shape (p, p)
         The estimate, in the data's units. It is positive definite.
-    precision_ : ndarray of shape (p, p)
-        Its inverse.
-    location_ : ndarray of shape (p,)
-        The variables' means.
     threshold_, weight_ : float
         The λ and δ used.
     tuning_ : TuningCurve or None
@@ -63,9 +66,6 @@ class Novelist(TunedEstimator):
         self.random_state = random_state
         self.assume_centered = assume_centered
 
-    def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
-        check_number("threshold", value, also=also)
-
     def _check_parameters(self) -> None:
         super()._check_parameters()
         check_number("weight", self.weight, also=("cv",))
@@ -82,7 +82,16 @@ class Novelist(TunedEstimator):
 
     def _family(self, X: Floats) -> Family:
         correlation = sample_covariance(X)
-        return lambda threshold: novelist(correlation, threshold, self._weight_at(X, threshold))
+
+        def estimate_at(threshold: float) -> Floats:
+            weight = self._weight_at(X, threshold)
+            blend = _blend(correlation, soft_threshold(correlation, threshold), weight)
+            if meets_floor(blend, MIN_EIGENVALUE):
+                return blend
+            smallest = np.linalg.eigvalsh(blend)[0]
+            return toward_identity(blend, (MIN_EIGENVALUE - smallest) / (1 - smallest))
+
+        return estimate_at
 
     def _tune(self, X: Floats) -> TuningCurve:
         # A fold's correlations can exceed those of all samples; only λ = 1 is sure to clear them.
@@ -96,6 +105,26 @@ class Novelist(TunedEstimator):
         return self._cross_validate(X, threshold)[0] if self.weight == "cv" else float(self.weight)
 
     def _cross_validate(self, X: Floats, threshold: float) -> tuple[float, float]:
+        """Return the δ of least held-out deviance at this λ, and that deviance.
+
+        A δ is passed over if its blend is below the floor on all samples, or is not positive
+        definite in a fold. If every δ is, the deviance is infinite.
+        """
         folds = standardized_folds(X, shuffled_folds(len(X), _FOLDS, self._seed))
         weights = WEIGHTS if self.weight == "cv" else np.array([float(self.weight)])
-        return best_weight(sample_covariance(X), folds, threshold, weights)
+        sample = sample_covariance(X)
+        target = soft_threshold(sample, threshold)
+        usable = [meets_floor(_blend(sample, target, weight), MIN_EIGENVALUE) for weight in weights]
+        scores = np.where(usable, 0.0, np.inf)
+        n_held_out = sum(len(fold.held_out) for fold in folds)
+        for fold in folds:
+            sample = to_correlation(sample_covariance(fold.training))
+            target = soft_threshold(sample, threshold)
+            for place in np.flatnonzero(np.isfinite(scores)):
+                deviance = gaussian_deviance(_blend(sample, target, weights[place]), fold.held_out)
+                scores[place] += deviance * len(fold.held_out) / n_held_out
+        return float(weights[np.argmin(scores)]), float(scores.min())
+
+
+def _blend(correlation: Floats, thresholded: Floats, weight: float) -> Floats:
+    return (1 - weight) * correlation + weight * thresholded

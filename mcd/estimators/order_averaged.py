@@ -7,10 +7,9 @@ from types import MappingProxyType
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from mcd.core.additions.meaningful_orders import grouped_order
+from mcd.core.additions.meaningful_orders import as_group_ranks, as_orders, grouped_order
 from mcd.core.additions.penalty_cv import cv_curve
 from mcd.core.additions.refit import refit_support
 from mcd.core.additions.shortfalls import paper_shortfall
@@ -20,18 +19,13 @@ from mcd.core.penalty_path import BicPath, bic_path, penalty_grid, solve_at
 from mcd.core.runtime.arrays import Floats, Folds, Integers, Progress, part_of, to_correlation
 from mcd.core.runtime.checks import (
     check_flag,
-    check_integer,
-    check_jobs,
     check_number,
-    matrices_for_ensemble,
 )
 from mcd.core.runtime.threads import one_blas_thread, warn
 from mcd.core.tuning import TuningCurve
-from mcd.data.validation import Samples
 from mcd.errors import DataError, EstimateWarning
-from mcd.estimators.base import CovarianceEstimator, RandomState
-from mcd.estimators.folds import as_sample_groups, shuffled_folds
-from mcd.estimators.given_orders import as_group_ranks, as_orders
+from mcd.estimators.base import AveragingEstimator, RandomState
+from mcd.estimators.folds import shuffled_folds
 
 VariableLists = Sequence[Sequence[int | str]] | Integers
 
@@ -49,7 +43,7 @@ _REMEDY = (
 )
 
 
-class OrderAveragedCovariance(CovarianceEstimator):
+class OrderAveragedCovariance(AveragingEstimator):
     """Estimate a sparse, positive definite covariance by Kang and Deng's method.
 
     In each of many random orders, lasso regressions give an estimate L D L'. The result is the
@@ -169,43 +163,13 @@ class OrderAveragedCovariance(CovarianceEstimator):
         self.rescale = rescale
         self.assume_centered = assume_centered
 
-    def fit(
-        self,
-        X: Samples,
-        y: None = None,
-        *,
-        progress: Progress | None = None,
-        sample_groups: ArrayLike | None = None,
-    ) -> Self:
-        """Estimate the covariance of X.
-
-        Parameters
-        ----------
-        X : array, data frame, Dataset or Table of shape (n, p)
-            Samples in rows and variables in columns.
-        y : None
-            Ignored.
-        progress : callable or None, default None
-            Called as `progress(done, total)` as orders finish.
-        sample_groups : array of shape (n,) or None, default None
-            A label for each row, such as its subject or its stretch of time. The folds of the
-            lassos and of `penalty="cv"` hold out whole groups. BIC still counts every row.
-
-        Returns
-        -------
-        self
-            The fitted estimator.
-        """
-        with self._all_or_nothing():
-            return self._fit(self._prepare(X), sample_groups, progress)
-
-    def _fit(self, X: Floats, sample_groups: ArrayLike | None, progress: Progress | None) -> Self:
+    def _fit(self, X: Floats, sample_groups: Integers | None, progress: Progress | None) -> Self:
         self._training_data = X
-        self._sample_groups = as_sample_groups(sample_groups, len(X))
+        self._sample_groups = sample_groups
         self._order_at, self._n_orders = self._choose_orders(X.shape[1])
         total = self._n_orders + self._orders_for_tuning()
         self.scaled_average_ = self._average(
-            X, self._sample_groups, self._order_at, self._n_orders, part_of(progress, 0, total)
+            X, sample_groups, self._order_at, self._n_orders, part_of(progress, 0, total)
         )
         self.average_ = self._in_data_units(self.scaled_average_)
         self.bic_path_: BicPath | None = None
@@ -237,28 +201,18 @@ class OrderAveragedCovariance(CovarianceEstimator):
         with one_blas_thread():
             return self._in_data_units(self._solve(penalty))
 
-    @property
-    def orders_(self) -> Integers:
-        """The orders, one a row; drawn again on request so that the fit need not store them."""
-        check_is_fitted(self)
-        return np.array([self._order_at(index) for index in range(self._n_orders)])
-
     def _check_parameters(self) -> None:
-        check_integer("n_orders", self.n_orders, minimum=1)
+        super()._check_parameters()
         check_number("penalty", self.penalty, also=("bic", "cv"))
         check_flag("refit", self.refit)
         check_flag("rescale", self.rescale)
         check_number("min_eigenvalue", self.min_eigenvalue, positive=True)
         check_number("tau", self.tau, positive=True)
-        check_jobs(self.n_jobs)
         if self.orders is not None and self.groups is not None:
             raise DataError("Give orders or groups, not both: groups restrict the random orders.")
 
     def _min_samples(self) -> int:
         return _MIN_SAMPLES_FOR_CV if self.penalty == "cv" and not self.rescale else DEFAULT_FOLDS
-
-    def _matrices_needed(self) -> int:
-        return matrices_for_ensemble(self.n_jobs)
 
     def _scale_of(self, centered: Floats) -> Floats:
         return self._spread(centered, ddof=1) if self.rescale else super()._scale_of(centered)

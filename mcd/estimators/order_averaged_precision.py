@@ -1,29 +1,37 @@
-"""The average over orders for the inverse covariance."""
+"""The inverse covariance Ω = T' D⁻¹ T, from lassos of each variable on those before it."""
 
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
-from sklearn.utils.validation import check_is_fitted
 
-from mcd.core.additions.precision import (
-    decompose_inverse,
-    drop_weak_links,
-    largest_harmless_threshold,
-)
-from mcd.core.cholesky import DEFAULT_FOLDS
+from mcd.core.cholesky import DEFAULT_FOLDS, Decomposition, decompose_each
 from mcd.core.ensemble import average_over_orders, random_order
-from mcd.core.runtime.arrays import Floats, Integers, Progress, invert, is_positive_definite
-from mcd.core.runtime.checks import check_integer, check_jobs, check_number, matrices_for_ensemble
+from mcd.core.runtime.arrays import (
+    Floats,
+    Folds,
+    Integers,
+    Progress,
+    cholesky_or_none,
+    invert,
+    is_positive_definite,
+    to_correlation,
+)
+from mcd.core.runtime.checks import check_number
 from mcd.core.runtime.threads import one_blas_thread
-from mcd.data.validation import Samples
 from mcd.errors import DataError
-from mcd.estimators.base import CovarianceEstimator, RandomState
-from mcd.estimators.folds import as_sample_groups, shuffled_folds
+from mcd.estimators.base import AveragingEstimator, RandomState
+from mcd.estimators.folds import shuffled_folds
+
+# In standard errors of a partial correlation, which are about 1 / √n.
+_THRESHOLDS = np.linspace(0.0, 2.0, 41)
+# Estimating p variances from n samples costs a Kullback-Leibler loss of about p / n. Thresholding
+# may move the estimate by this share of that.
+_ALLOWED_LOSS = 0.5
 
 
-class OrderAveragedPrecision(CovarianceEstimator):
+class OrderAveragedPrecision(AveragingEstimator):
     """Estimate the inverse covariance by averaging lasso decompositions over random orders.
 
     In each order, every variable is regressed on the variables before it, which gives T' D⁻¹ T.
@@ -32,20 +40,10 @@ class OrderAveragedPrecision(CovarianceEstimator):
 
     Parameters
     ----------
-    n_orders : int, default 100
-        The number of random orders. Raising it keeps the earlier orders.
     threshold : "auto" or float, default "auto"
         Entries whose partial correlation is at most this in size become zero; 0 keeps the plain
         average. "auto" raises it until the estimate would move from that average by a
         Kullback-Leibler loss of p / 2n.
-    standardize : bool, default True
-        Fit on variables of unit variance and scale back, so that units do not matter.
-    n_jobs : int or None, default None
-        Threads, as in scikit-learn: None is one and -1 is all. It does not change the answer.
-    random_state : int, RandomState, Generator or None, default None
-        Draws the orders and the folds.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
@@ -53,12 +51,8 @@ class OrderAveragedPrecision(CovarianceEstimator):
         The estimate of the inverse covariance. It is positive definite.
     covariance_ : ndarray of shape (p, p)
         Its inverse, which is usually dense.
-    location_ : ndarray of shape (p,)
-        The variables' means.
     threshold_ : float
         The threshold used.
-    orders_ : ndarray of shape (n_orders, p)
-        The orders, one a row.
 
     Notes
     -----
@@ -100,68 +94,24 @@ class OrderAveragedPrecision(CovarianceEstimator):
         self.random_state = random_state
         self.assume_centered = assume_centered
 
-    def fit(
-        self,
-        X: Samples,
-        y: None = None,
-        *,
-        progress: Progress | None = None,
-        sample_groups: ArrayLike | None = None,
-    ) -> Self:
-        """Estimate the inverse covariance of X.
-
-        Parameters
-        ----------
-        X : array, data frame, Dataset or Table of shape (n, p)
-            Samples in rows and variables in columns.
-        y : None
-            Ignored.
-        progress : callable or None, default None
-            Called as `progress(done, total)` as orders finish.
-        sample_groups : array of shape (n,) or None, default None
-            A label for each row, such as its subject. Cross-validation holds out whole groups.
-
-        Returns
-        -------
-        self
-            The fitted estimator.
-        """
-        with self._all_or_nothing():
-            values = self._prepare(X)
-            average = self._average(values, as_sample_groups(sample_groups, len(values)), progress)
-            with one_blas_thread():
-                sparse = self._make_sparse(average, len(values))
-                self.precision_ = sparse / np.outer(self.scale_, self.scale_)
-                self.covariance_ = self._in_data_units(invert(sparse))
-            return self
-
-    @property
-    def orders_(self) -> Integers:
-        """The orders, one a row; drawn again on request so that the fit need not store them."""
-        check_is_fitted(self)
-        return np.array([self._order_at(index) for index in range(self._n_orders)])
-
-    def _check_parameters(self) -> None:
-        check_integer("n_orders", self.n_orders, minimum=1)
-        check_number("threshold", self.threshold, also=("auto",))
-        check_jobs(self.n_jobs)
-
-    def _min_samples(self) -> int:
-        return DEFAULT_FOLDS
-
-    def _matrices_needed(self) -> int:
-        return matrices_for_ensemble(self.n_jobs)
-
-    def _average(self, X: Floats, groups: Integers | None, progress: Progress | None) -> Floats:
+    def _fit(self, X: Floats, sample_groups: Integers | None, progress: Progress | None) -> Self:
         n, p = X.shape
         self._order_at, self._n_orders = partial(random_order, self._seed, p), self.n_orders
-        folds = shuffled_folds(n, DEFAULT_FOLDS, self._seed, groups)
-        decompose = partial(
-            decompose_inverse, degrees_of_freedom=n if self.assume_centered else n - 1
-        )
-        return average_over_orders(
+        folds = shuffled_folds(n, DEFAULT_FOLDS, self._seed, sample_groups)
+        freedom = n if self.assume_centered else n - 1
+        decompose = partial(decompose_inverse, degrees_of_freedom=freedom)
+        average = average_over_orders(
             X, self._order_at, self.n_orders, folds, self.n_jobs, progress, decompose
         )
+        with one_blas_thread():
+            sparse = self._make_sparse(average, n)
+            self.precision_ = sparse / np.outer(self.scale_, self.scale_)
+            self.covariance_ = self._in_data_units(invert(sparse))
+        return self
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        check_number("threshold", self.threshold, also=("auto",))
 
     def _make_sparse(self, average: Floats, n: int) -> Floats:
         if isinstance(self.threshold, str):
@@ -175,3 +125,52 @@ class OrderAveragedPrecision(CovarianceEstimator):
                 'data have many weak links that matter together. Lower it, or use "auto".'
             )
         return sparse
+
+
+def decompose_inverse(
+    X: Floats, orders: Iterable[Integers], folds: Folds, degrees_of_freedom: int
+) -> Iterator[Decomposition]:
+    """Yield T' D⁻¹ T for each order, as an L D L' in the reverse order, where T' is lower."""
+    for lassos in decompose_each(X, orders, folds, on_variables=True):
+        coefficients = np.tril(lassos.lower, k=-1)
+        factor = np.eye(len(coefficients)) - coefficients
+        # A lasso's own residuals are too small, and the most overfitted would dominate an average
+        # of 1 / D. So D is the error of prediction, by generalised cross-validation.
+        left = np.maximum(degrees_of_freedom - np.count_nonzero(coefficients, axis=1), 1)
+        variances = len(X) * lassos.variances * degrees_of_freedom / left**2
+        yield Decomposition(
+            order=lassos.order[::-1].copy(),
+            lower=factor.T[::-1, ::-1].copy(),
+            variances=1 / variances[::-1],
+            penalties=lassos.penalties[::-1],
+        )
+
+
+def drop_weak_links(precision: Floats, threshold: float) -> Floats:
+    """Zero the entries whose partial correlation is at most `threshold` in size."""
+    kept = np.abs(to_correlation(precision)) > threshold
+    np.fill_diagonal(kept, True)
+    return np.where(kept, precision, 0.0)
+
+
+def largest_harmless_threshold(precision: Floats, n: int) -> float:
+    """Raise the threshold for as long as the result stays positive definite and near `precision`.
+
+    Where the truth is sparse this removes noise. Where it is dense, as in most gene data, the
+    threshold stays near zero.
+    """
+    scaled = to_correlation(precision)
+    covariance = invert(scaled)
+
+    def deviance(threshold: float) -> float:
+        sparse = drop_weak_links(scaled, threshold)
+        if (factor := cholesky_or_none(sparse)) is None:
+            return np.inf
+        return float(np.vdot(sparse, covariance) - 2 * np.log(np.diag(factor)).sum())
+
+    chosen, limit = 0.0, deviance(0.0) + _ALLOWED_LOSS * len(scaled) / n
+    for threshold in _THRESHOLDS[1:] / np.sqrt(n):
+        if deviance(threshold) >= limit:
+            break
+        chosen = float(threshold)
+    return chosen

@@ -6,18 +6,14 @@ from functools import partial
 import numpy as np
 
 from mcd.core.admm import DEFAULT_FLOOR, DEFAULT_TAU, meets_floor
-from mcd.core.penalty_path import bic_path, penalty_grid, solve_at
-from mcd.core.rivals.tuning import Family
+from mcd.core.penalty_path import NEGLIGIBLE_FLOOR, bic_path, penalty_grid, solve_at
 from mcd.core.runtime.arrays import Floats, sample_covariance, soft_threshold
 from mcd.core.runtime.checks import check_number
 from mcd.core.tuning import TuningCurve
-from mcd.estimators.penalized import PenalizedEstimator
-
-# An estimate that rests on a floor below this share of the largest variance is all but singular.
-_NEGLIGIBLE_FLOOR = 1e-2
+from mcd.estimators.tuning import Family, TunedEstimator
 
 
-class PositiveDefiniteThreshold(PenalizedEstimator):
+class PositiveDefiniteThreshold(TunedEstimator):
     """Soft-threshold the sample covariance under an eigenvalue floor (Xue, Ma and Zou, 2012).
 
     This is the last step of `OrderAveragedCovariance`, with S in place of the average.
@@ -33,22 +29,17 @@ class PositiveDefiniteThreshold(PenalizedEstimator):
     standardize : bool, default True
         Fit on variables of unit variance and scale back, so that units do not matter. λ and ν then
         refer to that scale.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
     covariance_ : ndarray of shape (p, p)
         The estimate, in the data's units. It is positive definite.
-    precision_ : ndarray of shape (p, p)
-        Its inverse.
-    location_ : ndarray of shape (p,)
-        The variables' means.
     penalty_ : float
         The penalty used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the penalty was given.
     """
+
+    _parameter = "penalty"
+    _rule = "bic"
 
     def __init__(
         self,
@@ -90,7 +81,7 @@ class PositiveDefiniteThreshold(PenalizedEstimator):
     def _not_singular(self, sample: Floats, grid: Floats) -> np.ndarray:
         """Rule out values before ADMM is spent on them: they are the ones that cost it most."""
         floor = self.min_eigenvalue
-        if floor < _NEGLIGIBLE_FLOOR * np.diag(sample).max():
+        if floor < NEGLIGIBLE_FLOOR * np.diag(sample).max():
             usable = np.array([meets_floor(soft_threshold(sample, value), floor) for value in grid])
             if usable.any():
                 return usable

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcd.core.rivals.factors import count_factors, split_off_factors
-from mcd.core.rivals.threshold_rules import product_spread
-from mcd.core.rivals.tuning import Family, tune_by_splits
 from mcd.core.runtime.arrays import Floats, is_positive_definite, sample_covariance, soft_threshold
-from mcd.core.runtime.checks import check_integer, check_number
+from mcd.core.runtime.checks import check_integer
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
-from mcd.estimators.base import RandomState, TunedEstimator
-from mcd.estimators.thresholding import noise_multiples
+from mcd.estimators.base import RandomState
+from mcd.estimators.thresholding import noise_multiples, product_spread
+from mcd.estimators.tuning import Family, TunedEstimator, tune_by_splits
+
+_MOST_FACTORS = 10
 
 
 class Poet(TunedEstimator):
@@ -26,27 +26,13 @@ class Poet(TunedEstimator):
         "cv" chooses among the values from 0 to 4 that keep the remainder positive definite.
     n_factors : "auto" or int, default "auto"
         The number of principal components kept whole. "auto" uses Bai and Ng's criterion.
-    standardize : bool, default False
-        Fit on variables of unit variance and scale back, so that units do not matter.
-    random_state : int, RandomState, Generator or None, default None
-        Draws the splits.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
     n_factors_ : int
         The number of components used.
     threshold_ : float
         The threshold used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the threshold was given.
     """
 
     _parameter = "threshold"
@@ -66,9 +52,6 @@ class Poet(TunedEstimator):
         self.random_state = random_state
         self.assume_centered = assume_centered
 
-    def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
-        check_number("threshold", value, also=also)
-
     def _check_parameters(self) -> None:
         super()._check_parameters()
         check_integer("n_factors", self.n_factors, minimum=0, also=("auto",))
@@ -81,8 +64,10 @@ class Poet(TunedEstimator):
                 f"n_factors is {self.n_factors_}, but {n} samples of {p} variables have only "
                 f"{min(n - 1, p)} principal components. Lower it, or leave it at 'auto'."
             )
-        self._common, residuals = split_off_factors(X, self.n_factors_)
-        return super()._estimate(residuals)
+        factors = np.linalg.svd(X, full_matrices=False)[0][:, : self.n_factors_]
+        loadings = factors.T @ X
+        self._common = loadings.T @ loadings / n
+        return super()._estimate(X - factors @ loadings)
 
     def _family(self, X: Floats) -> Family:
         remainder_at = self._remainders(X)
@@ -107,3 +92,17 @@ class Poet(TunedEstimator):
                 )
                 return replace(curve, best_index=index, notes=[note])
         return curve
+
+
+def count_factors(X: Floats) -> int:
+    """Minimise Bai and Ng's (2002) second criterion, IC_p2.
+
+    It always favours a count near the rank, so at most a third of min(n, p) is considered.
+    """
+    n, p = X.shape
+    squares = np.linalg.svd(X, compute_uv=False) ** 2
+    counts = np.arange(min(_MOST_FACTORS, min(n, p) // 3) + 1)
+    unexplained = np.cumsum(squares[::-1])[::-1][counts] / squares.sum()
+    cost = (n + p) / (n * p) * np.log(min(n, p))
+    # Once the factors fit exactly, further ones only fit rounding error.
+    return int(np.argmin(np.log(np.maximum(unexplained, 1e-24)) + cost * counts))

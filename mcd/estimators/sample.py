@@ -9,20 +9,6 @@ class SampleCovariance(CovarianceEstimator):
 
     It is singular when p ≥ n. R's `cov` divides by n − 1 instead.
 
-    Parameters
-    ----------
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
-
-    Attributes
-    ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
-
     Examples
     --------
     >>> import mcd

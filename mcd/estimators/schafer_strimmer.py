@@ -1,17 +1,15 @@
-"""Schäfer and Strimmer's shrinkage, as in R's corpcor."""
+"""Linear shrinkage of correlations toward zero, and of variances toward their median.
+
+Each weight is the sampling variance of what is shrunk, over its squared distance from the target
+(Schäfer and Strimmer 2005; Opgen-Rhein and Strimmer 2007).
+"""
 
 import numpy as np
 
-from mcd.core.rivals.schafer_strimmer import (
-    correlation_shrinkage,
-    toward_identity,
-    toward_median,
-    variance_shrinkage,
-)
-from mcd.core.rivals.tuning import Family
-from mcd.core.runtime.arrays import Floats, sample_covariance, to_correlation
+from mcd.core.runtime.arrays import Floats, off_diagonal, sample_covariance, to_correlation
 from mcd.core.tuning import TuningCurve
-from mcd.estimators.ledoit_wolf import LedoitWolfShrinkage
+from mcd.estimators.ledoit_wolf import LedoitWolfShrinkage, risk_curve
+from mcd.estimators.tuning import Family
 
 
 class SchaferStrimmerShrinkage(LedoitWolfShrinkage):
@@ -25,23 +23,11 @@ class SchaferStrimmerShrinkage(LedoitWolfShrinkage):
         corpcor's `lambda`, the weight on the identity. "auto" has a closed form.
     standardize : bool, default False
         Leave the variances as they are, which suits variables in different units.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
     variance_shrinkage_ : float
         corpcor's `lambda.var`.
-    shrinkage_ : float
-        The shrinkage used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the shrinkage was given.
     """
 
     def _min_samples(self) -> int:
@@ -57,9 +43,33 @@ class SchaferStrimmerShrinkage(LedoitWolfShrinkage):
         return lambda weight: toward_identity(correlation, weight) * np.outer(scale, scale)
 
     def _tune(self, X: Floats) -> TuningCurve:
-        best = correlation_shrinkage(X)
-        weights = np.union1d(np.arange(51) / 50, best)
         distance = np.sum((to_correlation(sample_covariance(X)) - np.eye(X.shape[1])) ** 2)
-        risks = distance * ((weights - best) ** 2 + best * (1 - best))
-        best_index = int(np.searchsorted(weights, best))
-        return TuningCurve("shrinkage", "estimated squared error", weights, risks, best_index)
+        return risk_curve(correlation_shrinkage(X), distance)
+
+
+def correlation_shrinkage(X: Floats) -> float:
+    """Return the weight on the identity that has the least estimated squared error."""
+    standardized = X / np.sqrt(np.mean(X**2, axis=0))
+    squared = off_diagonal(sample_covariance(standardized)) ** 2
+    product_variances = off_diagonal(sample_covariance(standardized**2)) - squared
+    return _share(product_variances.sum() / (len(X) - 1), squared.sum())
+
+
+def variance_shrinkage(X: Floats) -> float:
+    """Return the weight on the median variance that has the least estimated squared error."""
+    squares = (X / np.abs(X).max()) ** 2  # fourth powers of large units would overflow
+    variances = squares.mean(axis=0)
+    distance = np.sum((variances - np.median(variances)) ** 2)
+    return _share(squares.var(axis=0).sum() / (len(X) - 1), distance)
+
+
+def toward_identity(correlation: Floats, weight: float) -> Floats:
+    return (1 - weight) * correlation + weight * np.eye(len(correlation))
+
+
+def toward_median(variances: Floats, weight: float) -> Floats:
+    return (1 - weight) * variances + weight * np.median(variances)
+
+
+def _share(noise: float, distance: float) -> float:
+    return 1.0 if noise >= distance else float(max(noise, 0) / distance)

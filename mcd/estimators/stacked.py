@@ -1,24 +1,25 @@
 """A mix of estimators, weighted by how well it predicts."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import linalg, optimize
 
-from mcd.core.rivals.held_out_folds import StandardizedFold, standardized_folds
-from mcd.core.rivals.quadratic_inverse import quadratic_inverse_shrinkage
-from mcd.core.rivals.schafer_strimmer import correlation_shrinkage, toward_identity, toward_median
-from mcd.core.rivals.stacking import FoldEstimates, best_pooling, mix, stack_weights
-from mcd.core.runtime.arrays import Floats, sample_covariance, to_correlation
+from mcd.core.runtime.arrays import Floats, gaussian_deviance, sample_covariance, to_correlation
 from mcd.core.runtime.checks import check_integer
 from mcd.core.runtime.cluster import run_each
-from mcd.core.runtime.threads import one_blas_thread
+from mcd.core.runtime.threads import ignore_warnings, one_blas_thread, warn, warning_filters_lock
 from mcd.errors import DataError
 from mcd.estimators.base import CovarianceEstimator, RandomState, shuffled_folds
+from mcd.estimators.folds import StandardizedFold, standardized_folds
 from mcd.estimators.graphical_lasso import GraphicalLasso
+from mcd.estimators.nonlinear_shrinkage import quadratic_inverse_shrinkage
 from mcd.estimators.novelist import Novelist
 from mcd.estimators.order_averaged import OrderAveragedCovariance
+from mcd.estimators.schafer_strimmer import correlation_shrinkage, toward_identity, toward_median
 
 MEMBERS = (
     "order_averaged",
@@ -32,11 +33,11 @@ MEMBERS = (
 # With six samples, six folds leave the five that an order average needs.
 _FOLDS = 6
 _ORDERS_PER_FOLD = 20
-
-
-class _Shared(TypedDict):
-    random_state: int
-    assume_centered: bool
+LEAST_DIAGONAL_WEIGHT = 1e-4
+"""Keeps the mix positive definite, whichever of the other members are singular."""
+_POOLING_SHARES = np.array([0, 0.01, 0.02, 0.05, *np.arange(1, 11) / 10])
+_NEGLIGIBLE_WEIGHT = 1e-8
+_MAX_ITER = 500
 
 
 class _Settings(NamedTuple):
@@ -63,21 +64,11 @@ class StackedCovariance(CovarianceEstimator):
     standardize : bool, default False
         Scale back by the sample's own variances, so that units do not matter. Otherwise they move
         toward their median, as far as cross-validation finds that this helps.
-    n_jobs : int or None, default None
-        Threads, as in scikit-learn: None is one and -1 is all. It does not change the answer.
-    random_state : int, RandomState, Generator or None, default None
-        Draws the orders and the folds.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
     covariance_ : ndarray of shape (p, p)
         The estimate, in the data's units. It is positive definite.
-    precision_ : ndarray of shape (p, p)
-        Its inverse.
-    location_ : ndarray of shape (p,)
-        The variables' means.
     weights_ : dict of str to float
         Each member's weight; they sum to one.
     variance_shrinkage_ : float
@@ -126,7 +117,7 @@ class StackedCovariance(CovarianceEstimator):
         self.weights_ = dict.fromkeys(MEMBERS, 0.0)
         self.weights_.update(zip(names, weights.tolist(), strict=True))
         scale = np.sqrt(toward_median(variances, self.variance_shrinkage_))
-        return mix(np.array([members[name] for name in names]), weights) * np.outer(scale, scale)
+        return np.tensordot(weights, [members[name] for name in names], 1) * np.outer(scale, scale)
 
 
 def _fit_fold(settings: _Settings, seed: int, fold: StandardizedFold) -> dict[str, Floats]:
@@ -137,7 +128,7 @@ def _fit_members(
     X: Floats, settings: _Settings, seed: int, n_jobs: int | None
 ) -> tuple[dict[str, Floats], _Settings]:
     """Return each member's estimate from standardised X, and the settings that they came to."""
-    shared: _Shared = {"random_state": seed, "assume_centered": settings.assume_centered}
+    shared: dict[str, Any] = {"random_state": seed, "assume_centered": settings.assume_centered}
     averaged = OrderAveragedCovariance(
         settings.n_orders, settings.penalty, n_jobs=n_jobs, rescale=True, **shared
     ).fit(X)
@@ -158,3 +149,69 @@ def _fit_members(
         members["graphical_lasso"] = to_correlation(lasso.covariance_)
         chosen = chosen._replace(precision_penalty=lasso.penalty_)
     return members | {"diagonal": np.eye(X.shape[1])}, chosen
+
+
+class FoldEstimates(NamedTuple):
+    members: Floats
+    """Of shape (k, p, p), fitted to standardised training rows. The last is the identity."""
+    held_out: Floats
+    """On the members' scale."""
+    variances: Floats
+    """What the training rows were standardised by."""
+
+
+def stack_weights(folds: Sequence[FoldEstimates], pooling: float = 0.0) -> Floats:
+    """Minimise the held-out log det Σ + x'Σ⁻¹x over weights that are ≥ 0 and sum to one.
+
+    The deviance is not convex in the weights: this is the minimum reached from equal ones.
+    """
+    k = len(folds[0].members)
+    rows = [fold.held_out / _pooled_scale(fold, pooling) for fold in folds]
+    n_cells = sum(each.size for each in rows)
+
+    def deviance_and_gradient(weights: Floats) -> tuple[float, Floats]:
+        deviance, gradient = 0.0, np.zeros(k)
+        for fold, held_out in zip(folds, rows, strict=True):
+            factor = linalg.cho_factor(np.tensordot(weights, fold.members, 1))
+            precision = linalg.cho_solve(factor, np.eye(held_out.shape[1]))
+            solved = held_out @ precision
+            log_det = 2 * np.log(np.diag(factor[0])).sum()
+            deviance += len(held_out) * log_det + np.sum(solved * held_out)
+            gradient += np.tensordot(fold.members, len(held_out) * precision - solved.T @ solved)
+        return deviance / n_cells, gradient / n_cells
+
+    # Older SciPy warns when it rounds past a bound.
+    with warning_filters_lock, ignore_warnings(RuntimeWarning):
+        result = optimize.minimize(
+            deviance_and_gradient,
+            np.full(k, 1 / k),
+            jac=True,
+            method="SLSQP",
+            bounds=[(0, 1)] * (k - 1) + [(LEAST_DIAGONAL_WEIGHT, 1)],
+            constraints=optimize.LinearConstraint(np.ones(k), 1, 1),
+            options={"ftol": 1e-12, "maxiter": _MAX_ITER},
+        )
+    if result.nit >= _MAX_ITER:
+        warn(
+            f"The weights of the stack had not settled after {_MAX_ITER} iterations. The mix is "
+            "a valid covariance, but another may predict better.",
+            stacklevel=2,
+        )
+    weights = np.where(result.x > _NEGLIGIBLE_WEIGHT, result.x, 0.0)
+    return weights / weights.sum()
+
+
+def best_pooling(folds: Sequence[FoldEstimates], weights: Floats) -> float:
+    """Return how far to move the variances toward their median, for the mix to predict best."""
+    scores = np.zeros(len(_POOLING_SHARES))
+    for fold in folds:
+        mixed = np.tensordot(weights, fold.members, 1)
+        for place, share in enumerate(_POOLING_SHARES):
+            scale = _pooled_scale(fold, share)
+            deviance = gaussian_deviance(mixed * np.outer(scale, scale), fold.held_out)
+            scores[place] += len(fold.held_out) * deviance
+    return float(_POOLING_SHARES[np.argmin(scores)])
+
+
+def _pooled_scale(fold: FoldEstimates, share: float) -> Floats:
+    return np.sqrt(toward_median(fold.variances, share) / fold.variances)

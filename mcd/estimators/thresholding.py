@@ -5,14 +5,32 @@ from functools import partial
 import numpy as np
 
 from mcd.core.penalty_path import penalty_grid
-from mcd.core.rivals.threshold_rules import hard_threshold, product_spread, scad_threshold
-from mcd.core.rivals.tuning import Family
 from mcd.core.runtime.arrays import Floats, sample_covariance, soft_threshold
-from mcd.core.runtime.checks import check_number
-from mcd.estimators.base import RandomState, TunedEstimator
+from mcd.estimators.base import RandomState
+from mcd.estimators.tuning import Family, TunedEstimator
+
+SCAD_A = 3.7
 
 
 class _Thresholding(TunedEstimator):
+    """Base class for a rule that zeroes small entries.
+
+    Parameters
+    ----------
+    threshold : "cv" or float, default "cv"
+        Off-diagonal entries of at most this size become zero. "cv" chooses it by the squared error
+        over ten random splits of the samples.
+    standardize : bool, default False
+        Threshold the correlations and scale back, so that units do not matter.
+
+    Attributes
+    ----------
+    covariance_ : ndarray of shape (p, p)
+        The estimate, in the data's units. It need not be positive definite.
+    threshold_ : float
+        The threshold used.
+    """
+
     _parameter = "threshold"
 
     def __init__(
@@ -28,47 +46,12 @@ class _Thresholding(TunedEstimator):
         self.random_state = random_state
         self.assume_centered = assume_centered
 
-    @staticmethod
-    def _rule(matrix: Floats, threshold: float) -> Floats:
-        raise NotImplementedError
-
-    def _family(self, X: Floats) -> Family:
-        return partial(self._rule, sample_covariance(X))
-
     def _grid(self, X: Floats) -> Floats:
         return penalty_grid(sample_covariance(X))
-
-    def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
-        check_number("threshold", value, also=also)
 
 
 class HardThreshold(_Thresholding):
     """Zero the small entries of the sample covariance (Bickel and Levina, 2008).
-
-    Parameters
-    ----------
-    threshold : "cv" or float, default "cv"
-        Off-diagonal entries of at most this size become zero. "cv" chooses it by the squared error
-        over ten random splits of the samples.
-    standardize : bool, default False
-        Threshold the correlations and scale back, so that units do not matter.
-    random_state : int, RandomState, Generator or None, default None
-        Draws the splits.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
-
-    Attributes
-    ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units. It need not be positive definite.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
-    threshold_ : float
-        The threshold used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the threshold was given.
 
     Examples
     --------
@@ -79,79 +62,25 @@ class HardThreshold(_Thresholding):
     [True, True, True, False, False]
     """
 
-    @staticmethod
-    def _rule(matrix: Floats, threshold: float) -> Floats:
-        return hard_threshold(matrix, threshold)
+    def _family(self, X: Floats) -> Family:
+        return partial(hard_threshold, sample_covariance(X))
 
 
 class SoftThreshold(_Thresholding):
-    """Move the sample covariances toward zero by one amount (Rothman, Levina and Zhu, 2009).
+    """Move the sample covariances toward zero by one amount (Rothman, Levina and Zhu, 2009)."""
 
-    Parameters
-    ----------
-    threshold : "cv" or float, default "cv"
-        Off-diagonal entries of at most this size become zero. "cv" chooses it by the squared error
-        over ten random splits of the samples.
-    standardize : bool, default False
-        Threshold the correlations and scale back, so that units do not matter.
-    random_state : int, RandomState, Generator or None, default None
-        Draws the splits.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
-
-    Attributes
-    ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units. It need not be positive definite.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
-    threshold_ : float
-        The threshold used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the threshold was given.
-    """
-
-    @staticmethod
-    def _rule(matrix: Floats, threshold: float) -> Floats:
-        return soft_threshold(matrix, threshold)
+    def _family(self, X: Floats) -> Family:
+        return partial(soft_threshold, sample_covariance(X))
 
 
 class ScadThreshold(_Thresholding):
     """Threshold the sample covariance by the SCAD rule (Rothman, Levina and Zhu, 2009).
 
     Small entries are thresholded softly, and those above 3.7 times the threshold are kept whole.
-
-    Parameters
-    ----------
-    threshold : "cv" or float, default "cv"
-        Off-diagonal entries of at most this size become zero. "cv" chooses it by the squared error
-        over ten random splits of the samples.
-    standardize : bool, default False
-        Threshold the correlations and scale back, so that units do not matter.
-    random_state : int, RandomState, Generator or None, default None
-        Draws the splits.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
-
-    Attributes
-    ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units. It need not be positive definite.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
-    threshold_ : float
-        The threshold used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the threshold was given.
     """
 
-    @staticmethod
-    def _rule(matrix: Floats, threshold: float) -> Floats:
-        return scad_threshold(matrix, threshold)
+    def _family(self, X: Floats) -> Family:
+        return partial(scad_threshold, sample_covariance(X))
 
 
 class AdaptiveThreshold(_Thresholding):
@@ -165,25 +94,6 @@ class AdaptiveThreshold(_Thresholding):
     threshold : "cv" or float, default "cv"
         δ, which has no units. "cv" chooses it by the squared error over ten random splits of the
         samples.
-    standardize : bool, default False
-        Fit on variables of unit variance and scale back, so that units do not matter.
-    random_state : int, RandomState, Generator or None, default None
-        Draws the splits.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
-
-    Attributes
-    ----------
-    covariance_ : ndarray of shape (p, p)
-        The estimate, in the data's units. It need not be positive definite.
-    precision_ : ndarray of shape (p, p)
-        Its inverse; a generalised one if it is singular.
-    location_ : ndarray of shape (p,)
-        The variables' means.
-    threshold_ : float
-        The threshold used.
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the threshold was given.
     """
 
     def _family(self, X: Floats) -> Family:
@@ -198,3 +108,22 @@ class AdaptiveThreshold(_Thresholding):
 def noise_multiples() -> Floats:
     """Return Cai and Liu's range for a threshold in units of each entry's noise."""
     return np.arange(41) / 10
+
+
+def hard_threshold(matrix: Floats, threshold: float | Floats) -> Floats:
+    """Zero the entries whose magnitude is at most `threshold`."""
+    kept = np.where(np.abs(matrix) > threshold, matrix, 0.0)
+    np.fill_diagonal(kept, np.diag(matrix))
+    return kept
+
+
+def scad_threshold(matrix: Floats, threshold: float) -> Floats:
+    """Shrink as the soft rule does up to 2 thresholds, and not at all from `SCAD_A` on."""
+    shrinkage = np.clip((SCAD_A * threshold - np.abs(matrix)) / (SCAD_A - 2), 0, threshold)
+    return soft_threshold(matrix, shrinkage)
+
+
+def product_spread(X: Floats) -> Floats:
+    """Return √θ: the standard deviation of x_i·x_j over the rows, for each pair of columns."""
+    variances = sample_covariance(X**2) - sample_covariance(X) ** 2
+    return np.sqrt(np.maximum(variances, 0.0))

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import multivariate_normal
 from sklearn.model_selection import KFold
 
-from mcd.core.rivals.novelist import MIN_EIGENVALUE, WEIGHTS
+from mcd.estimators.novelist import MIN_EIGENVALUE, WEIGHTS
 from tests.estimators.helpers import fit, sample
 
 

@@ -6,10 +6,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.linear_model import LassoCV
 
 import mcd
-from mcd.core.additions.precision import drop_weak_links
 from mcd.core.cholesky import decompose_each
 from mcd.core.runtime.arrays import is_positive_definite, to_correlation
 from mcd.estimators.folds import shuffled_folds
+from mcd.estimators.order_averaged_precision import drop_weak_links
 from tests.core.awkward import AWKWARD, awkward_data
 from tests.estimators.helpers import centred, sample
 

@@ -5,9 +5,8 @@ import pytest
 from scipy.stats import multivariate_normal
 
 import mcd
-from mcd.core.rivals.stacking import LEAST_DIAGONAL_WEIGHT, FoldEstimates, stack_weights
 from mcd.estimators.graphical_lasso import GraphicalLasso
-from mcd.estimators.stacked import MEMBERS
+from mcd.estimators.stacked import LEAST_DIAGONAL_WEIGHT, MEMBERS, FoldEstimates, stack_weights
 from tests.estimators.helpers import fit, sample
 
 P = 6

@@ -6,7 +6,7 @@ import pytest
 from sklearn.decomposition import PCA
 
 import mcd
-from mcd.core.rivals.tuning import random_splits
+from mcd.estimators.tuning import random_splits
 from tests.estimators.helpers import centred, fit, sample
 
 X = sample(40, 9) * np.linspace(0.7, 1.5, 9) + 5

@@ -1,1 +1,0 @@
-"""The mathematics of methods that the order average is compared with."""
