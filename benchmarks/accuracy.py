@@ -8,13 +8,14 @@ data are downloaded on first use; MCD_DATA_DIR names a folder that holds them al
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 
 import numpy as np
 import pandas as pd
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
-from tables import add_row, start_table
+from tables import add_row, save_csv, start_table
 
 import mcd
 from mcd.core.runtime.arrays import Floats, Integers, off_diagonal, to_correlation
@@ -61,17 +62,21 @@ def with_options(data: Dataset, seed: int) -> dict[str, Floats]:
     }
 
 
-def report_models(seeds: range) -> None:
+def report_models(seeds: range, csv: str | None = None) -> None:
+    losses = [f"{loss}, {each}" for loss in ("F", "EN") for each in ("default", "refit", "CV")]
+    rows = [["Model", "p", *losses]]
     start_table(
         "Mean losses, and in brackets the change from the published figure (Model 5: from ours)",
-        *("Model", "p"),
-        *(f"{loss}, {variant}" for loss in ("F", "EN") for variant in ("default", "refit", "CV")),
+        *rows[0],
     )
     for model, p in product(range(1, 6), SIZES):
         table = mean_losses(model, p, seeds, with_options)
         base = table.loc["default"] if model == 5 else published(model, p).loc["order_averaged"]
         cells = [against(value, base[loss]) for loss in ("F", "EN") for value in table[loss]]
-        add_row(model, p, *cells)
+        rows.append([model, p, *cells])
+        add_row(*rows[-1])
+    if csv:
+        save_csv(csv, rows)
 
 
 def seriated_orders(first_estimate: Floats, rng: np.random.Generator) -> list[Integers]:
@@ -165,11 +170,13 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(REPORTS)}; all by default")
     parser.add_argument("--replicates", type=int, default=50, help="samples a cell")
     parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--csv", metavar="FILE", help="save the models, as docs/additions.csv")
     options = parser.parse_args()
     if unknown := set(options.parts) - REPORTS.keys():
         parser.error(f"there is no part {unknown.pop()!r}")
-    for part in options.parts or REPORTS:
-        REPORTS[part](range(options.first_seed, options.first_seed + options.replicates))
+    reports = REPORTS | {"models": partial(report_models, csv=options.csv)}
+    for part in options.parts or reports:
+        reports[part](range(options.first_seed, options.first_seed + options.replicates))
 
 
 if __name__ == "__main__":

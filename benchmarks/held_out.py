@@ -1,6 +1,6 @@
 """Rank every method by the Gaussian likelihood of real samples that it has not seen.
 
-    python benchmarks/held_out.py [[LABEL=]FILE ...] [--methods NAME ...] [--jobs 2]
+    python benchmarks/held_out.py [[LABEL=]FILE ...] [--methods NAME ...] [--jobs 2] [--csv FILE]
 
 The shipped SRBCT and three of scikit-learn's tables are always used. A file gets the suggested
 preparation, and keeps its 100 most variable columns. Each method has its default settings, and is
@@ -19,7 +19,7 @@ from joblib import Parallel, delayed
 from scipy import linalg
 from sklearn import datasets
 from sklearn.model_selection import KFold
-from tables import add_row, start_table
+from tables import add_row, save_csv, start_table
 from threadpoolctl import threadpool_limits
 
 import mcd
@@ -83,19 +83,21 @@ def log_likelihoods(entrant: str, table: Table, seed: int) -> Floats:
     return scores
 
 
-def print_ranking(tables: dict[str, Table], scores: dict[str, pd.DataFrame]) -> None:
+def ranking(tables: dict[str, Table], scores: dict[str, pd.DataFrame]) -> list[list[str]]:
     means = pd.DataFrame({label: samples.mean() for label, samples in scores.items()})
     ranks = means.rank(ascending=False).mean(axis=1).sort_values(kind="stable")
-    start_table("Nats a sample behind the best (bold)", "Method", "Mean rank", *tables)
-    add_row("n × p", "", *("{}×{}".format(*table.values.shape) for table in tables.values()))
+    rows = [
+        ["Method", "Mean rank", *tables],
+        ["n × p", "", *("{}×{}".format(*table.values.shape) for table in tables.values())],
+    ]
     for entrant, rank in ranks.items():
-        name = entrant if entrant == RECOMMENDED else f"`{entrant}`"
-        add_row(name, f"{rank:.1f}", *map(_cell, means.max() - means.loc[entrant]))
+        rows.append([entrant, f"{rank:.1f}", *map(_cell, means.max() - means.loc[entrant])])
+    return rows
 
 
 def _cell(gap: float) -> str:
     if gap == 0:
-        return "**0**"
+        return "0"
     if not np.isfinite(gap):
         return "–"
     return f"{gap:.1f}" if gap < 10 else f"{gap:.0f}" if gap < 999 else ">999"
@@ -118,6 +120,7 @@ def main() -> None:
     )
     parser.add_argument("--jobs", type=int, default=1, help="processes")
     parser.add_argument("--seed", type=int, default=0, help="fixes the folds and the fits")
+    parser.add_argument("--csv", metavar="FILE", help="save the ranking, as docs/held_out.csv")
     options = parser.parse_args()
     tables, entrants = load_tables(options.files), options.methods
 
@@ -126,7 +129,12 @@ def main() -> None:
         tasks = (delayed(log_likelihoods)(entrant, table, options.seed) for entrant in entrants)
         columns = Parallel(options.jobs)(tasks)
         scores[label] = pd.DataFrame(dict(zip(entrants, columns, strict=True)))
-    print_ranking(tables, scores)
+    header, *rows = ranking(tables, scores)
+    start_table("Nats a sample behind the best", *header)
+    for row in rows:
+        add_row(*row)
+    if options.csv:
+        save_csv(options.csv, [header, *rows])
     if "stacked" in entrants and len(entrants) > 1:
         print_lead(scores, "stacked", [name for name in entrants if name != "stacked"])
     if {RECOMMENDED, *LINEAR_SHRINKAGE} <= set(entrants):

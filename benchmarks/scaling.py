@@ -1,6 +1,6 @@
 """Measure how a fit's time and peak memory grow with p, n and M.
 
-    python benchmarks/scaling.py [p] [n] [M]
+    python benchmarks/scaling.py [p] [n] [M] [--csv FILE]
 
 Each fit runs on two threads in a fresh process, so run it on a quiet machine. Memory is the
 process's peak, less what it held with the data and the kernel loaded. Needs Linux or macOS.
@@ -14,7 +14,7 @@ import time
 from typing import NamedTuple
 
 import numpy as np
-from tables import add_row, start_table
+from tables import add_row, save_csv, start_table
 
 import mcd
 from mcd.core.runtime.compilation import compile_kernel
@@ -24,6 +24,7 @@ THREADS = 2
 # One batch of orders for each thread: time is proportional to M, and memory does not depend on it.
 FEW_ORDERS = 10
 _ENOUGH_SECONDS = 1.0
+COLUMNS = ("Data", "n", "p", "M", "Orders (s)", "Choice of λ (s)", "Memory (MB)")
 
 
 class Cost(NamedTuple):
@@ -53,16 +54,21 @@ def measure(X: np.ndarray, n_orders: int) -> Cost:
     return Cost(*np.median(timings, axis=0), megabytes)
 
 
-def report(title: str, name: str, cases: dict[int, tuple[np.ndarray, int]]) -> None:
-    start_table(title, name, "Orders (s)", "Choice of λ (s)", "Memory (MB)")
-    costs = []
-    for value, case in cases.items():
+def report(data: str, varied: str, cases: list[tuple[np.ndarray, int]]) -> list[list[object]]:
+    """Print and return a row for each table and number of orders, then the powers of `varied`."""
+    start_table(f"{data}, against {varied}", *COLUMNS)
+    rows, costs = [], []
+    for X, n_orders in cases:
         # Children of a small server process do not inherit this one's peak memory.
         with multiprocessing.get_context("forkserver").Pool(1) as pool:
-            costs.append(cost := pool.apply(measure, case))
-        add_row(value, f"{cost.orders:.3g}", f"{cost.sweep:.3g}", f"{cost.megabytes:.0f}")
-    powers = np.polyfit(np.log(list(cases)), np.log([cost[:2] for cost in costs]), deg=1)[0]
-    add_row(f"Power of {name}", *(f"{power:.2f}" for power in powers), "")
+            costs.append(cost := pool.apply(measure, (X, n_orders)))
+        figures = f"{cost.orders:.3g}", f"{cost.sweep:.3g}", f"{cost.megabytes:.0f}"
+        rows.append([data, *X.shape, n_orders, *figures])
+        add_row(*rows[-1])
+    sizes = [row[COLUMNS.index(varied)] for row in rows]
+    powers = np.polyfit(np.log(sizes), np.log([cost[:2] for cost in costs]), deg=1)[0]
+    add_row(f"Power of {varied}", "", "", "", *(f"{power:.2f}" for power in powers), "")
+    return rows
 
 
 def model(n: int, p: int) -> np.ndarray:
@@ -82,24 +88,27 @@ def like_genes(n: int, p: int) -> np.ndarray:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help="any of p, n and M; all by default")
-    parts = parser.parse_args().parts or ["p", "n", "M"]
+    parser.add_argument("--csv", metavar="FILE", help="save the rows, as docs/scaling.csv")
+    options = parser.parse_args()
+    parts = options.parts or ["p", "n", "M"]
     if unknown := set(parts) - {"p", "n", "M"}:
         parser.error(f"there is no part {unknown.pop()!r}")
     multiprocessing.set_forkserver_preload(["mcd"])
-    few = FEW_ORDERS
+    rows = []
     if "p" in parts:
         sizes = 100, 200, 500, 1000, 2000
-        report(f"Model 3, n = 50, M = {few}", "p", {p: (model(50, p), few) for p in sizes})
-        report(f"SRBCT genes, n = 83, M = {few}", "p", {p: (genes(p), few) for p in sizes})
+        rows += report("Model 3", "p", [(model(50, p), FEW_ORDERS) for p in sizes])
+        rows += report("SRBCT", "p", [(genes(p), FEW_ORDERS) for p in sizes])
     if "n" in parts:
         sizes = 50, 500, 5000
-        report(f"Model 3, p = 100, M = {few}", "n", {n: (model(n, 100), few) for n in sizes})
-        title = f"Normal samples with the covariance of SRBCT genes, p = 100, M = {few}"
-        report(title, "n", {n: (like_genes(n, 100), few) for n in sizes})
+        rows += report("Model 3", "n", [(model(n, 100), FEW_ORDERS) for n in sizes])
+        rows += report("Like SRBCT", "n", [(like_genes(n, 100), FEW_ORDERS) for n in sizes])
     if "M" in parts:
         counts = 10, 100, 1000
-        report("Model 3, n = 50, p = 100", "M", {m: (model(50, 100), m) for m in counts})
-        report("SRBCT genes, n = 83, p = 100", "M", {m: (genes(100), m) for m in counts})
+        rows += report("Model 3", "M", [(model(50, 100), m) for m in counts])
+        rows += report("SRBCT", "M", [(genes(100), m) for m in counts])
+    if options.csv:
+        save_csv(options.csv, [COLUMNS, *rows])
 
 
 if __name__ == "__main__":

@@ -11,10 +11,11 @@ import pytest
 
 import mcd
 from mcd.cli import build_parser
+from mcd.pipeline.choices import CHOICES
 from tests.browser import ROOT
 from tests.pages import open_page
 
-DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def find(pattern, path):
@@ -46,23 +47,27 @@ def test_commands_parse(path, command):
 
 
 @pytest.mark.slow
-def test_the_walk_through_prints_what_it_and_the_readme_show(tmp_path):
+def test_the_walk_through_prints_what_it_shows(tmp_path):
     programs = {"python": [sys.executable], "mcd": [sys.executable, "-m", "mcd"]}
     options = {"cwd": tmp_path, "env": {**os.environ, "PYTHONUTF8": "1"}, "encoding": "utf-8"}
     manual, printed = ROOT / "docs/analyse.md", ""
-    for line in "".join(find(r"```sh\n(.*?)```", manual)).splitlines():
+    for line in find(r"```sh\n([^\n]*)\n```\s*```text", manual):
         program, *words = shlex.split(line)
         printed += subprocess.check_output([*programs[program], *words], **options)
-    commands = set(find(r"^mcd [^\n]*", ROOT / "README.md"))
-    assert commands <= set(find(r"^mcd [^\n]*", manual))
-    for path in (manual, ROOT / "README.md"):
-        shown = "".join(find(r"```text\n(.*?)```", path)).splitlines()
-        assert shown
-        assert [line for line in shown if line not in printed] == []
+    shown = "".join(find(r"```text\n(.*?)```", manual)).splitlines()
+    assert shown
+    assert [line for line in shown if line not in printed] == []
 
 
-def test_the_reference_names_everything_public():
-    assert set(mcd.__all__) <= set(find(r"`(\w+)", ROOT / "docs/reference.md"))
+def test_the_manual_names_everything_public():
+    pages = (ROOT / "docs").glob("*.md")
+    named = {name for path in pages for name in find(r"`(\w+)", path)}
+    assert {*mcd.__all__, *mcd.METHODS, *CHOICES} - named == set()
+
+
+def test_the_index_lists_every_page():
+    pages = {path.name for path in (ROOT / "docs").glob("*.md")}
+    assert set(find(r"\]\(([^)]+)", ROOT / "docs/README.md")) == pages - {"README.md"}
 
 
 @pytest.mark.parametrize(("path", "link"), found_in_docs(r"\]\((?!http)([^)]+)"))

@@ -1,5 +1,7 @@
 """The shipped runs: that they are what today's code gives, and how they meet the paper."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,7 @@ from mcd.studies.simulation.design import Design, Task
 from mcd.studies.simulation.replicates import run_task
 from mcd.studies.simulation.results import MEASURES, published_figures
 from mcd.studies.simulation.store import shipped_results
-from mcd.studies.simulation.tables import markdown_tables
+from mcd.studies.simulation.tables import to_csv
 from tests.browser import ROOT
 
 PAPER = shipped_results("paper")
@@ -29,7 +31,7 @@ def test_the_shipped_run_is_the_papers_whole_study():
 
 @pytest.mark.parametrize("name", ["paper", "against_n", "against_orders", "consistency"])
 def test_shipped_replicates_are_what_the_code_gives(name):
-    """After a deliberate change of numbers, rerun them as docs/simulation.md says."""
+    """After a deliberate change of numbers, rerun them as docs/reproduction.md says."""
     results = shipped_results(name)
     design = results.design
     assert len(results.replicates) == design.size
@@ -88,7 +90,8 @@ def test_error_falls_with_n_and_settles_with_m():
 def test_the_docs_show_the_shipped_run():
     page = (ROOT / "docs" / "reproduction.md").read_text(encoding="utf-8")
     assert PAPER.design.command() in page
-    assert markdown_tables(PAPER) in page
+    shown = pd.read_csv(ROOT / "docs" / "reproduction.csv")
+    pd.testing.assert_frame_equal(shown, pd.read_csv(io.StringIO(to_csv(PAPER.summary))))
 
 
 def test_the_published_figures_are_complete():
