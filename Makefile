@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
 
-.PHONY: setup run test quick slow lowest lint benchmark
+.PHONY: setup run test quick slow lowest lint lint-js benchmark
 
 setup: .venv/.installed
 
@@ -31,11 +31,18 @@ lowest: setup
 	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/numba \
 		$(LOWEST)/bin/python -m pytest -n auto --dist worksteal -m "not slow"
 
-lint: setup
+lint: setup lint-js
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# Only this needs Node. `npm run format` mends what Prettier reports.
+lint-js: node_modules/.package-lock.json
+	npm run --silent lint
+
+node_modules/.package-lock.json: package.json package-lock.json
+	npm ci --no-audit --no-fund
 
 benchmark: setup
 	$(BIN)/python benchmarks/fit_speed.py

@@ -22,7 +22,7 @@ from statistics import median
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from mcd.ui.learn.scenes import SCENES
+from mcd.lesson.chapters import SCENES
 from tests.browser import chromium, serve, settle, visit
 
 FRAME_MS = 1000 / 60

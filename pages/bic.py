@@ -4,8 +4,8 @@ import streamlit as st
 
 from mcd.lesson.chapters import bic
 from mcd.ui.framework import temporary
-from mcd.ui.framework.blocks import draw
 from mcd.ui.framework.cache import confirmed
+from mcd.ui.framework.drawing import draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import claim
 from mcd.ui.shared.fit_settings import PENALTY, REFIT

@@ -1,32 +1,118 @@
 """One order, regression by regression."""
 
+from itertools import permutations
+
 import streamlit as st
 
 from mcd.data.dataset import Dataset
+from mcd.lesson.blocks import Block
 from mcd.lesson.chapters import cholesky
-from mcd.studies.regressions import hand_example
-from mcd.ui.framework.blocks import draw
+from mcd.lesson.chapters.cholesky import BY_HAND, ON_DATA
+from mcd.studies import regressions
+from mcd.studies.regressions import Walk, hand_example
+from mcd.ui.framework import settings
+from mcd.ui.framework.cache import cached
+from mcd.ui.framework.drawing import draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import claim
-from mcd.ui.learn.cholesky import controls
+from mcd.ui.shared.data_source import SEED
+from mcd.ui.shared.fit_settings import STANDARDIZE
+from mcd.ui.shared.fits import LASSO, require_consent
 from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import end_page, enter_page
+
+_CASES = {"hand": BY_HAND, "data": ON_DATA}
+CASE = settings.choice("case", "hand", _CASES)
+HAND_ORDER = settings.choice("hand_order", "ABC", map("".join, permutations("ABC")))
+HAND_LASSO = settings.flag("hand_lasso")
+SHUFFLES = settings.integer("order", 0, 0, 10**6)
+STEP = settings.integer("step", 2, 1, 10**6)
+
+
+def walk_controls(data: Dataset) -> None:
+    """Offer the case, the order and the lasso."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        CASE.control(st.segmented_control, "Decompose", format_func=_CASES.get, required=True)
+        if CASE.value == "hand":
+            HAND_ORDER.control(st.selectbox, "Order", format_func=", ".join, width=130)
+        else:
+            _first(data).control(
+                st.multiselect,
+                "Order: put these first",
+                format_func=data.names.__getitem__,
+                width=300,
+            )
+            st.button("Shuffle the rest", on_click=SHUFFLES.set, args=(SHUFFLES.value + 1,))
+        lasso_setting().control(st.toggle, "Lasso", help="Off, this is plain least squares.")
+
+
+def step_controls(p: int) -> int:
+    """Offer the step, and return it: the number of regressions done."""
+    step = min(STEP.value, p)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Back", disabled=step == 1, on_click=STEP.set, args=(step - 1,))
+        st.button("Next", type="primary", disabled=step == p, on_click=STEP.set, args=(step + 1,))
+        if p > 1:
+            limits = {"min_value": 1, "max_value": p, "label_visibility": "collapsed"}
+            settings.bind(st.slider, "Step", f"step-{p}", step, STEP.set, **limits)
+    return step
+
+
+def lasso_setting() -> settings.Setting[bool]:
+    return HAND_LASSO if CASE.value == "hand" else LASSO
+
+
+def step_view(data: Dataset, step: int) -> list[Block]:
+    """Return the figures and words for the visitor's order, after this many regressions."""
+
+    def view() -> list[Block]:
+        walk = cached(_walk_key(data), lambda: _walk(data))
+        regression, lasso = regressions.regression_at(walk, step - 1), lasso_setting().value
+        if CASE.value == "hand":
+            return cholesky.hand_view(walk, regression, lasso)
+        return cholesky.data_view(walk, regression, lasso, STANDARDIZE.value)
+
+    return cached((*_walk_key(data), step), view)
+
+
+def _first(data: Dataset) -> settings.Setting[list[int]]:
+    return settings.choices("first", [], range(len(data.names)))
+
+
+def _order(data: Dataset) -> list[int]:
+    if CASE.value == "hand":
+        return [data.names.index(name) for name in HAND_ORDER.value]
+    return regressions.arrange(len(data.names), _first(data).value, SEED.value, SHUFFLES.value)
+
+
+def _standardize() -> bool:
+    return CASE.value != "hand" and STANDARDIZE.value
+
+
+def _walk_key(data: Dataset) -> tuple[object, ...]:
+    return ("walk", data.digest, *_order(data), SEED.value, lasso_setting().value, _standardize())
+
+
+def _walk(data: Dataset) -> Walk:
+    require_consent(data, 1, _walk_key(data))
+    lasso = lasso_setting().value
+    return regressions.walk_order(data, _order(data), SEED.value, lasso, _standardize())
 
 
 @redraws_alone
 def steps(data: Dataset, by_hand: bool) -> None:
     p = len(data.names)
     with st.container():
-        step = min(controls.STEP.value, p) if by_hand else controls.step_controls(p)
-        blocks = controls.step_view(data, step)
-    draw([*blocks, *cholesky.the_lasso()], "cholesky", {"sketch-regressions": controls.STEP.set})
+        step = min(STEP.value, p) if by_hand else step_controls(p)
+        blocks = step_view(data, step)
+    draw([*blocks, *cholesky.the_lasso()], "cholesky", {"sketch-regressions": STEP.set})
 
 
 @redraws_alone
 def body() -> None:
-    by_hand = controls.CASE.value == "hand"
+    by_hand = CASE.value == "hand"
     data = announced_data(hand_example() if by_hand else None)
-    controls.walk_controls(data)
+    walk_controls(data)
     steps(data, by_hand)
 
 

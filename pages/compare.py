@@ -1,27 +1,145 @@
 """The methods side by side."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
 
 from mcd.data.dataset import Dataset
-from mcd.estimators.fitting import Fit
-from mcd.estimators.methods import METHODS
+from mcd.data.export import FORMULA_NOTE, has_guarded_names, matrix_csv
+from mcd.estimators.fitting import Failure, Fit, describe_duration
+from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson.chapters import compare
-from mcd.ui.framework import scenes, settings
-from mcd.ui.framework.blocks import draw
+from mcd.lesson.chapters.compare import FIRST_METHODS
+from mcd.plots.comparison import ranking_figure, weights_figure
+from mcd.plots.steps import tuning_figure
+from mcd.studies.comparison import N_FOLDS, RISKS, held_out_risk, rank_methods, tied_with_best
+from mcd.ui.framework import settings, temporary
+from mcd.ui.framework.cache import THREADS, cached_with_progress, confirmed, is_cached
+from mcd.ui.framework.chart import chart
+from mcd.ui.framework.drawing import draw
 from mcd.ui.framework.fragments import redraws_alone
-from mcd.ui.framework.text import claim, section
-from mcd.ui.learn.compare import scores
-from mcd.ui.learn.compare.ranking import held_out_ranking
+from mcd.ui.framework.text import aside, claim, plain, section
 from mcd.ui.shared.data_source import N_VARIABLES, SEED, set_number
-from mcd.ui.shared.fit_settings import announce_additions
-from mcd.ui.shared.fits import VisitorsLab, caution_if_misleading, fit_methods
+from mcd.ui.shared.fit_settings import announce_additions, fit_options
+from mcd.ui.shared.fits import (
+    PATIENT_SECONDS,
+    VisitorsLab,
+    caution_if_misleading,
+    fit_key,
+    fit_methods,
+    hand_setting,
+    parameter_slider,
+)
 from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import end_page, enter_page
 
+CHOSEN = settings.choices("methods", FIRST_METHODS, METHODS)
+DETAILED = settings.choice("method", PAPER_METHOD, METHODS)
+RISK = settings.choice("risk", "squared_error", RISKS)
 SHUFFLED = settings.flag("shuffle")
 VIEW = settings.choice("view", "estimate", compare.VIEWS)
+
+
+def method_details(fits: Sequence[Fit], data: Dataset) -> None:
+    """Explain one method, with its tuning curve, its parameter and its estimate to download."""
+    by_method = {fit.method: fit for fit in fits}
+    fit = by_method.get(DETAILED.value, fits[0])
+    method = METHODS[fit.method]
+    grid = st.grid(2, min_column_width=300, gap="medium")
+    with grid.cell():
+        settings.bind(
+            st.selectbox,
+            "Method",
+            DETAILED.key,
+            fit.method,
+            DETAILED.set,
+            options=list(by_method),
+            format_func=lambda name: METHODS[name].label,
+        )
+        st.markdown(method.explanation)
+        rebuilt = " Reconstructed from the published description." if method.reconstruction else ""
+        st.caption(f"{method.citation}.{rebuilt}")
+        if fit.is_tuned:
+            _hand_controls(fit)
+        st.download_button(
+            "Download this covariance (CSV)",
+            partial(matrix_csv, fit.covariance, data.names),
+            f"{fit.method}_covariance.csv",
+            "text/csv",
+            on_click="ignore",
+        )
+        if has_guarded_names(data.names):
+            st.caption(plain(FORMULA_NOTE))
+    with grid.cell():
+        if hasattr(fit.estimator, "weights_"):
+            _weights(fit)
+        else:
+            _tuning_curve(fit)
+
+
+def _hand_controls(fit: Fit) -> None:
+    setting, name = hand_setting(fit.method), fit.curve.parameter.replace("_", " ")
+    by_hand = setting.value is not None
+    label = f"{name.capitalize()}, {'by hand' if by_hand else 'as tuned'}"
+    parameter_slider(fit, label, setting)
+    if by_hand:
+        st.button("Tune it automatically", on_click=setting.set, args=(None,))
+
+
+def _weights(fit: Fit) -> None:
+    labels = {name: method.label for name, method in METHODS.items()} | {"diagonal": "Diagonal"}
+    weights = {labels[name]: weight for name, weight in fit.estimator.weights_.items()}
+    chart(weights_figure(weights), "weights", "Each member's weight in the mix")
+    st.caption("The order-averaged members are rescaled here, and λ is chosen by cross-validation.")
+
+
+def _tuning_curve(fit: Fit) -> None:
+    curve = fit.estimator.tuning_
+    if curve is None:
+        st.caption("This method has no single parameter to tune.")
+        return
+    value = curve.best_value if fit.value is None else fit.value
+    chart(tuning_figure(curve, value), "tuning", f"The tuning curve of {fit.label}")
+    for note in curve.notes:
+        st.caption(note)
+    if curve.on_edge:
+        st.caption("The tuned value is at the edge of those tried.")
+
+
+def held_out_ranking(fits: Sequence[Fit], data: Dataset) -> None:
+    options = fit_options()
+    keys = {
+        fit.method: ("risk", *fit_key(fit.method, data), options.seed, options.standardize)
+        for fit in fits
+    }
+    seconds = N_FOLDS * sum(fit.seconds for fit in fits if not is_cached(keys[fit.method]))
+    message = f"This refits each method {N_FOLDS} times, in {describe_duration(seconds)}."
+    if seconds > PATIENT_SECONDS and not confirmed(tuple(keys.values()), message, "Rank them"):
+        return
+    risk = RISK.control(st.segmented_control, "Risk", format_func=RISKS.get, required=True)
+    risks = {}
+    for fit in fits:
+        compute = partial(held_out_risk, fit.method, data.values, options, THREADS)
+        result = cached_with_progress(keys[fit.method], f"Cross-validating: {fit.label}", compute)
+        if isinstance(result, Failure):
+            st.warning(plain(f"{fit.label} could not be ranked. {result.reason}"))
+        else:
+            risks[fit.label] = result
+    ranking = rank_methods(risks, risk)
+    if not ranking.empty:
+        chart(ranking_figure(ranking), "ranking", "Held-out risk by method, best first")
+        tied = tied_with_best(ranking)
+        doubt = f"; within two standard errors of it: {', '.join(tied)}" if tied else ""
+        st.markdown(f"**{ranking.index[0]}** predicts best here{doubt}.")
+    if unranked := [label for label in risks if label not in ranking.index]:
+        st.caption(f"Not positive definite, so without a deviance: {', '.join(unranked)}.")
+    aside(
+        f"Each sample is scored by a fit that left it out ({N_FOLDS} folds), and each method is "
+        "tuned afresh inside every training fold, whatever is set by hand. Squared error judges "
+        "the entries; deviance, the Gaussian likelihood, also judges the inverse. The variables "
+        "were chosen and centred on all the samples."
+    )
 
 
 def explain_scene() -> None:
@@ -52,10 +170,10 @@ def body() -> None:
     restate = claim(compare.CLAIM)
     data = announced_data()
     with st.container():
-        if scenes.has_set(N_VARIABLES.key):
+        if temporary.is_from_scene(N_VARIABLES.key):
             explain_scene()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        methods = scores.CHOSEN.control(
+        methods = CHOSEN.control(
             st.multiselect, "Methods", format_func=lambda name: METHODS[name].label, wrap=True
         )
         shuffled = SHUFFLED.control(
@@ -85,7 +203,7 @@ def body() -> None:
         section("Which method predicts unseen samples best?")
         held_out_ranking(fits, given)
     section("One method at a time")
-    scores.method_details(fits, given)
+    method_details(fits, given)
 
 
 enter_page()

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mcd.lesson.chapters import home
-from mcd.ui.framework.blocks import draw
+from mcd.ui.framework.drawing import draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import claim
 from mcd.ui.shared.data_source import SEED, set_number

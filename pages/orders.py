@@ -4,7 +4,7 @@ import streamlit as st
 
 from mcd.lesson.chapters import orders
 from mcd.ui.framework import settings
-from mcd.ui.framework.blocks import draw
+from mcd.ui.framework.drawing import draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import claim
 from mcd.ui.shared.fits import LASSO, order_study

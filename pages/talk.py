@@ -1,22 +1,26 @@
-"""The whole idea as slides, one step a click."""
+"""The whole idea as slides, one step a click. Once drawn, they run without the server."""
 
+from dataclasses import asdict
 from functools import partial
 
-from mcd.lesson.talk.slides import BUILDERS, NUMBERED, build_slides
+from mcd.lesson import web
+from mcd.lesson.lab import Lab
+from mcd.lesson.talk import BUILDERS, build_slides, offline_talk
 from mcd.ui.framework import settings
+from mcd.ui.framework.browser import run_module
 from mcd.ui.framework.cache import cached_with_progress
-from mcd.ui.learn.talk.deck import show_deck
 from mcd.ui.shared.data_source import SEED
 from mcd.ui.shell import enter_page
 
-LAST_STEP = 99
-SLIDE = settings.choice("slide", "title", [*BUILDERS, *NUMBERED])
-STEP = settings.integer("slide_step", 1, 1, LAST_STEP)
+SLIDE = settings.choice("slide", "title", BUILDERS)
+STEP = settings.integer("slide_step", 1, 1, 99)
 
 enter_page()
-build = partial(build_slides, SEED.value)
+build = partial(build_slides, Lab(SEED.value))  # not the visitor's lab: the words fit the defaults
 slides = cached_with_progress(("talk", SEED.value), "Preparing the slides", build)
-if SLIDE.value in NUMBERED:
-    show_deck(slides, NUMBERED[SLIDE.value], LAST_STEP)
-else:
-    show_deck(slides, SLIDE.value, STEP.value)
+deck = {
+    "slides": [asdict(slide) for slide in slides],
+    "place": {"name": SLIDE.value, "step": STEP.value},
+    "file": offline_talk(slides),
+}
+run_module("deck", "deck", deck, '<div class="deck"></div>', web.asset("talk/deck.css"))

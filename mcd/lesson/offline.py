@@ -2,12 +2,18 @@
 
 import base64
 import gzip
+import html
 import json
+import threading
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import cache
 from importlib.resources import files
 from itertools import count
+
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
+from matplotlib.textpath import TextPath
 
 from mcd.core.runtime.arrays import Progress
 from mcd.core.runtime.threads import collect_warnings, one_blas_thread
@@ -18,20 +24,21 @@ from mcd.data.preparation import prepare
 from mcd.data.selection import screen
 from mcd.errors import DataError
 from mcd.estimators.fitting import shortfall_of
-from mcd.lesson import blocks, exercises
+from mcd.lesson import CITATION, TITLE, blocks, exercises
 from mcd.lesson.blocks import Block, escaped
 from mcd.lesson.chapters import CHAPTERS, chapter
 from mcd.lesson.exercises import Experiment, Lesson
-from mcd.lesson.formulas import as_svg
 from mcd.lesson.lab import MODEL, SAMPLES, VARIABLES, Lab
-from mcd.lesson.talk.slides import GENES, build_slides
-from mcd.lesson.web import asset, blocks_script, blocks_style, fill_template
-from mcd.lesson.words import CITATION, TITLE
+from mcd.lesson.talk import GENES, build_slides
+from mcd.lesson.web import BLOCK_STYLES, asset, one_file
 
 FILE_NAME = "sparse-covariance-lesson.html"
 MOST_BYTES = 5_000_000
 MOST_VARIABLES = 50
 """Every picture is stored in the file, whose size therefore grows with the square of this."""
+_UNITS_AN_EM = 200
+_COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
+_parser_lock = threading.Lock()  # Matplotlib has one parser for all threads
 
 
 def usual_data(seed: int) -> list[Dataset]:
@@ -80,7 +87,7 @@ def make_lesson(data_sets: Sequence[Dataset], seed: int, progress: Progress | No
         ]
         common = {
             "chapters": {name: counted_step(_common(lab, name, unique[0])) for name in CHAPTERS},
-            "slides": [asdict(slide) for slide in build_slides(seed)],
+            "slides": [asdict(slide) for slide in build_slides(lab)],
         }
     packed = _compressed(common)
     for kept in range(len(sets), 0, -1):
@@ -149,15 +156,15 @@ def _question(lab: Lab, key: str, experiment: Experiment) -> Block:
 
 
 def _page(sets: Sequence[dict[str, str]], common: str) -> str:
-    return fill_template(
+    return one_file(
         "reader/lesson.html.jinja",
+        "reader/reader.js",
         title=TITLE,
         citation=CITATION,
         sets=sets,
         common=common,
         plotly=_plotly(),
-        script=blocks_script() + asset("talk/deck.js", "reader/reader.js"),
-        style=blocks_style() + asset("talk/deck.css", "reader/reader.css"),
+        style=asset(*BLOCK_STYLES, "talk/deck.css", "reader/reader.css"),
     )
 
 
@@ -172,3 +179,29 @@ def _plotly() -> str:
 
 def _encoded(content: bytes) -> str:
     return base64.b64encode(gzip.compress(content, mtime=0)).decode()
+
+
+@cache
+def as_svg(latex: str) -> str:
+    """Draw a formula in the colour and size of the text around it, needing no font for mathematics.
+
+    The formula must keep to the LaTeX that Matplotlib's mathtext knows.
+    """
+    with _parser_lock:
+        font = FontProperties(math_fontfamily="cm")
+        outline = TextPath((0, 0), f"${latex}$", size=_UNITS_AN_EM, prop=font)
+    steps = [
+        _COMMANDS[code] + " ".join(f"{value:.0f}" for value in points) if code in _COMMANDS else "Z"
+        for points, code in outline.iter_segments(simplify=False)
+    ]
+    (left, bottom), (right, top) = outline.vertices.min(axis=0), outline.vertices.max(axis=0)
+    width, height = right - left, top - bottom
+    style = (
+        f"width:{width / _UNITS_AN_EM:.2f}em;height:{height / _UNITS_AN_EM:.2f}em;"
+        f"vertical-align:{bottom / _UNITS_AN_EM:.2f}em"
+    )
+    return (
+        f'<svg class="math" role="img" aria-label="{html.escape(latex)}" style="{style}" '
+        f'viewBox="{left:.0f} {-top:.0f} {width:.0f} {height:.0f}">'
+        f'<path fill="currentcolor" transform="scale(1 -1)" d="{"".join(steps)}"/></svg>'
+    )

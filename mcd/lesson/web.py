@@ -1,40 +1,42 @@
 """The scripts, styles and templates that draw the lesson in a browser."""
 
+import base64
+import posixpath
+import re
 from functools import cache
 from importlib.resources import files
 
 from jinja2 import Environment
 
-_ASSETS = files("mcd.lesson") / "assets"
+BLOCK_STYLES = ("figures.css", "sketches.css", "blocks.css", "listing.css")
+_RELATIVE_IMPORT = re.compile(r'(?<= from ")\.[^"]+(?=";)')
 
 
 @cache
 def asset(*names: str) -> str:
     """Return the text of these files in assets/, one after another."""
-    return "\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in names)
+    folder = files("mcd.lesson") / "assets"
+    return "\n".join((folder / name).read_text(encoding="utf-8") for name in names)
+
+
+def one_file(template: str, script: str, **values: object) -> str:
+    """Fill an HTML template, and embed the module `script` with all that it imports."""
+    page = Environment(autoescape=True).from_string(asset(template))
+    return page.render(values, script=script, import_map={"imports": _embedded(script)})
 
 
 @cache
-def sketch_script() -> str:
-    """Return JavaScript whose `mountSketch` draws every kind in assets/sketches/."""
-    kinds = sorted(file.name.removesuffix(".js") for file in (_ASSETS / "sketches").iterdir())
-    sources = asset("drawing.js", "pictures.js", *(f"sketches/{kind}.js" for kind in kinds))
-    return f"{sources}\nconst SKETCHES = {{ {', '.join(kinds)} }};\n"
+def _embedded(name: str) -> dict[str, str]:
+    """Return a data: URL for a module and for each one that it needs, by their paths in assets/.
 
+    Nothing can be relative to such a URL, so the imports are rewritten to name those paths.
+    """
+    urls = {}
 
-def chart_script() -> str:
-    """Return JavaScript whose `attach` draws a Plotly figure, and redraws it in place."""
-    return asset("chart.js", "zoom_keys.js")
+    def embed(relative: re.Match[str]) -> str:
+        path = posixpath.normpath(posixpath.join(posixpath.dirname(name), relative[0]))
+        urls.update(_embedded(path))
+        return path
 
-
-def blocks_script() -> str:
-    """Return JavaScript whose `showBlocks` draws every kind of block."""
-    return chart_script() + sketch_script() + asset("matrix.js", "player.js", "blocks.js")
-
-
-def blocks_style() -> str:
-    return asset("figures.css", "sketches.css", "blocks.css", "listing.css")
-
-
-def fill_template(name: str, **values: object) -> str:
-    return Environment(autoescape=True).from_string(asset(name)).render(values)
+    source = _RELATIVE_IMPORT.sub(embed, asset(name)).encode()
+    return urls | {name: f"data:text/javascript;base64,{base64.b64encode(source).decode()}"}

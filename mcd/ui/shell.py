@@ -6,17 +6,14 @@ from typing import NamedTuple
 import streamlit as st
 
 from mcd.errors import DataError
-from mcd.lesson.chapters import CHAPTERS, chapter
+from mcd.lesson.chapters import CHAPTERS, SCENES, chapter
 from mcd.lesson.exercises import Answer, Experiment
-from mcd.ui.framework import fragments, scenes
-from mcd.ui.framework.blocks import load_blocks
+from mcd.ui.framework import fragments, temporary
 from mcd.ui.framework.browser import asset, show_settings_in_address
-from mcd.ui.framework.chart import load_plotly
-from mcd.ui.framework.internals import StreamlitPage, ensure_shell
+from mcd.ui.framework.drawing import load_figures
 from mcd.ui.framework.lesson import Lesson, show_lesson, show_outcome
 from mcd.ui.framework.scheduling import in_turn
 from mcd.ui.framework.text import PRESENTING, plain, section
-from mcd.ui.learn.scenes import DATA_KEYS, RESETS, SCENES
 from mcd.ui.shared import route, saving, upload
 from mcd.ui.shared.data_source import SEED, SOURCE, source_controls
 from mcd.ui.shared.first_start import wait_for_kernel
@@ -59,12 +56,13 @@ def run_app() -> None:
         initial_sidebar_state="collapsed" if PRESENTING.value else "auto",
     )
     fragments.page_begins()
-    load_plotly()
-    load_blocks()
+    load_figures()
     page = _navigation()
     name = st.session_state["page"] = page.url_path or "home"
     scene = SCENES.get(name, {})
-    scenes.enter(name, scene, together=DATA_KEYS, resets=RESETS.get(name, ()))
+    # Genes leaves behind the seed that drew simulated samples, so that a class shares its fit.
+    resets = [SEED.key] if name == "genes" else []
+    temporary.open_scene(name, scene, together=("source", "model", "n", "p"), resets=resets)
     is_workbench = name == "analyse"
     keep_work(opens_on_upload=is_workbench or name in _ON_REAL_DATA)
     upload.give_up_failed_file()
@@ -84,7 +82,10 @@ def run_app() -> None:
 
 def enter_page() -> None:
     """Start every page script with this."""
-    ensure_shell(run_app)
+    # On a fresh server, a file in pages/ runs without app.py if it is the first to be visited.
+    if not st.session_state.pop("shell_has_run", False):
+        run_app()
+        st.stop()
 
 
 def end_page() -> None:
@@ -158,7 +159,7 @@ def _sidebar() -> None:
 def _data_controls(page: str) -> None:
     if page != "data":
         source_controls()
-        if scenes.has_set(SEED.key):
+        if temporary.is_from_scene(SEED.key):
             st.caption("The real genes open on seed 0. The other pages keep your seed.")
         _upload_control()
     if page == "genes":
@@ -177,9 +178,9 @@ def _upload_control() -> None:
     st.page_link("pages/analyse.py", label="**Analyse it →** Modules, traits and a report")
 
 
-def _navigation() -> StreamlitPage:
+def _navigation() -> st.Page:
     """Learn is a menu; the workbench, in the section without a name, is a plain link."""
-    sections: dict[str, list[StreamlitPage]] = {}
+    sections: dict[str, list[st.Page]] = {}
     for name, (route_name, title, _) in PAGES.items():
         page = st.Page(f"pages/{name}.py", title=title, default=name == "home")
         sections.setdefault("Learn" if route_name == "learn" else "", []).append(page)

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import false_discovery_control
 
 import mcd
-from mcd.lesson import blocks, formulas
+from mcd.lesson import blocks, offline
 from mcd.lesson.chapters import CHAPTERS, chapter, discoveries, home, inverse, simulation
 from mcd.lesson.lab import Lab
 from mcd.studies.comparison import Calls
@@ -66,7 +66,7 @@ def test_the_place_of_a_guess_does_not_give_it_away():
 @pytest.mark.parametrize("name", LESSONS)
 def test_every_formula_can_be_drawn_offline(name):
     for latex in (*LESSONS[name].formula, *LESSONS[name].symbols):
-        assert 'd="M' in formulas.as_svg(latex)
+        assert 'd="M' in offline.as_svg(latex)
 
 
 def test_packing_keeps_four_digits_and_every_zero():

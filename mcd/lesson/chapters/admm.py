@@ -12,6 +12,7 @@ from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit
 from mcd.lesson import blocks, matrices
 from mcd.lesson.blocks import Block, Patches, View, escaped
+from mcd.lesson.chapters import RAISED_FLOOR
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Key, Lab
 from mcd.plots.heatmaps import FADING, colour_limit
@@ -21,8 +22,6 @@ from mcd.studies import convergence
 from mcd.studies.convergence import MAX_ITERATIONS, SHOWN_VARIABLES, AdmmTrace, HalfStep
 
 CLAIM = "Two copies negotiate: one has the zeros, the other meets the floor"
-RAISED_FLOOR = 0.5
-"""A floor that binds on the opening data, so that there is something to watch."""
 _TERMS_OF_MIX = 3
 _ITERATIONS_READ = 14
 

@@ -14,8 +14,7 @@ from mcd.estimators.fitting import Fit, variance_ratio
 from mcd.lesson import blocks, matrices
 from mcd.lesson.blocks import Block, Patches, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab
-from mcd.lesson.penalties import as_shown, place_of, quantity_shown, stops_along
+from mcd.lesson.lab import Lab, as_shown, place_of, quantity_shown, stops_along
 from mcd.plots.heatmaps import colour_limit
 from mcd.plots.steps import bic_figure, loss_path_figure, nonzero_figure, tuning_figure
 from mcd.reading.notes import counted

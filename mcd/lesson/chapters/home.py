@@ -8,8 +8,7 @@ from mcd.estimators.fitting import Fit
 from mcd.lesson import blocks, matrices, sketches
 from mcd.lesson.blocks import Block, Patches, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab
-from mcd.lesson.penalties import Stop, as_shown, place_of, quantity_shown, stop_at, stops_along
+from mcd.lesson.lab import Lab, Stop, as_shown, place_of, quantity_shown, stop_at, stops_along
 from mcd.plots.heatmaps import colour_limit
 from mcd.reading.notes import counted
 from mcd.studies.comparison import Score, sample_of, score

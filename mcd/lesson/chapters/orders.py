@@ -7,8 +7,7 @@ from mcd.data.dataset import Dataset
 from mcd.lesson import blocks, matrices, sketches
 from mcd.lesson.blocks import Block, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab
-from mcd.lesson.penalties import as_shown, quantity_shown
+from mcd.lesson.lab import Lab, as_shown, quantity_shown
 from mcd.plots.heatmaps import MAGNITUDE, colour_limit
 from mcd.plots.steps import error_spread_figure, settling_figure
 from mcd.reading.notes import counted

@@ -6,14 +6,18 @@ import pandas as pd
 
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit
-from mcd.lesson import blocks, matrices
+from mcd.lesson import CITATION, blocks, matrices
 from mcd.lesson.blocks import View
-from mcd.lesson.lab import Lab
-from mcd.lesson.penalties import as_shown, quantity_shown
-from mcd.lesson.words import CITATION, TAKE_HOME, TAKE_HOME_HEADING
+from mcd.lesson.lab import Lab, as_shown, quantity_shown
 from mcd.plots.heatmaps import colour_limit
 
-CLAIM = TAKE_HOME_HEADING
+CLAIM = "No natural order? Then average over orders"
+TAKE_HOME = {
+    "Regress.": "A chain of lasso regressions always builds a valid covariance matrix.",
+    "Average.": "Each order gives another answer. Their mean needs no order, and has less error.",
+    "Threshold.": "A penalty sets weak pairs to zero, and ADMM keeps the matrix valid.",
+    "Then test.": "The zeros cost some error and some true pairs, and a pair kept is no discovery.",
+}
 LESSON = None
 _WHAT_TO_USE = {
     "A valid, sparse matrix of variables with no order": "The order-averaged estimate",

@@ -4,7 +4,7 @@ They are stored like any other choice, so the address always says what is on the
 end, each setting goes back to what it was, unless the visitor has changed it since.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 
 import streamlit as st
@@ -13,6 +13,7 @@ from mcd.ui.framework.settings import stored
 
 Changes = dict[str, tuple[str | None, str | None]]
 """For each key, the visitor's own text and the temporary one; None is the default."""
+_SCENE = "scene"
 
 
 @contextmanager
@@ -46,10 +47,6 @@ def end(name: str) -> set[str]:
     return changed
 
 
-def end_all() -> dict[str, set[str]]:
-    return {name: end(name) for name in reversed(list(_changes()))}
-
-
 def replace(texts: Mapping[str, str | None]) -> None:
     for key, text in texts.items():
         if text is None:
@@ -60,3 +57,36 @@ def replace(texts: Mapping[str, str | None]) -> None:
 
 def _changes() -> dict[str, Changes]:
     return st.session_state.setdefault("temporary", {})
+
+
+def open_scene(
+    page: str, scene: Mapping[str, str], together: Collection[str], resets: Collection[str] = ()
+) -> None:
+    """On arrival at a page, end the last one's temporary settings and open its scene.
+
+    A scene is the settings under which the page's claim shows. A link that carries settings gets
+    none, and the visitor's own choices win over it. The keys in `together` count as one choice. If
+    the visitor has not made that choice, the settings in `resets` have their defaults on this page,
+    until they are changed here.
+    """
+    previous = st.session_state.get("scene_page")
+    if page == previous:
+        return
+    # For each page, the keys of its scene that the visitor has overruled.
+    declined = st.session_state.setdefault("declined", {})
+    if previous is None and stored():
+        declined[page] = {*scene, *resets}
+    overruled = {name: end(name) for name in reversed(list(_changes()))}.get(_SCENE, set())
+    declined.setdefault(previous, set()).update(overruled)
+    taken = stored().keys() | declined.get(page, set())
+    if not taken.isdisjoint(together):
+        taken, resets = taken | set(together), ()
+    with temporarily(_SCENE):
+        replace({key: None for key in resets if key not in declined.get(page, ())})
+        replace({key: text for key, text in scene.items() if key not in taken})
+    st.session_state["scene_page"] = page
+
+
+def is_from_scene(key: str) -> bool:
+    """Whether the setting has its value from the page's scene."""
+    return is_temporary(_SCENE, key)

@@ -11,21 +11,12 @@ from typing import NamedTuple
 import streamlit as st
 from cachetools import TTLCache
 
-from mcd.ui.framework.browser import component
+from mcd.ui.framework.browser import run_module
 
 HOURS_KEPT = 2
 _MOST_BYTES, _LEAST_BYTES = 500 * 2**20, 2**16
 _SWEEP_SECONDS = 60
 _COOKIE = "mcd_upload"
-_SCRIPT = """
-export default function ({ data: { name, key } }) {
-  const secure = location.protocol === "https:" ? "; Secure" : "";
-  // Behind a proxy's path, the other sites on the same host are not sent the key.
-  const { pathname } = new URL(".", performance.getEntriesByType("navigation")[0].name);
-  const scope = `Path=${pathname}; SameSite=Strict${secure}`;
-  document.cookie = `${name}=${key}; ${scope}${key ? "" : "; Max-Age=0"}`;
-}
-"""
 
 
 class _Entry(NamedTuple):
@@ -88,7 +79,7 @@ def empty() -> None:
 def hand_key_to_browser() -> None:
     # None is a session with nothing to say: another tab may have set the cookie since.
     if (key := st.session_state["upload_key"]) is not None:
-        component("mcd_cookie", js=_SCRIPT)(key="cookie", data={"name": _COOKIE, "key": key})
+        run_module("cookie", "cookie", {"name": _COOKIE, "key": key})
 
 
 def _sweep() -> None:

@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from mcd.core.runtime.compilation import compile_kernel, kernel_is_loaded
 from mcd.lesson import blocks, sketches
-from mcd.ui.framework.blocks import draw
+from mcd.ui.framework.drawing import draw
 
 # Reading the compiled kernel from the disk takes less than this.
 _SECONDS_UNANNOUNCED = 1.0

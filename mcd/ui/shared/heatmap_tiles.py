@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import plotly.graph_objects as go
 import streamlit as st
 
+from mcd.lesson import blocks
 from mcd.plots.heatmaps import SIGNED, ColourScale
-from mcd.ui.framework.chart import chart_component, chart_content
+from mcd.ui.framework.drawing import draw
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,12 @@ def tiles(items: Sequence[Tile], across: int = 4) -> None:
     They are one element, because a redraw costs Streamlit time for every element on the page.
     """
     contents = [
-        {"key": item.key, "title": item.title, "caption": item.caption, "warning": item.warning}
-        | chart_content(item.figure, item.title)
+        blocks.chart(item.key, item.figure, item.title, item.title)
+        | {"caption": item.caption, "warning": item.warning, "height": None}
         for item in items
     ]
     if items:
-        draw = chart_component("mcd_tiles", '<div class="tiles"></div>')
-        draw(key=f"tiles-{items[0].key}", data={"tiles": contents, "across": across})
+        draw([blocks.row(contents, across=across)], f"tiles-{items[0].key}")
 
 
 def colour_key(

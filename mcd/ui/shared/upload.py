@@ -21,7 +21,7 @@ from mcd.errors import DataError
 from mcd.genes.sets import GeneSets, read_gmt
 from mcd.reading import Table, UnreadTable, limits, read_table
 from mcd.ui.framework import settings
-from mcd.ui.framework.internals import keep_uploads_in_memory, release_upload
+from mcd.ui.framework.serving import release_upload
 
 PASTED_NAME = "Pasted table"
 _OVERRIDES = settings.Setting[dict[str, Any]](
@@ -249,7 +249,6 @@ def read_upload(file: File, sheet: File | None = None, **keywords: Any) -> Table
 
 def uploader(label: str, name: str, use: Callable[[File], None]) -> None:
     """Draw a box that hands its file over and empties, so that it never shows one not in use."""
-    keep_uploads_in_memory()
     count = st.session_state.setdefault(f"{name}-count", 0)
     key = f"{name}-{count}"
 

@@ -9,11 +9,9 @@ import mcd
 from mcd.core.admm import meets_floor
 from mcd.core.runtime.arrays import count_nonzero_pairs, soft_threshold
 from mcd.estimators.fitting import FitOptions, fit_data
-from mcd.lesson.chapters import home
-from mcd.lesson.talk import slides
+from mcd.lesson.chapters import SCENES, home
 from mcd.studies.comparison import losses_along, sample_of, score
 from mcd.studies.orders import study_orders
-from mcd.ui.learn.scenes import SCENES
 from mcd.ui.shared.data_source import MODEL, N_SAMPLES, N_VARIABLES
 from tests.pages import open_page, player_captions, words
 
@@ -93,12 +91,6 @@ def banding_wins_only_in_the_right_order(seed):
 )
 def test_a_claim_holds_for_nearly_every_seed(claim):
     assert sum(map(claim, SEEDS)) >= ENOUGH
-
-
-def test_the_talk_uses_the_scenes_that_are_tested_here():
-    data = (str(slides.MODEL), slides.SAMPLES, slides.VARIABLES)
-    assert data == (MODEL.default, N_SAMPLES.default, COMPARED)
-    assert float(SCENES["admm"]["nu"]) == slides.RAISED_FLOOR
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 
 from mcd.cli import main
 from mcd.studies.simulation.store import shipped_results
-from mcd.ui.learn.simulation import own_run
+from mcd.studies.simulation.live import LiveRun
 from tests.pages import blocks, click, figures, open_page, rerun, words
 
 QUICK = {
@@ -18,7 +18,8 @@ QUICK = {
 
 @pytest.fixture
 def one_fit_a_turn(monkeypatch):
-    monkeypatch.setattr(own_run, "_TURN_SECONDS", 0)
+    take_turn = LiveRun.take_turn
+    monkeypatch.setattr(LiveRun, "take_turn", lambda run, seconds: take_turn(run, 0))
 
 
 def run_of(app):

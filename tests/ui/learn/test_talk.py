@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from mcd.lesson import sketches
-from mcd.lesson.talk.deck import offline_talk
-from mcd.lesson.talk.slides import BUILDERS, Slide, build_slides
+from mcd.lesson.lab import Lab
+from mcd.lesson.talk import BUILDERS, Slide, build_slides, offline_talk
 from tests.browser import visit
 
 PROJECTOR = {"width": 1280, "height": 720}
@@ -49,8 +49,6 @@ def click_through(page):
 def test_one_click_is_one_step_and_the_download_needs_no_network(server, projector, tmp_path):
     page, errors = projector, []
     page.on("pageerror", lambda error: errors.append(error))
-    visit(page, f"{server.url}/talk?slide=4")  # as a released link names it
-    expect(page.locator("h1")).to_contain_text("L D L′")
     visit(page, f"{server.url}/talk?slide=penalty&slide_step=4")
     expect(page.locator(".frames output")).to_contain_text("the choice of BIC")
     shown = click_through(page)
@@ -84,7 +82,7 @@ def test_one_click_is_one_step_and_the_download_needs_no_network(server, project
 
 def test_nothing_moves_on_by_itself(page, tmp_path):
     file = tmp_path / "talk.html"
-    file.write_text(offline_talk(build_slides(0)), encoding="utf-8")
+    file.write_text(offline_talk(build_slides(Lab(0))), encoding="utf-8")
     page.clock.install()
     page.goto(file.as_uri())
     for _ in BUILDERS:

@@ -1,20 +1,44 @@
 // Slides under a clicker: one press is one step, forwards or back, and nothing moves on by itself.
-// A place is { name, step }, the step counted from 1.
 
-function mountDeck(root, slides, { place: start, onMove, extras = [] }) {
-  const STEP_MS = 700;
-  const [heading, stage, place, dots] = [make("h1"), make("div"), make("span.place"), make("span.dots", { role: "img" })];
+import { button, make, set } from "../dom.js";
+import { clamp } from "../numbers.js";
+import { mountSketch } from "../sketches/index.js";
+
+const STEP_MS = 700;
+
+/**
+ * @param {HTMLElement} root
+ * @param {Slide[]} slides
+ * @param {{place: Place, onMove: (place: Place) => void, extras?: HTMLElement[]}} options
+ *   `extras` are more buttons for the footer.
+ */
+export function mountDeck(root, slides, { place: start, onMove, extras = [] }) {
+  const [heading, stage, place, dots] = [
+    make("h1"),
+    make("div"),
+    make("span.place"),
+    make("span.dots", { role: "img" }),
+  ];
   const notes = make("aside", { hidden: "", "aria-label": "Speaker's notes" });
-  let current, step, sketch, apart;
+  let current = 0;
+  let step = 1;
+  /** @type {Sketch} */
+  let sketch = {};
+  /** @type {Window | null} */
+  let notesWindow = null;
   const steps = () => sketch.steps ?? 1;
 
+  /**
+   * @param {number} number The slide's, counted from 1.
+   * @param {number} wantedStep
+   */
   function moveTo(number, wantedStep) {
     const slide = slides[number - 1];
     if (!slide) return;
     const isArriving = number !== current;
     if (isArriving) {
       current = number;
-      sketch?.stop?.();
+      sketch.stop?.();
       root.dataset.slide = slide.name;
       heading.textContent = slide.claim;
       place.textContent = `${current} / ${slides.length}`;
@@ -28,25 +52,36 @@ function mountDeck(root, slides, { place: start, onMove, extras = [] }) {
     onMove({ name: slide.name, step });
   }
 
+  /** @param {Place} place */
   const show = ({ name, step }) =>
-    moveTo(Math.max(slides.findIndex((slide) => slide.name === name), 0) + 1, Math.round(step) || 1);
+    moveTo(
+      Math.max(
+        slides.findIndex((slide) => slide.name === name),
+        0,
+      ) + 1,
+      Math.round(step) || 1,
+    );
 
   function writeNotes() {
     const [slide, following] = slides.slice(current - 1);
     notes.textContent = slide.notes;
-    if (!apart || apart.closed) return;
+    if (!notesWindow || notesWindow.closed) return;
     const ahead = following ? `Next: ${following.claim}` : "The end";
-    const parts = [make("h2", {}, `${current}. ${slide.claim}`), make("p", {}, slide.notes), make("i", {}, ahead)];
-    apart.document.body.replaceChildren(...parts);
+    const parts = [
+      make("h2", {}, `${current}. ${slide.claim}`),
+      make("p", {}, slide.notes),
+      make("i", {}, ahead),
+    ];
+    notesWindow.document.body.replaceChildren(...parts);
   }
 
   // A second window, for the screen that the audience does not see.
-  function openNotesApart() {
-    apart = open("", "speaker-notes", "popup,width=640,height=480");
-    if (!apart) return (notes.hidden = false);
-    apart.document.title = "Speaker's notes";
-    apart.document.body.style.font = "1.4rem / 1.4 system-ui, sans-serif";
-    apart.onkeydown = onKey;
+  function openNotesWindow() {
+    notesWindow = open("", "speaker-notes", "popup,width=640,height=480");
+    if (!notesWindow) return (notes.hidden = false);
+    notesWindow.document.title = "Speaker's notes";
+    notesWindow.document.body.style.font = "1.4rem / 1.4 system-ui, sans-serif";
+    notesWindow.onkeydown = onKey;
     writeNotes();
   }
 
@@ -55,6 +90,7 @@ function mountDeck(root, slides, { place: start, onMove, extras = [] }) {
     document.fullscreenElement ? document.exitFullscreen() : root.requestFullscreen?.();
   const forward = () => (step < steps() ? moveTo(current, step + 1) : moveTo(current + 1, 1));
   const backward = () => (step > 1 ? moveTo(current, step - 1) : moveTo(current - 1, Infinity));
+  /** @type {Record<string, (event: KeyboardEvent) => void>} */
   const actions = {
     PageDown: forward,
     ArrowRight: forward,
@@ -68,16 +104,21 @@ function mountDeck(root, slides, { place: start, onMove, extras = [] }) {
     "]": () => moveTo(current + 1, 1),
     "[": () => moveTo(current - 1, 1),
     n: toggleNotes,
-    s: openNotesApart,
+    s: openNotesWindow,
     f: toggleFullScreen,
   };
 
+  /** @param {KeyboardEvent} event */
   function onKey(event) {
     if (!root.isConnected) return removeEventListener("keydown", onKey, true);
-    const { key, target, altKey, ctrlKey, metaKey } = event;
+    const { key, altKey, ctrlKey, metaKey } = event;
     // A control that was reached by Tab keeps the keys that work it.
     const owners = key === " " ? "button" : key.startsWith("Page") ? null : "input, .handle";
-    const isOwned = owners && root.contains(target) && target.matches(owners);
+    const isOwned =
+      owners &&
+      event.target instanceof Element &&
+      root.contains(event.target) &&
+      event.target.matches(owners);
     if (!actions[key] || isOwned || altKey || ctrlKey || metaKey) return;
     event.preventDefault();
     event.stopPropagation();
@@ -86,7 +127,14 @@ function mountDeck(root, slides, { place: start, onMove, extras = [] }) {
 
   addEventListener("keydown", onKey, true);
   // After the mouse has been used, the clicker must still move the slides.
-  root.onpointerup = () => setTimeout(() => document.activeElement?.blur());
+  root.onpointerup = () =>
+    setTimeout(() => {
+      if (
+        document.activeElement instanceof HTMLElement ||
+        document.activeElement instanceof SVGElement
+      )
+        document.activeElement.blur();
+    });
   const footer = make(
     "footer",
     {},
@@ -95,7 +143,7 @@ function mountDeck(root, slides, { place: start, onMove, extras = [] }) {
     set(button("→", forward), { "aria-label": "Next step" }),
     dots,
     button("Notes (N)", toggleNotes),
-    button("Notes window (S)", openNotesApart),
+    button("Notes window (S)", openNotesWindow),
     ...(document.fullscreenEnabled ? [button("Full screen (F)", toggleFullScreen)] : []),
     ...extras,
   );

@@ -33,7 +33,7 @@ def show_heatmap(view: View, toolbar: Container) -> None:
     picture, beside = st.columns([1.9, 1], gap="medium")
     with picture:
         with st.container(key="square-genes", width=side):  # the style sheet makes it square
-            chart(figure, "genes-heatmap", heatmap_caption(view), "stretch", pick)
+            chart(figure, "genes-heatmap", heatmap_caption(view), None, pick)
         boxes = "" if view.drawn_modules is None else "Numbered boxes are modules. "
         aside(
             f"{heatmap_caption(view)}. A **correlation**, r, runs from −1 to 1: orange pairs "

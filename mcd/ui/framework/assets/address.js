@@ -1,22 +1,36 @@
 // Keeps the view's settings in the address.
-// Streamlit's own query parameters push a history entry on every change, which traps Back.
+// `st.query_params` pushes a history entry on every change, which traps Back. A widget's
+// `bind="query-params"` does not, but it covers no player, nor a setting whose widget is elsewhere.
 
-const isForFrames = ([name]) => ["embed", "embed_options"].includes(name);
+import { make, set } from "../../../lesson/assets/dom.js";
 
-// A frame has no address bar, so its visitor gets a link instead.
-function offerLink(address) {
-  const link = document.querySelector(".own-tab") ?? document.createElement("a");
-  const textContent = "Open this view in its own tab";
-  Object.assign(link, { className: "own-tab", target: "_blank", href: address, textContent });
-  document.body.append(link);
+const FRAME_KEYS = ["embed", "embed_options"];
+
+/** @param {...string} parts */
+const search = (...parts) => (parts.some(Boolean) ? `?${parts.filter(Boolean).join("&")}` : "");
+
+/**
+ * A frame has no address bar, so its visitor gets a link instead.
+ * @param {string} href
+ */
+function offerLink(href) {
+  const link =
+    document.querySelector(".own-tab") ??
+    make("a.own-tab", { target: "_blank" }, "Open this view in its own tab");
+  document.body.append(set(link, { href }));
 }
 
+/** @param {Component<{query: string}>} component */
 export default function ({ data: { query } }) {
-  const framing = new URLSearchParams([...new URLSearchParams(location.search)].filter(isForFrames));
-  const search = (...parts) => (parts.some(Boolean) ? `?${parts.filter(Boolean).join("&")}` : "");
+  const current = [...new URLSearchParams(location.search)];
+  const framing = new URLSearchParams(current.filter(([name]) => FRAME_KEYS.includes(name)));
   history.replaceState(history.state, "", location.pathname + search(query, `${framing}`));
   if (parent === window) return;
   offerLink(location.pathname + search(query));
   // The message by which Streamlit has its hosting show the query in the outer address bar.
-  parent.postMessage({ stCommVersion: 1, type: "SET_QUERY_PARAM", queryParams: search(query) }, "*");
+  // Should it change, the link above still works.
+  parent.postMessage(
+    { stCommVersion: 1, type: "SET_QUERY_PARAM", queryParams: search(query) },
+    "*",
+  );
 }

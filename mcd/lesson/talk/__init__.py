@@ -1,1 +1,0 @@
-"""The talk: its slides, and the file that plays them."""

@@ -1,0 +1,48 @@
+"""Puts the lesson's blocks on a page.
+
+A run of blocks is one element, because a redraw costs Streamlit time for every element.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import streamlit as st
+
+from mcd.lesson import web
+from mcd.lesson.blocks import CONTROLS, Block, without_spoken
+from mcd.ui.framework.browser import run_module
+from mcd.ui.framework.serving import PLOTLY_FILE
+from mcd.ui.framework.text import PRESENTING
+
+Listeners = Mapping[str, Callable[[int], None]]
+
+
+def load_figures() -> None:
+    """Send the blocks' styles, and have the browser fetch Plotly while the page is computed."""
+    run_module("plotly", "plotly", PLOTLY_FILE, css=web.asset(*web.BLOCK_STYLES))
+
+
+def draw(
+    blocks: Sequence[Block],
+    key: str,
+    on_move: Listeners | None = None,
+    controls: Callable[[], object] | None = None,
+) -> None:
+    """Draw blocks, and call `controls` at the place marked `CONTROLS`.
+
+    `on_move` has, by the key of a player, sketch or chart, who hears the place chosen in it.
+    """
+    if controls and CONTROLS in blocks:
+        place = blocks.index(CONTROLS)
+        draw(blocks[:place], key, on_move)
+        controls()
+        draw(blocks[place + 1 :], f"{key}-rest", on_move)
+        return
+
+    def report() -> None:
+        match st.session_state[key].get("move"):
+            case [str(name), int(place)] if on_move and name in on_move and place >= 0:
+                on_move[name](place)
+
+    presenting = PRESENTING.value
+    data = {"blocks": without_spoken(blocks) if presenting else blocks, "presenting": presenting}
+    run_module("blocks", key, data, '<div class="blocks"></div>', on_move_change=report)

@@ -1,1 +1,0 @@
-"""The paper's method as it is. A folder a page."""
