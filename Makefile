@@ -31,7 +31,7 @@ lowest: setup
 	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/numba \
 		$(LOWEST)/bin/python -m pytest -n auto --dist worksteal -m "not slow"
 
-lint: setup lint-js
+lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
