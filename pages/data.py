@@ -1,61 +1,35 @@
-"""Choose the data, and see what was done to them."""
+"""Choose the study, and see what the lessons take of it."""
 
 import streamlit as st
 
-from mcd.reading.notes import counted
-from mcd.ui.analyse.data.upload_form import go_back_button, upload_form
-from mcd.ui.analyse.data.views import (
-    introduce_data,
-    preparation_controls,
-    show_description,
-    show_pictures,
-)
-from mcd.ui.framework.text import claim, plain, section
-from mcd.ui.shared import data_source as source
-from mcd.ui.shared.upload import current_file
+from mcd.ui.analyse import files
+from mcd.ui.analyse.data import introduce, show_lesson_data
+from mcd.ui.analyse.understood import understood_analysis
+from mcd.ui.framework.text import claim, plain
+from mcd.ui.shared import history
+from mcd.ui.shared.data_source import UPLOADED, source_controls
+from mcd.ui.shared.lesson_data import current_data
 from mcd.ui.shell import end_page, enter_page
 
-PREVIEW_ROWS, PREVIEW_COLUMNS = 200, 100
-
 enter_page()
-claim("Every lesson uses the data that you choose here")
-source.source_controls(across=True)
-
-uploading = source.SOURCE.value == "upload"
-if uploading:
-    form, result = st.columns([1, 1.1], gap="medium")
-    with form:
-        upload_form()
+claim("The lessons and the workbench use the study that you choose here")
+source_controls(across=True)
+study = history.edited()
+if study.source == UPLOADED:
+    boxes, result = st.columns([1, 3], gap="medium")
+    with boxes:
+        files.inputs()
+        files.paste_box()
 else:
-    introduce_data()
+    introduce(study.source)
     result = st.container()
 
 with result:
-    if source.SOURCE.value != "model":
-        preparation_controls()
-    data = source.current_data(whole=True)
-    if uploading:
-        go_back_button()
-    n, p = data.values.shape
-    section(f"{plain(data.title)}: {n} samples of {counted(p, 'variable')}")
-    for caution in data.cautions:
-        if caution not in data.steps:
-            st.warning(plain(caution))
-    if uploading and current_file():
-        with st.container(horizontal=True):
-            st.page_link("pages/analyse.py", label="**See the findings →**")
-            st.page_link("pages/samples.py", label="**Check the samples →**")
-    if uploading:
-        pictures, description = st.container(width=380), st.container()
-    else:
-        pictures, description = st.columns([1 if data.truth is None else 2, 1.4], gap="medium")
-with pictures:
-    show_pictures(source.fittable(data))
-with description:
-    show_description(data)
-
-with st.expander("The values, as they are fitted"):
-    st.dataframe(data.values.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS], alt="The prepared values")
-    if n > PREVIEW_ROWS or p > PREVIEW_COLUMNS:
-        st.caption(f"At most {PREVIEW_ROWS} samples and {PREVIEW_COLUMNS} variables are shown.")
+    if study.is_as_drawn:
+        show_lesson_data(current_data())
+    elif analysis := understood_analysis():
+        if analysis.notice:
+            st.info(plain(analysis.notice))
+        st.page_link("pages/analyse.py", label="**See the findings →** Modules, traits, a report")
+        show_lesson_data(current_data())
 end_page()

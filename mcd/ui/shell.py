@@ -1,6 +1,5 @@
 """What surrounds every page: navigation, the sidebar, and the last word on errors."""
 
-from importlib import import_module
 from typing import NamedTuple
 
 import streamlit as st
@@ -8,18 +7,18 @@ import streamlit as st
 from mcd.errors import DataError
 from mcd.lesson.chapters import CHAPTERS, SCENES, chapter
 from mcd.lesson.exercises import Answer, Experiment
+from mcd.ui.analyse import genes_lesson
 from mcd.ui.framework import fragments, temporary
 from mcd.ui.framework.browser import asset, show_settings_in_address
 from mcd.ui.framework.drawing import load_figures
 from mcd.ui.framework.lesson import Lesson, show_lesson, show_outcome
 from mcd.ui.framework.scheduling import in_turn
 from mcd.ui.framework.text import PRESENTING, plain, section
-from mcd.ui.shared import route, saving, upload
-from mcd.ui.shared.data_source import SEED, SOURCE, source_controls
+from mcd.ui.shared import history
+from mcd.ui.shared.data_source import SEED, UPLOADED, chosen_source, source_controls
 from mcd.ui.shared.first_start import wait_for_kernel
 from mcd.ui.shared.fit_settings import estimator_controls
 from mcd.ui.shared.fits import VisitorsLab
-from mcd.ui.shared.keeping import forget_control, keep_work
 
 
 class Page(NamedTuple):
@@ -32,7 +31,7 @@ class Page(NamedTuple):
 
 _CHAPTERS = [(name, Page("learn", each.title, each.summary)) for name, each in CHAPTERS.items()]
 _ON_REAL_DATA = {
-    "data": Page("learn", "Data", "Give the lessons a model, an example or your own table."),
+    "data": Page("learn", "Data", "Choose the study: a model, an example or your own table."),
     "samples": Page(
         "learn", "Samples", "Look for outliers, twins and batches before trusting a correlation."
     ),
@@ -63,15 +62,16 @@ def run_app() -> None:
     # Genes leaves behind the seed that drew simulated samples, so that a class shares its fit.
     resets = [SEED.key] if name == "genes" else []
     temporary.open_scene(name, scene, together=("source", "model", "n", "p"), resets=resets)
-    is_workbench = name == "analyse"
-    keep_work(opens_on_upload=is_workbench or name in _ON_REAL_DATA)
-    upload.give_up_failed_file()
+    history.recover(opens_on_upload=name == "analyse" or name in _ON_REAL_DATA)
     style = asset("app.css") + (asset("presenting.css") if PRESENTING.value else "")
     st.html(f"<style>{style}</style>")
-    if name not in ("talk", "analyse"):  # these need the whole width
+    with st.container():
+        history.settle()
+    history.store()
+    if name not in ("talk", "analyse", "samples"):  # these need the whole width
         _sidebar()
     show_settings_in_address(if_none={SEED.key: str(SEED.default)} if scene else {})
-    if not is_workbench:  # it fits only on request
+    if name not in ("analyse", "samples"):  # the workbench fits only on request
         wait_for_kernel()
     st.session_state["shell_has_run"] = True
     try:
@@ -104,6 +104,7 @@ def link_onward() -> None:
     if page == "home" and not PRESENTING.value:
         _link_to_every_page()
         return
+    names.remove("samples")  # it leaves the lessons for the workbench
     following = names[(names.index(page) + 1) % len(names)]
     _, title, summary = PAGES[following]
     st.page_link(f"pages/{following}.py", label=f"**Next: {title} →** {summary}")
@@ -126,9 +127,7 @@ def link_to_analyse() -> None:
 def lesson_of(page: str) -> Lesson | None:
     if page in CHAPTERS:
         return chapter(page).LESSON
-    if page not in _ON_REAL_DATA:
-        return None
-    return import_module(f"mcd.ui.analyse.{page}.lesson").LESSON
+    return genes_lesson.LESSON if page == "genes" else None
 
 
 def _solve(experiment: Experiment) -> Answer:
@@ -153,7 +152,7 @@ def _sidebar() -> None:
         else:
             _data_controls(page)
         PRESENTING.control(st.toggle, "Presentation mode", help="Large type and no prose.")
-        forget_control()
+        history.forget_control()
 
 
 def _data_controls(page: str) -> None:
@@ -161,21 +160,10 @@ def _data_controls(page: str) -> None:
         source_controls()
         if temporary.is_from_scene(SEED.key):
             st.caption("The real genes open on seed 0. The other pages keep your seed.")
-        _upload_control()
-    if page == "genes":
-        route.route_control()
-    if route.needs_estimator_controls(page):
-        estimator_controls()
-    elif page == "genes":
-        route.fdr_control()
-
-
-def _upload_control() -> None:
-    if SOURCE.value != "upload":
-        return
-    if upload.current_file() is None:
-        upload.uploader("Drop a table, to use it in the lessons", "sidebar-table", saving.receive)
-    st.page_link("pages/analyse.py", label="**Analyse it →** Modules, traits and a report")
+        if chosen_source() == UPLOADED:
+            st.page_link("pages/analyse.py", label="**Analyse →** Drop a table, or see its modules")
+    history.lesson_genes_control()
+    estimator_controls()
 
 
 def _navigation() -> st.Page:

@@ -10,7 +10,7 @@ from mcd.cli import main
 from mcd.pipeline import stages
 from tests.api.test_ways_in import FRAME
 from tests.browser import ROOT
-from tests.ui.analyse.test_workbench import dropped
+from tests.ui.analyse.steps import dropped
 
 
 @pytest.fixture

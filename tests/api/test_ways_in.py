@@ -12,8 +12,11 @@ import pytest
 import mcd
 from mcd.cli import main
 from tests.api.study import counts
-from tests.ui.analyse.test_genes import downloads  # noqa: F401
-from tests.ui.analyse.test_workbench import choose, dropped
+from tests.ui.analyse.steps import (
+    choose,
+    downloads,  # noqa: F401
+    dropped,
+)
 
 FRAME = counts()
 TABLES = ("pairs", "module_summary", "traits", "module_differences", "submodule_summary")

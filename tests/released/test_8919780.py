@@ -18,7 +18,7 @@ from sklearn.base import clone
 import mcd
 from mcd.cli import main
 from tests.pages import open_page
-from tests.ui.analyse.test_genes import downloads, reopened, table  # noqa: F401
+from tests.ui.analyse.steps import downloads, reopened, table  # noqa: F401
 
 FROZEN = Path(__file__).parent / "8919780"
 INTERFACE = json.loads((FROZEN / "interface.json").read_text())

@@ -20,7 +20,7 @@ import mcd
 from mcd.cli import build_parser
 from tests.pages import open_page, rerun
 from tests.reports.awkward import awkward_csv
-from tests.ui.analyse.test_genes import downloads, table  # noqa: F401
+from tests.ui.analyse.steps import downloads, table  # noqa: F401
 
 HERE = Path(__file__).parent
 each_release = pytest.mark.parametrize(

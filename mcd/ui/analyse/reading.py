@@ -1,42 +1,60 @@
 """Shows how an upload was read, with a control that corrects each guess."""
 
 from collections.abc import Iterable, Mapping
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from mcd.reading import Table, UnreadTable
 from mcd.reading.cells.delimited import NO_SEPARATOR, SEPARATORS
+from mcd.ui.analyse.controls import choice_control
 from mcd.ui.framework import settings
 from mcd.ui.framework.text import aside, plain
-from mcd.ui.shared import upload
+from mcd.ui.shared import history
+
+Reading = Table | UnreadTable
 
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "shift_jis", "gb18030")
 _MISSING_CODES = ("0", "-999", "<LOD", "Filtered")
+_LAYOUT = {"samples_in", "header", "id_column", "annotations", "first_line"}
 _MOST_LISTED_COLUMNS = 3000
 _MOST_REMEDIES = 8
 
 
-def reading_controls(reading: Table | UnreadTable, with_classes: bool = True) -> None:
-    """Draw the remedies, the guesses, the file's first cells and the notes."""
-    _remedy_buttons(reading)
-    _main_guesses(reading, with_classes)
-    _preview(reading)
-    if isinstance(reading, Table):
-        list_notes(reading.notes)
-        if reading.doubts and not {"samples_in", "decimal"} <= upload.overrides().keys():
-            st.button("These guesses are right", on_click=upload.confirm_guesses, args=(reading,))
-    with st.expander("More corrections", expanded=isinstance(reading, UnreadTable)):
-        _annotation_control(reading)
-        _pivot_control(reading)
-        _spelling_guesses(reading)
-        _switches(reading)
-    if upload.overrides():
-        st.button("Undo my corrections", on_click=upload.clear_overrides)
+def show_reading(reading: Reading, is_wanted: bool) -> None:
+    """Show the corner of the file and its controls, if they are wanted or a guess is uncertain."""
+    given = history.edited().corrections
+    is_confirmed = given.keys() >= {"samples_in", "decimal"}
+    doubts = reading.doubts if isinstance(reading, Table) and not is_confirmed else []
+    if not (is_wanted or doubts):
+        return
+    label = f"⚠ Check how the file was read. {plain(doubts[0])}" if doubts else ""
+    is_open = is_wanted or any(_LAYOUT & remedy.keywords.keys() for remedy in reading.remedies)
+    with st.expander(label or "How the file was read", expanded=is_open):
+        remedies = reading.remedies[:_MOST_REMEDIES]
+        _buttons({remedy.action: remedy.keywords for remedy in remedies}, "remedy")
+        _layout_controls(reading)
+        _preview(reading)
+        if isinstance(reading, Table):
+            st.markdown("\n".join(f"- {plain(note)}" for note in reading.notes))
+        if doubts:
+            st.button("These guesses are right", on_click=_confirm_guesses, args=(reading,))
+        with st.expander("More corrections", expanded=isinstance(reading, UnreadTable)):
+            _column_controls(reading)
+            _spelling_controls(reading)
+        if given:
+            st.button("Undo my corrections", on_click=history.change, kwargs=dict.fromkeys(given))
 
 
-def _preview(reading: Table | UnreadTable) -> None:
+def _buttons(changes: Mapping[str, Mapping[str, object]], kind: str) -> None:
+    with st.container(horizontal=True):
+        for place, (action, keywords) in enumerate(changes.items()):
+            key = f"reading-{kind}-{place}"
+            st.button(plain(action), key=key, on_click=history.change, kwargs=dict(keywords))
+
+
+def _preview(reading: Reading) -> None:
     """Show the first cells; a click on one offers to mark what its row or column is."""
     if (cells := reading.preview) is None:
         return
@@ -51,32 +69,30 @@ def _preview(reading: Table | UnreadTable) -> None:
         selection_mode="single-cell",
     )
     chosen = [(r, c) for r, c in event.selection.cells if r < len(cells) and c in cells.columns]
-    marks = marks_for(reading, *chosen[0]) if chosen else {}
-    if not marks:
+    if marks := _marks(reading, *chosen[0]) if chosen else {}:
+        _buttons(marks, "mark")
+    else:
         aside("Click a cell to say what its row or column is.")
-    with st.container(horizontal=True):
-        for place, (action, keywords) in enumerate(marks.items()):
-            st.button(
-                plain(action), key=f"reading-mark-{place}", on_click=_accept, args=(keywords,)
-            )
 
 
-def marks_for(reading: Table | UnreadTable, row: int, column: str) -> dict[str, dict[str, object]]:
+def _marks(reading: Reading, row: int, column: str) -> dict[str, dict[str, object]]:
     """Return what may be said of a preview cell's column and row, as keywords by their wording."""
     assert reading.preview is not None
-    cells, chosen = reading.preview, upload.overrides()
+    cells, given = reading.preview, history.edited().corrections
     marks: dict[str, dict[str, object]] = {}
     table = reading if isinstance(reading, Table) else None
     used = {*table.values.index, *table.values.columns} if table else set()
     described = {*table.annotations, *table.covariates} if table else set()
 
+    def moved(name: str, into: str, out_of: str) -> dict[str, object]:
+        others = [each for each in given.get(out_of, ()) if each != name]
+        return {into: [*given.get(into, ()), name], out_of: others or None}
+
     def mark(name: str) -> None:
         if table is None or name in used:
-            names = [*chosen.get("set_aside", ()), name]
-            marks[f"'{name}' is not a measurement"] = {"set_aside": names}
+            marks[f"'{name}' is not a measurement"] = moved(name, "set_aside", "measurements")
         elif name in described:
-            names = [*chosen.get("measurements", ()), name]
-            marks[f"'{name}' is a measurement"] = {"measurements": names}
+            marks[f"'{name}' is a measurement"] = moved(name, "measurements", "set_aside")
 
     headings = set(reading.columns)
     heading = next((cell for cell in cells[column] if cell in headings), None)
@@ -92,153 +108,84 @@ def marks_for(reading: Table | UnreadTable, row: int, column: str) -> dict[str, 
     return marks
 
 
-def _accept(keywords: Mapping[str, object]) -> None:
-    for argument, value in keywords.items():
-        upload.override(argument, value)
-
-
-def list_notes(notes: Iterable[str]) -> None:
-    st.markdown("\n".join(f"- {plain(note)}" for note in notes))
-
-
-def _remedy_buttons(reading: Table | UnreadTable) -> None:
-    if reading.remedies:
-        with st.container(horizontal=True):
-            for place, remedy in enumerate(reading.remedies[:_MOST_REMEDIES]):
-                st.button(
-                    plain(remedy.action),
-                    key=f"reading-remedy-{place}",
-                    help=plain(remedy.text),
-                    on_click=_accept,
-                    args=(remedy.keywords,),
-                )
-
-
-def _main_guesses(reading: Table | UnreadTable, with_classes: bool) -> None:
-    guess = partial(_guess, reading)
+def _layout_controls(reading: Reading) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if len(reading.sheets) > 1:
-            guess("Sheet", "sheet", _as_labels(reading.sheets))
+            _guess(reading, "sheet", reading.sheets)
         if reading.sections:
-            guess("Table", "section", _as_labels(reading.sections))
+            _guess(reading, "section", reading.sections)
         if len(reading.quantities) > 1:
-            all_of_them = {} if _pivot_of(reading) else {False: "All of them"}
-            guess("Quantity", "quantity", {**_as_labels(reading.quantities), **all_of_them})
-        guess("Samples are in", "samples_in", {"rows": "Rows", "columns": "Columns"})
-        guess("First row", "header", {True: "Names", False: "Values"})
+            _guess(reading, "quantity", reading.quantities)
+        _guess(reading, "samples_in")
+        _guess(reading, "header", {True: "Names", False: "None"})
         if columns := reading.columns:
-            described = reading.annotations if isinstance(reading, Table) else []
-            described = [name for name in described if name in columns]
-            names = _as_labels([*columns[:50], *described, *columns[-5:]])
-            guess("Row names from", "id_column", {False: "No column", **names})
-        if isinstance(reading, Table) and with_classes:
-            guess("Classes from", "classes", {False: "None", **_as_labels(reading.class_options)})
+            described = [
+                name for name in _in_force(reading, "annotations") or () if name in columns
+            ]
+            _guess(reading, "id_column", [*columns[:50], *described, *columns[-5:]])
 
 
-def _spelling_guesses(reading: Table | UnreadTable) -> None:
-    guess = partial(_guess, reading)
-    settings.bind(
-        st.multiselect,
-        "More spellings of missing",
-        "reading-na_values",
-        missing := upload.overrides().get("na_values", []),
-        lambda words: upload.override("na_values", words or None),
-        options=list(dict.fromkeys([*_MISSING_CODES, *missing])),
-        accept_new_options=True,
-        placeholder="Choose or type",
-    )
-    with st.container(horizontal=True):
-        guess("Table starts on line", "first_line", {line: str(line) for line in range(1, 201)})
-        separators = {mark: name.capitalize() for mark, name in SEPARATORS.items()}
-        guess("Separator", "separator", {**separators, ":": "Colon", NO_SEPARATOR: "None"})
-        guess("Decimal mark", "decimal", {".": "Point: 1.5", ",": "Comma: 1,5"})
-        guess("Encoding", "encoding", _as_labels(_ENCODINGS))
-
-
-def _guess(
-    reading: Table | UnreadTable, label: str, argument: str, labels: Mapping[Any, str]
-) -> None:
-    """Show what the reader settled on, in a box that overrides it."""
-    value = upload.overrides().get(argument)
-    if isinstance(reading, Table):
-        value = getattr(reading, "class_name" if argument == "classes" else argument)
-        if value is None and argument not in ("id_column", "classes", "quantity"):
-            return  # this format has no such thing
-        value = value or False
-    if value is not None and value not in labels:
-        labels = {value: str(value), **labels}
-    settings.bind(
-        st.selectbox,
-        label,
-        f"reading-{argument}",
-        value,
-        partial(upload.override, argument),
-        options=list(labels),
-        format_func=labels.get,
-        placeholder="Guess",
-        width=170,
-    )
-
-
-def _annotation_control(reading: Table | UnreadTable) -> None:
-    if not reading.columns:
-        return
-    chosen = upload.overrides().get("annotations", [])
-    if isinstance(reading, Table):
-        chosen = reading.annotations
-    settings.bind(
-        st.multiselect,
-        "Columns or rows to set aside, as they are not measurements",
-        "reading-annotations",
-        list(chosen),
-        partial(upload.override, "annotations"),
-        options=list(dict.fromkeys([*reading.columns[:_MOST_LISTED_COLUMNS], *chosen])),
-    )
-
-
-def _pivot_of(reading: Table | UnreadTable) -> list[str]:
-    in_force = reading.pivot if isinstance(reading, Table) else upload.overrides().get("pivot")
-    return list(in_force or ())
-
-
-def _pivot_control(reading: Table | UnreadTable) -> None:
-    if not 2 < len(reading.file_columns) <= _MOST_LISTED_COLUMNS:
+def _column_controls(reading: Reading) -> None:
+    if reading.columns:
+        set_aside = _in_force(reading, "annotations") or ()
+        choice_control("annotations", set_aside, reading.columns[:_MOST_LISTED_COLUMNS])
+    if not 2 < len(columns := reading.file_columns) <= _MOST_LISTED_COLUMNS:
         return
 
     def choose(labels: list[str]) -> None:
         # One column is half of a choice, which waits for the other.
-        st.session_state["half_pivot"] = (reading.file_columns, labels if len(labels) == 1 else [])
-        upload.override("pivot", labels if len(labels) > 1 else False)
+        st.session_state["half_pivot"] = labels if len(labels) == 1 else []
+        history.change(pivot=labels if len(labels) > 1 else False)
 
-    columns, half = st.session_state.get("half_pivot", (None, []))
-    settings.bind(
-        st.multiselect,
-        "For a long table: the column that names the samples, then that of the variables",
-        "reading-pivot",
-        _pivot_of(reading) or (half if columns == reading.file_columns else []),
-        choose,
-        options=list(reading.file_columns),
-        placeholder="Not a long table",
-        select_all=False,
-    )
+    half = [name for name in st.session_state.get("half_pivot", ()) if name in columns]
+    choice_control("pivot", _in_force(reading, "pivot") or half, columns, choose)
 
 
-def _switches(reading: Table | UnreadTable) -> None:
-    chosen = upload.overrides()
-
-    def switch(label: str, argument: str, is_on: bool, when_on: object = True) -> None:
-        def turn(on: bool) -> None:
-            upload.override(argument, when_on if on else None)
-
-        settings.bind(st.toggle, label, f"reading-{argument}", is_on, turn)
-
+def _spelling_controls(reading: Reading) -> None:
+    given = history.edited().corrections
+    choice_control("na_values", given.get("na_values", ()), _MISSING_CODES, accept_new_options=True)
     with st.container(horizontal=True):
-        switch("Keep decoys and control probes", "keep_controls", "keep_controls" in chosen)
-        switch("Tell classes apart by case and spaces", "exact_labels", "exact_labels" in chosen)
-        is_kept = chosen.get("missing_codes") == []
-        if is_kept or (isinstance(reading, Table) and reading.missing_codes):
-            switch("Keep zeros and codes such as -999 as numbers", "missing_codes", is_kept, [])
+        _guess(reading, "first_line", {line: str(line) for line in range(1, 201)})
+        separators = {mark: name.capitalize() for mark, name in SEPARATORS.items()}
+        _guess(reading, "separator", {**separators, ":": "Colon", NO_SEPARATOR: "None"})
+        _guess(reading, "decimal")
+        _guess(reading, "encoding", _ENCODINGS)
+    with st.container(horizontal=True):
+        for name in ("keep_controls", "exact_labels"):
+            choice_control(name, given.get(name, False))
+        if (are_kept := given.get("missing_codes") == []) or _in_force(reading, "missing_codes"):
+            settings.bind(
+                st.toggle,
+                "Keep zeros and codes such as -999 as numbers",
+                "choice_missing_codes",
+                are_kept,
+                lambda is_on: history.change(missing_codes=[] if is_on else None),
+            )
 
 
-def _as_labels(names: Iterable[str]) -> dict[Any, str]:
-    return {name: name for name in names}
+def _in_force(reading: Reading, name: str) -> Any:
+    """Return what the reader settled on or, if it failed, what it was told."""
+    is_read = isinstance(reading, Table)
+    return getattr(reading, name) if is_read else history.edited().corrections.get(name)
+
+
+def _guess(reading: Reading, name: str, options: Mapping[Any, str] | Iterable[str] = ()) -> None:
+    value = _in_force(reading, name)
+    if value is None and isinstance(reading, Table):
+        if name not in ("id_column", "quantity"):
+            return  # this format has no such thing
+        value = False
+    choice_control(name, value, options)
+
+
+def _confirm_guesses(table: Table) -> None:
+    """Give the reader its uncertain guesses back as choices, which ends their warnings."""
+    doubted = {name for remedy in table.remedies for name in remedy.keywords}
+    names = ["samples_in", "header", "decimal", "annotations"]
+    names += ["encoding"] if table.encoding not in (None, "utf-8") else []
+    names += sorted(doubted & {"quantity", "missing_codes", "pivot"})
+    confirmed = {name: getattr(table, name) for name in names}
+    confirmed |= {"cls_order": "codes"} if "cls_order" in doubted else {}
+    # The table stays as it is, so these outdate no other choice.
+    study = history.edited()
+    history.propose(replace(study, choices={**study.choices, **confirmed}))

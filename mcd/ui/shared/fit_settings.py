@@ -1,15 +1,20 @@
 """The visitor's estimator settings."""
 
+from typing import Any
+
 import streamlit as st
 
+from mcd.api.analysis import Analysis
 from mcd.data.gene_lists import parse_name_lists
 from mcd.errors import DataError
-from mcd.estimators.fitting import FitOptions
+from mcd.estimators.fitting import FitOptions, recommended_options
+from mcd.estimators.methods import PAPER_METHOD
+from mcd.pipeline.choices import CHOICES
 from mcd.ui.framework import settings
 from mcd.ui.framework.fragments import redraw
-from mcd.ui.shared.data_source import SEED, SOURCE
+from mcd.ui.shared.data_source import SEED, UPLOADED, choose_source, chosen_source
 
-_RULES = {"bic": "BIC", "cv": "cross-validation"}
+_RULES = CHOICES["penalty_rule"].options
 _ORDERINGS = {"random": "Random", "groups": "Keep groups in sequence", "own": "My own"}
 
 N_ORDERS = settings.integer("M", 100, 1, 500)
@@ -22,21 +27,13 @@ ORDERING = settings.choice("orders", "random", _ORDERINGS)
 
 
 def estimator_controls() -> None:
-    meaning = "More orders give a steadier average."
-    N_ORDERS.control(st.slider, "Orders averaged, M", redraw, help=meaning)
+    _control(N_ORDERS, st.slider, "n_orders")
     st.session_state["sidebar_slot"] = st.container()
-    STANDARDIZE.control(
-        st.toggle,
-        "Standardise",
-        redraw,
-        help="Fit on variables of unit variance and scale back, so that units do not matter. "
-        "Off is the paper's literal method.",
-    )
+    _control(STANDARDIZE, st.toggle, "standardize")
     with st.expander("Beyond the paper (ours)"):
         _refit_control()
-        meaning = "Make correlations sparse, and keep the sample variances."
-        RESCALE.control(st.toggle, "Rescale", redraw, help=meaning)
-        RULE.control(st.selectbox, "Choose λ by", redraw, format_func=_RULES.get)
+        _control(RESCALE, st.toggle, "rescale")
+        _control(RULE, st.selectbox, "penalty_rule", format_func=_RULES.get)
         ordering = ORDERING.control(st.selectbox, "Orders", format_func=_ORDERINGS.get)
         if ordering in ("groups", "own"):
             _name_lists().control(
@@ -49,8 +46,11 @@ def estimator_controls() -> None:
 
 @st.fragment(key="refit")
 def _refit_control() -> None:
-    meaning = "Keep the zeros, and undo the shrinkage of the rest."
-    REFIT.control(st.toggle, "Refit", redraw, help=meaning)
+    _control(REFIT, st.toggle, "refit")
+
+
+def _control(setting: settings.Setting[Any], widget: Any, name: str, **options: object) -> None:
+    setting.control(widget, CHOICES[name].label, redraw, help=CHOICES[name].help, **options)
 
 
 def switch_refit() -> None:
@@ -81,8 +81,30 @@ def fit_options() -> FitOptions:
     )
 
 
+def adopt_settings(saved: Analysis) -> None:
+    """Give the lessons the settings of a saved analysis, whose data are the upload."""
+    options = saved.options
+    settings.stored().update(saved.settings)
+    choose_source(UPLOADED)
+    SEED.set(options.seed)
+    if options == recommended_options(options.seed) and saved.value is None:
+        return  # the lessons teach the paper's estimate, unless another was asked for
+    N_ORDERS.set(options.n_orders)
+    STANDARDIZE.set(options.standardize)
+    RULE.set(options.penalty_rule)
+    REFIT.set(options.refit)
+    RESCALE.set(options.rescale)
+    PENALTY.set(saved.value if saved.method == PAPER_METHOD else None)
+    ORDERING.set("own" if options.orders else "groups" if options.groups else None)
+    if lists := options.orders or options.groups:
+        names: dict[object, str] = dict(enumerate(saved.data.names))  # a list may hold places
+        lines = ("".join(f"{names.get(each, each)}\t" for each in line) for line in lists)
+        _name_lists().set("\n".join(lines))
+
+
 def penalty_label() -> str:
-    return f"Penalty λ, by {_RULES[RULE.value] if PENALTY.value is None else 'hand'}"
+    rule = "BIC" if RULE.value == "bic" else "cross-validation"
+    return f"Penalty λ, by {rule if PENALTY.value is None else 'hand'}"
 
 
 def announce_additions() -> None:
@@ -101,5 +123,5 @@ def announce_additions() -> None:
 
 def _name_lists() -> settings.Setting[str]:
     """Names from an upload stay out of links."""
-    prefix = settings.UPLOAD_PREFIX if SOURCE.value == "upload" else ""
+    prefix = settings.UPLOAD_PREFIX if chosen_source() == UPLOADED else ""
     return settings.text(f"{prefix}order_lists")

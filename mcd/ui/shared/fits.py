@@ -34,7 +34,7 @@ from mcd.ui.framework.cache import (
     recall,
 )
 from mcd.ui.framework.text import plain
-from mcd.ui.shared.data_source import SEED
+from mcd.ui.shared.data_source import SEED, choose_source, chosen_source
 from mcd.ui.shared.fit_settings import (
     PENALTY,
     STANDARDIZE,
@@ -42,7 +42,6 @@ from mcd.ui.shared.fit_settings import (
     fit_options,
     penalty_label,
 )
-from mcd.ui.shared.route import recommended_button
 
 LASSO = settings.flag("lasso", True)
 CV_ORDERS = 100
@@ -188,7 +187,9 @@ def caution_if_misleading(fit: Fit, data: Dataset) -> None:
         with st.container(horizontal=True, vertical_alignment="center", key="caution-paper"):
             which = f"**{fit.label}.** " if st.session_state["page"] == "compare" else ""
             st.markdown(f"⚠ {which}{plain(shortfall)}", width="stretch")
-            recommended_button("Use the recommended analysis")
+            if st.button("Test the pairs in Analyse", key=f"analyse-{fit.method}", type="primary"):
+                choose_source(chosen_source())  # or Analyse would open on its own example
+                st.switch_page("pages/analyse.py")
 
 
 def hand_setting(method: str) -> settings.Setting[float | None]:

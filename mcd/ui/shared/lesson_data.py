@@ -1,23 +1,63 @@
-"""The data of the lessons."""
+"""The study's data as the lessons show them: prepared alike, but few enough genes to fit."""
 
 import streamlit as st
 
+from mcd.api.choosing import choose
 from mcd.data.dataset import Dataset
+from mcd.data.models import draw_sample
+from mcd.data.preparation import MAX_VARIABLES
+from mcd.errors import DataError
+from mcd.pipeline.stages import WHOLE
 from mcd.ui.framework.text import PRESENTING, plain
-from mcd.ui.shared.data_source import current_data
+from mcd.ui.shared import data_source as source
+from mcd.ui.shared import history
+from mcd.ui.shared.study import PAPERS_GENES, NothingUploaded, Study, analysis_of
+
+QUICK_GENES = 100
+"""So many genes are fitted in a moment. It is also the number that the paper takes."""
 
 
-def announced_data(instead: Dataset | None = None, whole: bool = False) -> Dataset:
-    """Return the data to analyse, under a line that says what they are."""
-    with st.container():
-        data = instead or current_data(whole)
-        n, p = data.values.shape
-        line = f"{plain(data.title)} · {n} samples · {p:,} variable{'s' * (p != 1)}"
-        if data.uncentered is not None:
-            line += " · centred within class"
-        if data.adjusted_for:
-            line += f" · adjusted for {plain(', '.join(data.adjusted_for))}"
-        if data.cautions and not PRESENTING.value:
-            line += f" · ⚠ {plain(' '.join(data.cautions))}"
-        st.caption(line)
+def current_data() -> Dataset:
+    """Return the data to fit. If the study fails, say why and keep to the last data."""
+    try:
+        data = _data_of(history.current())
+    except DataError as error:
+        data = st.session_state.get("last_data") or draw_sample(
+            source.MODEL.default, source.N_SAMPLES.default, source.N_VARIABLES.default
+        )
+        notice = st.info if isinstance(error, NothingUploaded) else st.error
+        notice(f"{plain(error)}\n\nMeanwhile the pages go on showing: {plain(data.title)}.")
+    st.session_state["last_data"] = data
     return data
+
+
+def announced_data(instead: Dataset | None = None) -> Dataset:
+    """Return the data to fit, under a line that says what they are."""
+    with st.container():
+        data = st.session_state["last_data"] = instead or current_data()
+        n, p = data.values.shape
+        parts = [data.title, f"{n} samples", f"{p:,} variable{'s' * (p != 1)}", *adjustments(data)]
+        if data.cautions and not PRESENTING.value:
+            parts.append(f"⚠ {' '.join(data.cautions)}")
+        st.caption(plain(" · ".join(parts)))
+    return data
+
+
+def adjustments(data: Dataset) -> list[str]:
+    """Say in a few words what was removed from the values."""
+    centred = [] if data.uncentered is None else ["centred within class"]
+    return centred + ([f"adjusted for {', '.join(data.adjusted_for)}"] if data.adjusted_for else [])
+
+
+def _data_of(study: Study) -> Dataset:
+    if study.is_as_drawn:
+        return source.built_in_data(study.source)
+    analysis = analysis_of(study)
+    if genes := [name for name in study.lesson_genes if name in analysis[WHOLE].values]:
+        return analysis.subset(genes=genes[:MAX_VARIABLES]).data
+    if len(analysis.data.names) <= MAX_VARIABLES:
+        return analysis.data
+    if analysis.recipe.screening == "list":
+        return analysis.subset(genes=analysis.data.names[:QUICK_GENES]).data
+    is_like_the_papers = study.source in ("srbct", "prostate") and not study.choices
+    return choose(analysis, **(PAPERS_GENES if is_like_the_papers else {"count": QUICK_GENES})).data

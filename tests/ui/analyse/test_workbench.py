@@ -13,7 +13,7 @@ from tests.analysis import tables
 from tests.api.study import CELL_CYCLE, INTERFERON, counts
 from tests.pages import click, figures, open_page, rerun, words
 from tests.reports.awkward import awkward_csv
-from tests.ui.analyse.test_genes import downloads  # noqa: F401
+from tests.ui.analyse.steps import downloads  # noqa: F401
 
 STUDY = counts().to_csv().encode()
 VIEWS = ("modules", "traits", "differences", "replication", "pairs", "samples")

@@ -1,27 +1,39 @@
-"""The card of the selection: a module, a tight group, a gene, or a list of genes."""
+"""The card of the selection (a module, a tight group, a gene or a list), and its estimate."""
 
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
+from mcd.analysis.estimate import estimate_headline
 from mcd.analysis.gene import describe_gene, gene_stage
 from mcd.api.analysis import Analysis
+from mcd.estimators.fitting import recommended_options
+from mcd.estimators.methods import PAPER_METHOD
 from mcd.pipeline.findings import reworded
-from mcd.pipeline.stages import SUBMODULES
+from mcd.pipeline.pipeline import with_choices
+from mcd.pipeline.stages import ESTIMATE_CHECK, SUBMODULES
 from mcd.reports import charts
+from mcd.reports.files import FILES
 from mcd.reports.panels import module_panel, tight_groups
 from mcd.reports.relations import trait_to_plot
 from mcd.reports.summaries import brief_labels, partner_overview
 from mcd.reports.view import View
-from mcd.ui.analyse.tables import selectable_table
-from mcd.ui.analyse.workbench import estimate, study
-from mcd.ui.analyse.workbench.selection import select
+from mcd.ui.analyse.controls import selectable_table
+from mcd.ui.analyse.files import download_button
+from mcd.ui.analyse.selection import select
 from mcd.ui.framework import settings
 from mcd.ui.framework.chart import chart
 from mcd.ui.framework.text import plain
+from mcd.ui.shared import history
+from mcd.ui.shared.first_start import wait_for_kernel
+from mcd.ui.shared.lesson_data import QUICK_GENES
+from mcd.ui.shared.study import run_by, run_for_download
 
-_MOST_PARTNERS, _MOST_NAMED = 200, 12
+SHOWS_ESTIMATE = settings.flag("study_estimate")
+_MOST_PARTNERS = 200
+_MOST_HUBS_NAMED = 12
 
 
 def show_card(analysis: Analysis, view: View, genes: list[str]) -> None:
@@ -57,7 +69,7 @@ def _module(analysis: Analysis, view: View) -> None:
     )
     lines = {"Hubs": [panel.hubs], **panel.lines}
     st.markdown("\n\n".join(_listed(heading, some) for heading, some in lines.items()))
-    estimate.onward_buttons(analysis, view.members)
+    _onward_buttons(view.members)
     if panel.best_trait is not None:
         figure = charts.score(analysis, view.modules.scores[view.module], panel.best_trait)
         chart(figure, "study-score", "The module's score in each sample")
@@ -75,8 +87,10 @@ def _group(analysis: Analysis, view: View) -> None:
     st.subheader(f"Tight group {view.group}{name}", anchor=False)
     home = f"mostly of module {row['module']}" if row["module"] else "mostly of no module"
     st.caption(f"{row['size']:,} {view.noun}s, {home}")
-    st.markdown(_listed("Hubs", [", ".join(brief_labels(analysis, view.members[:_MOST_NAMED]))]))
-    estimate.onward_buttons(analysis, view.members)
+    st.markdown(
+        _listed("Hubs", [", ".join(brief_labels(analysis, view.members[:_MOST_HUBS_NAMED]))])
+    )
+    _onward_buttons(view.members)
     if analysis.data.classes is not None:
         figure = charts.score(analysis, analysis[SUBMODULES].scores[view.group], None)
         chart(figure, "study-score", "The group's score in each sample")
@@ -119,9 +133,47 @@ def _list(analysis: Analysis, view: View, genes: list[str]) -> None:
     )
     table = pd.DataFrame({view.noun.capitalize(): map(labels.get, genes), "Module": homes})
     selectable_table(table, "listed", "The selection", lambda row: select(genes=[genes[row]]))
-    estimate.onward_buttons(analysis, genes)
+    _onward_buttons(genes)
 
 
 def _rename(analysis: Analysis, number: int, name: str) -> None:
     select(module=number)  # the default selection depends on the names
-    study.change(module_names=dict(analysis.rename_modules({number: name}).module_names))
+    history.change(module_names=dict(analysis.rename_modules({number: name}).module_names))
+
+
+def _onward_buttons(genes: list[str]) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        meaning = "Kang and Deng's sparse estimate of how these move together."
+        st.button("Sparse estimate", on_click=SHOWS_ESTIMATE.set, args=(True,), help=meaning)
+        if st.button("Open in Learn", help="See how that estimate is made, on these same data."):
+            history.propose(replace(history.current(), lesson_genes=tuple(genes[:QUICK_GENES])))
+            st.switch_page("pages/home.py")
+
+
+def show_estimate(analysis: Analysis, genes: list[str]) -> None:
+    # A saved analysis may have orders, or a penalty, that suit only its own genes.
+    usual = {"method": PAPER_METHOD, "options": recommended_options(analysis.seed), "value": None}
+    view = View(with_choices(analysis.subset(genes=genes[:QUICK_GENES]), **usual))
+    kept = len(view.data.names)
+    which = (
+        f"these {kept} {view.noun}s"
+        if kept == len(genes)
+        else f"the first {kept} of these {len(genes):,} {view.noun}s"
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**The sparse estimate of {which}**", width="stretch")
+        st.button("Close", on_click=SHOWS_ESTIMATE.set, args=(False,), icon=":material/close:")
+    wait_for_kernel()
+    headline = estimate_headline(view.fit)
+    figure = charts.heatmap(view, with_modules=False)
+    chart(figure, "study-estimate", "The estimated correlations", min(300 + 7 * kept, 640))
+    st.caption(
+        f"{headline} Orange pairs rise together, blue pairs move oppositely, and a blank is "
+        "exactly zero: estimated to be uncorrelated. Being non-zero is no test."
+    )
+    for caution in view.analysis[ESTIMATE_CHECK]:
+        st.caption(f"⚠ {plain(caution.text)}")
+    with st.expander("Its files"):
+        offline = View(run_by(run_for_download, view.analysis))
+        for name in ("covariance.csv", "correlation.csv", "heatmap.svg"):
+            download_button(FILES[name].label, name, partial(FILES[name].write, offline))

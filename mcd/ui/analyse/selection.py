@@ -12,9 +12,9 @@ from mcd.data.validation import list_names
 from mcd.pipeline.stages import MODULES, SUBMODULES, WHOLE
 from mcd.reports.relations import default_module
 from mcd.reports.view import View
-from mcd.ui.analyse.workbench.study import prefix
 from mcd.ui.framework import settings
 from mcd.ui.framework.text import plain
+from mcd.ui.shared import history
 
 _LONGEST_LIST = 500
 
@@ -43,9 +43,7 @@ def current_view(analysis: Analysis) -> View:
     return View(analysis, module=module if is_known else default_module(analysis))
 
 
-def controls(view: View) -> None:
-    analysis = view.analysis
-    assert isinstance(analysis, Analysis)
+def controls(analysis: Analysis, view: View) -> None:
     if view.titles:
         settings.bind(
             st.selectbox,
@@ -105,8 +103,8 @@ def _search(text: str, analysis: Analysis) -> None:
 
 
 def _genes() -> settings.Setting[tuple[str, ...]]:
-    return settings.names(f"{prefix()}genes")
+    return settings.names(history.key_of("genes"))
 
 
 def _number(kind: str) -> settings.Setting[int]:
-    return settings.integer(f"{prefix()}{kind}", 0, 0, 10**6)
+    return settings.integer(history.key_of(kind), 0, 0, 10**6)

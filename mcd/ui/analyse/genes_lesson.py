@@ -1,11 +1,13 @@
+"""The formula, the code and the experiments that end the Genes page."""
+
 import numpy as np
 
 from mcd.analysis.classification import lda_predict
 from mcd.analysis.network import block_strengths, edge_table
 from mcd.core.runtime.arrays import count_nonzero_pairs, off_diagonal, to_correlation
-from mcd.ui.framework.lesson import Experiment, Lesson
-from mcd.ui.shared.data_source import current_data
+from mcd.lesson.exercises import Experiment, Lesson
 from mcd.ui.shared.fits import ensemble_fit
+from mcd.ui.shared.lesson_data import current_data
 
 _STRONGEST = 30
 
@@ -68,12 +70,7 @@ LESSON = Lesson(
             f"Simulate blocks of five co-regulated genes. How many of the {_STRONGEST} strongest "
             "pairs are real?",
             ("A few", "About half", "Nearly all"),
-            {
-                "source": "model",
-                "model": "blocks",
-                "genes_view": "network",
-                "genes_edges": str(_STRONGEST),
-            },
+            {"source": "model", "model": "blocks"},
             _strongest_pairs,
         ),
         Experiment(

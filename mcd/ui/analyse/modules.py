@@ -1,19 +1,21 @@
 """The modules: their map and their table, and the inside of the one that is selected."""
 
+import html
+
 import streamlit as st
 
+from mcd.analysis.heatmaps import ExpressionMap
 from mcd.analysis.traits.stage import describe_leanings
 from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import findings_of_stage, reworded
 from mcd.pipeline.stages import ENRICHMENT
 from mcd.plots import network, traits
+from mcd.plots.expression import COLOURS, LIMIT, tracks_of
 from mcd.reports import charts, summaries, wording
 from mcd.reports.panels import group_overview
 from mcd.reports.view import View
-from mcd.ui.analyse.expression import expression_key
-from mcd.ui.analyse.tables import selectable_table
-from mcd.ui.analyse.workbench.scrolling import at_least
-from mcd.ui.analyse.workbench.selection import select
+from mcd.ui.analyse.controls import at_least, selectable_table
+from mcd.ui.analyse.selection import select
 from mcd.ui.framework.chart import chart
 from mcd.ui.framework.text import plain, section
 
@@ -66,7 +68,7 @@ def show_traits(analysis: Analysis, view: View) -> None:
         st.markdown(plain(sentence))
 
 
-def show_inside(analysis: Analysis, view: View) -> None:
+def show_inside(view: View) -> None:
     """Draw the network and the values of the selection."""
     if not view.members and len(view.found) < 2:
         return
@@ -102,7 +104,7 @@ def _expression(view: View) -> None:
 
     caption = wording.expression_caption(view)
     chart(charts.expression(view), "study-expression", caption, on_pick=pick)
-    expression_key(shown, view.noun)
+    _expression_key(shown, view.noun)
     st.caption(f"{caption}. **Click a row** for its {view.noun}.")
 
 
@@ -122,3 +124,17 @@ def _network(view: View) -> None:
     with at_least(network.least_width(figure), "members"):
         chart(figure, "study-network", caption, on_pick=pick)
     st.caption(f"{caption}. **Click a {view.noun}** for its card.")
+
+
+def _expression_key(shown: ExpressionMap, noun: str) -> None:
+    stops = ", ".join(f"{colour} {place:.0%}" for place, colour in COLOURS)
+    ramp = f'<i class="ramp" style="background: linear-gradient(to right, {stops})"></i>'
+    scale = f"<span>−{LIMIT}{ramp}+{LIMIT}</span>"
+    keys = [f"<span>Standard deviations from the {noun}'s mean</span>{scale}"]
+    for track in tracks_of(shown.covariates):
+        swatches = (
+            f'<span><i style="background: {colour}"></i>{html.escape(level)}</span>'
+            for level, colour in track.key.items()
+        )
+        keys.append(f"<b>{html.escape(track.name)}</b>{''.join(swatches)}")
+    st.html("".join(f'<div class="colour-key compact">{key}</div>' for key in keys))

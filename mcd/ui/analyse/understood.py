@@ -1,0 +1,161 @@
+"""What was understood of the study and what to beware of, with a way to correct each part."""
+
+from contextlib import suppress
+
+import numpy as np
+import streamlit as st
+
+from mcd.analysis.design.columns import described_by
+from mcd.analysis.design.description import describe_design
+from mcd.analysis.study import NOUN
+from mcd.api.analysis import Analysis
+from mcd.data.dataset import Design
+from mcd.errors import Caution, DataError
+from mcd.pipeline.choices import CHOICES
+from mcd.pipeline.findings import checked_cautions
+from mcd.reading import UnreadTable
+from mcd.ui.analyse.controls import choice_control
+from mcd.ui.analyse.files import side_file
+from mcd.ui.analyse.reading import show_reading
+from mcd.ui.framework import settings
+from mcd.ui.framework.text import plain
+from mcd.ui.shared import history
+from mcd.ui.shared.lesson_data import adjustments
+from mcd.ui.shared.study import NothingUploaded, Study, analysis_of, table_of
+
+_USUAL_RATES = (0.01, 0.05, 0.1, 0.2)
+_RARELY_CHANGED = ("missing", "robust", "min_detected", "drop_failed", "infinite_as_missing")
+_LONGEST_CAUTION = 260
+"""In characters. More would push the figure off the screen."""
+_SHOWS_READING = settings.flag(f"{settings.UPLOAD_PREFIX}shows_reading")
+
+
+def understood_analysis() -> Analysis | None:
+    """Say what was understood and return the analysis, or else say why there is none."""
+    if failure := history.failure():
+        _show_failure(*failure)
+        return None
+    study = history.current()
+    try:
+        with st.container(), st.spinner("Reading"):
+            analysis = analysis_of(study)
+    except NothingUploaded as error:
+        st.info(plain(error))
+        return None
+    except DataError as error:
+        _show_failure(study, error)
+        return None
+    data, noun = analysis.data, analysis[NOUN]
+    kept, read = len(data.names), len(analysis.raw.names)
+    genes = f"{kept:,} {noun}s" if kept == read else f"{kept:,} of {read:,} {noun}s"
+    line = " · ".join([f"{genes} in {describe_design(data).removesuffix('.')}", *adjustments(data)])
+    with st.container(horizontal=True, vertical_alignment="center", key="understood"):
+        st.markdown(f"**Understood as** {plain(line)}", width="stretch")
+        if history.can_undo():
+            st.button("Undo", on_click=history.undo, help="Take back the last change.")
+        # Streamlit does not update a widget inside a closed popover.
+        with st.popover("Correct this", key="is_correcting", on_change="rerun") as panel:
+            if panel.open:
+                _corrections(study, analysis)
+    with st.container():
+        if study.has_table:
+            show_reading(
+                table_of(study), _SHOWS_READING.value or st.session_state["page"] == "data"
+            )
+    return analysis
+
+
+def show_cautions(analysis: Analysis) -> None:
+    """Show the gravest caution, with the others one click away."""
+    # The reader's doubts stand beside the corner of the file, if there is one.
+    of_reading = analysis.raw.cautions if history.current().has_table else ()
+    of_data = (Caution(text) for text in analysis.data.cautions if text not in of_reading)
+    if not (cautions := [*checked_cautions(analysis), *of_data]):
+        return
+    first = cautions[0]
+    text = _first_sentences(first.text)
+    with st.container(horizontal=True, vertical_alignment="center", key="caution-study"):
+        st.markdown(f"⚠ {plain(text)}", width="stretch")
+        _remedy(first, first.action.partition(",")[0], "first")
+        if len(cautions) > 1 or text != first.text:
+            with st.popover(f"All {len(cautions)} cautions" if len(cautions) > 1 else "More"):
+                for number, caution in enumerate(cautions, start=1):
+                    st.markdown(f"**{number}.** {plain(caution.text)}")
+                    _remedy(caution, caution.action, str(number))
+
+
+def _remedy(caution: Caution, label: str, place: str) -> None:
+    if changes := dict(caution.keywords):
+        key, meaning = f"remedy-{place}", plain(caution.action)
+        st.button(plain(label), key=key, help=meaning, on_click=history.change, kwargs=changes)
+
+
+def _first_sentences(text: str) -> str:
+    if len(text) <= _LONGEST_CAUTION:
+        return text
+    end = text.rfind(". ", 0, _LONGEST_CAUTION)
+    return text[: end + 1] if end > 0 else f"{text[:_LONGEST_CAUTION]}…"
+
+
+def _show_failure(study: Study, error: DataError) -> None:
+    """Say why a study cannot be analysed, beside every control that might mend it."""
+    st.error(plain(error))
+    with st.container(horizontal=True):
+        if history.failure():
+            table = history.current().files.get("table")
+            label = f"Go back to {plain(table.name)}" if table else "Go back"
+            st.button(label, on_click=history.give_up_failure)
+        _reset_button(study)
+    if isinstance(error, UnreadTable):
+        show_reading(error, is_wanted=True)
+    elif study.has_table:
+        with suppress(DataError):
+            if np.isinf((table_read := table_of(study)).values.to_numpy()).any():
+                choice_control("infinite_as_missing", "infinite_as_missing" in study.choices)
+            show_reading(table_read, is_wanted=True)
+
+
+def _corrections(study: Study, analysis: Analysis) -> None:
+    design, recipe = analysis.design or Design(), analysis.recipe
+    columns = list(described_by(analysis.raw))
+    with st.container(horizontal=True):
+        of_reader = table_of(study).class_options if study.has_table else {}
+        choice_control("classes", design.classes or False, [*columns, *of_reader])
+        inferred = {"subject": design.infers_subjects, "time": design.rows_in_order}
+        for part, is_inferred in inferred.items():
+            options = {"": "From the values"} if is_inferred else {}
+            value = "" if is_inferred else getattr(design, part) or False
+            choice_control(part, value, options | {name: name for name in columns})
+    with st.container(horizontal=True):
+        choice_control("transform", recipe.transform)
+        rates = sorted({*_USUAL_RATES, analysis.fdr})
+        choice_control("fdr", analysis.fdr, {rate: f"{100 * rate:g}%" for rate in rates})
+        screenings = {k: v for k, v in CHOICES["screening"].options.items() if k != "list"}
+        choice_control("screening", recipe.screening, screenings)  # a list is made by typing it
+        if recipe.screening not in ("all", "list"):
+            choice_control("count", recipe.count, min_value=1)
+    choice_control("adjust_for", recipe.adjust_for, [c for c in columns if c != design.classes])
+    choice_control("exclude", recipe.exclude, map(str, analysis.raw.values.index))
+    with st.container(horizontal=True):
+        if analysis.data.classes is not None:
+            choice_control("center_classes", recipe.center_classes)
+        choice_control("adjust_hidden", recipe.adjust_hidden)
+        if study.has_table and st.session_state["page"] != "data":
+            _SHOWS_READING.control(st.toggle, "Show how the file was read")
+    with st.expander("More choices"):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            for name in _RARELY_CHANGED:
+                choice_control(name, getattr(recipe, name))
+        choice_control("names", recipe.names)
+        choice_control("include", recipe.include, accept_new_options=True)
+    side_file("gene_sets")
+    steps = "\n".join(f"- {plain(step)}" for step in analysis.data.steps)
+    st.markdown(f"**What was done to the values**\n\n{steps or 'Nothing.'}")
+    _reset_button(study)
+
+
+def _reset_button(study: Study) -> None:
+    """The reading of the file and the modules' names are no suggestions, and stay."""
+    if chosen := study.choices.keys() - {*study.corrections, "module_names"}:
+        changes = dict.fromkeys(chosen)
+        st.button("Go back to the suggestions", on_click=history.change, kwargs=changes)

@@ -1,0 +1,198 @@
+"""The study that both routes share, as one immutable value, and the analysis that follows."""
+
+import json
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self, TypeVar
+
+import streamlit as st
+from cachetools import LRUCache
+
+from mcd.api.analysis import Analysis
+from mcd.api.choosing import check_before_work, choose, open_saved, second_study
+from mcd.data.preparation import MAX_ANALYSED, MAX_VARIABLES, PAPER_RECIPE
+from mcd.data.recipe import Recipe
+from mcd.errors import DataError
+from mcd.genes.sets import read_gmt
+from mcd.pipeline.choices import among
+from mcd.pipeline.pipeline import Run, Runner, Stage, Work, with_choices
+from mcd.pipeline.saved import is_saved_analysis
+from mcd.reading import Table
+from mcd.reading.keywords import READING
+from mcd.ui.framework import cache
+from mcd.ui.shared.data_source import SIMULATED, UPLOADED, built_in_data
+from mcd.ui.shared.upload import File, read_upload, within_memory
+
+T = TypeVar("T")
+
+PAPERS_GENES = among(vars(PAPER_RECIPE), ["screening", "count", "center_classes"])
+"""The choices that give the genes of the paper's section 6."""
+_CORRECTIONS = READING.keys() - {"classes"}
+"""A change to one of these has the file read again. Any column can become the classes later."""
+_GUIDING = ("classes", "subject", "time", "adjust_for", "keep_controls")
+"""The engine's suggestions depend on these choices, and on no others."""
+_OF_THE_COLUMNS = ("id_column", "annotations", "set_aside", "measurements", "classes", "compare")
+_OF_THE_TABLE = (*_OF_THE_COLUMNS, "section", "pivot", "quantity", "missing_codes")
+_OUTDATED_BY = {
+    **dict.fromkeys(("sheet", "header", "first_line", "separator", "encoding"), _OF_THE_TABLE),
+    "section": (*_OF_THE_TABLE, "first_line"),
+    "pivot": (*_OF_THE_COLUMNS, "quantity", "samples_in"),
+    "samples_in": _OF_THE_COLUMNS,
+    "quantity": _OF_THE_COLUMNS,
+    "annotations": ("set_aside", "measurements"),
+    "id_column": ("annotations",),
+    "sample_sheet": ("classes", "subject", "time", "compare", "adjust_for"),
+    "classes": ("compare",),
+    "screening": ("names", "count"),
+    "names": ("screening", "count"),
+}
+"""For a choice or a file, the earlier choices that lose their meaning when it changes."""
+
+
+class NothingUploaded(DataError):
+    """Not a mistake: there is no file yet."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """All that the visitor has given and chosen. It holds no result, so it is cheap to keep."""
+
+    source: str
+    files: Mapping[str, File] = field(default_factory=dict)
+    """The uploaded "table", and any "sample_sheet", "replicate" and "gene_sets"."""
+    choices: Mapping[str, Any] = field(default_factory=dict)
+    """The keywords of `mcd.analyse` that the visitor has set, and their "module_names"."""
+    lesson_genes: tuple[str, ...] = ()
+    """The genes that Learn shows; with none, it chooses."""
+
+    def with_choices(self, **changes: Any) -> Self:
+        """Return the study with these choices. None leaves one to the engine again."""
+        outdated = [old for name in changes for old in _OUTDATED_BY.get(name, ())]
+        choices = {**self.choices, **dict.fromkeys(outdated), **changes}
+        return replace(self, choices={k: v for k, v in choices.items() if v is not None})
+
+    def with_file(self, role: str, file: File | None) -> Self:
+        """Return the study with another file in this role, or with none."""
+        files = {key: each for key, each in {**self.files, role: file}.items() if each}
+        return replace(self.with_choices(**{role: None}), files=files)
+
+    @property
+    def corrections(self) -> dict[str, Any]:
+        """The choices that say how to read the table."""
+        return among(self.choices, sorted(_CORRECTIONS))
+
+    @property
+    def is_as_drawn(self) -> bool:
+        """Whether these are simulated samples that nothing has changed, and so have a truth."""
+        return self.source == SIMULATED and not (self.choices or self.lesson_genes)
+
+    @property
+    def is_saved(self) -> bool:
+        """Whether the upload is a saved analysis."""
+        return "table" in self.files and is_saved_analysis(self.files["table"].content)
+
+    @property
+    def has_table(self) -> bool:
+        """Whether there is a table to read, and so to correct or to give a sample sheet."""
+        return "table" in self.files and not self.is_saved
+
+
+def table_of(study: Study) -> Table:
+    """Return the uploaded table as it was read, or raise UnreadTable."""
+    file, sheet = study.files["table"], study.files.get("sample_sheet")
+    key = (file, sheet, json.dumps(study.corrections))
+    return _recent("table", key, lambda: read_upload(file, sheet, **study.corrections))
+
+
+def analysis_of(study: Study) -> Analysis:
+    """Return the study's analysis with its data prepared, or raise DataError."""
+    start, files = _suggested(study), study.files
+    choices = {k: v for k, v in study.choices.items() if k not in (*_GUIDING, *_CORRECTIONS)}
+    names = choices.pop("module_names", start.module_names)
+    if sets := files.get("gene_sets"):
+        choices["gene_sets"] = _recent("sets", sets, lambda: read_gmt(sets.content, sets.name))
+    second = _second(study) if "replicate" in files else start.second
+    analysis = with_choices(choose(start, **choices), module_names=names, second=second)
+    analysis = run_by(run_on_page, analysis)
+    read = (each.raw.digest for each in (analysis, second) if each is not None and files)
+    st.session_state.setdefault("private_digests", set()).update(read)
+    check_before_work(analysis)
+    if (p := len(analysis.data.names)) > MAX_ANALYSED + len(analysis.recipe.include):
+        raise DataError(
+            f"The app analyses up to {MAX_ANALYSED:,} genes, and these choices keep {p:,}. Keep "
+            "fewer, or use the command mcd analyse, which has no such limit."
+        )
+    # Only a saved analysis asks for its estimate; any other waits for a selection.
+    return with_choices(analysis, estimate=bool(start.estimate) and p <= MAX_VARIABLES)
+
+
+def forget_results() -> None:
+    """Drop everything that was read or computed from the visitor's files."""
+    cache.forget(st.session_state.pop("private_digests", set()))
+    st.session_state.pop("recent", None)
+
+
+def run_by(runner: Runner, analysis: Run) -> Run:
+    """Return a copy whose stages, and those of its second table, go through this runner."""
+    second = analysis.second and with_choices(analysis.second, runner=runner)
+    return with_choices(analysis, runner=runner, second=second, n_jobs=cache.THREADS)
+
+
+def run_on_page(stage: Stage[Any], key: Hashable, work: Work) -> Any:
+    if stage.activity:
+        return cache.cached_with_progress(key, stage.activity, work)
+    return run_for_download(stage, key, work)
+
+
+def run_for_download(stage: Stage[Any], key: Hashable, work: Work) -> Any:
+    """A download is made outside the page's run, so it can draw no progress bar."""
+    return cache.cached(key, lambda: work(None))
+
+
+def _suggested(study: Study) -> Analysis:
+    """Return the engine's suggestions for the study, which are slow enough to be worth keeping."""
+    guiding = among(study.choices, _GUIDING)
+    if study.source != UPLOADED:
+        raw = built_in_data(study.source)
+        # Simulated values need no preparation, and a truth would not fit them after any.
+        recipe = Recipe() if study.source == SIMULATED else None
+        key = ("suggested", raw.digest, json.dumps(guiding))
+        return cache.cached(key, lambda: choose(replace(raw, truth=None), recipe, **guiding))
+    if (file := study.files.get("table")) is None:
+        raise NothingUploaded(
+            "Drop a table on the Data page or in Analyse. A link never carries uploaded data."
+        )
+
+    def suggest() -> Analysis:
+        if study.is_saved:
+            with within_memory(file):
+                return choose(open_saved(file.open()), **guiding)
+        return _titled(choose(table_of(study), **guiding), file.name)
+
+    sheet = study.files.get("sample_sheet")
+    return _recent("suggested", (file, sheet, json.dumps([study.corrections, guiding])), suggest)
+
+
+def _second(study: Study) -> Analysis:
+    file, sheet = study.files["replicate"], study.files.get("sample_sheet")
+
+    def read() -> Analysis:
+        with within_memory(file):
+            return _titled(second_study(file.open(), sheet and sheet.open()), file.name)
+
+    return _recent("second", (file, sheet), read)
+
+
+def _titled(analysis: Analysis, title: str) -> Analysis:
+    return replace(analysis, raw=replace(analysis.raw, title=title))
+
+
+def _recent(kind: str, key: Hashable, compute: Callable[[], T]) -> T:
+    """Keep what is read from the visitor's files in their session, where no one displaces it.
+
+    Two of a kind are kept: that of the study, and that of a change which failed or was undone.
+    """
+    results = st.session_state.setdefault("recent", {}).setdefault(kind, LRUCache(2))
+    if key not in results:
+        results[key] = compute()
+    return results[key]
