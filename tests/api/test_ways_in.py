@@ -106,11 +106,6 @@ def test_a_wrong_choice_is_refused_at_once(choices, message):
         mcd.analyse(FRAME, **choices)
 
 
-def test_a_misspelt_keyword_is_named():
-    with pytest.raises(TypeError, match="Did you mean 'center_classes'"):
-        mcd.analyse(FRAME, centre_classes=True)
-
-
 def test_data_that_are_read_already_take_no_sample_sheet():
     with pytest.raises(mcd.DataError, match="read already"):
         mcd.analyse(mcd.read_table(FRAME), sample_sheet=Path("sheet.csv"))

@@ -3,6 +3,8 @@
 import errno
 import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -57,6 +59,25 @@ def test_a_failed_write_names_its_path_and_saves_nothing(capsys, monkeypatch):
     assert analyse("--no-estimate") == 2
     assert re.search(r"Cannot write out.pairs\.csv.*Nothing was saved", capsys.readouterr().err)
     assert os.listdir() == ["study.csv"]
+
+
+@pytest.mark.slow
+def test_the_files_are_written_though_nobody_reads_the_output():
+    """As in `mcd analyse … 2>&1 | head`."""
+    command = [sys.executable, "-m", "mcd", "analyse", "study.csv", "--no-estimate", "--out", "out"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as run:
+        assert run.stdout.readline().startswith(b"Read study.csv")
+        run.stdout.close()
+    assert run.returncode == 0
+    assert len(pd.read_csv("out/pairs.csv")) > 50
+
+
+def test_a_second_tables_files_are_inputs_too():
+    os.mkdir("out")
+    counts(seed=1).to_csv("out/modules.csv")
+    before = contents()
+    assert analyse("--replicate", "out/modules.csv", "--no-estimate", "--force") == 0
+    assert before.items() < contents().items()
 
 
 @pytest.mark.slow

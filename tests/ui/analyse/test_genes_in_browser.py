@@ -6,7 +6,7 @@ import zipfile
 import openpyxl
 
 from tests.browser import navigate, settle, visit
-from tests.released.test_8919780 import INTERFACE
+from tests.released.test_programs import INTERFACE
 from tests.reports.awkward import CLASSES, NAMES, awkward_csv
 
 

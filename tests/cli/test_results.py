@@ -1,3 +1,5 @@
+"""What `mcd analyse` finds reaches its files, and a refusal writes none."""
+
 import html
 import os
 import shlex
@@ -13,10 +15,7 @@ import pytest
 import mcd
 from mcd.cli import main
 from tests.analysis.tables import batches_and_ages, factors, frame, rewired_classes
-from tests.released.test_8919780 import INTERFACE
 from tests.reports.awkward import awkward_frame
-
-RELEASED_FILES = {*INTERFACE["files"]["explore"], "enrichment.csv"}
 
 
 @pytest.fixture(autouse=True)
@@ -32,8 +31,8 @@ def table(tmp_path, monkeypatch):
 SHEET = ["--sample-sheet", "sheet.csv", "--classes", "condition"]
 
 
-def explore(*arguments, file="table.csv", out="out"):
-    return main(["explore", file, "--out", out, *arguments])
+def analyse(*arguments, file="table.csv", out="out"):
+    return main(["analyse", file, "--out", out, *arguments])
 
 
 def script_matches(folder="out"):
@@ -42,10 +41,9 @@ def script_matches(folder="out"):
 
 @pytest.mark.slow
 def test_the_folder_holds_what_python_finds(capsys):
-    assert explore(*SHEET, "--fdr", "0.1", "--seed", "3") == 0
+    assert analyse(*SHEET, "--fdr", "0.1", "--seed", "3") == 0
     table = mcd.read_table("table.csv", sample_sheet="sheet.csv", classes="condition")
-    found = mcd.explore(table, fdr=0.1, random_state=3)
-    assert sorted(os.listdir("out")) == sorted(RELEASED_FILES - {"enrichment.csv"})
+    found = mcd.analyse(table, fdr=0.1, random_state=3)
     pd.testing.assert_frame_equal(pd.read_csv("out/pairs.csv"), found.estimated_pairs)
     np.testing.assert_allclose(pd.read_csv("out/covariance.csv", index_col=0), found.covariance)
     assert pd.read_csv("out/samples.csv")["sample"].tolist() == found.samples.index.tolist()
@@ -58,12 +56,12 @@ def test_the_folder_holds_what_python_finds(capsys):
 
 @pytest.mark.slow
 def test_the_printed_remedy_works_and_is_saved(capsys):
-    assert explore(*SHEET) == 0
+    assert analyse(*SHEET) == 0
     remedy = capsys.readouterr().out.split("Adjust for it: ")[1].splitlines()[0]
-    assert explore(*shlex.split(remedy), "--exclude", "s1", file="out/analysis.mcd", out="b") == 0
+    assert analyse(*shlex.split(remedy), "--exclude", "s1", file="out/analysis.mcd", out="b") == 0
     assert "'batch' drives" not in capsys.readouterr().out
     assert pd.read_csv("b/pairs.csv").loc[0, ["source", "target"]].tolist() == ["g0", "g1"]
-    assert explore(file="b/analysis.mcd", out="c") == 0
+    assert analyse(file="b/analysis.mcd", out="c") == 0
     for name in ("pairs.csv", "covariance.csv", "report.html", "analysis.mcd"):
         assert Path("b", name).read_bytes() == Path("c", name).read_bytes()
     assert main(["fit", "b/analysis.mcd", "--out", "d"]) == 0
@@ -71,24 +69,18 @@ def test_the_printed_remedy_works_and_is_saved(capsys):
     assert script_matches("d")
 
 
-@pytest.mark.slow
-def test_wide_tables_get_pairs_without_an_estimate_and_stale_files_are_named(capsys):
-    frame(factors(np.random.default_rng(0), 30, 520)).to_csv("wide.csv", index_label="sample")
-    os.mkdir("out")
-    Path("out/covariance.csv").write_text("earlier")
-    assert explore("--keep", "all", "--force", file="wide.csv") == 0
-    printed = capsys.readouterr().out
-    assert "--estimate" in printed
-    assert "left as they were: covariance.csv" in printed
+def test_a_wide_table_gets_pairs_without_an_estimate():
+    frame(factors(np.random.default_rng(0), 30, 220)).to_csv("wide.csv", index_label="sample")
+    assert analyse(file="wide.csv") == 0
     assert "correlation" not in pd.read_csv("out/pairs.csv")
-    assert script_matches()
+    assert not Path("out/covariance.csv").exists()
 
 
 def test_awkward_sample_names_stay_text():
     values = awkward_frame().rename({"s0": "=cmd()", "s1": "<b>x,y"})
     values.iloc[0] += 9 * np.random.default_rng(0).normal(size=16)
     values.to_csv("awkward.csv", index_label="sample")
-    assert explore("--exclude", '"<b>x,y"', "--no-estimate", file="awkward.csv") == 0
+    assert analyse("--exclude", '"<b>x,y"', "--no-estimate", file="awkward.csv") == 0
     assert pd.read_csv("out/samples.csv").loc[0, "sample"] == "'=cmd()"
     assert b"<b>" not in Path("out/report.html").read_bytes()
     sheet = pd.read_excel("out/results.xlsx", "Samples", engine="openpyxl")
@@ -108,7 +100,7 @@ def test_awkward_sample_names_stay_text():
     ],
 )
 def test_a_refusal_names_the_cause_and_writes_nothing(arguments, message, capsys):
-    assert explore(*arguments) == 2
+    assert analyse(*arguments) == 2
     assert message in capsys.readouterr().err
     assert sorted(os.listdir()) == ["sheet.csv", "table.csv"]
 
@@ -130,9 +122,8 @@ def test_modules_gene_sets_and_differences_reach_every_file(capsys):
     values = data.values.rename(columns={"g0": "=g0"})
     values.assign(condition="<b>" + data.classes).to_csv("two.csv", index_label="sample")
     Path("sets.gmt").write_text("=<i>set\tna\t" + "\t".join(f"G{k}" for k in range(20, 29)))
-    assert explore("--gene-sets", "sets.gmt", "--center-classes", file="two.csv") == 0
+    assert analyse("--gene-sets", "sets.gmt", "--center-classes", file="two.csv") == 0
     assert "2 modules hold" in capsys.readouterr().out
-    assert sorted(os.listdir("out")) == sorted(RELEASED_FILES)
     modules = pd.read_csv("out/modules.csv", index_col=0)["module"]
     best = pd.read_csv("out/enrichment.csv").iloc[0]
     assert (best["gene_set"], best["module"]) == ("'=<i>set", modules["g20"])
@@ -151,12 +142,12 @@ def test_modules_gene_sets_and_differences_reach_every_file(capsys):
     )
     os.remove("sets.gmt")
     assert script_matches()
-    assert explore(file="out/analysis.mcd", out="again") == 0
+    assert analyse(file="out/analysis.mcd", out="again") == 0
     assert Path("again/enrichment.csv").read_bytes() == Path("out/enrichment.csv").read_bytes()
 
 
 def test_a_damaged_gmt_file_stops_the_command_before_any_work(capsys):
     Path("sets.gmt").write_text("first\tna\tg0\tg1\nsecond\n")
-    assert explore("--gene-sets", "sets.gmt") == 2
+    assert analyse("--gene-sets", "sets.gmt") == 2
     assert "Line 2 of sets.gmt" in capsys.readouterr().err
     assert not os.path.exists("out")

@@ -1,3 +1,5 @@
+"""The saved analysis, whole and damaged. Earlier formats are in tests/released."""
+
 import io
 import json
 import zipfile
@@ -10,7 +12,7 @@ import pytest
 
 import mcd
 from mcd.api.analysis import Analysis
-from mcd.estimators.fitting import FitOptions, fit_method, recommended_options
+from mcd.estimators.fitting import FitOptions
 from mcd.pipeline.saved import is_saved_analysis, save_analysis, zipped
 from mcd.reading import limits
 from tests.reports.awkward import awkward_frame
@@ -22,14 +24,15 @@ def full_analysis():
     values = awkward_frame(12).iloc[:, [0, 1, 3, 6, 8]].copy()
     values.iloc[0, 0], values.iloc[1, 1] = np.nan, np.inf
     classes = pd.Series(["ill", "=well"] * 5 + ["ill", None], values.index, name="group")
+    facts = {"=lane": ["1", "2", None] * 4, "age": [np.nan, *np.arange(11) / 2]}
+    raw = mcd.Dataset("таблица.csv", values, classes, steps=("A step.",), cautions=("A doubt.",))
     return Analysis(
-        mcd.Dataset("таблица.csv", values, classes, steps=("A step.",), cautions=("A doubt.",)),
+        replace(raw, covariates=pd.DataFrame(facts, values.index)),
         mcd.Recipe(infinite_as_missing=True, missing="impute", screening="variance", count=4),
-        "order_averaged",
-        FitOptions(3, 7, False, "cv", True, None, (("=1+1",), (0,))),
-        0.05,
-        ("A note.",),
-        {"source": "upload", "genes_view": "network"},
+        options=FitOptions(3, 7, False, "cv", True, None, (("=1+1",), (0,))),
+        value=0.05,
+        notes=("A note.",),
+        settings={"source": "upload", "M": "7"},
     )
 
 
@@ -37,7 +40,7 @@ def assert_same(loaded, original):
     pd.testing.assert_frame_equal(loaded.raw.values, original.raw.values, check_exact=True)
     pd.testing.assert_series_equal(loaded.raw.classes, original.raw.classes)
     assert loaded.raw.digest == original.raw.digest
-    for name in {field.name for field in fields(Analysis) if field.init} - {"raw", "saved_version"}:
+    for name in {field.name for field in fields(Analysis) if field.init} - {"raw"}:
         assert getattr(loaded, name) == getattr(original, name), name
 
 
@@ -57,43 +60,13 @@ def test_everything_comes_back():
     assert_same(load(save_analysis(full_analysis())), full_analysis())
 
 
-def test_a_version_1_file_still_opens_and_fits():
-    """The file is frozen: never write it again."""
-    saved = mcd.load_analysis(VERSION_1)
-    assert_same(saved, full_analysis())
-    data = mcd.prepare(saved.raw, saved.recipe)
-    assert fit_method(saved.method, data.values, saved.options).covariance.shape == (4, 4)
-
-
-def explored_analysis():
-    analysis = full_analysis()
-    facts = {"=lane": ["1", "2", None] * 4, "age": [np.nan, *np.arange(11) / 2]}
-    return replace(
-        analysis,
-        raw=replace(analysis.raw, covariates=pd.DataFrame(facts, analysis.raw.values.index)),
-        recipe=replace(analysis.recipe, adjust_for="age", exclude=("s0", "s11"), robust="ranks"),
-        options=recommended_options(3),
-        value=None,
-        fdr=0.1,
-        scope="explore",
-    )
-
-
-def test_a_version_2_file_still_opens_and_explores():
-    """This file is frozen too."""
-    assert_same(load(save_analysis(explored_analysis())), explored_analysis())
-    saved = mcd.load_analysis(VERSION_1.with_name("version2.mcd"))
-    assert_same(saved, explored_analysis())
-    assert mcd.explore(saved.raw, saved.recipe, fdr=saved.fdr).data.degrees_of_freedom == 8
-
-
 def test_it_is_told_from_other_zips_even_when_cut_short():
     assert is_saved_analysis(VERSION_1.read_bytes()[:60])
     assert not is_saved_analysis(zipped({"table.csv": b"a,b\n1,2"}))
 
 
 def test_damaged_bytes_give_only_a_data_error():
-    content, rng, refused = VERSION_1.read_bytes(), np.random.default_rng(0), 0
+    content, rng, refused = save_analysis(full_analysis()), np.random.default_rng(0), 0
     for trial in range(600):
         damaged, place = bytearray(content), rng.integers(len(content))
         if trial % 3:
@@ -110,13 +83,13 @@ def test_damaged_bytes_give_only_a_data_error():
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"version": 4}, "format version 4"),
+        ({"version": 99}, "format version 99"),
         ({"fdr": 2}, "fdr"),
         ({"covariates": [{"name": "age", "kind": "quantity", "values": [1]}]}, "damaged"),
         ({"method": "eval"}, "method must be"),
-        ({"options": {"seed": "x"}}, "seed must be"),
+        ({"options": {"seed": "x"}}, "random_state must be"),
         ({"options": {"penalty_rule": 3}}, "penalty_rule must be"),
-        ({"options": {"groups": [{}]}}, "damaged"),
+        ({"options": {"groups": [[{}]]}}, "groups must be"),
         ({"recipe": {"count": -1}}, "count must be"),
         ({"value": "1"}, "value must be"),
         ({"settings": {"M": 5}}, "damaged"),
@@ -141,18 +114,3 @@ def test_too_many_cells_are_refused(monkeypatch):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(mcd.DataError, match=r"absent\.mcd"):
         mcd.load_analysis(tmp_path / "absent.mcd")
-
-
-def test_a_version_3_file_keeps_its_design_second_table_and_names():
-    """This file is frozen too."""
-    saved = mcd.load_analysis(VERSION_1.with_name("version3.mcd"))
-    assert (saved.design.classes, saved.design.subject) == ("condition", "donor")
-    assert (saved.fdr, saved.seed, saved.asked, saved.compared) == (
-        0.1,
-        2,
-        ("MX1",),
-        ("ill", "well"),
-    )
-    assert saved.module_summary["name"].tolist() == ["Mine", "G2/M checkpoint"]
-    assert saved.replication["verdict"].tolist() == ["replicated"] * 2
-    assert len(saved.pairs) == 99
