@@ -13,6 +13,7 @@ from mcd.analysis.gene import gene_stage
 from mcd.analysis.network import with_estimate
 from mcd.analysis.study import SYMBOLS
 from mcd.api.annotated import annotate
+from mcd.api.choosing import apply_choices
 from mcd.api.lookup import find_gene, find_genes, group_members, module_members
 from mcd.data.dataset import Dataset
 from mcd.data.gene_lists import exact_list
@@ -209,10 +210,9 @@ class Analysis(Pipeline):
             If the tables share too few genes to test any module. If that is so of only some, or
             the second table is otherwise doubtful, an `EstimateWarning` says so.
         """
-        from mcd.api.choosing import choose  # which makes analyses, and so imports this module
-
         self[stages.MODULES]  # computed here, they are kept for later
-        both = with_choices(self, second=choose(other, sample_sheet=sample_sheet))
+        second = apply_choices(Analysis, other, None, {"sample_sheet": sample_sheet})
+        both = with_choices(self, second=second)
         table = table_of(both, "replication")
         cautions = [reworded(both, caution.text) for caution in both[REPLICATION_CHECK]]
         if len(table) and table["q"].isna().all():

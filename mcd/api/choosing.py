@@ -10,14 +10,10 @@ from typing import Any
 
 from mcd.analysis.design.columns import class_name
 from mcd.analysis.design.suggestion import suggest_design
-from mcd.analysis.differences import check_compared
 from mcd.analysis.pairs.search import check_fdr
-from mcd.analysis.study import DATA, STUDY
-from mcd.api.analysis import Analysis
+from mcd.analysis.study import STUDY
 from mcd.api.intake import take_in
-from mcd.api.lookup import find_genes
 from mcd.data.dataset import Dataset, Design
-from mcd.data.preparation import MAX_VARIABLES
 from mcd.data.recipe import PREPARING, Recipe
 from mcd.data.suggestions import suggest_recipe
 from mcd.data.transforms import BY_DEPTH
@@ -33,19 +29,19 @@ from mcd.pipeline.choices import (
     recorded_choices,
     with_recorded,
 )
-from mcd.pipeline.pipeline import with_choices
+from mcd.pipeline.pipeline import Pipeline, Run, with_choices
 from mcd.pipeline.saved import checked_design, is_saved, read_saved
 from mcd.reading.keywords import READING
 
 PARTS = ("classes", "subject", "time")
 """The parts of a design that a user may name."""
-FEW_GENES = 100
-"""How many genes `explore` keeps of a wide table, and `fit` when it screens."""
 _SIDE_FILES = ("sample_sheet", "gene_sets", "replicate")
 
 
-def choose(data: object, recipe: Recipe | None = None, /, **given: Any) -> Analysis:
-    """Return the analysis of these data with the given choices; None leaves a choice open.
+def apply_choices(
+    kind: type[Run], data: Any, recipe: Recipe | None, given: Mapping[str, Any]
+) -> Run:
+    """Return a pipeline of this kind for the data, with the given choices.
 
     An analysis, saved or not, keeps its other choices. A table gets suggestions for them.
     """
@@ -55,17 +51,17 @@ def choose(data: object, recipe: Recipe | None = None, /, **given: Any) -> Analy
     if is_analysis(data):
         if among(choices, READING).keys() - {"classes"}:
             raise DataError("A saved analysis is read already. Leave out the options for reading.")
-        start = data if isinstance(data, Analysis) else open_saved(data)
-        found = with_choices(start, design=corrected_design(start.raw, start.design, choices))
+        start = data if isinstance(data, kind) else read_saved(data, kind)
+        found = with_choices(start, design=_corrected_design(start.raw, start.design, choices))
     else:
-        start = found = _suggested(data, recipe, choices)
+        start = found = _suggested(kind, data, recipe, choices)
     found = with_recorded(found, {**choices, **_estimator_choices(found, choices)})
-    changes: dict[str, Any] = {"recipe": change_recipe(recipe or start.recipe, choices)}
+    changes: dict[str, Any] = {"recipe": _change_recipe(recipe or start.recipe, choices)}
     if (sets := choices.get("gene_sets")) is not None:
         changes["gene_sets"] = None if sets is False else as_gene_sets(sets)
     if (second := choices.get("replicate")) is not None:
         sheet = choices.get("sample_sheet")
-        changes["second"] = None if second is False else second_study(second, sheet)
+        changes["second"] = None if second is False else second_study(kind, second, sheet)
     sources = _files_among(data, *among(choices, _SIDE_FILES).values())
     found = with_choices(found, sources=(*start.sources, *sources), **changes)
     is_same = (recorded_choices(found), found.design) == (recorded_choices(start), start.design)
@@ -73,53 +69,19 @@ def choose(data: object, recipe: Recipe | None = None, /, **given: Any) -> Analy
     return found if is_same else with_choices(found, settings={})
 
 
-def choose_to_explore(data: object, recipe: Recipe | None = None, /, **choices: Any) -> Analysis:
-    """Return the analysis of 100 genes of a wide table, with their estimate."""
-    found = choose(data, recipe, **choices)
-    is_open = recipe is None and not is_analysis(data) and choices.get("count") is None
-    if is_open and (len(found.raw.names) > MAX_VARIABLES or choices.get("screening")):
-        found = with_recorded(found, {"count": FEW_GENES})
-    if found.estimate is None:
-        found = with_choices(found, estimate=len(found.data.names) <= MAX_VARIABLES)
-    return found
-
-
-def choose_to_fit(data: object, **choices: Any) -> Analysis:
-    """Return the analysis that estimates the covariance of every variable, as the paper does."""
-    if not is_analysis(data):
-        paper = {"penalty_rule": "bic", "rescale": False, "screening": "all", "count": FEW_GENES}
-        reading = among(choices, [*READING, *PARTS, "adjust_for", "include", "names"])
-        data = with_recorded(choose(data, **reading), paper)
-        choices = among(choices, RECORDED)
-    return with_choices(choose(data, **choices), estimate=True)
-
-
 def is_analysis(data: object) -> bool:
-    return isinstance(data, Analysis) or is_saved(data)
+    return isinstance(data, Pipeline) or is_saved(data)
 
 
-def open_saved(source: Any) -> Analysis:
-    return replace(read_saved(source, Analysis), sources=_files_among(source))
-
-
-def second_study(data: object, sample_sheet: object = None) -> Analysis:
+def second_study(kind: type[Run], data: object, sample_sheet: object = None) -> Run:
     """Prepare a second table for itself. One sample sheet often describes both tables."""
     if sample_sheet is not None:
         with suppress(DataError):
-            return choose(data, sample_sheet=sample_sheet)
-    return choose(data)
+            return apply_choices(kind, data, None, {"sample_sheet": sample_sheet})
+    return apply_choices(kind, data, None, {})
 
 
-def check_before_work(analysis: Analysis) -> None:
-    """Prepare the data, and refuse now what would otherwise fail after the slow stages."""
-    check_compared(analysis.data, analysis.compare)
-    if analysis.genes:
-        find_genes(analysis, analysis.genes)
-    if analysis.second is not None:
-        analysis.second[DATA]
-
-
-def change_recipe(start: Recipe, choices: Mapping[str, Any]) -> Recipe:
+def _change_recipe(start: Recipe, choices: Mapping[str, Any]) -> Recipe:
     """Set some fields of a recipe, and those that they imply: names imply a list, for one."""
     given, implied = among(choices, PREPARING), dict[str, Any]()
     if "names" in given:
@@ -140,7 +102,7 @@ def change_recipe(start: Recipe, choices: Mapping[str, Any]) -> Recipe:
     return recipe
 
 
-def first_design(
+def _first_design(
     raw: Dataset, choices: Mapping[str, Any], adjust_for: Sequence[str] = ()
 ) -> Design | None:
     """Work out whichever parts of the design the choices leave open."""
@@ -153,7 +115,7 @@ def first_design(
     return suggest_design(raw, *given, adjust_for=adjust_for, keep_controls=keep_controls)
 
 
-def corrected_design(
+def _corrected_design(
     raw: Dataset, design: Design | None, choices: Mapping[str, Any]
 ) -> Design | None:
     """Change the given parts of a design, and keep the others."""
@@ -161,14 +123,14 @@ def corrected_design(
     if not given:
         return design
     if design is None:
-        return first_design(raw, given)
+        return _first_design(raw, given)
     is_inferred = {"subject": design.infers_subjects, "time": design.rows_in_order}
     for part in PARTS:
         name = getattr(design, part)
         # A column that was given another part leaves its old one open.
         is_open = is_inferred.get(part) or (name is not None and name in given.values())
         given.setdefault(part, None if is_open else name or False)
-    return first_design(raw, {**given, "keep_controls": not design.controls})
+    return _first_design(raw, {**given, "keep_controls": not design.controls})
 
 
 def _checked(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -186,7 +148,9 @@ def _checked(given: Mapping[str, Any]) -> dict[str, Any]:
     return choices | {name: CHOICES[name].checked(value) for name, value in recorded.items()}
 
 
-def _suggested(data: object, recipe: Recipe | None, choices: Mapping[str, Any]) -> Analysis:
+def _suggested(
+    kind: type[Run], data: object, recipe: Recipe | None, choices: Mapping[str, Any]
+) -> Run:
     asked = replace(recipe or Recipe(), **among(choices, PREPARING))
     # The reader must keep these genes when it cuts down a large matrix.
     listed = re.findall(r'[^\s,;"\[\]]+', asked.names)
@@ -197,14 +161,14 @@ def _suggested(data: object, recipe: Recipe | None, choices: Mapping[str, Any]) 
     is_settled = classes is None if table is None else classes and table is not data
     if is_settled and raw.classes is not None:
         classes = class_name(raw)
-    design = first_design(raw, {**choices, "classes": classes}, asked.adjust_for)
-    found = Analysis(raw, design=design)
+    design = _first_design(raw, {**choices, "classes": classes}, asked.adjust_for)
+    found = kind(raw, design=design)
     if table is not None:
         found = replace(found, notes=tuple(table.notes), remedies=tuple(table.remedies))
     return with_choices(found, recipe=recipe or suggest_recipe(found[STUDY]))
 
 
-def _estimator_choices(start: Analysis, choices: Mapping[str, Any]) -> dict[str, Any]:
+def _estimator_choices(start: Pipeline, choices: Mapping[str, Any]) -> dict[str, Any]:
     """Check that the choices suit the method, and return the value of its parameter."""
     name = choices.get("method", start.method)
     method, value = METHODS[name], choices.get("value")

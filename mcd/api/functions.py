@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import IO, Any, Literal
 
 from mcd.api.analysis import Analysis
-from mcd.api.choosing import check_before_work, choose, choose_to_explore, open_saved
+from mcd.api.choosing import is_analysis
 from mcd.api.intake import take_in
 from mcd.api.progress import is_watched, run_with_bar
+from mcd.api.requests import check_before_work, choose, choose_to_explore
 from mcd.choice import documents
 from mcd.core.runtime.checks import check_jobs
 from mcd.data import preparation
@@ -18,7 +19,7 @@ from mcd.errors import DataError, EstimateWarning
 from mcd.estimators.base import RandomState
 from mcd.pipeline.choices import CHOICES
 from mcd.pipeline.pipeline import run_quietly, with_choices
-from mcd.pipeline.saved import is_saved
+from mcd.pipeline.saved import read_saved
 
 Column = str | Literal[False] | None
 Names = str | Iterable[str] | None
@@ -213,7 +214,7 @@ def load_analysis(path: str | os.PathLike[str] | IO[bytes]) -> Analysis:
     EstimateWarning
         If another version saved it, so that the results may differ from those that it gave.
     """
-    analysis = open_saved(path)
+    analysis = read_saved(path, Analysis)
     if analysis.notice:
         warnings.warn(analysis.notice, EstimateWarning, stacklevel=2)
     return analysis
@@ -249,9 +250,8 @@ def prepare(raw: object, recipe: Recipe) -> Dataset:
     """
     if not isinstance(recipe, Recipe):
         raise DataError(f"recipe must be an mcd.Recipe; got {recipe!r}.")
-    raw = open_saved(raw) if is_saved(raw) else raw
-    if isinstance(raw, Analysis):
-        raw = raw.raw
+    if is_analysis(raw):
+        raw = choose(raw).raw
     return preparation.prepare(raw if isinstance(raw, Dataset) else take_in(raw, {})[0], recipe)
 
 

@@ -6,9 +6,9 @@ from functools import partial
 
 from mcd.analysis.estimate import check_resampling
 from mcd.api.analysis import Analysis
-from mcd.api.choosing import check_before_work, choose, choose_to_explore, choose_to_fit
 from mcd.api.intake import EXAMPLES
 from mcd.api.progress import run_with_bar
+from mcd.api.requests import check_before_work, choose, choose_to_explore, choose_to_fit
 from mcd.cli.console import say
 from mcd.cli.flags import add_flags, given, spell_flags, user_path
 from mcd.core.runtime.checks import check_memory, matrices_for_ensemble

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from mcd.api.choosing import choose_to_explore
 from mcd.api.progress import progress_bar
+from mcd.api.requests import choose_to_explore
 from mcd.cli.analyse import SOURCES, add_table_flags, as_flags, read_and_prepare
 from mcd.cli.console import say
 from mcd.cli.flags import given, user_path

@@ -1,6 +1,6 @@
 """Gathers what the stages say: the tables, the summary, the cautions and the methods."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from mcd.analysis.modules.names import GROUP_NAMES, NAMES
 from mcd.analysis.study import DATA, LABELS, SYMBOLS, WORDING
 from mcd.errors import Caution
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, includes
-from mcd.pipeline.stages import CHECKS, STAGES, Check
+from mcd.pipeline.stages import CHECKS, STAGES
 
 SOFTWARE = f"mcd-covariance {__version__}"
 _LEAST_PARAGRAPH = 600
@@ -69,10 +69,9 @@ def reworded(run: Pipeline, text: str) -> str:
     return run[WORDING](text)
 
 
-def checked_cautions(run: Pipeline, without: Collection[Check] = ()) -> list[Caution]:
+def checked_cautions(run: Pipeline) -> list[Caution]:
     """Return the cautions about the results, gravest first."""
-    checks = (check for check in CHECKS if check not in without and includes(run, check))
-    found = [caution for check in checks for caution in run[check]]
+    found = [caution for check in CHECKS if includes(run, check) for caution in run[check]]
     worded = (replace(caution, text=reworded(run, caution.text)) for caution in found)
     return [Caution(run.notice), *worded] if run.notice else list(worded)
 

@@ -145,17 +145,6 @@ def with_choices(pipeline: Run, **changes: Any) -> Run:
     return changed
 
 
-def with_result(pipeline: Run, stage: Stage[Result], result: Result) -> Run:
-    """Return a copy that takes a stage's result from elsewhere, such as the lessons' own fit."""
-    known = with_choices(pipeline)
-    known._results[known._key(stage)] = result
-    return known
-
-
-def key_of(pipeline: Pipeline, stage: Stage[Any]) -> Hashable:
-    return pipeline._key(stage)
-
-
 def includes(pipeline: Pipeline, stage: Stage[Any]) -> bool:
     """Whether the summary, the files and the report hold this stage."""
     return (pipeline.only is None or stage in pipeline.only) and stage.applies(pipeline)

@@ -132,7 +132,9 @@ def read_saved(
                 inner = io.BytesIO(_unpack(archive, _SECOND, 8 * limits.MAX_CELLS))
                 second = read_saved(inner, kind, is_second=True)
             manifest = migrate(manifest)
-            return _with_saved_choices(kind(_dataset(manifest, archive), second=second), manifest)
+            sources = (path.resolve(),) if isinstance(path, Path) else ()
+            run = kind(_dataset(manifest, archive), second=second, sources=sources)
+            return _with_saved_choices(run, manifest)
     except (DataError, FileNotFoundError, PermissionError) as error:
         raise DataError(f"The saved analysis cannot be opened: {error}") from None
     except Exception as error:  # zip, zlib and JSON each fail in several ways

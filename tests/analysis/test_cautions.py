@@ -10,7 +10,6 @@ from mcd.analysis.pairs.search import find_pairs
 from mcd.analysis.pairs.stage import cut_list_cautions
 from mcd.pipeline.findings import checked_cautions
 from mcd.pipeline.pipeline import Pipeline
-from mcd.pipeline.stages import ESTIMATE_CHECK
 from tests.analysis import tables
 from tests.analysis.tables import dataset, factors
 
@@ -18,8 +17,8 @@ PLAIN = mcd.Recipe()
 
 
 def cautions(raw, recipe=PLAIN):
-    run = Pipeline(raw, recipe, fdr=0.05, n_jobs=1)
-    return tuple(checked_cautions(run, without=[ESTIMATE_CHECK]))
+    run = Pipeline(raw, recipe, fdr=0.05, estimate=False, n_jobs=1)
+    return tuple(checked_cautions(run))
 
 
 def about(words, raw, recipe=PLAIN):

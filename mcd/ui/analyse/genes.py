@@ -10,7 +10,7 @@ from mcd.analysis.estimate import estimate_headline
 from mcd.analysis.network import ZERO_MEANING, block_strengths, clustered_order
 from mcd.analysis.study import STUDY
 from mcd.api.analysis import Analysis
-from mcd.api.choosing import choose
+from mcd.api.requests import choose
 from mcd.core.runtime.arrays import to_correlation
 from mcd.data.export import matrix_csv
 from mcd.data.preparation import clean

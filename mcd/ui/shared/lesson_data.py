@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mcd.api.choosing import choose
+from mcd.api.requests import choose
 from mcd.data.dataset import Dataset
 from mcd.data.models import draw_sample
 from mcd.data.preparation import MAX_VARIABLES

@@ -9,7 +9,8 @@ import streamlit as st
 from cachetools import LRUCache
 
 from mcd.api.analysis import Analysis
-from mcd.api.choosing import check_before_work, choose, open_saved, second_study
+from mcd.api.choosing import second_study
+from mcd.api.requests import check_before_work, choose
 from mcd.data.preparation import MAX_ANALYSED, MAX_VARIABLES, PAPER_RECIPE
 from mcd.data.recipe import Recipe
 from mcd.errors import DataError
@@ -166,7 +167,7 @@ def _suggested(study: Study) -> Analysis:
     def suggest() -> Analysis:
         if study.is_saved:
             with within_memory(file):
-                return choose(open_saved(file.open()), **guiding)
+                return choose(file.open(), **guiding)
         return _titled(choose(table_of(study), **guiding), file.name)
 
     sheet = study.files.get("sample_sheet")
@@ -178,7 +179,7 @@ def _second(study: Study) -> Analysis:
 
     def read() -> Analysis:
         with within_memory(file):
-            return _titled(second_study(file.open(), sheet and sheet.open()), file.name)
+            return _titled(second_study(Analysis, file.open(), sheet and sheet.open()), file.name)
 
     return _recent("second", (file, sheet), read)
 
