@@ -40,9 +40,7 @@ def text_of(parts):
 
 
 @pytest.mark.parametrize("name", LESSONS)
-@pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in (1, 31, 2024))]
-)
+@pytest.mark.parametrize("seed", [1, 31, 2024])  # tests/ui/test_lessons.py has seed 0
 @pytest.mark.slow
 def test_experiments_come_out_as_they_should_teach(name, seed):
     lab = lab_for(seed)

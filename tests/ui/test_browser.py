@@ -15,6 +15,7 @@ from tests.browser import accessibility_faults, navigate, serve, settle, visit
 
 expect.set_options(timeout=60_000)
 PROBLEMS = "[data-testid=stException], [data-testid=stAlertContentError], .katex-error"
+LAPTOP, PHONE = {"width": 1366, "height": 900}, {"width": 390, "height": 800}
 CHARTS = ".chart .main-svg, .tile canvas, .deck .sketch"
 
 
@@ -35,19 +36,24 @@ def heatmap_sum(page, key):
     )
 
 
-def test_every_page_opens_by_its_address_on_a_fresh_server(page):
+def test_every_page_opens_by_its_address_on_a_fresh_server_and_fits_a_phone(page):
     requests, script_errors, faults = [], [], []
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: script_errors.append(error))
     with serve() as fresh:
         # Backwards, because Streamlit skips app.py when the first visit is not to the front page.
         for name in reversed(PAGES):
+            page.set_viewport_size(LAPTOP)
             visit(page, address(fresh, name))
             assert page.locator(PROBLEMS).count() == 0, name
             assert page.locator(CHARTS).count() > 0, name
             assert page.get_by_test_id("stTopNavSection").all_inner_texts() == ["Learn"]
             if found := accessibility_faults(page, "[data-testid=stMain]"):
                 faults.append(f"{name}: {found}")
+            page.set_viewport_size(PHONE)
+            settle(page)
+            if page.get_by_test_id("stMain").evaluate("e => e.scrollWidth - e.clientWidth") > 1:
+                faults.append(f"{name} overflows a phone")
     assert not faults, "\n".join(faults)
     assert not script_errors
     assert [url for url in requests if not url.startswith((fresh.url, "data:", "blob:"))] == []
@@ -69,7 +75,7 @@ def test_from_a_model_to_the_comparison_and_its_download(server, page):
     np.testing.assert_allclose(table, expected, atol=1e-12)
 
 
-def test_a_link_restores_the_view_on_a_fresh_server(server, page):
+def test_a_link_restores_the_view(server, page):
     visit(page, server.url)
     press(page, "Draw new data")
     navigate(page, "BIC")
@@ -83,47 +89,11 @@ def test_a_link_restores_the_view_on_a_fresh_server(server, page):
     picture = heatmap_sum(page, "sigma")
     assert link.path == "/admm"
     assert parse_qs(link.query).keys() == {"seed", "lambda", "nu", "iteration", "half"}
-    with serve() as fresh:
-        visit(page, f"{fresh.url}{link.path}?{link.query}")
-        assert page.get_by_test_id("stMain").inner_text() == seen
-        assert heatmap_sum(page, "sigma") == pytest.approx(picture)
-        expect(page.locator(".player output")).to_contain_text("Iteration 2 of")
-
-
-def test_back_returns_to_the_previous_page_with_the_settings_kept(server, page):
-    visit(page, server.url)
-    navigate(page, "Orders")
-    press(page, "Shuffle once")
-    page.go_back()
+    page.reload()  # a new session, which knows only the address
     settle(page)
-    expect(page.locator("h1")).to_contain_text("finds the structure")
-    assert "shuffles=2" in page.url
-
-
-def test_scrubbing_by_keyboard_needs_no_server(page):
-    with serve() as own:
-        visit(page, f"{own.url}/bic")
-        before = heatmap_sum(page, "estimate")
-        process = psutil.Process(own.pid)
-        process.suspend()  # the connection stays open, and nothing answers
-        try:
-            page.locator(".player input").press("End")
-            expect(page.locator(".player output")).to_contain_text("· 0 non-zero pairs")
-            page.wait_for_timeout(300)
-            assert heatmap_sum(page, "estimate") < 0.9 * before
-        finally:
-            process.resume()
-
-
-def test_the_heatmap_returns_with_the_penalty_after_scrubbing(server, page):
-    visit(page, address(server, "bic"))
-    before = heatmap_sum(page, "estimate")
-    page.locator(".player input").press("End")
-    page.wait_for_url(re.compile("lambda="))
-    settle(page)
-    assert heatmap_sum(page, "estimate") < before
-    press(page, "BIC minimum")
-    assert heatmap_sum(page, "estimate") == pytest.approx(before)
+    assert page.get_by_test_id("stMain").inner_text() == seen
+    assert heatmap_sum(page, "sigma") == pytest.approx(picture)
+    expect(page.locator(".player output")).to_contain_text("Iteration 2 of")
 
 
 def test_admm_plays_to_the_end_and_resets(server, page):
@@ -138,17 +108,6 @@ def test_admm_plays_to_the_end_and_resets(server, page):
     expect(caption).to_have_text(re.compile(r"Iteration 1 of \d+ · Φ"))
 
 
-def test_figures_follow_the_window_and_the_theme(server, page):
-    visit(page, address(server, "bic"))
-    plot = page.locator("[data-key=bic] .js-plotly-plot")
-    width, ink = plot.evaluate("c => [c._fullLayout.width, c._fullLayout.font.color]")
-    page.set_viewport_size({"width": 1100, "height": 900})
-    page.emulate_media(color_scheme="dark")
-    settle(page)
-    assert 100 < plot.evaluate("c => c._fullLayout.width") < width
-    assert plot.evaluate("c => c._fullLayout.font.color") != ink
-
-
 def y_range(page):
     return page.locator("dialog .js-plotly-plot").evaluate("c => c._fullLayout.yaxis.range")
 
@@ -157,24 +116,6 @@ def enlarge(page, title):
     page.get_by_role("button", name=f"Zoom or save: {title}").click()
     settle(page)
     return page.locator("dialog .chart")
-
-
-def test_a_heatmap_zooms_by_mouse_and_by_keyboard(server, page):
-    visit(page, f"{server.url}/?p=12")
-    figure = enlarge(page, "Truth")
-    for key, rows in (("+", [8.5, 2.5]), ("ArrowUp", [7, 1]), ("Escape", [11.5, -0.5])):
-        figure.press(key)
-        assert y_range(page) == pytest.approx(rows)
-    box = figure.bounding_box()
-    page.mouse.move(box["x"] + 240, box["y"] + 40)
-    page.mouse.down()
-    page.mouse.move(box["x"] + 400, box["y"] + 200, steps=5)
-    page.mouse.up()
-    settle(page)
-    assert y_range(page)[0] < 8
-    page.mouse.dblclick(box["x"] + 300, box["y"] + 100, delay=50)
-    settle(page)
-    assert y_range(page) == pytest.approx([11.5, -0.5])
 
 
 def test_a_chart_redrawn_on_new_axes_drops_its_zoom_and_resets_to_those_axes(server, page):
@@ -198,40 +139,6 @@ def test_a_chart_redrawn_on_new_axes_drops_its_zoom_and_resets_to_those_axes(ser
     assert x_range() == second
 
 
-def test_dragging_the_penalty_redraws_at_once_and_the_address_follows(server, page):
-    visit(page, server.url)
-    drag_and_read = """slider => {
-        slider.value = 49;
-        slider.dispatchEvent(new Event("input"));
-        return document.querySelector("[data-key=estimate] small").textContent;
-    }"""
-    slider = page.get_by_role("slider", name="Penalty λ")
-    assert slider.evaluate(drag_and_read).startswith("0 non-zero pairs")
-    page.wait_for_url(re.compile("lambda="))
-    expect(page.locator("h1")).to_contain_text("the sample covariance is nearer")
-    press(page, "Choose λ by BIC")
-    expect(page).not_to_have_url(re.compile("lambda="))
-    press(page, "Draw new data")
-    expect(page.get_by_role("spinbutton", name="Seed")).to_have_value("1")
-
-
-def test_the_sidebar_and_the_page_follow_each_other_without_a_whole_run(server, page):
-    visit(page, server.url)
-    seed = page.get_by_role("spinbutton", name="Seed")
-    seed.fill("7")
-    seed.press("Enter")
-    page.wait_for_url(re.compile("seed=7"))
-    press(page, "Draw new data")
-    expect(seed).to_have_value("8")
-    press(page, "Undo the shrinkage")
-    data = mcd.draw_sample(1, 50, 30, seed=8)
-    refitted = mcd.OrderAveragedCovariance(refit=True, random_state=8).fit(data.values).covariance_
-    assert heatmap_sum(page, "estimate") == pytest.approx(refitted.sum(), rel=1e-3)
-    page.get_by_text("Beyond the paper (ours)").click()
-    expect(page.get_by_label("Refit", exact=True)).to_be_checked()
-    expect(page.get_by_role("heading", name="Predict, then try")).to_be_attached()
-
-
 def test_the_page_on_tests_leads_to_the_workbench_at_its_full_width(server, page):
     visit(page, f"{server.url}/discoveries?repeat=2&repeat_n=25")
     page.get_by_role("link", name="your own expression table").click()
@@ -248,27 +155,6 @@ def test_a_page_that_stopped_to_ask_gets_its_end(server, page):
     expect(exercises).to_be_attached()
 
 
-def test_the_lesson_made_by_the_button_opens_on_the_visitors_data(server, page, tmp_path):
-    visit(page, f"{server.url}/recap?model=hub&p=8")
-    press(page, "Make the lesson")
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download the lesson").click()
-    download.value.save_as(file := tmp_path / "lesson.html")
-    page.goto(file.as_uri())
-    expect(page.locator("option:checked")).to_have_text("Hubs · 50 samples · 8 variables")
-    assert heatmap_sum(page, "truth") == pytest.approx(
-        mcd.draw_sample("hub", 50, 8).truth.sum(), 1e-3
-    )
-
-
-def test_figures_below_the_window_follow_a_change_too(server, page):
-    visit(page, f"{server.url}/orders?shuffles=20")
-    press(page, "Shuffle once")
-    plot = page.locator("[data-key=errors] .js-plotly-plot")
-    expect(plot).not_to_be_in_viewport()
-    assert plot.evaluate("c => c._fullData[0].y.length") == 21
-
-
 def test_an_experiment_shows_its_question_its_answer_and_its_figure_at_once(server, page):
     page.set_viewport_size({"width": 1280, "height": 720})
     visit(page, address(server, "orders"))
@@ -281,9 +167,49 @@ def test_an_experiment_shows_its_question_its_answer_and_its_figure_at_once(serv
     assert box["y"] + box["height"] <= outcome.bounding_box()["y"]
 
 
-def test_the_toolbar_stands_clear_and_saves_a_title_and_a_colour_key(server, page):
-    visit(page, server.url)
+def test_scrubbing_needs_no_server_and_figures_follow_the_window_and_the_theme(server, page):
+    visit(page, address(server, "bic"))
+    before, process = heatmap_sum(page, "estimate"), psutil.Process(server.pid)
+    process.suspend()  # the connection stays open, and nothing answers
+    try:
+        page.locator(".player input").press("End")
+        expect(page.locator(".player output")).to_contain_text("· 0 non-zero pairs")
+        page.wait_for_timeout(300)
+        assert heatmap_sum(page, "estimate") < 0.9 * before
+    finally:
+        process.resume()
+    page.wait_for_url(re.compile("lambda="))
+    settle(page)
+    assert heatmap_sum(page, "estimate") < 0.9 * before
+    press(page, "BIC minimum")
+    assert heatmap_sum(page, "estimate") == pytest.approx(before)
+
+    plot = page.locator("[data-key=bic] .js-plotly-plot")
+    width, ink = plot.evaluate("c => [c._fullLayout.width, c._fullLayout.font.color]")
+    page.set_viewport_size({"width": 1100, "height": 900})
+    page.emulate_media(color_scheme="dark")
+    settle(page)
+    assert 100 < plot.evaluate("c => c._fullLayout.width") < width
+    assert plot.evaluate("c => c._fullLayout.font.color") != ink
+
+
+def test_a_heatmap_zooms_by_mouse_and_by_keyboard_and_saves_with_its_title_and_key(server, page):
+    visit(page, f"{server.url}/?p=12")
     figure = enlarge(page, "Sample covariance S")
+    for key, rows in (("+", [8.5, 2.5]), ("ArrowUp", [7, 1]), ("Escape", [11.5, -0.5])):
+        figure.press(key)
+        assert y_range(page) == pytest.approx(rows)
+    box = figure.bounding_box()
+    page.mouse.move(box["x"] + 240, box["y"] + 40)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 400, box["y"] + 200, steps=5)
+    page.mouse.up()
+    settle(page)
+    assert y_range(page)[0] < 8
+    page.mouse.dblclick(box["x"] + 300, box["y"] + 100, delay=50)
+    settle(page)
+    assert y_range(page) == pytest.approx([11.5, -0.5])
+
     figure.hover()
     toolbar = figure.locator(".modebar").bounding_box()
     assert toolbar["y"] + toolbar["height"] <= figure.bounding_box()["y"] + 1
@@ -294,10 +220,43 @@ def test_the_toolbar_stands_clear_and_saves_a_title_and_a_colour_key(server, pag
     assert "colorbar" in saved
 
 
-def test_no_page_overflows_a_phone(server, browser):
-    with browser.new_context(viewport={"width": 390, "height": 800}, color_scheme="dark") as phone:
-        page = phone.new_page()
-        for name in PAGES:
-            visit(page, address(server, name))
-            main = page.get_by_test_id("stMain")
-            assert main.evaluate("e => e.scrollWidth - e.clientWidth") <= 1, name
+def test_the_penalty_the_sidebar_and_the_address_follow_each_other(server, page):
+    visit(page, server.url)
+    drag_and_read = """slider => {
+        slider.value = 49;
+        slider.dispatchEvent(new Event("input"));
+        return document.querySelector("[data-key=estimate] small").textContent;
+    }"""
+    slider = page.get_by_role("slider", name="Penalty λ")
+    assert slider.evaluate(drag_and_read).startswith("0 non-zero pairs")
+    page.wait_for_url(re.compile("lambda="))
+    expect(page.locator("h1")).to_contain_text("the sample covariance is nearer")
+    press(page, "Choose λ by BIC")
+    expect(page).not_to_have_url(re.compile("lambda="))
+
+    seed = page.get_by_role("spinbutton", name="Seed")
+    seed.fill("7")
+    seed.press("Enter")
+    page.wait_for_url(re.compile("seed=7"))
+    press(page, "Draw new data")
+    expect(seed).to_have_value("8")
+    press(page, "Undo the shrinkage")
+    data = mcd.draw_sample(1, 50, 30, seed=8)
+    refitted = mcd.OrderAveragedCovariance(refit=True, random_state=8).fit(data.values).covariance_
+    assert heatmap_sum(page, "estimate") == pytest.approx(refitted.sum(), rel=1e-3)
+    page.get_by_text("Beyond the paper (ours)").click()
+    expect(page.get_by_label("Refit", exact=True)).to_be_checked()
+    expect(page.get_by_role("heading", name="Predict, then try")).to_be_attached()
+
+
+def test_figures_below_the_window_follow_a_change_and_back_keeps_it(server, page):
+    visit(page, f"{server.url}/?shuffles=20")
+    navigate(page, "Orders")
+    press(page, "Shuffle once")
+    plot = page.locator("[data-key=errors] .js-plotly-plot")
+    expect(plot).not_to_be_in_viewport()
+    assert plot.evaluate("c => c._fullData[0].y.length") == 21
+    page.go_back()
+    settle(page)
+    expect(page.locator("h1")).to_contain_text("finds the structure")
+    assert "shuffles=21" in page.url

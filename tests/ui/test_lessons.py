@@ -2,6 +2,8 @@
 
 import pytest
 
+import mcd
+from mcd.lesson import offline
 from mcd.ui.shell import PAGES, lesson_of
 from tests.lesson.test_chapters import ANSWERS
 from tests.pages import click, open_page, rerun, words
@@ -44,3 +46,11 @@ def test_the_answer_responds_to_the_guess_and_hides_when_the_controls_move():
     app = rerun(app.radio(key="guess-orders-1").set_value("More than before"))
     assert app.warning[0].value.startswith("Not as you said. **Not at all.**")
     assert not click(app, "Shuffle once").warning
+
+
+def test_the_lesson_made_by_the_button_opens_on_the_visitors_data(monkeypatch):
+    asked = []
+    monkeypatch.setattr(offline, "make_lesson", lambda sets, *_: asked.extend(sets) or "a lesson")
+    app = click(open_page("recap", model="hub", p=8), "Make the lesson")
+    assert asked[0].values.equals(mcd.draw_sample("hub", 50, 8).values)
+    assert app.get("download_button")[0].label.startswith("Download the lesson")

@@ -7,13 +7,14 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 from playwright.sync_api import expect
 
+from mcd.ui.framework.serving import SCRIPTS
 from tests.browser import navigate, serve, settle, visit
 
 expect.set_options(timeout=60_000)
 FIGURE = ".chart .main-svg"
 PICTURE = ".tile canvas"
 PLOTLY_SIZES = """() => performance.getEntriesByType("resource")
-    .filter(({ name }) => name.includes("plotly"))
+    .filter(({ name }) => name.includes("plotly-"))
     .map(({ transferSize, decodedBodySize }) => [transferSize, decodedBodySize])"""
 
 
@@ -75,3 +76,9 @@ def test_in_a_frame_the_host_and_the_visitor_get_the_link(server, page, site, tm
     expect(frame.get_by_role("link", name="its own tab")).to_have_attribute("href", "/?seed=4")
     expect(page).to_have_title("?seed=4")
     assert page.frames[1].evaluate("location.search") == "?seed=4&embed=true"
+
+
+def test_only_the_modules_are_served_from_the_package(server, page):
+    paths = {"lesson/assets/dom.js": 200, "lesson/web.py": 404, "lesson/assets/types.d.ts": 404}
+    for path, status in paths.items():
+        assert page.request.get(f"{server.url}/{SCRIPTS}/{path}").status == status

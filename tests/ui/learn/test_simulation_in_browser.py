@@ -35,7 +35,7 @@ def falls_idle(server):
     return any(process.cpu_percent(interval=2.5) < 5 for _ in range(6))
 
 
-def test_a_run_fills_in_stops_and_downloads(server, page):
+def test_a_run_stops_downloads_continues_and_ends_when_its_page_is_left(server, page):
     visit(page, server.url + LONG)
     start_and_watch(page)
     page.get_by_role("button", name="Stop", exact=True).last.click()
@@ -47,10 +47,6 @@ def test_a_run_fills_in_stops_and_downloads(server, page):
     assert len(pd.read_csv(io.BytesIO(Path(download.value.path()).read_bytes()))) == done > 0
     start_and_watch(page, "Continue", beyond=done + 1)
 
-
-def test_leaving_the_page_or_closing_the_tab_ends_the_work(server, page):
-    visit(page, server.url + LONG)
-    start_and_watch(page)
     navigate(page, "Data")
     expect(status(page, "Running")).to_have_count(0, timeout=60_000)
     settle(page)

@@ -29,8 +29,8 @@ def centre_of(element):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
-def test_the_matrix_follows_a_point_moved_by_mouse_keyboard_or_finger(server, browser):
-    with browser.new_context(has_touch=True) as context:
+def test_the_matrix_follows_a_dragged_point_and_breaks_when_a_pair_is_zeroed(server, browser):
+    with browser.new_context(has_touch=True, reduced_motion="reduce") as context:
         page = context.new_page()
         visit(page, server.url)
         sent = []
@@ -63,19 +63,17 @@ def test_the_matrix_follows_a_point_moved_by_mouse_keyboard_or_finger(server, br
             assert numbers(matrix) == pytest.approx(cloud_covariance(page), abs=0.02)
         assert not sent
 
-
-def test_zeroing_one_correlation_breaks_the_matrix(server, page):
-    page.emulate_media(reduced_motion="reduce")
-    visit(page, server.url)
-    verdict = page.locator(".triangle output")
-    for outcome in ("A covariance matrix", "No data can do this"):
-        expect(verdict).to_contain_text(outcome)
-        smallest = np.linalg.eigvalsh(np.reshape(numbers(page.locator(".triangle table")), (3, 3)))
-        expect(verdict).to_contain_text(f"variance of {smallest[0]:.2f}".replace("-", "−"))
-        page.locator(".triangle button").click()
+        verdict = page.locator(".triangle output")
+        for outcome in ("A covariance matrix", "No data can do this"):
+            expect(verdict).to_contain_text(outcome)
+            smallest = np.linalg.eigvalsh(
+                np.reshape(numbers(page.locator(".triangle table")), (3, 3))
+            )
+            expect(verdict).to_contain_text(f"variance of {smallest[0]:.2f}".replace("-", "−"))
+            page.locator(".triangle button").click()
 
 
-def test_the_cell_the_term_and_the_line_move_together(server, page):
+def test_the_regressions_light_up_in_step_and_the_lasso_is_scikit_learns(server, page):
     page.emulate_media(reduced_motion="reduce")
     visit(page, f"{server.url}/cholesky")
     sketch = page.locator(".regressions")
@@ -95,6 +93,13 @@ def test_the_cell_the_term_and_the_line_move_together(server, page):
     settle(page)
     assert numbers(sketch.locator("table").last) == [4, 1, 1]
 
+    sketch, X = page.locator(".lasso"), hadamard(4)[:, 1:3]
+    for _ in range(4):
+        sketch.locator(".handle").press("ArrowDown")
+        least_squares, shrunk = np.reshape(numbers(sketch.locator("table")), (2, 2))
+        assert shrunk == pytest.approx(Lasso(0.2).fit(X, X @ least_squares).coef_, abs=0.011)
+    expect(sketch.locator("output")).to_contain_text("drops ε(B)")
+
 
 def test_a_shuffle_moves_the_rows_and_puts_them_back(server, page):
     visit(page, f"{server.url}/orders")
@@ -113,16 +118,6 @@ def test_a_shuffle_moves_the_rows_and_puts_them_back(server, page):
     rings = [centre_of(ring) for ring in page.locator(".ring").all()]
     assert len(rings) >= 3
     assert np.ptp([y for _, y in rings[:3]]) < 4
-
-
-def test_the_lasso_to_drag_is_scikit_learns(server, page):
-    visit(page, f"{server.url}/cholesky")
-    sketch, X = page.locator(".lasso"), hadamard(4)[:, 1:3]
-    for _ in range(4):
-        sketch.locator(".handle").press("ArrowDown")
-        least_squares, shrunk = np.reshape(numbers(sketch.locator("table")), (2, 2))
-        assert shrunk == pytest.approx(Lasso(0.2).fit(X, X @ least_squares).coef_, abs=0.011)
-    expect(sketch.locator("output")).to_contain_text("drops ε(B)")
 
 
 def test_the_chain_has_its_zeros_in_one_matrix_or_the_other(server, page):
