@@ -44,7 +44,7 @@ def average_over_orders(
     All orders share the folds, so their estimates differ through the order alone. Only a running
     sum is kept: memory does not grow with the number of orders.
     """
-    compile_kernel()  # in this thread, where Ctrl-C can stop it
+    compile_kernel()  # before the threads start, while Ctrl-C can still stop it
     batches = [range(n_orders)[start : start + _BATCH] for start in range(0, n_orders, _BATCH)]
     sums = run_each(partial(_sum_over_orders, decompose, X, folds, order_at), batches, n_jobs)
     total = np.zeros((X.shape[1], X.shape[1]))

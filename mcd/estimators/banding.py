@@ -1,5 +1,7 @@
 """Estimators that trust an order of the variables: only neighbours may covary."""
 
+from functools import partial
+
 import numpy as np
 from scipy import linalg
 from scipy.sparse.csgraph import connected_components, shortest_path
@@ -8,7 +10,7 @@ from mcd.core.runtime.arrays import Floats, Integers, center_columns, sample_cov
 from mcd.core.runtime.checks import check_integer
 from mcd.core.runtime.jit import kernel
 from mcd.core.runtime.seeds import Stream, generator
-from mcd.estimators.base import RandomState
+from mcd.estimators.base import RandomState, estimator_class
 from mcd.estimators.tuning import Family, TunedEstimator
 
 # A residual with less than this share of its variable's variance is rounding error.
@@ -34,23 +36,11 @@ class _Banded(TunedEstimator):
 
     _parameter = "bandwidth"
 
-    def __init__(
-        self,
-        bandwidth: int | str = "cv",
-        standardize: bool = False,
-        random_state: RandomState = None,
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        self.bandwidth = bandwidth
-        self.standardize = standardize
-        self.random_state = random_state
-        self.assume_centered = assume_centered
-
     def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
         check_integer("bandwidth", value, minimum=0, also=also)
 
 
+@estimator_class
 class Banding(_Banded):
     """Keep the sample covariances near the diagonal (Bickel and Levina, 2008).
 
@@ -70,17 +60,18 @@ class Banding(_Banded):
     2
     """
 
+    bandwidth: int | str = "cv"
+    standardize: bool = False
+    random_state: RandomState = None
+
     def _family(self, X: Floats) -> Family:
-        sample, lags = sample_covariance(X), self._lags(X.shape[1])
-        return lambda bandwidth: np.where(lags <= bandwidth, sample, 0.0)
+        return partial(_band, sample_covariance(X), lags_within([np.arange(X.shape[1])]))
 
     def _grid(self, X: Floats) -> Floats:
         return bandwidth_grid(X.shape[1] - 1)
 
-    def _lags(self, p: int) -> Floats:
-        return lags_within([np.arange(p)])
 
-
+@estimator_class
 class Tapering(_Banded):
     """Fade the sample covariances out away from the diagonal (Cai, Zhang and Zhou, 2010).
 
@@ -93,6 +84,10 @@ class Tapering(_Banded):
         error over ten random splits of the samples.
     """
 
+    bandwidth: int | str = "cv"
+    standardize: bool = False
+    random_state: RandomState = None
+
     def _family(self, X: Floats) -> Family:
         sample, lags = sample_covariance(X), lags_within([np.arange(X.shape[1])])
         return lambda bandwidth: sample * np.clip(2 - 2 * lags / max(bandwidth, 1), 0, 1)
@@ -102,6 +97,7 @@ class Tapering(_Banded):
         return bandwidth_grid(max(2 * (X.shape[1] - 1), 1))[1:]
 
 
+@estimator_class
 class CholeskyBanding(_Banded):
     """Band the Cholesky factor of the covariance (Rothman, Levina and Zhu, 2010).
 
@@ -120,27 +116,22 @@ class CholeskyBanding(_Banded):
         The estimate, in the data's units. It has no negative eigenvalue.
     """
 
-    def __init__(
-        self,
-        bandwidth: int | str = "cv",
-        standardize: bool = True,
-        random_state: RandomState = None,
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        super().__init__(bandwidth, standardize, random_state, assume_centered=assume_centered)
+    bandwidth: int | str = "cv"
+    standardize: bool = True
+    random_state: RandomState = None
 
     def _family(self, X: Floats) -> Family:
         n, p = X.shape
         # The estimate depends on S alone, and p rows that have the same S are cheaper.
         rows = np.linalg.qr(X, mode="r") * np.sqrt(p / n) if n > 2 * p else X
-        return lambda bandwidth: banded_cholesky(rows, int(min(bandwidth, n - 2)))
+        return lambda bandwidth: banded_cholesky(rows, min(bandwidth, n - 2))
 
     def _grid(self, X: Floats) -> Floats:
         return bandwidth_grid(min(len(X) - 2, X.shape[1] - 1), every_up_to=15, n_wide=8)
 
 
-class Isoband(Banding):
+@estimator_class
+class Isoband(_Banded):
     """Band the sample covariance in an order found by Isomap (Wagaman and Levina, 2009).
 
     Each variable is joined to those most correlated with it, and edges that are unstable under the
@@ -161,32 +152,24 @@ class Isoband(Banding):
         The column positions of each group, in the order found.
     """
 
-    def __init__(
-        self,
-        bandwidth: int | str = "cv",
-        n_neighbors: int = 3,
-        standardize: bool = False,
-        random_state: RandomState = None,
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        super().__init__(bandwidth, standardize, random_state, assume_centered=assume_centered)
-        self.n_neighbors = n_neighbors
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
-        check_integer("n_neighbors", self.n_neighbors, minimum=1)
+    bandwidth: int | str = "cv"
+    n_neighbors: int = 3
+    standardize: bool = False
+    random_state: RandomState = None
 
     def _estimate(self, X: Floats) -> Floats:
         self.chains_ = isomap_chains(X, self.n_neighbors, self._seed)
-        self._chain_lags = lags_within(self.chains_)
         return super()._estimate(X)
 
     def _grid(self, X: Floats) -> Floats:
         return bandwidth_grid(max(map(len, self.chains_)) - 1)
 
-    def _lags(self, p: int) -> Floats:
-        return self._chain_lags
+    def _family(self, X: Floats) -> Family:
+        return partial(_band, sample_covariance(X), lags_within(self.chains_))
+
+
+def _band(sample: Floats, lags: Floats, bandwidth: float) -> Floats:
+    return np.where(lags <= bandwidth, sample, 0.0)
 
 
 def bandwidth_grid(widest: int, every_up_to: int = 40, n_wide: int = 15) -> Floats:
@@ -197,7 +180,7 @@ def bandwidth_grid(widest: int, every_up_to: int = 40, n_wide: int = 15) -> Floa
     return np.union1d(narrow, np.geomspace(every_up_to, widest, n_wide).round().astype(int))
 
 
-def banded_cholesky(X: Floats, bandwidth: int) -> Floats:
+def banded_cholesky(X: Floats, bandwidth: float) -> Floats:
     """Regress each column of X on the `bandwidth` latest residuals, and return L D L'."""
     residuals = np.array(X.T, dtype=np.float64, order="C")
     root = np.zeros((len(residuals), len(residuals)))

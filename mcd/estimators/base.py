@@ -1,8 +1,10 @@
 """What every estimator shares: checking, centring, scaling and the fitted attributes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, Self
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Self, TypeVar, dataclass_transform
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +26,8 @@ from mcd.core.runtime.checks import (
     check_integer,
     check_jobs,
     check_memory,
+    check_number,
+    check_share,
     matrices_for_ensemble,
 )
 from mcd.core.runtime.threads import warn
@@ -42,11 +46,32 @@ _MATRIX_AS_INPUT = (
     "positive definite, use mcd.solve_admm."
 )
 
+# What these parameters may be, in every estimator that has them.
+_CHECKS: dict[str, Callable[..., None]] = {
+    **dict.fromkeys(["assume_centered", "standardize", "refit", "rescale"], check_flag),
+    **dict.fromkeys(["n_orders", "n_neighbors", "max_sweeps"], partial(check_integer, minimum=1)),
+    **dict.fromkeys(["min_eigenvalue", "tau", "tol"], partial(check_number, positive=True)),
+    "lasso_penalty": partial(check_number, also=("cv",)),
+    "n_factors": partial(check_integer, minimum=0, also=("auto",)),
+    "n_jobs": lambda _, n_jobs: check_jobs(n_jobs),
+    "patience": partial(check_integer, minimum=1, also=(None,)),
+    "ridge": partial(check_number, also=("auto",)),
+    "weight": partial(check_share, also=("cv",)),
+}
+Class = TypeVar("Class", bound=type)
 
+
+@dataclass_transform(eq_default=False, field_specifiers=(field,))
+def estimator_class(cls: Class) -> Class:
+    """Make the class's fields its parameters, and add to its docstring those that it inherits."""
+    dataclass(cls, eq=False, repr=False)  # type: ignore[call-overload]
+    cls.__doc__ = with_inherited_entries(cls)
+    return cls
+
+
+@dataclass(eq=False, repr=False)
 class CovarianceEstimator(EmpiricalCovariance):
     """Base class. A subclass writes `_estimate`, and inherits `score` and `mahalanobis`.
-
-    Its docstring inherits the entries below, and those of its other bases, unless it has its own.
 
     Parameters
     ----------
@@ -71,19 +96,10 @@ class CovarianceEstimator(EmpiricalCovariance):
         What each variable was divided by for the fit: its standard deviation, or one.
     """
 
+    assume_centered: bool = field(default=False, kw_only=True)
+
     store_precision = True
-    assume_centered = False
     standardize = False
-    random_state: RandomState = None
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        if cls.__module__.startswith("mcd."):
-            bases = [base for base in cls.__mro__[::-1] if issubclass(base, CovarianceEstimator)]
-            cls.__doc__ = with_inherited_entries(bases)
-
-    def __init__(self, *, assume_centered: bool = False) -> None:
-        self.assume_centered = assume_centered
 
     def fit(self, X: Samples, y: None = None) -> Self:
         """Estimate the covariance of X.
@@ -143,7 +159,7 @@ class CovarianceEstimator(EmpiricalCovariance):
         raise NotImplementedError
 
     def _check_parameters(self) -> None:
-        """Raise DataError for a bad parameter of the subclass."""
+        """Raise DataError for a bad parameter that `_CHECKS` does not cover."""
 
     def _min_samples(self) -> int:
         return 2
@@ -163,8 +179,9 @@ class CovarianceEstimator(EmpiricalCovariance):
             raise
 
     def _prepare(self, X: Samples) -> Floats:
-        check_flag("standardize", self.standardize)
-        check_flag("assume_centered", self.assume_centered)
+        for name, value in self.get_params(deep=False).items():
+            if name in _CHECKS:
+                _CHECKS[name](name, value)
         self._check_parameters()
         values = as_matrix(X, self._min_samples())
         check_memory(values.shape[1], self._matrices_needed(), _FEWER_VARIABLES)
@@ -174,7 +191,7 @@ class CovarianceEstimator(EmpiricalCovariance):
             raise DataError(f"Give each variable its own name, all text or none: {error}") from None
         if len(values) > 2 and is_covariance_matrix(values):
             warn(_MATRIX_AS_INPUT, EstimateWarning, stacklevel=3)
-        self._seed = 0 if "random_state" not in vars(self) else draw_seed(self.random_state)
+        self._seed = draw_seed(getattr(self, "random_state", 0))
         centered = values if self.assume_centered else center_columns(values)
         self.location_ = np.zeros(values.shape[1]) if self.assume_centered else values.mean(axis=0)
         self.scale_ = self._scale_of(centered)
@@ -212,7 +229,6 @@ class AveragingEstimator(CovarianceEstimator):
         The orders, one a row.
     """
 
-    n_orders: int
     n_jobs: int | None
     _order_at: OrderAt
     _n_orders: int
@@ -256,10 +272,6 @@ class AveragingEstimator(CovarianceEstimator):
 
     def _fit(self, X: Floats, sample_groups: Integers | None, progress: Progress | None) -> Self:
         raise NotImplementedError
-
-    def _check_parameters(self) -> None:
-        check_integer("n_orders", self.n_orders, minimum=1)
-        check_jobs(self.n_jobs)
 
     def _min_samples(self) -> int:
         return DEFAULT_FOLDS

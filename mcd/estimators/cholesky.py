@@ -8,11 +8,12 @@ from sklearn.model_selection import BaseCrossValidator
 from mcd.core.additions.meaningful_orders import as_order
 from mcd.core.cholesky import decompose_each, decompose_with_penalty
 from mcd.core.runtime.arrays import Floats, Folds, Integers
-from mcd.core.runtime.checks import check_integer, check_number
+from mcd.core.runtime.checks import check_integer
 from mcd.errors import DataError
-from mcd.estimators.base import CovarianceEstimator, RandomState, shuffled_folds
+from mcd.estimators.base import CovarianceEstimator, RandomState, estimator_class, shuffled_folds
 
 
+@estimator_class
 class ModifiedCholesky(CovarianceEstimator):
     """Estimate a covariance as L D L', from lasso regressions in one order.
 
@@ -54,30 +55,16 @@ class ModifiedCholesky(CovarianceEstimator):
     True
     """
 
-    def __init__(
-        self,
-        order: Sequence[int] | Sequence[str] | Integers | None = None,
-        cv: int | BaseCrossValidator = 5,
-        patience: int | None = 5,
-        standardize: bool = True,
-        random_state: RandomState = None,
-        lasso_penalty: float | str = "cv",
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        self.order = order
-        self.cv = cv
-        self.patience = patience
-        self.standardize = standardize
-        self.random_state = random_state
-        self.lasso_penalty = lasso_penalty
-        self.assume_centered = assume_centered
+    order: Sequence[int] | Sequence[str] | Integers | None = None
+    cv: int | BaseCrossValidator = 5
+    patience: int | None = 5
+    standardize: bool = True
+    random_state: RandomState = None
+    lasso_penalty: float | str = "cv"
 
     def _check_parameters(self) -> None:
         if not self._has_splitter():
             check_integer("cv (unless it is a scikit-learn splitter)", self.cv, minimum=2)
-        check_integer("patience", self.patience, minimum=1, also=(None,))
-        check_number("lasso_penalty", self.lasso_penalty, also=("cv",))
 
     def _has_splitter(self) -> bool:
         return hasattr(self.cv, "get_n_splits")

@@ -1,7 +1,8 @@
 """The lasso decomposition in one order that is chosen from the data."""
 
+from dataclasses import field
+
 import numpy as np
-from sklearn.model_selection import BaseCrossValidator
 
 from mcd.core.runtime.arrays import (
     Floats,
@@ -10,45 +11,36 @@ from mcd.core.runtime.arrays import (
     is_positive_definite,
     sample_covariance,
 )
-from mcd.estimators.base import RandomState
+from mcd.estimators.base import estimator_class
 from mcd.estimators.cholesky import ModifiedCholesky
 
 # Closer scores count as tied, so that rounding does not decide the order.
 _TIE = 1e-9
 
 
-class _ChosenOrder(ModifiedCholesky):
-    def __init__(
-        self,
-        cv: int | BaseCrossValidator = 5,
-        patience: int | None = 5,
-        standardize: bool = True,
-        random_state: RandomState = None,
-        lasso_penalty: float | str = "cv",
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        super().__init__(None, cv, patience, standardize, random_state, lasso_penalty)
-        self.assume_centered = assume_centered
-
-
-class BicOrderCholesky(_ChosenOrder):
+@estimator_class
+class BicOrderCholesky(ModifiedCholesky):
     """`ModifiedCholesky` in an order chosen by BIC (Dellaportas and Pourahmadi, 2012).
 
     Places are filled last to first, each with the variable that the remaining ones predict best.
     This is a reconstruction from the published description.
     """
 
+    order: None = field(default=None, init=False)
+
     def _choose_order(self, X: Floats) -> Integers:
         return backward_order(X)
 
 
-class BestPermutationCholesky(_ChosenOrder):
+@estimator_class
+class BestPermutationCholesky(ModifiedCholesky):
     """`ModifiedCholesky` in an order of least residual variance (Rajaratnam and Salzman, 2013).
 
     Places are filled first to last, each with the variable that those before predict best. This is
     a reconstruction from the published description.
     """
+
+    order: None = field(default=None, init=False)
 
     def _choose_order(self, X: Floats) -> Integers:
         return forward_order(X)

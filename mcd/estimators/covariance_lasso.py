@@ -22,11 +22,11 @@ from mcd.core.runtime.arrays import (
     sample_covariance,
     to_correlation,
 )
-from mcd.core.runtime.checks import check_integer, check_number
 from mcd.core.runtime.jit import helper, kernel
 from mcd.core.runtime.threads import warn
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
+from mcd.estimators.base import estimator_class
 from mcd.estimators.tuning import Family, TunedEstimator, geometric_grid, tune_downward
 
 _GRID_SIZE = 45
@@ -38,6 +38,7 @@ _REFRESH_EVERY = 20
 _LASSO_PASSES = 5
 
 
+@estimator_class
 class CovarianceLasso(TunedEstimator):
     """Penalised likelihood with zeros in the covariance (Bien and Tibshirani, 2011).
 
@@ -64,31 +65,14 @@ class CovarianceLasso(TunedEstimator):
         The penalty used.
     """
 
+    penalty: float | str = "bic"
+    ridge: float | str = "auto"
+    tol: float = 1e-4
+    max_sweeps: int = 2000
+    standardize: bool = False
+
     _parameter = "penalty"
     _rule = "bic"
-
-    def __init__(
-        self,
-        penalty: float | str = "bic",
-        ridge: float | str = "auto",
-        tol: float = 1e-4,
-        max_sweeps: int = 2000,
-        standardize: bool = False,
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        self.penalty = penalty
-        self.ridge = ridge
-        self.tol = tol
-        self.max_sweeps = max_sweeps
-        self.standardize = standardize
-        self.assume_centered = assume_centered
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
-        check_number("ridge", self.ridge, also=("auto",))
-        check_number("tol", self.tol, positive=True)
-        check_integer("max_sweeps", self.max_sweeps, minimum=1)
 
     def _ridged_sample(self, X: Floats) -> Floats:
         """With a singular S the objective has no lower bound, so raise its variances."""

@@ -5,14 +5,15 @@ import re
 from collections.abc import Sequence
 
 
-def with_inherited_entries(classes: Sequence[type]) -> str:
-    """Return the last class's NumPy-style docstring, with the entries of the classes before it.
+def with_inherited_entries(cls: type) -> str:
+    """Return a class's NumPy-style docstring, with the entries of our classes that it extends.
 
-    A later entry replaces an earlier one of its name. Parameters follow the last one's signature.
+    Its own entry replaces an inherited one of that name. Parameters follow the signature.
     """
-    summary, sections = _split(classes[-1])
+    classes = [base for base in reversed(cls.__mro__) if base.__module__.startswith("mcd.")]
+    summary, sections = _split(cls)
     parameters, attributes = _entries(classes, "Parameters"), _entries(classes, "Attributes")
-    taken = [name for name in inspect.signature(classes[-1]).parameters if name in parameters]
+    taken = [name for name in inspect.signature(cls).parameters if name in parameters]
     complete = {
         "Parameters": "\n".join(parameters[name] for name in taken),
         "Attributes": "\n".join(attributes.values()),

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from numba.core.event import install_timer
 
 from mcd.core.additions.shortfalls import paper_shortfall, rescaled_shortfall
 from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each
@@ -22,7 +23,6 @@ from mcd.core.runtime.arrays import (
     to_correlation,
 )
 from mcd.core.runtime.compilation import compile_kernel
-from mcd.core.runtime.jit import seconds_compiling
 from mcd.core.runtime.threads import collect_warnings
 from mcd.core.tuning import TuningCurve
 from mcd.data.dataset import Dataset
@@ -201,13 +201,14 @@ def variant_of(
 
 
 def _attempt(method: str, fitted: Callable[[], CovarianceEstimator]) -> Fit | Failure:
-    started = time.perf_counter() - seconds_compiling()
+    compiling: list[float] = []
+    started = time.perf_counter()
     try:
-        with collect_warnings() as warnings:
+        with collect_warnings() as warnings, install_timer("numba:compiler_lock", compiling.append):
             estimator = fitted()
     except (ValueError, ArithmeticError) as error:  # DataError and LinAlgError are ValueErrors
         return Failure(method, str(error))
-    seconds = time.perf_counter() - seconds_compiling() - started
+    seconds = time.perf_counter() - started - sum(compiling)
     parameter = METHODS[method].parameter
     value = getattr(estimator, f"{parameter}_") if parameter else None
     return Fit(method, estimator, estimator.covariance_, value, seconds, tuple(warnings))

@@ -17,7 +17,7 @@ from mcd.core.runtime.arrays import (
 from mcd.core.runtime.threads import ignore_warnings, warn, warning_filters_lock
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
-from mcd.estimators.base import RandomState, shuffled_folds
+from mcd.estimators.base import RandomState, estimator_class, shuffled_folds
 from mcd.estimators.tuning import Family, TunedEstimator, geometric_grid, tune_downward
 
 _FOLDS = 5
@@ -30,6 +30,7 @@ _LASSO_TOLERANCE = 1e-8
 _MAX_ITER = 500
 
 
+@estimator_class
 class GraphicalLasso(TunedEstimator):
     """Penalised likelihood with zeros in the inverse (Friedman, Hastie and Tibshirani, 2008).
 
@@ -52,20 +53,11 @@ class GraphicalLasso(TunedEstimator):
         The penalty used.
     """
 
-    _parameter = "penalty"
+    penalty: float | str = "cv"
+    standardize: bool = True
+    random_state: RandomState = None
 
-    def __init__(
-        self,
-        penalty: float | str = "cv",
-        standardize: bool = True,
-        random_state: RandomState = None,
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        self.penalty = penalty
-        self.standardize = standardize
-        self.random_state = random_state
-        self.assume_centered = assume_centered
+    _parameter = "penalty"
 
     def _min_samples(self) -> int:
         return _FOLDS if isinstance(self.penalty, str) else 2
@@ -76,11 +68,7 @@ class GraphicalLasso(TunedEstimator):
 
     def _estimate(self, X: Floats) -> Floats:
         # Not the base class's route, which would lose the zeros by inverting twice.
-        self._training_data = X
-        if isinstance(self.penalty, str):
-            self.tuning_ = self._tune(X)
-        self.penalty_ = self.tuning_.best_value if self.tuning_ else float(self.penalty)
-        self._precision = _sparse_precision(sample_covariance(X), self.penalty_)
+        self._precision = _sparse_precision(sample_covariance(X), self._choose_value(X))
         return invert(self._precision)
 
     def _finish(self, estimate: Floats) -> Self:

@@ -4,13 +4,14 @@ import numpy as np
 from sklearn.covariance import ledoit_wolf_shrinkage
 
 from mcd.core.runtime.arrays import Floats, sample_covariance
-from mcd.core.runtime.checks import check_number
+from mcd.core.runtime.checks import check_share
 from mcd.core.runtime.threads import warning_filters_lock
 from mcd.core.tuning import TuningCurve
-from mcd.errors import DataError
+from mcd.estimators.base import estimator_class
 from mcd.estimators.tuning import Family, TunedEstimator
 
 
+@estimator_class
 class LedoitWolfShrinkage(TunedEstimator):
     """Blend the sample covariance with a multiple of the identity (Ledoit and Wolf, 2004).
 
@@ -27,24 +28,14 @@ class LedoitWolfShrinkage(TunedEstimator):
         The shrinkage used.
     """
 
+    shrinkage: float | str = "auto"
+    standardize: bool = False
+
     _parameter = "shrinkage"
     _rule = "auto"
 
-    def __init__(
-        self,
-        shrinkage: float | str = "auto",
-        standardize: bool = False,
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        self.shrinkage = shrinkage
-        self.standardize = standardize
-        self.assume_centered = assume_centered
-
     def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
-        check_number("shrinkage", value, also=also)
-        if isinstance(value, int | float | np.number) and value > 1:
-            raise DataError(f"shrinkage is a weight, and must be from 0 to 1; got {value!r}.")
+        check_share("shrinkage", value, also)
 
     def _min_samples(self) -> int:
         return 2

@@ -39,8 +39,6 @@ class Method:
     estimator: type[CovarianceEstimator]
     explanation: str
     citation: str
-    parameter: str | None = None
-    """The argument that can be set by hand; `covariance_at` varies it after a fit."""
     abbreviation: str | None = None
     """Its name in Kang and Deng's tables, if it is there."""
     reconstruction: bool = False
@@ -49,6 +47,11 @@ class Method:
     """Its variances have divisor n − 1, where the others have n."""
     quick_up_to: float = 250
     """With more variables than this, a fit may take minutes."""
+
+    @property
+    def parameter(self) -> str | None:
+        """The argument that can be set by hand; `covariance_at` varies it after a fit."""
+        return "penalty" if self.has_variants else getattr(self.estimator, "_parameter", None)
 
     def takes(self, argument: str) -> bool:
         return argument in signature(self.estimator).parameters
@@ -94,7 +97,6 @@ METHODS: Mapping[str, Method] = MethodTable(
             OrderAveragedCovariance,
             "Averages lasso decompositions over random orders, then makes the average sparse.",
             "Kang and Deng (2021)",
-            parameter="penalty",
             abbreviation="Proposed",
             quick_up_to=math.inf,
         ),
@@ -133,7 +135,6 @@ METHODS: Mapping[str, Method] = MethodTable(
             HardThreshold,
             "Zeroes the small entries of the sample covariance and keeps the rest as they are.",
             "Bickel and Levina (2008), Covariance regularization by thresholding",
-            parameter="threshold",
             abbreviation="BL",
             quick_up_to=math.inf,
         ),
@@ -142,7 +143,6 @@ METHODS: Mapping[str, Method] = MethodTable(
             SoftThreshold,
             "Moves every entry of the sample covariance toward zero by the same amount.",
             "Rothman, Levina and Zhu (2009)",
-            parameter="threshold",
             quick_up_to=math.inf,
         ),
         "scad_threshold": Method(
@@ -150,21 +150,18 @@ METHODS: Mapping[str, Method] = MethodTable(
             ScadThreshold,
             "Zeroes the small entries, shrinks the middling ones and leaves the large ones alone.",
             "Rothman, Levina and Zhu (2009)",
-            parameter="threshold",
         ),
         "adaptive_threshold": Method(
             "Adaptive threshold",
             AdaptiveThreshold,
             "Gives each entry its own threshold, higher where the entry is noisier.",
             "Cai and Liu (2011)",
-            parameter="threshold",
         ),
         "banding": Method(
             "Banding",
             Banding,
             "Keeps only the entries near the diagonal, so it relies on the variables' order.",
             "Bickel and Levina (2008), Regularized estimation of large covariance matrices",
-            parameter="bandwidth",
             quick_up_to=math.inf,
         ),
         "tapering": Method(
@@ -172,14 +169,12 @@ METHODS: Mapping[str, Method] = MethodTable(
             Tapering,
             "Fades entries out with their distance from the diagonal, so it relies on the order.",
             "Cai, Zhang and Zhou (2010)",
-            parameter="bandwidth",
         ),
         "cholesky_banding": Method(
             "Cholesky banding",
             CholeskyBanding,
             "Regresses each variable on the few residuals before it, so it relies on the order.",
             "Rothman, Levina and Zhu (2010)",
-            parameter="bandwidth",
             abbreviation="RLZ",
         ),
         "isoband": Method(
@@ -187,7 +182,6 @@ METHODS: Mapping[str, Method] = MethodTable(
             Isoband,
             "Lines the variables up so that correlated ones are neighbours, then keeps a band.",
             "Wagaman and Levina (2009)",
-            parameter="bandwidth",
             abbreviation="IB",
             reconstruction=True,
         ),
@@ -196,7 +190,6 @@ METHODS: Mapping[str, Method] = MethodTable(
             PositiveDefiniteThreshold,
             "Soft-thresholds the sample covariance while keeping every eigenvalue above zero.",
             "Xue, Ma and Zou (2012)",
-            parameter="penalty",
             abbreviation="XMZ",
             quick_up_to=120,
         ),
@@ -205,7 +198,6 @@ METHODS: Mapping[str, Method] = MethodTable(
             CovarianceLasso,
             "Maximises the normal likelihood, less a penalty that pushes covariances to zero.",
             "Bien and Tibshirani (2011)",
-            parameter="penalty",
             abbreviation="BT",
             quick_up_to=120,
         ),
@@ -214,21 +206,18 @@ METHODS: Mapping[str, Method] = MethodTable(
             Poet,
             "Keeps a few common factors whole, and thresholds what they leave unexplained.",
             "Fan, Liao and Mincheva (2013)",
-            parameter="threshold",
         ),
         "ledoit_wolf": Method(
             "Ledoit-Wolf",
             LedoitWolfShrinkage,
             "Blends the sample covariance with a multiple of the identity: stable, but not sparse.",
             "Ledoit and Wolf (2004)",
-            parameter="shrinkage",
         ),
         "graphical_lasso": Method(
             "Graphical lasso",
             GraphicalLasso,
             "Puts the zeros in the inverse: pairs that are unrelated once the others are known.",
             "Friedman, Hastie and Tibshirani (2008)",
-            parameter="penalty",
             quick_up_to=120,
         ),
         "schafer_strimmer": Method(
@@ -236,7 +225,6 @@ METHODS: Mapping[str, Method] = MethodTable(
             SchaferStrimmerShrinkage,
             "Shrinks every correlation toward zero, and unstandardised variances to their median.",
             "Schäfer and Strimmer (2005)",
-            parameter="shrinkage",
             unbiased_variances=True,
         ),
         "nonlinear_shrinkage": Method(
@@ -251,7 +239,6 @@ METHODS: Mapping[str, Method] = MethodTable(
             Novelist,
             "Blends the sample correlations with a thresholded copy of themselves.",
             "Huang and Fryzlewicz (2018)",
-            parameter="threshold",
         ),
         "stacked": Method(
             "Stacked",

@@ -3,13 +3,14 @@
 import numpy as np
 
 from mcd.core.runtime.arrays import Floats
-from mcd.estimators.base import CovarianceEstimator
+from mcd.estimators.base import CovarianceEstimator, estimator_class
 
 _BANDWIDTH_EXPONENT = 0.35
 # Singular values below this share of the largest are what rounding leaves of a zero.
 _RANK_TOLERANCE = 1e-7
 
 
+@estimator_class
 class NonlinearShrinkage(CovarianceEstimator):
     """Keep the sample eigenvectors, and correct each eigenvalue (Ledoit and Wolf, 2022).
 
@@ -21,9 +22,7 @@ class NonlinearShrinkage(CovarianceEstimator):
         Shrink the correlation matrix and scale back, so that units do not matter.
     """
 
-    def __init__(self, standardize: bool = False, *, assume_centered: bool = False) -> None:
-        self.standardize = standardize
-        self.assume_centered = assume_centered
+    standardize: bool = False
 
     def _min_samples(self) -> int:
         return 3

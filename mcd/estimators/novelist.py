@@ -11,10 +11,8 @@ from mcd.core.runtime.arrays import (
     soft_threshold,
     to_correlation,
 )
-from mcd.core.runtime.checks import check_number
 from mcd.core.tuning import TuningCurve
-from mcd.errors import DataError
-from mcd.estimators.base import RandomState, shuffled_folds
+from mcd.estimators.base import RandomState, estimator_class, shuffled_folds
 from mcd.estimators.folds import standardized_folds
 from mcd.estimators.schafer_strimmer import toward_identity
 from mcd.estimators.tuning import Family, TunedEstimator
@@ -26,6 +24,7 @@ MIN_EIGENVALUE = 1e-4
 WEIGHTS = np.array([0.001, 0.003, 0.01, 0.02, 0.05, *np.arange(1, 11) / 10])
 
 
+@estimator_class
 class Novelist(TunedEstimator):
     """Blend the sample correlations with a thresholded copy (Huang and Fryzlewicz, 2018).
 
@@ -49,36 +48,20 @@ class Novelist(TunedEstimator):
         The held-out deviance along λ, each at its best δ; None if λ was given.
     """
 
+    threshold: float | str = "cv"
+    weight: float | str = "cv"
+    random_state: RandomState = None
+
     _parameter = "threshold"
     standardize = True
-    threshold_: float
-
-    def __init__(
-        self,
-        threshold: float | str = "cv",
-        weight: float | str = "cv",
-        random_state: RandomState = None,
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        self.threshold = threshold
-        self.weight = weight
-        self.random_state = random_state
-        self.assume_centered = assume_centered
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
-        check_number("weight", self.weight, also=("cv",))
-        if not isinstance(self.weight, str) and self.weight > 1:
-            raise DataError(f"weight must be from 0 to 1; got {self.weight!r}.")
 
     def _min_samples(self) -> int:
         return _FOLDS if "cv" in (self.threshold, self.weight) else 2
 
     def _estimate(self, X: Floats) -> Floats:
-        estimate = super()._estimate(X)
-        self.weight_ = self._weight_at(X, self.threshold_)
-        return estimate
+        threshold = self._choose_value(X)
+        self.weight_ = self._weight_at(X, threshold)
+        return self._family(X)(threshold)
 
     def _family(self, X: Floats) -> Family:
         correlation = sample_covariance(X)

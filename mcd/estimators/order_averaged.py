@@ -1,9 +1,9 @@
 """Kang and Deng's estimator."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import KW_ONLY
 from functools import partial
-from types import MappingProxyType
 from typing import Self
 
 import numpy as np
@@ -17,14 +17,11 @@ from mcd.core.cholesky import DEFAULT_FOLDS
 from mcd.core.ensemble import OrderAt, average_over_orders, order_among, random_order
 from mcd.core.penalty_path import BicPath, bic_path, penalty_grid, solve_at
 from mcd.core.runtime.arrays import Floats, Folds, Integers, Progress, part_of, to_correlation
-from mcd.core.runtime.checks import (
-    check_flag,
-    check_number,
-)
+from mcd.core.runtime.checks import check_number
 from mcd.core.runtime.threads import one_blas_thread, warn
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError, EstimateWarning
-from mcd.estimators.base import AveragingEstimator, RandomState
+from mcd.estimators.base import AveragingEstimator, RandomState, estimator_class
 from mcd.estimators.folds import shuffled_folds
 
 VariableLists = Sequence[Sequence[int | str]] | Integers
@@ -43,6 +40,7 @@ _REMEDY = (
 )
 
 
+@estimator_class
 class OrderAveragedCovariance(AveragingEstimator):
     """Estimate a sparse, positive definite covariance by Kang and Deng's method.
 
@@ -54,8 +52,6 @@ class OrderAveragedCovariance(AveragingEstimator):
 
     Parameters
     ----------
-    n_orders : int, default 100
-        M, the number of random orders. Raising it keeps the earlier orders.
     penalty : "bic", "cv" or float, default "bic"
         λ, the weight on sparsity. "bic" chooses it from 50 values; "cv" chooses from the same
         values by held-out likelihood, which usually keeps more pairs and has less error.
@@ -69,10 +65,6 @@ class OrderAveragedCovariance(AveragingEstimator):
     standardize : bool, default True
         Fit on variables of unit variance and scale back, so that units do not matter. λ and ν then
         refer to that scale. False is the paper's literal method.
-    n_jobs : int or None, default None
-        Threads, as in scikit-learn: None is one and -1 is all. It does not change the answer.
-    random_state : int, RandomState, Generator or None, default None
-        Draws the orders and the folds.
     orders : list of orders, or None, default None
         Average over exactly these, each listing every variable by position or name, instead of
         `n_orders` random ones.
@@ -83,17 +75,11 @@ class OrderAveragedCovariance(AveragingEstimator):
     rescale : bool, default False
         Turn the average into a correlation matrix before making it sparse, then put the sample
         variances (divisor n − 1) back. It implies `standardize`.
-    assume_centered : bool, default False
-        Take the true means to be zero, and do not subtract the sample's.
 
     Attributes
     ----------
     covariance_ : ndarray of shape (p, p)
         The estimate, in the data's units. It is positive definite.
-    precision_ : ndarray of shape (p, p)
-        Its inverse.
-    location_ : ndarray of shape (p,)
-        The variables' means.
     average_ : ndarray of shape (p, p)
         The plain average over the orders, in the data's units.
     scaled_average_ : ndarray of shape (p, p)
@@ -104,8 +90,6 @@ class OrderAveragedCovariance(AveragingEstimator):
         BIC and its two terms along λ; None if λ was given.
     tuning_ : TuningCurve or None
         The curve that chose λ, with `on_edge` and `notes`; None if λ was given.
-    orders_ : ndarray of shape (M, p)
-        The orders, one a row.
 
     Warns
     -----
@@ -129,39 +113,18 @@ class OrderAveragedCovariance(AveragingEstimator):
     True
     """
 
-    # For estimators that were pickled without these.
-    rescale = False
-    _sample_groups: Integers | None = None
-    _fold_averages: Mapping[int, Floats] = MappingProxyType({})
-
-    def __init__(
-        self,
-        n_orders: int = 100,
-        penalty: float | str = "bic",
-        refit: bool = False,
-        min_eigenvalue: float = 1e-4,
-        tau: float = 2.0,
-        standardize: bool = True,
-        n_jobs: int | None = None,
-        random_state: RandomState = None,
-        *,
-        orders: VariableLists | None = None,
-        groups: VariableLists | None = None,
-        rescale: bool = False,
-        assume_centered: bool = False,
-    ) -> None:
-        self.n_orders = n_orders
-        self.penalty = penalty
-        self.refit = refit
-        self.min_eigenvalue = min_eigenvalue
-        self.tau = tau
-        self.standardize = standardize
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-        self.orders = orders
-        self.groups = groups
-        self.rescale = rescale
-        self.assume_centered = assume_centered
+    n_orders: int = 100
+    penalty: float | str = "bic"
+    refit: bool = False
+    min_eigenvalue: float = 1e-4
+    tau: float = 2.0
+    standardize: bool = True
+    n_jobs: int | None = None
+    random_state: RandomState = None
+    _: KW_ONLY
+    orders: VariableLists | None = None
+    groups: VariableLists | None = None
+    rescale: bool = False
 
     def _fit(self, X: Floats, sample_groups: Integers | None, progress: Progress | None) -> Self:
         self._training_data = X
@@ -174,7 +137,7 @@ class OrderAveragedCovariance(AveragingEstimator):
         self.average_ = self._in_data_units(self.scaled_average_)
         self.bic_path_: BicPath | None = None
         self._cv_curve: TuningCurve | None = None
-        self._fold_averages = {}
+        self._fold_averages: dict[int, Floats] = {}
         self._tune_and_solve(part_of(progress, self._n_orders, total))
         if isinstance(self.penalty, str) and not self.rescale:
             with one_blas_thread():
@@ -202,12 +165,7 @@ class OrderAveragedCovariance(AveragingEstimator):
             return self._in_data_units(self._solve(penalty))
 
     def _check_parameters(self) -> None:
-        super()._check_parameters()
         check_number("penalty", self.penalty, also=("bic", "cv"))
-        check_flag("refit", self.refit)
-        check_flag("rescale", self.rescale)
-        check_number("min_eigenvalue", self.min_eigenvalue, positive=True)
-        check_number("tau", self.tau, positive=True)
         if self.orders is not None and self.groups is not None:
             raise DataError("Give orders or groups, not both: groups restrict the random orders.")
 

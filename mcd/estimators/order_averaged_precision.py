@@ -1,6 +1,7 @@
 """The inverse covariance Ω = T' D⁻¹ T, from lassos of each variable on those before it."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import KW_ONLY
 from functools import partial
 from typing import Self
 
@@ -21,7 +22,7 @@ from mcd.core.runtime.arrays import (
 from mcd.core.runtime.checks import check_number
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.errors import DataError
-from mcd.estimators.base import AveragingEstimator, RandomState
+from mcd.estimators.base import AveragingEstimator, RandomState, estimator_class
 from mcd.estimators.folds import shuffled_folds
 
 # In standard errors of a partial correlation, which are about 1 / √n.
@@ -31,6 +32,7 @@ _THRESHOLDS = np.linspace(0.0, 2.0, 41)
 _ALLOWED_LOSS = 0.5
 
 
+@estimator_class
 class OrderAveragedPrecision(AveragingEstimator):
     """Estimate the inverse covariance by averaging lasso decompositions over random orders.
 
@@ -77,22 +79,12 @@ class OrderAveragedPrecision(AveragingEstimator):
     True
     """
 
-    def __init__(
-        self,
-        n_orders: int = 100,
-        *,
-        threshold: float | str = "auto",
-        standardize: bool = True,
-        n_jobs: int | None = None,
-        random_state: RandomState = None,
-        assume_centered: bool = False,
-    ) -> None:
-        self.n_orders = n_orders
-        self.threshold = threshold
-        self.standardize = standardize
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-        self.assume_centered = assume_centered
+    n_orders: int = 100
+    _: KW_ONLY
+    threshold: float | str = "auto"
+    standardize: bool = True
+    n_jobs: int | None = None
+    random_state: RandomState = None
 
     def _fit(self, X: Floats, sample_groups: Integers | None, progress: Progress | None) -> Self:
         n, p = X.shape
@@ -110,7 +102,6 @@ class OrderAveragedPrecision(AveragingEstimator):
         return self
 
     def _check_parameters(self) -> None:
-        super()._check_parameters()
         check_number("threshold", self.threshold, also=("auto",))
 
     def _make_sparse(self, average: Floats, n: int) -> Floats:

@@ -8,11 +8,12 @@ import numpy as np
 from mcd.core.admm import DEFAULT_FLOOR, DEFAULT_TAU, meets_floor
 from mcd.core.penalty_path import NEGLIGIBLE_FLOOR, bic_path, penalty_grid, solve_at
 from mcd.core.runtime.arrays import Floats, sample_covariance, soft_threshold
-from mcd.core.runtime.checks import check_number
 from mcd.core.tuning import TuningCurve
+from mcd.estimators.base import estimator_class
 from mcd.estimators.tuning import Family, TunedEstimator
 
 
+@estimator_class
 class PositiveDefiniteThreshold(TunedEstimator):
     """Soft-threshold the sample covariance under an eigenvalue floor (Xue, Ma and Zou, 2012).
 
@@ -38,28 +39,13 @@ class PositiveDefiniteThreshold(TunedEstimator):
         The penalty used.
     """
 
+    penalty: float | str = "bic"
+    min_eigenvalue: float = DEFAULT_FLOOR
+    tau: float = DEFAULT_TAU
+    standardize: bool = True
+
     _parameter = "penalty"
     _rule = "bic"
-
-    def __init__(
-        self,
-        penalty: float | str = "bic",
-        min_eigenvalue: float = DEFAULT_FLOOR,
-        tau: float = DEFAULT_TAU,
-        standardize: bool = True,
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        self.penalty = penalty
-        self.min_eigenvalue = min_eigenvalue
-        self.tau = tau
-        self.standardize = standardize
-        self.assume_centered = assume_centered
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
-        check_number("min_eigenvalue", self.min_eigenvalue, positive=True)
-        check_number("tau", self.tau, positive=True)
 
     def _family(self, X: Floats) -> Family:
         return partial(solve_at, sample_covariance(X), floor=self.min_eigenvalue, tau=self.tau)

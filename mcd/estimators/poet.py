@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from mcd.core.runtime.arrays import Floats, is_positive_definite, sample_covariance, soft_threshold
-from mcd.core.runtime.checks import check_integer
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
-from mcd.estimators.base import RandomState
+from mcd.estimators.base import RandomState, estimator_class
 from mcd.estimators.thresholding import noise_multiples, product_spread
 from mcd.estimators.tuning import Family, TunedEstimator, tune_by_splits
 
 _MOST_FACTORS = 10
 
 
+@estimator_class
 class Poet(TunedEstimator):
     """Keep a few principal components, and threshold the rest (Fan, Liao and Mincheva, 2013).
 
@@ -35,26 +35,12 @@ class Poet(TunedEstimator):
         The threshold used.
     """
 
+    threshold: float | str = "cv"
+    n_factors: int | str = "auto"
+    standardize: bool = False
+    random_state: RandomState = None
+
     _parameter = "threshold"
-
-    def __init__(
-        self,
-        threshold: float | str = "cv",
-        n_factors: int | str = "auto",
-        standardize: bool = False,
-        random_state: RandomState = None,
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        self.threshold = threshold
-        self.n_factors = n_factors
-        self.standardize = standardize
-        self.random_state = random_state
-        self.assume_centered = assume_centered
-
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
-        check_integer("n_factors", self.n_factors, minimum=0, also=("auto",))
 
     def _estimate(self, X: Floats) -> Floats:
         n, p = X.shape

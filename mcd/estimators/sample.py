@@ -1,9 +1,10 @@
 """The sample covariance."""
 
 from mcd.core.runtime.arrays import Floats, sample_covariance
-from mcd.estimators.base import CovarianceEstimator
+from mcd.estimators.base import CovarianceEstimator, estimator_class
 
 
+@estimator_class
 class SampleCovariance(CovarianceEstimator):
     """The sample covariance S = X'X / n of centred X.
 

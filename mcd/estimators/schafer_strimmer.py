@@ -8,10 +8,12 @@ import numpy as np
 
 from mcd.core.runtime.arrays import Floats, off_diagonal, sample_covariance, to_correlation
 from mcd.core.tuning import TuningCurve
+from mcd.estimators.base import estimator_class
 from mcd.estimators.ledoit_wolf import LedoitWolfShrinkage, risk_curve
 from mcd.estimators.tuning import Family
 
 
+@estimator_class
 class SchaferStrimmerShrinkage(LedoitWolfShrinkage):
     """Shrink correlations to zero and variances to their median (Schäfer and Strimmer, 2005).
 

@@ -9,11 +9,10 @@ import numpy as np
 from scipy import linalg, optimize
 
 from mcd.core.runtime.arrays import Floats, gaussian_deviance, sample_covariance, to_correlation
-from mcd.core.runtime.checks import check_integer
 from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.threads import ignore_warnings, one_blas_thread, warn, warning_filters_lock
 from mcd.errors import DataError
-from mcd.estimators.base import CovarianceEstimator, RandomState, shuffled_folds
+from mcd.estimators.base import CovarianceEstimator, RandomState, estimator_class, shuffled_folds
 from mcd.estimators.folds import StandardizedFold, standardized_folds
 from mcd.estimators.graphical_lasso import GraphicalLasso
 from mcd.estimators.nonlinear_shrinkage import quadratic_inverse_shrinkage
@@ -51,6 +50,7 @@ class _Settings(NamedTuple):
     precision_penalty: float | str = "cv"
 
 
+@estimator_class
 class StackedCovariance(CovarianceEstimator):
     """Mix seven estimates in the shares that give held-out samples the highest likelihood.
 
@@ -75,23 +75,10 @@ class StackedCovariance(CovarianceEstimator):
         The share of the way that the variances moved to their median.
     """
 
-    def __init__(
-        self,
-        n_orders: int = 100,
-        standardize: bool = False,
-        n_jobs: int | None = None,
-        random_state: RandomState = None,
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        self.n_orders = n_orders
-        self.standardize = standardize
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-        self.assume_centered = assume_centered
-
-    def _check_parameters(self) -> None:
-        check_integer("n_orders", self.n_orders, minimum=1)
+    n_orders: int = 100
+    standardize: bool = False
+    n_jobs: int | None = None
+    random_state: RandomState = None
 
     def _min_samples(self) -> int:
         return _FOLDS

@@ -6,12 +6,13 @@ import numpy as np
 
 from mcd.core.penalty_path import penalty_grid
 from mcd.core.runtime.arrays import Floats, sample_covariance, soft_threshold
-from mcd.estimators.base import RandomState
+from mcd.estimators.base import RandomState, estimator_class
 from mcd.estimators.tuning import Family, TunedEstimator
 
 SCAD_A = 3.7
 
 
+@estimator_class
 class _Thresholding(TunedEstimator):
     """Base class for a rule that zeroes small entries.
 
@@ -31,25 +32,17 @@ class _Thresholding(TunedEstimator):
         The threshold used.
     """
 
-    _parameter = "threshold"
+    threshold: float | str = "cv"
+    standardize: bool = False
+    random_state: RandomState = None
 
-    def __init__(
-        self,
-        threshold: float | str = "cv",
-        standardize: bool = False,
-        random_state: RandomState = None,
-        *,
-        assume_centered: bool = False,
-    ) -> None:
-        self.threshold = threshold
-        self.standardize = standardize
-        self.random_state = random_state
-        self.assume_centered = assume_centered
+    _parameter = "threshold"
 
     def _grid(self, X: Floats) -> Floats:
         return penalty_grid(sample_covariance(X))
 
 
+@estimator_class
 class HardThreshold(_Thresholding):
     """Zero the small entries of the sample covariance (Bickel and Levina, 2008).
 
@@ -66,6 +59,7 @@ class HardThreshold(_Thresholding):
         return partial(hard_threshold, sample_covariance(X))
 
 
+@estimator_class
 class SoftThreshold(_Thresholding):
     """Move the sample covariances toward zero by one amount (Rothman, Levina and Zhu, 2009)."""
 
@@ -73,6 +67,7 @@ class SoftThreshold(_Thresholding):
         return partial(soft_threshold, sample_covariance(X))
 
 
+@estimator_class
 class ScadThreshold(_Thresholding):
     """Threshold the sample covariance by the SCAD rule (Rothman, Levina and Zhu, 2009).
 
@@ -83,6 +78,7 @@ class ScadThreshold(_Thresholding):
         return partial(scad_threshold, sample_covariance(X))
 
 
+@estimator_class
 class AdaptiveThreshold(_Thresholding):
     """Give each sample covariance a threshold that follows its noise (Cai and Liu, 2011).
 

@@ -69,13 +69,16 @@ class TunedEstimator(CovarianceEstimator):
         return 4 if isinstance(getattr(self, self._parameter), str) else 2
 
     def _estimate(self, X: Floats) -> Floats:
+        return self._family(X)(self._choose_value(X))
+
+    def _choose_value(self, X: Floats) -> float:
         self._training_data = X
         value = getattr(self, self._parameter)
         if isinstance(value, str):
             self.tuning_ = self._tune(X)
             value = self.tuning_.best_value
         setattr(self, f"{self._parameter}_", value)
-        return self._family(X)(value)
+        return value
 
 
 def random_splits(n: int, seed: int) -> Folds:

@@ -15,6 +15,10 @@ from joblib import effective_n_jobs, parallel_config
 from mcd.core.runtime.arrays import Floats
 from mcd.errors import DataError
 
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+# The p × p matrices that an order average holds at once, beside two for each thread.
+_MATRICES_AT_ONCE = 12
+
 
 def check_integer(name: str, value: object, minimum: int, also: tuple[object, ...] = ()) -> None:
     """Require a whole number of at least `minimum`, or one of the special values in `also`."""
@@ -34,6 +38,17 @@ def check_number(
     if not math.isfinite(number) or number < 0 or (positive and number == 0):
         allowed = "a finite number above 0" if positive else "a finite number of at least 0"
         raise _refusal(name, value, allowed, also)
+
+
+def check_share(name: str, value: Any, also: tuple[object, ...] = ()) -> None:
+    check_number(name, value, also=also)
+    if not _is_among(value, also) and value > 1:
+        raise DataError(f"{name} must be from 0 to 1; got {value!r}.")
+
+
+def check_choice(name: str, value: object, options: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in options:
+        raise DataError(f"{name} must be one of {', '.join(options)}; got {value!r}.")
 
 
 def check_flag(name: str, value: object) -> None:
@@ -82,15 +97,6 @@ def _is_among(value: object, options: tuple[object, ...]) -> bool:
 
 def _refusal(name: str, value: object, allowed: str, also: tuple[object, ...]) -> DataError:
     return DataError(f"{name} must be {' or '.join([allowed, *map(repr, also)])}; got {value!r}.")
-
-
-def check_choice(name: str, value: object, options: Collection[str]) -> None:
-    if not isinstance(value, str) or value not in options:
-        raise DataError(f"{name} must be one of {', '.join(options)}; got {value!r}.")
-
-
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-_MATRICES_AT_ONCE = 12
 
 
 def matrices_for_ensemble(n_jobs: int | None) -> int:

@@ -3,19 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from functools import partial
 from importlib.util import find_spec
-from itertools import islice
-from typing import TYPE_CHECKING, TypeVar
+from typing import Any, TypeVar
 
-from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+from joblib import Parallel, delayed, parallel_config
 from joblib.parallel import get_active_backend
 
-from mcd.core.runtime.threads import collect_warnings, warn_again
+from mcd.core.runtime.threads import collect_warnings, warn
 from mcd.errors import DataError
-
-if TYPE_CHECKING:
-    from distributed import Client, Future
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -46,44 +41,29 @@ def run_each(
     task: Callable[[Item], Result], items: Iterable[Item], n_jobs: int | None
 ) -> Iterator[Result]:
     """Yield `task(item)` for each item, in sequence, and raise its warnings in this thread."""
-    for result, messages in _run(partial(_with_warnings, task), items, n_jobs):
-        warn_again(messages)
+    backend, job = get_active_backend()[0], task
+    if client := getattr(backend, "client", None):
+        if _on_worker():  # one of many replicates, say, which fill the cluster already
+            yield from map(task, items)
+            return
+        # This sends the data bound into the task only once. What joblib scatters is lost with the
+        # worker that holds it, whereas the scheduler runs a submitted function again.
+        job = client.submit(lambda: task, pure=False)
+    results = "generator" if backend.supports_return_generator else "list"
+    parallel = Parallel(n_jobs=n_jobs, prefer="threads", return_as=results, batch_size=1)
+    for result, messages in parallel(delayed(_with_warnings)(job, item) for item in items):
+        for message in messages:
+            warn(message)
         yield result
 
 
-def _with_warnings(task: Callable[[Item], Result], item: Item) -> tuple[Result, list[str]]:
+def _with_warnings(task: Any, item: object) -> tuple[Any, list[str]]:
+    # A worker is handed the task itself. With one thread in the cluster, joblib runs it here.
     with collect_warnings() as messages:
-        return task(item), messages
+        return (task if callable(task) else task.result())(item), messages
 
 
-def _run(
-    task: Callable[[Item], Result], items: Iterable[Item], n_jobs: int | None
-) -> Iterator[Result]:
-    backend = get_active_backend()[0]
-    if not backend.supports_return_generator:
-        return _in_rounds(task, iter(items), n_jobs)
-    parallel = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator", batch_size=1)
-    client = getattr(backend, "client", None)
-    if client is None:
-        return parallel(delayed(task)(item) for item in items)
-    if _on_worker():  # one of many replicates, say, which fill the cluster already
-        return map(task, items)
-    # Data bound into the task are sent only once. What joblib scatters is lost with the worker that
-    # holds it. The result of a submitted function is not: the scheduler runs the function again.
-    shared = client.submit(partial(_identity, task), pure=False)
-    return parallel(delayed(_run_shared)(shared, item) for item in items)
-
-
-def _in_rounds(
-    task: Callable[[Item], Result], items: Iterator[Item], n_jobs: int | None
-) -> Iterator[Result]:
-    """The "multiprocessing" back end gives nothing until all is done, so ask for a little."""
-    with Parallel(n_jobs=n_jobs) as parallel:
-        while some := list(islice(items, 2 * effective_n_jobs(n_jobs))):
-            yield from parallel(delayed(task)(item) for item in some)
-
-
-def _connect(address: str) -> "Client":
+def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -102,7 +82,7 @@ def _connect(address: str) -> "Client":
         ) from None
 
 
-def _check_workers(client: "Client", address: str) -> None:
+def _check_workers(client: Any, address: str) -> None:
     try:
         client.wait_for_workers(1, timeout=_WORKER_SECONDS)
     except TimeoutError:
@@ -130,12 +110,3 @@ def _on_worker() -> bool:
     except ValueError:
         return False
     return True
-
-
-def _identity(value: Item) -> Item:
-    return value
-
-
-def _run_shared(task: "Callable[[Item], Result] | Future", item: Item) -> Result:
-    # A worker is handed the task itself. With one thread in the cluster, joblib runs it here.
-    return (task if callable(task) else task.result())(item)

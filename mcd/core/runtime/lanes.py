@@ -1,8 +1,11 @@
 """Sixteen numbers that the kernel loads, multiplies and adds as one.
 
-This is machinery, not method: `load(row, i)` means `row[i : i + LANES]`. The kernel's loops are
-mostly too short for the compiler's own vectorisation and unrolling, which spend longer on a loop's
-ragged end than on the loop. LLVM maps these operations to whatever registers the processor has.
+This is machinery, not method. The kernel's loops are mostly too short for the compiler's own
+vectorisation and unrolling, which spend longer on a loop's ragged end than on the loop.
+
+Each operation is written twice. Its body says in NumPy what it means, and runs under
+NUMBA_DISABLE_JIT=1. Its decorator gives the type of its result and the LLVM instructions that
+compiled code uses instead, which LLVM maps to whatever registers the processor has.
 """
 
 import math
@@ -11,20 +14,15 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import config, types
-from numba.core.base import BaseContext
-from numba.core.typing import Signature
-from numba.extending import intrinsic, models, register_model
+from numba import types
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from mcd.core.runtime.arrays import Floats
+from mcd.core.runtime.jit import Function
 
 LANES = 16
-
 _CACHE_LINE = 64
-# A function under this decorator takes Numba types, and returns a signature and a code emitter.
-_operation: Any = intrinsic
-_Values = Sequence[ir.Value]
-_Code = tuple[Signature, Callable[..., ir.Value]]
+_PLACE = ir.IntType(32)  # of a lane in its vector
 
 
 def padded_zeros(*shape: int, dtype: type[np.floating] = np.float64) -> np.ndarray:
@@ -49,171 +47,126 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, lanes, ir.VectorType(number, LANES))
 
 
+def _compiled_as(result_type: Any, emit: Any) -> Callable[[Function], Function]:
+    """Have Numba replace a function by the instructions of `emit(builder, *arguments)`.
+
+    A function that takes a row and a start is given their address in place of the two.
+    """
+
+    def lower(context: Any, builder: ir.IRBuilder, call: Any, arguments: Any) -> ir.Value:
+        if arguments and isinstance(call.args[0], types.Array):
+            row, start, *others = arguments
+            first = builder.gep(
+                context.make_array(call.args[0])(context, builder, row).data, [start]
+            )
+            lanes = context.get_value_type(_Lanes(call.args[0].dtype))
+            arguments = [builder.bitcast(first, lanes.as_pointer()), *others]
+            _forbid_unrolling(builder)
+        result = emit(builder, *arguments)
+        return context.get_dummy_value() if call.return_type is types.none else result
+
+    def register(function: Function) -> Function:
+        type_callable(function)(lambda context: result_type)
+        lower_builtin(function, types.VarArg(types.Any))(lower)
+        return function
+
+    return register
+
+
 def _forbid_unrolling(builder: ir.IRBuilder) -> None:
     """LLVM does not unroll a loop of unknown length around a convergent call. This one is empty."""
-    marker = builder.module.declare_intrinsic(
-        "llvm.sideeffect", fnty=ir.FunctionType(ir.VoidType(), [])
-    )
+    signature = ir.FunctionType(ir.VoidType(), [])
+    marker = builder.module.declare_intrinsic("llvm.sideeffect", fnty=signature)
     builder.call(marker, [], attrs=("convergent",))
 
 
-def _address(
-    context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
-) -> ir.Value:
-    _forbid_unrolling(builder)
-    row = context.make_array(call.args[0])(context, builder, args[0])
-    vector = context.get_value_type(_Lanes(call.args[0].dtype))
-    return builder.bitcast(builder.gep(row.data, [args[1]]), vector.as_pointer())
+def _shuffle(builder: ir.IRBuilder, vector: ir.Value, places: Sequence[int]) -> ir.Value:
+    mask = ir.VectorType(_PLACE, len(places))(list(places))
+    return builder.shuffle_vector(vector, vector, mask)
 
 
-def _shuffle(builder: ir.IRBuilder, vector: ir.Value, places: list[int]) -> ir.Value:
-    return builder.shuffle_vector(
-        vector, vector, ir.VectorType(ir.IntType(32), len(places))(places)
-    )
+def _broadcast(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
+    blank = ir.VectorType(value.type, LANES)(None)
+    return _shuffle(builder, builder.insert_element(blank, value, _PLACE(0)), [0] * LANES)
 
 
-@_operation
-def short_loop(_: types.Type) -> _Code:
-    """Keep the enclosing loop as it is written, as `load` and `store` do."""
-    return types.none(), lambda context, builder, call, args: _forbid_unrolling(builder)
-
-
-@_operation
-def load(_: types.Type, row: types.Array, start: types.Type) -> _Code:
-    def emit(
-        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
-    ) -> ir.Value:
-        return builder.load(_address(context, builder, call, args), align=4)
-
-    return _Lanes(row.dtype)(row, types.intp), emit
-
-
-@_operation
-def store(_: types.Type, row: types.Type, start: types.Type, values: types.Type) -> _Code:
-    def emit(context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values) -> None:
-        builder.store(args[2], _address(context, builder, call, args), align=8)
-
-    return types.none(row, types.intp, values), emit
-
-
-@_operation
-def repeat(_: types.Type, value: types.Float) -> _Code:
-    def emit(
-        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
-    ) -> ir.Value:
-        blank = context.get_value_type(call.return_type)(None)
-        first = builder.insert_element(blank, args[0], ir.IntType(32)(0))
-        return _shuffle(builder, first, [0] * LANES)
-
-    return _Lanes(value)(value), emit
-
-
-@_operation
-def multiply_add(_: types.Type, left: types.Type, right: types.Type, addend: types.Type) -> _Code:
-    def emit(
-        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
-    ) -> ir.Value:
-        product = builder.fmul(args[0], args[1], flags=["contract"])
-        return builder.fadd(product, args[2], flags=["contract"])
-
-    return addend(left, right, addend), emit
-
-
-@_operation
-def multiply(_: types.Type, left: types.Type, right: types.Type) -> _Code:
-    return left(left, right), lambda context, builder, call, args: builder.fmul(*args)
-
-
-@_operation
-def divide(_: types.Type, left: types.Type, right: types.Type) -> _Code:
-    return left(left, right), lambda context, builder, call, args: builder.fdiv(*args)
-
-
-@_operation
-def where_below(
-    _: types.Type, values: types.Type, limits: types.Type, then: types.Type, otherwise: types.Type
-) -> _Code:
-    """Take `then` where a value is below its limit, and `otherwise` elsewhere."""
-
-    def emit(
-        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
-    ) -> ir.Value:
-        return builder.select(builder.fcmp_ordered("<", *args[:2]), *args[2:])
-
-    return then(values, limits, then, otherwise), emit
-
-
-def _reduce(
-    builder: ir.IRBuilder, vector: ir.Value, join: Callable[[ir.Value, ir.Value], ir.Value]
-) -> ir.Value:
+def _reduce(builder: ir.IRBuilder, vector: ir.Value, join: Callable[..., ir.Value]) -> ir.Value:
+    """Join the vector's two halves, again and again, until one number is left."""
     while half := vector.type.count // 2:
-        low = _shuffle(builder, vector, list(range(half)))
-        vector = join(low, _shuffle(builder, vector, list(range(half, 2 * half))))
-    return builder.extract_element(vector, ir.IntType(32)(0))
+        low = _shuffle(builder, vector, range(half))
+        vector = join(low, _shuffle(builder, vector, range(half, 2 * half)))
+    return builder.extract_element(vector, _PLACE(0))
 
 
-@_operation
-def largest_of(_: types.Type, values: _Lanes) -> _Code:
-    def emit(
-        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
-    ) -> ir.Value:
-        return _reduce(
-            builder, args[0], lambda a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b)
-        )
-
-    return values.dtype(values), emit
+@_compiled_as(lambda: types.none, _forbid_unrolling)
+def short_loop() -> None:
+    """Keep the enclosing loop as it is written, as `load` and `store` do."""
 
 
-@_operation
-def add_up(_: types.Type, values: _Lanes) -> _Code:
-    def emit(
-        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
-    ) -> ir.Value:
-        return _reduce(builder, args[0], builder.fadd)
-
-    return values.dtype(values), emit
+@_compiled_as(lambda row, start: _Lanes(row.dtype), lambda b, address: b.load(address, align=4))
+def load(row: np.ndarray, start: int) -> Floats:
+    return row[start : start + LANES]
 
 
-@_operation
-def bits_below(_: types.Type, values: types.Type, limits: types.Type) -> _Code:
-    """Bit i of the result says whether value i is below its limit."""
-
-    def emit(
-        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
-    ) -> ir.Value:
-        bits = builder.bitcast(builder.fcmp_ordered("<", *args), ir.IntType(LANES))
-        return builder.zext(bits, ir.IntType(64))
-
-    return types.int64(values, limits), emit
-
-
-@_operation
-def lowest_bit(_: types.Type, bits: types.Type) -> _Code:
-    def emit(
-        context: BaseContext, builder: ir.IRBuilder, call: Signature, args: _Values
-    ) -> ir.Value:
-        return builder.cttz(args[0], ir.IntType(1)(1))
-
-    return types.int64(types.int64), emit
-
-
-def _store_slice(row: Floats, start: int, values: Floats) -> None:
+@_compiled_as(lambda row, start, x: types.none, lambda b, address, x: b.store(x, address, align=8))
+def store(row: Floats, start: int, values: Floats) -> None:
     row[start : start + LANES] = values
 
 
-# The same operations in NumPy, for stepping through the kernel with NUMBA_DISABLE_JIT=1.
-if config.DISABLE_JIT:  # type: ignore[attr-defined]
-    globals().update(
-        short_loop=lambda: None,
-        load=lambda row, start: row[start : start + LANES],
-        store=_store_slice,
-        repeat=lambda value: np.full(LANES, value),
-        multiply_add=lambda left, right, addend: left * right + addend,
-        multiply=np.multiply,
-        divide=np.errstate(all="ignore")(lambda left, right: left / right),
-        where_below=lambda values, limits, *choices: np.where(values < limits, *choices),
-        largest_of=np.max,
-        add_up=np.sum,
-        bits_below=lambda values, limits: sum(1 << int(i) for i in np.flatnonzero(values < limits)),
-        lowest_bit=lambda bits: (bits & -bits).bit_length() - 1,
-    )
+@_compiled_as(lambda value: _Lanes(value), _broadcast)
+def repeat(value: float | np.floating) -> Floats:
+    return np.full(LANES, value)
+
+
+@_compiled_as(lambda x, y: x, lambda b, x, y: b.fmul(x, y))
+def multiply(left: Floats, right: Floats) -> Floats:
+    return left * right
+
+
+@_compiled_as(lambda x, y: x, lambda b, x, y: b.fdiv(x, y))
+def divide(left: Floats, right: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        return left / right
+
+
+@_compiled_as(
+    lambda x, y, z: z,
+    lambda b, x, y, z: b.fadd(b.fmul(x, y, flags=["contract"]), z, flags=["contract"]),
+)
+def multiply_add(left: Floats, right: Floats, addend: Floats) -> Floats:
+    return left * right + addend
+
+
+@_compiled_as(
+    lambda x, y, then, otherwise: then,
+    lambda b, x, y, then, otherwise: b.select(b.fcmp_ordered("<", x, y), then, otherwise),
+)
+def where_below(values: Floats, limits: Floats, then: Floats, otherwise: Floats) -> Floats:
+    return np.where(values < limits, then, otherwise)
+
+
+@_compiled_as(lambda values: values.dtype, lambda b, values: _reduce(b, values, b.fadd))
+def add_up(values: Floats) -> float:
+    return values.sum()
+
+
+@_compiled_as(
+    lambda values: values.dtype,
+    lambda b, values: _reduce(b, values, lambda x, y: b.select(b.fcmp_ordered(">", x, y), x, y)),
+)
+def largest_of(values: Floats) -> float:
+    return values.max()
+
+
+@_compiled_as(
+    lambda x, y: types.int64,
+    lambda b, x, y: b.zext(b.bitcast(b.fcmp_ordered("<", x, y), ir.IntType(LANES)), ir.IntType(64)),
+)
+def bits_below(values: Floats, limits: Floats) -> int:
+    """Bit i of the result says whether value i is below its limit."""
+    return sum(1 << int(i) for i in np.flatnonzero(values < limits))
+
+
+@_compiled_as(lambda bits: types.int64, lambda b, bits: b.cttz(bits, ir.IntType(1)(1)))
+def lowest_bit(bits: int) -> int:
+    return (bits & -bits).bit_length() - 1

@@ -2,7 +2,7 @@
 
 import threading
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
@@ -57,14 +57,8 @@ def warn(message: str, category: type[Warning] = ConvergenceWarning, stacklevel:
         log.append(message)
 
 
-def warn_again(messages: Iterable[str]) -> None:
-    """Pass on messages that were collected elsewhere, such as in a worker."""
-    for message in messages:
-        warn(message, stacklevel=2)
-
-
 @contextmanager
-def collect_warnings(ignoring: type[Warning] | None = None) -> Iterator[list[str]]:
+def collect_warnings() -> Iterator[list[str]]:
     """Gather the messages that this thread passes to `warn`, instead of showing them.
 
     An EstimateWarning is dropped: its remedy is written for Python, and each caller words its own.
@@ -72,11 +66,7 @@ def collect_warnings(ignoring: type[Warning] | None = None) -> Iterator[list[str
     log: list[str] = []
     token = _log.set(log)
     try:
-        if ignoring is None:
-            yield log
-        else:
-            with ignore_warnings(ignoring):
-                yield log
+        yield log
     finally:
         _log.reset(token)
 
