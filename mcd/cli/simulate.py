@@ -5,21 +5,23 @@ import signal
 import sys
 from contextlib import closing
 from dataclasses import fields
-from pathlib import Path
 
 from tqdm import tqdm
 
+from mcd.cli.console import say
 from mcd.cli.flags import user_path
 from mcd.core.runtime.cluster import use_scheduler
 from mcd.core.runtime.compilation import compile_with_notice
 from mcd.data.models import MODELS
 from mcd.errors import DataError
 from mcd.estimators.methods import METHODS
+from mcd.reports.folder import Destination
 from mcd.studies.simulation import store, tables
-from mcd.studies.simulation.design import CONTENDERS, FIRST_RELEASED, Design
+from mcd.studies.simulation.design import CONTENDERS, Design
 from mcd.studies.simulation.replicates import run_tasks
 from mcd.studies.simulation.results import Results
 
+_RECORD = ".mcd-tables.json"
 _LISTS: dict[str, tuple[str, type, str]] = {
     "models": ("MODEL", str, f"from {', '.join(MODELS)}"),
     "n": ("N", int, "numbers of samples"),
@@ -50,44 +52,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.methods == ["all"]:
-        arguments.methods = _all_methods(arguments.out)
+        arguments.methods = list(CONTENDERS)
     design = Design(**{option.name: getattr(arguments, option.name) for option in fields(Design)})
     if arguments.jobs == 0:
         raise DataError("--jobs must be a number of processes, or -1 for one a core; got 0.")
     with use_scheduler(arguments.scheduler):
         folder = store.RunFolder(arguments.out, design)
         try:
-            if arguments.scheduler is None:
-                _compile_first(design)
+            methods = (METHODS[CONTENDERS[name].method] for name in design.methods)
+            if arguments.scheduler is None and any(method.uses_kernel for method in methods):
+                compile_with_notice()  # once for all processes, and before the bar predicts
             _complete(folder, design, arguments.jobs)
         except KeyboardInterrupt:
             _write_tables(folder, design)
             _say(f"The finished fits are kept in {folder.path}. Run the same command to go on.")
             raise
     results = _write_tables(folder, design)
-    # A console that lacks the dash or λ gets a stand-in, not an error after a long run.
-    encoding = sys.stdout.encoding or "utf-8"
-    print(tables.markdown_tables(results).encode(encoding, "replace").decode(encoding))
+    say(tables.markdown_tables(results))
     for problem in results.problems():
         _say(problem)
-    _say(f"Wrote {store.SUMMARY}, {store.REPLICATES} and {store.LATEX} to {folder.path}.")
     return 0 if results.summary["replicates"].any() else 1
-
-
-def _all_methods(folder: Path) -> list[str]:
-    """A run that was started with "all" goes on with the methods that there were then."""
-    if (folder / store.SETTINGS).is_file():
-        started = store.read_design(folder / store.SETTINGS).methods
-        if FIRST_RELEASED.issubset(started):
-            return list(started)
-    return list(CONTENDERS)
-
-
-def _compile_first(design: Design) -> None:
-    """Compile once for all processes, and before the progress bar starts to predict."""
-    methods = [METHODS[CONTENDERS[name].method] for name in design.methods]
-    if any(method.uses_kernel for method in methods):
-        compile_with_notice()
 
 
 def _complete(folder: store.RunFolder, design: Design, n_jobs: int | None) -> None:
@@ -113,10 +97,17 @@ def _complete(folder: store.RunFolder, design: Design, n_jobs: int | None) -> No
 
 
 def _write_tables(folder: store.RunFolder, design: Design) -> Results:
+    """Replace the run's tables. One that the user has changed stays, and ours is renamed."""
     results = Results.collect(design, folder.outcomes)
-    folder.write(store.REPLICATES, tables.to_csv(results.replicates))
-    folder.write(store.SUMMARY, tables.to_csv(results.summary))
-    folder.write(store.LATEX, tables.latex_tables(results))
+    texts = {
+        store.REPLICATES: tables.to_csv(results.replicates),
+        store.SUMMARY: tables.to_csv(results.summary),
+        store.LATEX: tables.latex_tables(results),
+    }
+    destination = Destination(folder.path, store.TABLES, force=True, record=_RECORD)
+    names = destination.check()
+    moved = destination.write((names[name], text.encode()) for name, text in texts.items())
+    _say(f"Wrote {', '.join(names.values())} to {folder.path}. {moved or ''}".strip())
     return results
 
 

@@ -25,7 +25,7 @@ DEFAULT_TOLERANCE = 1e-8
 DEFAULT_MAX_ITER = 10_000
 FIXED_TAU_ITERATIONS = 1000
 _ITERATIONS_BETWEEN_CHANGES = 50
-_IMBALANCE = 3
+_IMBALANCE = 3  # τ changes if one residual is this many times the other
 
 
 class Iterate(NamedTuple):
@@ -97,6 +97,20 @@ def iterate_with_rescue(
         count = _ITERATIONS_BETWEEN_CHANGES
 
 
+def until_converged(steps: Iterator[Iterate], tolerance: float, max_iter: int) -> Iterator[Iterate]:
+    """Yield the iterates up to the first that meets the tolerance, and warn if none does."""
+    for step in islice(steps, max_iter):
+        yield step
+        if has_converged(step, tolerance):
+            return
+    warn(
+        f"ADMM did not converge in {max_iter} iterations: the residuals are "
+        f"{step.primal_residual:.2g} and {step.dual_residual:.2g}, and the tolerance is "
+        f"{tolerance:.2g}. Try another tau or, in solve_admm, a larger max_iter.",
+        stacklevel=3,
+    )
+
+
 def solve_admm(
     center: ArrayLike,
     penalty: float,
@@ -156,17 +170,15 @@ def solve_admm(
 
     tolerance = absolute_tolerance(matrix, min_eigenvalue, tol)
     history, kept = [], []
-    for step in islice(iterate_with_rescue(matrix, penalty, min_eigenvalue, tau), max_iter):
+    steps = iterate_with_rescue(matrix, penalty, min_eigenvalue, tau)
+    for step in until_converged(steps, tolerance, max_iter):
         history.append(_summarize(step, matrix, penalty))
         if keep_iterates:
             kept.append(step)
         if callback:
             callback(step)
-        if converged := has_converged(step, tolerance):
-            break
-    else:
-        warn_not_converged(step, tolerance, max_iter, "Raise max_iter or try another tau.")
 
+    converged = has_converged(step, tolerance)
     thresholded = soft_threshold(matrix, penalty)
     floor_binds = not meets_floor(thresholded, min_eigenvalue)
     # An entry that equals λ only tends to zero, so give the limit itself where it is known.
@@ -217,15 +229,6 @@ def absolute_tolerance(center: Floats, floor: float, tol: float) -> float:
 
 def has_converged(step: Iterate, tolerance: float) -> bool:
     return max(step.primal_residual, step.dual_residual) <= tolerance
-
-
-def warn_not_converged(step: Iterate, tolerance: float, max_iter: int, remedy: str) -> None:
-    warn(
-        f"ADMM did not converge in {max_iter} iterations: the residuals are "
-        f"{step.primal_residual:.2g} and {step.dual_residual:.2g}, and the tolerance is "
-        f"{tolerance:.2g}. {remedy}",
-        stacklevel=3,
-    )
 
 
 def _summarize(step: Iterate, center: Floats, penalty: float) -> tuple[float, ...]:

@@ -1,8 +1,8 @@
 """The sparse, positive definite estimate along a grid of λ, and the choice of λ by BIC."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -109,12 +109,7 @@ def solve_along(
             yield Solution(thresholded, floor_binds)
             continue
         steps = admm.iterate_with_rescue(center, penalty, floor, tau, start=step)
-        for step in islice(steps, admm.DEFAULT_MAX_ITER):
-            if admm.has_converged(step, tolerance):
-                break
-        else:
-            assert step is not None
-            admm.warn_not_converged(step, tolerance, admm.DEFAULT_MAX_ITER, "Try another tau.")
+        step = deque(admm.until_converged(steps, tolerance, admm.DEFAULT_MAX_ITER), maxlen=1).pop()
         yield Solution(admm.lift_to_floor(step.sigma, floor), floor_binds=True)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numba.core.event import install_timer
 
-from mcd.core.additions.shortfalls import paper_shortfall, rescaled_shortfall
+from mcd.core.additions.shortfalls import shortfall
 from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each
 from mcd.core.runtime.arrays import (
     Floats,
@@ -218,8 +218,7 @@ def shortfall_of(fit: Fit, data: Dataset) -> str | None:
     """Say how an order-averaged estimate would mislead, if it would."""
     if not METHODS[fit.method].has_variants:
         return None
-    check = rescaled_shortfall if fit.ensemble.rescale else paper_shortfall
-    return check(fit.covariance, data.values.to_numpy(dtype=float))
+    return shortfall(fit.covariance, data.values.to_numpy(dtype=float), fit.ensemble.rescale)
 
 
 def variance_ratio(covariance: Floats, values: pd.DataFrame) -> float:

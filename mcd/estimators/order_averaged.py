@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from mcd.core.additions.meaningful_orders import as_group_ranks, as_orders, grouped_order
 from mcd.core.additions.penalty_cv import cv_curve
 from mcd.core.additions.refit import refit_support
-from mcd.core.additions.shortfalls import paper_shortfall
+from mcd.core.additions.shortfalls import shortfall
 from mcd.core.cholesky import DEFAULT_FOLDS
 from mcd.core.ensemble import OrderAt, average_over_orders, order_among, random_order
 from mcd.core.penalty_path import BicPath, bic_path, penalty_grid, solve_at
@@ -141,9 +141,9 @@ class OrderAveragedCovariance(AveragingEstimator):
         self._tune_and_solve(part_of(progress, self._n_orders, total))
         if isinstance(self.penalty, str) and not self.rescale:
             with one_blas_thread():
-                shortfall = paper_shortfall(self.covariance_, X)
-            if shortfall:
-                warn(f"{shortfall} {_REMEDY}", EstimateWarning, stacklevel=3)
+                fault = shortfall(self.covariance_, X)
+            if fault:
+                warn(f"{fault} {_REMEDY}", EstimateWarning, stacklevel=3)
         return self
 
     def covariance_at(self, penalty: float) -> Floats:

@@ -27,13 +27,16 @@ _LOCK_SECONDS = 20  # another run holds the lock only while it checks and rename
 # bytes, and by having been written within minutes of each other.
 _SAME_RUN_SECONDS = 600
 _OPENINGS = {
-    ".csv": BOM_UTF8 + rb"(variable,|source,target,|(sub)?module,|sample(,module_1|.*,PC1|\s))",
+    ".csv": BOM_UTF8
+    + rb"(variable,|source,target,|(sub)?module,|sample(,module_1|.*,PC1|\s))"
+    + rb"|model,n,p,method,orders,replicate",
     ".graphml": rb"<\?xml version='1.0' encoding='utf-8'\?>\s<graphml",
     ".html": rb"(?s)<!doctype html>.*<title>(Analysis of |Sparse covariance without an order<)",
     ".mcd": rb"(?s)PK.{28}mcd-analysis\.json",
     ".png": rb"(?s).*Matplotlib version",
     ".py": rb'"""Reproduces .* mcd-covariance',
     ".svg": rb"(?s).*Matplotlib v",
+    ".tex": rb"% mcd simulate",
     ".xlsx": rb"PK",
 }
 

@@ -12,76 +12,50 @@ from mcd.core.runtime.arrays import (
 )
 
 N_STRONGEST = 20
-_NEARLY_FULL, _LEAST_VARIABLES_FOR_FULL = 0.9, 10
-# The paper's own models lose less than this, so the caution marks data unlike them.
-_FAR_SMALLER_BY, _FAR_SMALLER_SHARE = 0.35, 0.4
+# The paper's own models lose less than these, so the caution marks data unlike them.
+_FAR_SMALLER_BY = 0.35
+_FAR_SMALLER_SHARE = 0.4
+# A rescaled estimate is meant to be quoted, so it must keep more.
 _FAITHFUL_SHARE = 0.7
+_NEARLY_FULL = 0.9
+# Among fewer variables, every pair may well be real.
+_LEAST_VARIABLES_FOR_FULL = 10
 
 
-def paper_shortfall(covariance: Floats, X: Floats) -> str | None:
-    """Say if the estimate from X is empty, far smaller than the sample's, or nearly full."""
-    sample, estimate = _pairs(covariance, X)
+def shortfall(covariance: Floats, X: Floats, rescaled: bool = False) -> str | None:
+    """Say if the estimate from X is empty, far smaller than the sample's, or nearly full.
+
+    A `rescaled` estimate need not be sparse.
+    """
+    sample = off_diagonal(to_correlation(sample_covariance(center_columns(X))))
+    estimate = off_diagonal(to_correlation(covariance))
     if not len(sample):
         return None
+    sizes = np.abs(sample)
+    # Normal noise exceeds this correlation, in any pair, once in twenty tables.
+    chance = np.sqrt(stats.beta.isf(0.05 / len(sample), 0.5, max(len(X) - 2, 1) / 2))
     if not estimate.any():
-        return _empty(sample, len(X))
-    real = _strongest(sample, above=_beyond_chance(len(X), len(sample)))
-    if len(real):
-        before, after = _sizes(sample[real], estimate[real])
-        if before - after > _FAR_SMALLER_BY or after < _FAR_SMALLER_SHARE * before:
-            return _shrunken(len(real), before, after)
-    if len(covariance) >= _LEAST_VARIABLES_FOR_FULL and np.mean(estimate != 0) > _NEARLY_FULL:
+        return (
+            "The estimate is empty: every pair is exactly zero, which is no evidence that the "
+            f"variables are uncorrelated. The sample's correlations reach {sizes.max():.2f}, "
+            f"{'more' if sizes.max() > chance else 'no more'} than chance could give with "
+            f"{len(X)} independent samples."
+        )
+    top = np.argsort(-sizes, kind="stable")[:N_STRONGEST]
+    if len(top := top if rescaled else top[sizes[top] >= chance]):
+        before, after = sizes[top].mean(), np.mean(estimate[top] * np.sign(sample[top]))
+        paper_limit = max(before - _FAR_SMALLER_BY, _FAR_SMALLER_SHARE * before)
+        if after < (_FAITHFUL_SHARE * before if rescaled else paper_limit):
+            several = f"{len(top)} strongest correlations average"
+            which = several if len(top) > 1 else "strongest correlation is"
+            return (
+                f"The estimate is shrunken: the {which} {before:.2f} in the sample, and only "
+                f"{after:.2f} in the estimate."
+            )
+    is_full = len(covariance) >= _LEAST_VARIABLES_FOR_FULL and np.mean(estimate != 0) > _NEARLY_FULL
+    if is_full and not rescaled:
         return (
             f"The estimate is nearly full: {np.count_nonzero(estimate):,} of {len(estimate):,} "
             "pairs are non-zero, so being non-zero says nothing about a pair."
         )
     return None
-
-
-def rescaled_shortfall(covariance: Floats, X: Floats) -> str | None:
-    """As `paper_shortfall`, for an estimate that is meant to be quoted and need not be sparse."""
-    sample, estimate = _pairs(covariance, X)
-    if not len(sample):
-        return None
-    if not estimate.any():
-        return _empty(sample, len(X))
-    top = _strongest(sample)
-    before, after = _sizes(sample[top], estimate[top])
-    return _shrunken(len(top), before, after) if after < _FAITHFUL_SHARE * before else None
-
-
-def _pairs(covariance: Floats, X: Floats) -> tuple[Floats, Floats]:
-    sample = sample_covariance(center_columns(X))
-    return off_diagonal(to_correlation(sample)), off_diagonal(to_correlation(covariance))
-
-
-def _strongest(sample: Floats, above: float = 0.0) -> np.ndarray:
-    top = np.argsort(-np.abs(sample), kind="stable")[:N_STRONGEST]
-    return top[np.abs(sample[top]) >= above]
-
-
-def _sizes(sample: Floats, estimate: Floats) -> tuple[float, float]:
-    return float(np.abs(sample).mean()), float(np.mean(estimate * np.sign(sample)))
-
-
-def _beyond_chance(n: int, n_pairs: int) -> float:
-    """Return the correlation that normal noise exceeds in any pair once in twenty tables."""
-    return float(np.sqrt(stats.beta.isf(0.05 / n_pairs, 0.5, max(n - 2, 1) / 2)))
-
-
-def _empty(sample: Floats, n: int) -> str:
-    largest = np.abs(sample).max()
-    chance = "more than" if largest > _beyond_chance(n, len(sample)) else "no more than"
-    return (
-        "The estimate is empty: every pair is exactly zero, which is no evidence that the "
-        f"variables are uncorrelated. The sample's correlations reach {largest:.2f}, "
-        f"{chance} chance could give with {n} independent samples."
-    )
-
-
-def _shrunken(count: int, before: float, after: float) -> str:
-    which = f"{count} strongest correlations average" if count > 1 else "strongest correlation is"
-    return (
-        f"The estimate is shrunken: the {which} {before:.2f} in the sample, and only {after:.2f} "
-        "in the estimate."
-    )

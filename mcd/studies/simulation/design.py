@@ -1,10 +1,9 @@
 """What a simulation consists of, and the single fits that it breaks into."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from itertools import product
-from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from mcd.core.runtime.checks import check_choice, check_flag, check_integer
@@ -41,26 +40,23 @@ class Contender:
         return METHODS[self.method].takes("n_orders")
 
 
-CONTENDERS: Mapping[str, Contender] = MappingProxyType(
-    {
-        name: Contender(name, method.label, method.explanation, method.abbreviation)
-        for name, method in METHODS.items()
-    }
-    | {
-        "order_averaged_refit": Contender(
-            PAPER_METHOD,
-            "Order-averaged, refitted (ours)",
-            "Keeps the zeros that BIC chose, and undoes the shrinkage of the other entries.",
-            params={"refit": True},
-        ),
-        "order_averaged_cv": Contender(
-            PAPER_METHOD,
-            "Order-averaged, λ by CV (ours)",
-            "Chooses the penalty by cross-validated likelihood instead of BIC.",
-            params={"penalty": "cv"},
-        ),
-    }
-)
+CONTENDERS: Mapping[str, Contender] = {
+    name: Contender(name, method.label, method.explanation, method.abbreviation)
+    for name, method in METHODS.items()
+} | {
+    "order_averaged_refit": Contender(
+        PAPER_METHOD,
+        "Order-averaged, refitted (ours)",
+        "Keeps the zeros that BIC chose, and undoes the shrinkage of the other entries.",
+        params={"refit": True},
+    ),
+    "order_averaged_cv": Contender(
+        PAPER_METHOD,
+        "Order-averaged, λ by CV (ours)",
+        "Chooses the penalty by cross-validated likelihood instead of BIC.",
+        params={"penalty": "cv"},
+    ),
+}
 
 PAPER_METHODS = (
     "sample",
@@ -74,33 +70,6 @@ PAPER_METHODS = (
     PAPER_METHOD,
 )
 """In the order of the paper's rows."""
-
-FIRST_RELEASED = frozenset(
-    [
-        "sample",
-        "order_averaged",
-        "order_mean",
-        "cholesky",
-        "bic_order",
-        "best_permutation",
-        "hard_threshold",
-        "soft_threshold",
-        "scad_threshold",
-        "adaptive_threshold",
-        "banding",
-        "tapering",
-        "cholesky_banding",
-        "isoband",
-        "pd_threshold",
-        "covariance_lasso",
-        "poet",
-        "ledoit_wolf",
-        "graphical_lasso",
-        "order_averaged_refit",
-        "order_averaged_cv",
-    ]
-)
-"""What "all" meant in the first release."""
 
 
 class Task(NamedTuple):
@@ -150,13 +119,10 @@ class Design:
     @cached_property
     def rows(self) -> list[tuple[str, int, int, str, int]]:
         """The rows of the tables, in their order: each is a `Task` but for its replicate."""
-        entries = [
-            (name, orders)
-            for name in self.methods
-            for orders in (self.orders if CONTENDERS[name].averages_orders else (0,))
-        ]
         return [
-            (*case, *entry) for case in product(self.models, self.n, self.p) for entry in entries
+            (model, n, p, name, orders)
+            for model, n, p, name in product(self.models, self.n, self.p, self.methods)
+            for orders in (self.orders if CONTENDERS[name].averages_orders else (0,))
         ]
 
     @cached_property
@@ -175,10 +141,6 @@ class Design:
 
     def includes(self, task: Task) -> bool:
         return task[:-1] in self.places and 1 <= task.replicate <= self.replicates
-
-    def continues(self, other: "Design") -> bool:
-        """Whether the two differ at most in the number of replicates."""
-        return replace(other, replicates=self.replicates) == self
 
     def command(self) -> str:
         """Return the command that gives these numbers, with its seed and without other defaults."""

@@ -1,8 +1,8 @@
 """Fits and scores replicates. Each depends on its task, the seed and `as_published` alone."""
 
 import zlib
-from collections.abc import Generator, Iterable
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed, parallel_config
@@ -49,20 +49,17 @@ def draw_replicate(model: str, n: int, p: int, replicate: int, seed: int) -> Sam
     return Sample(data.values.to_numpy(), truth, own_seed)
 
 
+# BLAS rounds differently on several threads.
+@one_blas_thread()
 def run_task(task: Task, seed: int, as_published: bool) -> Outcome:
-    # BLAS rounds differently on several threads, and a fit must not spread over the cluster again.
-    with one_blas_thread(), parallel_config(backend="sequential"):
-        return _fit_and_score(task, seed, as_published)
-
-
-def _fit_and_score(task: Task, seed: int, as_published: bool) -> Outcome:
     sample = draw_replicate(task.model, task.n, task.p, task.replicate, seed)
     contender = CONTENDERS[task.method]
     params = dict(contender.params)
     if as_published and task.method == "cholesky_banding":
         params["bandwidth"] = 1
     options = FitOptions(sample.seed, task.orders, standardize=not as_published)
-    fit = fit_method(contender.method, sample.values, options, **params)
+    with parallel_config(backend="sequential"):  # a fit must not spread over the cluster again
+        fit = fit_method(contender.method, sample.values, options, **params)
     if isinstance(fit, Failure):
         return Outcome(failure=fit.reason)
     estimate = fit.covariance
@@ -76,14 +73,10 @@ def _fit_and_score(task: Task, seed: int, as_published: bool) -> Outcome:
     )
 
 
-def run_tasks(
-    tasks: Iterable[Task], design: Design, n_jobs: int | None = None
-) -> Generator[tuple[Task, Outcome], None, None]:
-    """Start the workers of joblib's active backend, and return the outcomes as they finish."""
-    outcomes: Generator[tuple[Task, Outcome], None, None] = Parallel(
-        n_jobs, return_as="generator_unordered"
-    )(delayed(_with_outcome)(task, design.seed, design.as_published) for task in tasks)
-    return outcomes
+def run_tasks(tasks: Iterable[Task], design: Design, n_jobs: int | None = None) -> Any:
+    """Start joblib's workers, and return a generator of each task and outcome as it finishes."""
+    parallel = Parallel(n_jobs, return_as="generator_unordered")
+    return parallel(delayed(_with_outcome)(t, design.seed, design.as_published) for t in tasks)
 
 
 def _with_outcome(task: Task, seed: int, as_published: bool) -> tuple[Task, Outcome]:

@@ -3,8 +3,10 @@
 import json
 import math
 import os
+import secrets
 import shlex
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 
@@ -17,7 +19,8 @@ from mcd.studies.simulation.results import Results
 
 FORMAT = 1
 SETTINGS, JOURNAL = "run.json", "journal.jsonl"
-REPLICATES, SUMMARY, LATEX = "replicates.csv", "summary.csv", "tables.tex"
+TABLES = REPLICATES, SUMMARY, LATEX = "replicates.csv", "summary.csv", "tables.tex"
+FOLDER = Path(__file__).parent / "data"
 
 
 class RunFolder:
@@ -38,34 +41,31 @@ class RunFolder:
         self._append(_to_line(task, outcome))
         self.outcomes[task] = outcome
 
-    def write(self, name: str, text: str) -> None:
-        """Replace a file in one step, so that it is never seen half written."""
-        draft = self.path / f".{name}.{os.getpid()}"
-        with draft.open("w", encoding="utf-8", newline="") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(self.path / name)
-
     def _claim(self, design: Design) -> None:
+        settings = self.path / SETTINGS
         if self.path.exists() and not self.path.is_dir():
             raise DataError(f"{self.path} is a file. Give --out a folder.")
         self.path.mkdir(parents=True, exist_ok=True)
-        if (self.path / SETTINGS).exists():
-            stored = read_design(self.path / SETTINGS)
-            if not design.continues(stored):
+        for name in (JOURNAL, *TABLES):
+            if os.path.lexists(self.path / name) and not settings.exists():
                 raise DataError(
-                    f"{self.path} holds a run with other settings. Give --out another folder, or "
-                    f"resume that run with: {stored.command()} --out {shlex.quote(str(self.path))}"
+                    f"{self.path} holds a {name} but no {SETTINGS} to say where it came from. "
+                    "Give --out another folder, or move that file away."
                 )
-        else:
-            for name in (JOURNAL, REPLICATES, SUMMARY, LATEX):
-                if (self.path / name).exists():
-                    raise DataError(
-                        f"{self.path} holds a {name} but no {SETTINGS} to say where it came from. "
-                        "Give --out another folder, or move that file away."
-                    )
-        self.write(SETTINGS, json.dumps({"format": FORMAT, "design": asdict(design)}) + "\n")
+        text = json.dumps({"format": FORMAT, "design": asdict(design)}) + "\n"
+        # Of two runs that start together, only one can create the file.
+        with suppress(FileExistsError), settings.open("x", encoding="utf-8") as file:
+            file.write(text)
+        stored = read_design(settings)
+        if replace(stored, replicates=design.replicates) != design:
+            raise DataError(
+                f"{self.path} holds a run with other settings. Give --out another folder, or "
+                f"resume that run with: {stored.command()} --out {shlex.quote(str(self.path))}"
+            )
+        if stored != design:
+            draft = self.path / f".{SETTINGS}.{secrets.token_hex(8)}"
+            draft.write_text(text, encoding="utf-8")
+            draft.replace(settings)
 
     def _read_journal(self, design: Design) -> None:
         journal = self.path / JOURNAL
@@ -118,9 +118,6 @@ def _from_line(line: bytes) -> tuple[Task, Outcome]:
         for name, blank in Outcome._field_defaults.items()
     )
     return Task._make(stored[name] for name in Task._fields), Outcome._make(values)
-
-
-FOLDER = Path(__file__).parent / "data"
 
 
 @cache
