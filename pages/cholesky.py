@@ -8,8 +8,7 @@ from mcd.data.dataset import Dataset
 from mcd.lesson.blocks import Block
 from mcd.lesson.chapters import cholesky
 from mcd.lesson.chapters.cholesky import BY_HAND, ON_DATA
-from mcd.studies import regressions
-from mcd.studies.regressions import Walk, hand_example
+from mcd.studies.orders import Walk, arrange, hand_example, regression_at, walk_order
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import cached
 from mcd.ui.framework.drawing import draw
@@ -67,7 +66,7 @@ def step_view(data: Dataset, step: int) -> list[Block]:
 
     def view() -> list[Block]:
         walk = cached(_walk_key(data), lambda: _walk(data))
-        regression, lasso = regressions.regression_at(walk, step - 1), lasso_setting().value
+        regression, lasso = regression_at(walk, step - 1), lasso_setting().value
         if CASE.value == "hand":
             return cholesky.hand_view(walk, regression, lasso)
         return cholesky.data_view(walk, regression, lasso, STANDARDIZE.value)
@@ -82,7 +81,7 @@ def _first(data: Dataset) -> settings.Setting[list[int]]:
 def _order(data: Dataset) -> list[int]:
     if CASE.value == "hand":
         return [data.names.index(name) for name in HAND_ORDER.value]
-    return regressions.arrange(len(data.names), _first(data).value, SEED.value, SHUFFLES.value)
+    return arrange(len(data.names), _first(data).value, SEED.value, SHUFFLES.value)
 
 
 def _standardize() -> bool:
@@ -96,7 +95,7 @@ def _walk_key(data: Dataset) -> tuple[object, ...]:
 def _walk(data: Dataset) -> Walk:
     require_consent(data, 1, _walk_key(data))
     lasso = lasso_setting().value
-    return regressions.walk_order(data, _order(data), SEED.value, lasso, _standardize())
+    return walk_order(data, _order(data), SEED.value, lasso, _standardize())
 
 
 @redraws_alone

@@ -15,9 +15,8 @@ from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson.chapters import simulation
 from mcd.studies.simulation import store, tables
 from mcd.studies.simulation.design import CONTENDERS, Design
-from mcd.studies.simulation.live import LiveRun
 from mcd.studies.simulation.results import Results
-from mcd.studies.simulation.store import shipped_results
+from mcd.studies.simulation.store import LiveRun, shipped_results
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import draw
 from mcd.ui.framework.fragments import redraws_alone

@@ -17,8 +17,7 @@ from mcd.errors import DataError
 from mcd.estimators.methods import METHODS
 from mcd.reports.folder import Destination
 from mcd.studies.simulation import store, tables
-from mcd.studies.simulation.design import CONTENDERS, Design
-from mcd.studies.simulation.replicates import run_tasks
+from mcd.studies.simulation.design import CONTENDERS, Design, run_tasks
 from mcd.studies.simulation.results import Results
 
 _RECORD = ".mcd-tables.json"

@@ -1,5 +1,7 @@
 """What every estimator shares: checking, centring, scaling and the fitted attributes."""
 
+import inspect
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -34,7 +36,6 @@ from mcd.core.runtime.threads import warn
 from mcd.core.tuning import TuningCurve
 from mcd.data.validation import Samples, as_matrix, is_covariance_matrix, values_of
 from mcd.errors import DataError, EstimateWarning
-from mcd.estimators.docstrings import with_inherited_entries
 from mcd.estimators.folds import as_sample_groups
 from mcd.estimators.folds import shuffled_folds as shuffled_folds
 
@@ -63,10 +64,30 @@ Class = TypeVar("Class", bound=type)
 
 @dataclass_transform(eq_default=False, field_specifiers=(field,))
 def estimator_class(cls: Class) -> Class:
-    """Make the class's fields its parameters, and add to its docstring those that it inherits."""
+    """Make a class's fields its parameters, and complete its docstring for `help()`.
+
+    The docstring gains its bases' entries for the parameters and attributes that it leaves out.
+    """
     dataclass(cls, eq=False, repr=False)  # type: ignore[call-overload]
-    cls.__doc__ = with_inherited_entries(cls)
+    summary, sections = _sections(cls)
+    parameters, attributes = _entries(cls, "Parameters"), _entries(cls, "Attributes")
+    taken = [parameters.get(name, name) for name in inspect.signature(cls).parameters]
+    complete = {"Parameters": "\n".join(taken), "Attributes": "\n".join(attributes.values())}
+    complete |= {title: text for title, text in sections.items() if title not in complete}
+    parts = (f"{title}\n{'-' * len(title)}\n{text}" for title, text in complete.items())
+    cls.__doc__ = "\n\n".join([summary, *parts])
     return cls
+
+
+def _sections(cls: type) -> tuple[str, dict[str, str]]:
+    summary, *parts = re.split(r"\n\n(\w+)\n-+\n", inspect.cleandoc(cls.__doc__ or ""))
+    return summary, dict(zip(parts[::2], parts[1::2], strict=True))
+
+
+def _entries(cls: type, title: str) -> dict[str, str]:
+    ours = [base for base in reversed(cls.__mro__) if base.__module__.startswith("mcd.")]
+    text = "\n".join(_sections(base)[1].get(title, "") for base in ours)
+    return {entry[1]: entry[0] for entry in re.finditer(r"(?m)^(\S.*?) : .*(?:\n .*)*", text)}
 
 
 @dataclass(eq=False, repr=False)

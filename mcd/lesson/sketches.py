@@ -12,8 +12,7 @@ import numpy as np
 
 from mcd.core.runtime.arrays import Floats
 from mcd.plots.heatmaps import SIGNED
-from mcd.studies.orders import SingleOrder
-from mcd.studies.regressions import Walk
+from mcd.studies.orders import SingleOrder, Walk
 from mcd.studies.textbook import round_cloud
 
 Sketch = dict[str, Any]

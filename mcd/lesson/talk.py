@@ -24,7 +24,7 @@ from mcd.plots.heatmaps import colour_limit
 from mcd.reading.notes import counted
 from mcd.studies.comparison import estimates_along, sample_of, score
 from mcd.studies.convergence import trace_admm
-from mcd.studies.regressions import hand_example, walk_order
+from mcd.studies.orders import hand_example, walk_order
 from mcd.studies.textbook import cloud_with
 
 GENES = Recipe(screening="variance", count=50, center_classes=True)

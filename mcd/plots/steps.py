@@ -25,8 +25,7 @@ from mcd.plots.style import (
     xy_figure,
 )
 from mcd.studies.convergence import MAX_ITERATIONS, AdmmTrace
-from mcd.studies.orders import OrderStudy
-from mcd.studies.regressions import Regression
+from mcd.studies.orders import OrderStudy, Regression
 
 _MOST_NAMED = 3  # a legend that wraps makes Plotly draw the figure twice
 _HEIGHT = 270

@@ -48,33 +48,10 @@ def comparison_table(fits: Sequence[Fit], truth: Floats | None) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Method")
 
 
-def support_counts(estimate: Floats, truth: Floats) -> dict[str, int]:
-    """Count the pairs found, missed and spurious, and the true zeros left at zero."""
-    real, kept = off_diagonal(true_support(truth)), off_diagonal(estimate) != 0
-    kinds = {
-        "found": real & kept,
-        "missed": real & ~kept,
-        "spurious": ~real & kept,
-        "zero": ~real & ~kept,
-    }
-    return {kind: int(pairs.sum()) for kind, pairs in kinds.items()}
-
-
-def support_rates(estimate: Floats, truth: Floats) -> tuple[float, float]:
-    counts = support_counts(estimate, truth)
-    zeros, pairs = counts["spurious"] + counts["zero"], counts["found"] + counts["missed"]
-    return counts["spurious"] / max(zeros, 1), counts["found"] / max(pairs, 1)
-
-
 def roc_path(fit: Fit, truth: Floats, progress: Progress | None = None) -> Floats:
-    """Return `support_rates` along the method's tuning grid; a single point if it has none."""
-    tuned = fit.is_tuned
-    estimates = estimates_along(fit, progress) if tuned else [fit.covariance]
-    return np.array([support_rates(estimate, truth) for estimate in estimates])
-
-
-# The share of the true pairs to find, and of the pairs kept to be true, to speak of structure.
-_MOST = 0.5
+    """Return the `rates` along the method's tuning grid; a single point if it has none."""
+    estimates = estimates_along(fit, progress) if fit.is_tuned else [fit.covariance]
+    return np.array([score(estimate, truth).rates for estimate in estimates])
 
 
 @dataclass(frozen=True)
@@ -84,24 +61,27 @@ class Score:
     found: int
     missed: int
     spurious: int
+    true_zeros: int
+
+    @property
+    def rates(self) -> tuple[float, float]:
+        """The share of true zeros kept as pairs, and the share of true pairs kept."""
+        true_pairs = self.found + self.missed
+        return self.spurious / max(self.true_zeros, 1), self.found / max(true_pairs, 1)
 
     @property
     def finds_most_pairs(self) -> bool:
-        return self.found >= _MOST * (self.found + self.missed)
+        return self.found >= self.missed
 
     @property
     def is_mostly_true(self) -> bool:
-        return self.found >= _MOST * (self.found + self.spurious)
+        return self.found >= self.spurious
 
 
 def score(estimate: Floats, truth: Floats) -> Score:
-    counts = support_counts(estimate, truth)
-    return Score(
-        float(np.linalg.norm(estimate - truth)),
-        counts["found"],
-        counts["missed"],
-        counts["spurious"],
-    )
+    real, kept = off_diagonal(true_support(truth)), off_diagonal(estimate) != 0
+    counts = (int(pairs.sum()) for pairs in (real & kept, real & ~kept, ~real & kept, ~real))
+    return Score(float(np.linalg.norm(estimate - truth)), *counts)
 
 
 def estimates_along(fit: Fit, progress: Progress | None = None) -> Iterator[Floats]:

@@ -1,14 +1,20 @@
-"""How single-order estimates differ, and how their average settles."""
+"""Single orders: how their estimates differ and settle, and one order's regressions opened up."""
 
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pandas as pd
+from scipy.linalg import hadamard, solve_triangular
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import lars_path
 
-from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each, decompose_with_penalty
+from mcd.core.cholesky import DEFAULT_FOLDS, Decomposition, decompose_each, decompose_with_penalty
 from mcd.core.ensemble import random_order
+from mcd.core.runtime import kernel
 from mcd.core.runtime.arrays import (
     Floats,
+    Folds,
     Integers,
     Progress,
     center_columns,
@@ -16,6 +22,8 @@ from mcd.core.runtime.arrays import (
     sample_covariance,
 )
 from mcd.core.runtime.cluster import run_each
+from mcd.core.runtime.paths import GRID_SIZE
+from mcd.core.runtime.threads import ignore_warnings
 from mcd.data.dataset import Dataset
 from mcd.estimators.base import shuffled_folds
 
@@ -104,13 +112,16 @@ def study_orders(
 
 
 def _fit_order(X: Floats, index: int, seed: int, lasso: bool, standardize: bool) -> SingleOrder:
-    n, p = X.shape
+    p = X.shape[1]
     order, scale = random_order(seed, p, index), X.std(axis=0) if standardize else np.ones(p)
-    if lasso:
-        result = next(decompose_each(X / scale, [order], shuffled_folds(n, DEFAULT_FOLDS, seed)))
-    else:
-        result = decompose_with_penalty(X / scale, order, 0.0)
-    return SingleOrder(index + 1, order, result.covariance() * np.outer(scale, scale))
+    estimate = _decompose(X / scale, order, seed, lasso).covariance()
+    return SingleOrder(index + 1, order, estimate * np.outer(scale, scale))
+
+
+def _decompose(X: Floats, order: Integers, seed: int, lasso: bool) -> Decomposition:
+    if not lasso:
+        return decompose_with_penalty(X, order, 0.0)
+    return next(decompose_each(X, [order], shuffled_folds(len(X), DEFAULT_FOLDS, seed)))
 
 
 def _add(study: OrderStudy, single: SingleOrder, reference: Floats) -> OrderStudy:
@@ -128,3 +139,127 @@ def _add(study: OrderStudy, single: SingleOrder, reference: Floats) -> OrderStud
         average_errors=np.append(study.average_errors, np.linalg.norm(average - reference)),
         average_moves=moves,
     )
+
+
+@dataclass(frozen=True)
+class Walk:
+    """A decomposition with its working. Names and columns are in the order of the regressions."""
+
+    names: list[str]
+    columns: Floats
+    residuals: Floats
+    decomposition: Decomposition
+    folds: Folds
+
+    @property
+    def sample(self) -> Floats:
+        return sample_covariance(self.columns)
+
+    def after(self, steps: int) -> tuple[Floats, Floats, Floats]:
+        """Return L, D and L D L' after so many regressions, with NaN where they are unknown."""
+        lower, diagonal = self.decomposition.lower, np.diag(self.decomposition.variances)
+        known = np.arange(len(lower)) < steps
+        rows, block = known[:, None], np.outer(known, known)
+        product = lower @ diagonal @ lower.T
+        return (
+            np.where(rows, lower, np.nan),
+            np.where(rows, diagonal, np.nan),
+            np.where(block, product, np.nan),
+        )
+
+
+@dataclass(frozen=True)
+class Regression:
+    """One variable on the residuals before it, along the lasso's grid of penalties."""
+
+    name: str
+    predictors: list[str]
+    response: Floats
+    fitted: Floats
+    coefficients: Floats
+    penalty: float
+    grid: Floats
+    """From the penalty that zeroes every coefficient down to 1/100 of it."""
+    path: Floats
+    """A row of coefficients for each penalty on the grid."""
+    held_out_errors: Floats
+    variance: float
+    residual_variance: float
+
+
+def hand_example() -> Dataset:
+    """Eight samples of whole numbers, whose L and D are round in the order A, B, C."""
+    orthogonal = hadamard(8)[:, [4, 2, 1]]
+    values = orthogonal @ np.array([[2, 0, 0], [3, 1, 0], [1, -2, 1]]).T
+    frame = pd.DataFrame(values.astype(float), index=range(1, 9), columns=["A", "B", "C"])
+    return Dataset("Three variables, to check by hand", frame)
+
+
+def arrange(p: int, first: list[int], seed: int, shuffles: int) -> list[int]:
+    """Put `first` in front of the rest, which are as they stand or in the ensemble's nth order."""
+    rest = random_order(seed, p, shuffles - 1).tolist() if shuffles else range(p)
+    return list(dict.fromkeys([*first, *rest]))
+
+
+def walk_order(data: Dataset, order: list[int], seed: int, lasso: bool, standardize: bool) -> Walk:
+    X = center_columns(data.values.to_numpy(dtype=float))
+    X = X / X.std(axis=0) if standardize else X
+    result, columns = _decompose(X, np.array(order), seed, lasso), X[:, order]
+    folds = shuffled_folds(len(X), DEFAULT_FOLDS, seed)
+    residuals = solve_triangular(result.lower, columns.T, lower=True, unit_diagonal=True).T
+    residuals[:, result.variances == 0] = 0.0
+    return Walk([data.names[j] for j in order], columns, residuals, result, folds)
+
+
+def regression_at(walk: Walk, place: int) -> Regression:
+    """Work out the whole path of one regression, of which the kernel keeps a single point."""
+    earlier, response = walk.residuals[:, :place], walk.columns[:, place]
+    largest = np.abs(earlier.T @ response).max(initial=0.0) / len(response)
+    grid = largest * kernel.GRID_RATIO ** np.arange(GRID_SIZE if largest > 0 else 0)
+    errors = []
+    for train, test in walk.folds:
+        predictions = _lasso_path(earlier[train], response[train], grid) @ earlier[test].T
+        errors.append(np.mean((predictions - response[test]) ** 2, axis=1))
+    return Regression(
+        name=walk.names[place],
+        predictors=walk.names[:place],
+        response=response,
+        fitted=response - walk.residuals[:, place],
+        coefficients=walk.decomposition.lower[place, :place],
+        penalty=float(walk.decomposition.penalties[place]),
+        grid=grid,
+        path=_lasso_path(earlier, response, grid),
+        held_out_errors=np.mean(errors, axis=0),
+        variance=float(np.mean(response**2)),
+        residual_variance=float(walk.decomposition.variances[place]),
+    )
+
+
+def worked_columns(walk: Walk, steps: int) -> pd.DataFrame:
+    """Return the variables, and the residuals known so far, a row each."""
+    rows = dict(zip(walk.names, walk.columns.T, strict=True))
+    rows |= {f"ε({walk.names[j]})": walk.residuals[:, j] for j in range(steps)}
+    table = pd.DataFrame(rows, index=range(1, len(walk.columns) + 1))
+    return table.T.round(10) + 0.0  # adding zero turns −0 into 0
+
+
+def worked_sums(walk: Walk, place: int) -> list[tuple[str, float, float]]:
+    """Return each earlier residual's name, its product with the variable, and its own square."""
+    earlier = walk.residuals[:, :place]
+    products, squares = earlier.T @ walk.columns[:, place], np.sum(earlier**2, axis=0)
+    return list(zip(walk.names, products.round(10) + 0.0, squares, strict=False))
+
+
+def _lasso_path(predictors: Floats, response: Floats, grid: Floats) -> Floats:
+    if len(grid) == 0:
+        return np.zeros((0, predictors.shape[1]))
+    # LARS has absolute tolerances; a common scale leaves the coefficients as they are.
+    scale = grid[0]
+    with ignore_warnings(ConvergenceWarning):  # collinear predictors do not harm a picture
+        knots, _, coefficients = lars_path(
+            predictors / scale**0.5,
+            response / scale**0.5,
+            method="lasso",
+            alpha_min=grid[-1] / scale,
+        )
+    return np.column_stack([np.interp(-grid / scale, -knots, row) for row in coefficients])

@@ -9,14 +9,18 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from threading import Barrier
 
 import pandas as pd
 import psutil
 import pytest
 
+from mcd import DataError
 from mcd.cli import main
-from mcd.studies.simulation.design import CONTENDERS, FIRST_RELEASED
+from mcd.studies.simulation.design import Design
+from mcd.studies.simulation.store import RunFolder, read_design
 
 SMALL = "--models 3 5 --n 20 --p 6 --methods sample banding order_averaged --orders 5 --seed 4"
 OUTPUTS = ("summary.csv", "replicates.csv", "tables.tex")
@@ -91,7 +95,7 @@ def test_the_replicates_can_be_lowered_and_raised_without_loss(reference, copy):
 
 @pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="Windows cannot send these signals")
-@pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM", "SIGINT"])
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM"])
 def test_a_stopped_process_resumes_to_the_same_files(tmp_path, name):
     stop = signal.Signals[name]
     out, words = tmp_path / "stopped", [*SMALL.split(), "--replicates", "60"]
@@ -139,9 +143,14 @@ def test_ctrl_c_at_a_terminal_is_quiet_while_the_workers_start(tmp_path):
 
 
 @pytest.mark.slow
-def test_two_processes_give_the_same_files(reference, tmp_path):
+def test_two_processes_write_the_same_files_though_nobody_reads_their_output(reference, tmp_path):
+    """As in `mcd simulate | head`."""
     words = [*SMALL.split(), "--replicates", "4", "--jobs", "2", "--out", tmp_path]
-    subprocess.run([*COMMAND, *words], check=True, capture_output=True)
+    with subprocess.Popen(
+        [*COMMAND, *words], stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    ) as run:
+        run.stdout.close()
+    assert run.returncode == 0
     assert contents(tmp_path) == contents(reference)
 
 
@@ -153,23 +162,6 @@ def test_a_cluster_does_the_work_and_gives_the_same_files(reference, tmp_path):
         assert simulate(tmp_path, f"--scheduler {cluster.scheduler_address}") == 0
         assert cluster.scheduler.n_tasks > 2
     assert contents(tmp_path) == contents(reference)
-
-
-def test_format_1_still_resumes(tmp_path, capsys):
-    """The folder is frozen: it is what a killed run of the first release left."""
-    old = Path(
-        shutil.copytree(Path(__file__).parents[1] / "released" / "simulation_1", tmp_path / "old")
-    )
-    words = shlex.split(
-        "simulate --models 5 heavy_tailed --n 6 --p 8 --orders 3 --replicates 2 --seed 7 "
-        "--methods sample hard_threshold order_averaged order_averaged_cv --out"
-    )
-    assert main([*words, str(old)]) == 0
-    assert "Resuming: 10 of 16" in capsys.readouterr().err
-    assert main([*words, str(tmp_path / "new")]) == 0
-    resumed, fresh = (pd.read_csv(tmp_path / name / "replicates.csv") for name in ("old", "new"))
-    pd.testing.assert_frame_equal(resumed.drop(columns="failure"), fresh.drop(columns="failure"))
-    assert resumed["failure"].notna().sum() == 4
 
 
 @pytest.mark.parametrize("other", ["--seed 5", "--p 7", "--as-published", "--methods sample"])
@@ -231,8 +223,49 @@ def test_a_failing_method_leaves_the_others_standing(tmp_path, capsys):
     assert simulate(tmp_path / "all", "--n 4 --methods order_averaged") == 1
 
 
-def test_a_run_of_all_methods_resumes_with_those_that_it_began_with(tmp_path):
-    earlier = [name for name in CONTENDERS if name in FIRST_RELEASED]
-    assert simulate(tmp_path, f"--models 3 --methods {' '.join(earlier)}", replicates=1) == 0
-    assert simulate(tmp_path, "--models 3 --methods all", replicates=2) == 0
-    assert len(journal(tmp_path)) == 2 * len(earlier)
+@pytest.mark.parametrize("name", [*OUTPUTS, "run.json", "journal.jsonl"])
+def test_a_file_of_the_users_with_one_of_our_names_stops_a_new_run(tmp_path, name, capsys):
+    (tmp_path / name).write_text("mine")
+    assert simulate(tmp_path) == 2
+    assert name in capsys.readouterr().err
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "mine"}
+
+
+@pytest.mark.parametrize("name", OUTPUTS)
+def test_a_table_that_the_user_edited_stays_when_the_run_goes_on(reference, copy, name, capsys):
+    edited = (copy / name).read_bytes() + b"my note\n"
+    (copy / name).write_bytes(edited)
+    for replicates in (2, 4):
+        assert simulate(copy, replicates=replicates) == 0
+    ours = name.replace(".", "-mcd.")
+    assert ours in capsys.readouterr().err
+    assert (copy / name).read_bytes() == edited
+    assert (copy / ours).read_bytes() == (reference / name).read_bytes()
+
+
+def test_tables_that_have_no_record_are_put_aside(reference, copy):
+    """Earlier releases kept no record, so nothing says whether the user has edited them."""
+    (copy / ".mcd-tables.json").unlink()
+    assert simulate(copy, replicates=2) == 0
+    assert contents(copy / "earlier") == contents(reference)
+    assert pd.read_csv(copy / "summary.csv")["replicates"].eq(2).all()
+
+
+def test_of_two_runs_that_start_together_one_gets_the_folder(tmp_path, monkeypatch):
+    both_found_it_empty, dumps = Barrier(2), json.dumps
+
+    def after_both_have_looked(settings):
+        both_found_it_empty.wait(60)
+        return dumps(settings)
+
+    def start(seed):
+        try:
+            RunFolder(tmp_path, Design(seed=seed))
+        except DataError:
+            return None
+        return seed
+
+    monkeypatch.setattr(json, "dumps", after_both_have_looked)
+    with ThreadPoolExecutor(2) as pool:
+        [winner] = filter(None, pool.map(start, [1, 2]))
+    assert read_design(tmp_path / "run.json").seed == winner

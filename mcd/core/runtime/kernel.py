@@ -12,11 +12,12 @@ plain scikit-learn loop.
 import math
 
 from mcd.core.runtime.arrays import Floats, Integers
-from mcd.core.runtime.jit import helper, kernel
-from mcd.core.runtime.lanes import (
+from mcd.core.runtime.jit import (
     LANES,
     add_up,
     bits_below,
+    helper,
+    kernel,
     largest_of,
     load,
     lowest_bit,

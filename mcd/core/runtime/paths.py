@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mcd.core.runtime.arrays import Floats, Folds, Integers
-from mcd.core.runtime.jit import helper
-from mcd.core.runtime.lanes import (
+from mcd.core.runtime.jit import (
     LANES,
     add_up,
     divide,
+    helper,
     load,
     multiply,
     multiply_add,

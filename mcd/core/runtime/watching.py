@@ -10,11 +10,11 @@ import math
 import numpy as np
 
 from mcd.core.runtime.arrays import Floats
-from mcd.core.runtime.jit import helper
-from mcd.core.runtime.lanes import (
+from mcd.core.runtime.jit import (
     LANES,
     add_up,
     bits_below,
+    helper,
     load,
     lowest_bit,
     multiply_add,

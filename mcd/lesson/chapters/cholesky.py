@@ -13,8 +13,16 @@ from mcd.lesson.lab import Lab
 from mcd.plots.heatmaps import colour_limit
 from mcd.plots.steps import fit_figure, held_out_figure, path_figure
 from mcd.reading.notes import counted
-from mcd.studies import regressions
-from mcd.studies.regressions import Regression, Walk, hand_example, regression_at, walk_order
+from mcd.studies.orders import (
+    Regression,
+    Walk,
+    arrange,
+    hand_example,
+    regression_at,
+    walk_order,
+    worked_columns,
+    worked_sums,
+)
 from mcd.studies.textbook import modified_cholesky
 
 CLAIM = "A covariance matrix is a chain of regressions"
@@ -126,7 +134,7 @@ def _equation(regression: Regression) -> str:
 def _hand_working(walk: Walk, step: int, lasso: bool) -> Block:
     name, n = walk.names[step - 1], len(walk.columns)
     lines = ["**Check it by hand**, summing over the samples"]
-    sums, slopes = regressions.worked_sums(walk, step - 1), walk.decomposition.lower[step - 1]
+    sums, slopes = worked_sums(walk, step - 1), walk.decomposition.lower[step - 1]
     for (other, product, square), slope in zip(sums, slopes, strict=False):
         fate = f"which the lasso makes {slope:.3g}" if lasso else "in L"
         lines.append(
@@ -135,7 +143,7 @@ def _hand_working(walk: Walk, step: int, lasso: bool) -> Block:
         )
     variance = walk.decomposition.variances[step - 1]
     lines.append(f"∑ ε({name})² / n = {variance * n:.4g} / {n} = **{variance:.3g}**, in D")
-    numbers = regressions.worked_columns(walk, step).rename_axis("Sample")
+    numbers = worked_columns(walk, step).rename_axis("Sample")
     cells = numbers.map(lambda x: f"{x:.3g}".replace("-", "−"))
     working = blocks.column(*(blocks.text(line.replace("-", "−")) for line in lines))
     return blocks.row([blocks.table(cells, "The samples and their residuals"), working], least=320)
@@ -174,7 +182,7 @@ def _one_regression(regression: Regression, lasso: bool) -> list[Block]:
 
 
 def _walk(lab: Lab, data: Dataset, shuffles: int = 0, lasso: bool = True) -> Walk:
-    order = regressions.arrange(len(data.names), [], lab.seed, shuffles)
+    order = arrange(len(data.names), [], lab.seed, shuffles)
     return walk_order(data, order, lab.seed, lasso, standardize=True)
 
 

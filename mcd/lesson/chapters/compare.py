@@ -190,8 +190,8 @@ def _supports(
 ) -> list[Block]:
     tiles = [matrices.support_map("truth", "Truth", true_support(truth), truth, names)]
     for fit, matrix in zip(fits, shown, strict=True):
-        counts = comparison.support_counts(matrix, truth)
-        caption = "{found} found · {missed} missed · {spurious} spurious".format(**counts)
+        counts = score(matrix, truth)
+        caption = f"{counts.found} found · {counts.missed} missed · {counts.spurious} spurious"
         tiles.append(
             matrices.support_map(fit.method, fit.label, matrix != 0, truth, names, caption)
         )
@@ -205,7 +205,7 @@ def _roc(lab: Lab, fits: Sequence[Fit], data: Dataset) -> list[Block]:
     for fit in fits:
         key = ("roc", *lab.key(data, fit.method))
         path = lab.remember(key, fit.label, partial(comparison.roc_path, fit, data.truth))
-        curves[fit.label] = RocCurve(path, comparison.support_rates(fit.covariance, data.truth))
+        curves[fit.label] = RocCurve(path, score(fit.covariance, data.truth).rates)
     alt = "True pairs found against true zeros kept, for each method"
     return [
         blocks.chart("roc", roc_figure(curves), alt),

@@ -15,7 +15,7 @@ from mcd.lesson.blocks import Block, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Lab
 from mcd.plots.comparison import distribution_figure, rate_figure, trend_figure
-from mcd.studies.simulation import findings, tables
+from mcd.studies.simulation import tables
 from mcd.studies.simulation.design import Design
 from mcd.studies.simulation.results import Results
 from mcd.studies.simulation.store import shipped_results
@@ -98,10 +98,10 @@ def table(results: Results, case: Case, short_labels: bool = False) -> list[Bloc
     lines = case.lines(results)
     cells = tables.beside_published(lines, results.design, "short" if short_labels else "full")
     published = [column for column in cells if column.endswith("paper")]
-    agreement = findings.describe_agreement(lines)
+    agreement = tables.describe_agreement(lines)
     parts = [
         blocks.table(cells, "Each method's mean errors, and the paper's", muted=published),
-        blocks.text(f"{agreement} {findings.describe_lowest(lines, results.design, 'F')}".strip()),
+        blocks.text(f"{agreement} {tables.describe_lowest(lines, results.design, 'F')}".strip()),
         blocks.note(
             f"{_describe_run(results, lines, case)} Means (standard errors); lower is better, and "
             "the best two are bold. A dash: undefined in at least one replicate."
@@ -110,7 +110,7 @@ def table(results: Results, case: Case, short_labels: bool = False) -> list[Bloc
     if agreement and not results.design.as_published:
         advice = "The paper tuned differently: switch on **As published** to do as it did."
         return [*parts, blocks.note(advice)]
-    return [*parts, *map(blocks.prose, findings.explain_departures(lines))]
+    return [*parts, *map(blocks.prose, tables.explain_departures(lines))]
 
 
 def distributions(results: Results, case: Case, measure: str, key: str) -> list[Block]:
@@ -118,7 +118,7 @@ def distributions(results: Results, case: Case, measure: str, key: str) -> list[
     figure = distribution_figure(results, lines, measure)
     parts = [
         blocks.chart(key, figure, f"{measure} in each replicate"),
-        blocks.text(findings.describe_lowest(lines, results.design, measure)),
+        blocks.text(tables.describe_lowest(lines, results.design, measure)),
         blocks.note(_describe_run(results, lines, case)),
     ]
     if measure == "EN" and (missing := (lines["replicates"] - lines["positive_definite"]).sum()):
@@ -133,7 +133,7 @@ def trend(results: Results, case: Case, measure: str, against: str, key: str) ->
     figure = trend_figure(lines, results.design, measure, against)
     parts = [
         blocks.chart(key, figure, f"Mean {measure} against {figure.layout.xaxis.title.text}"),
-        blocks.text(findings.describe_trend(lines, results.design, measure, against)),
+        blocks.text(tables.describe_trend(lines, results.design, measure, against)),
     ]
     if not lines.empty:
         parts.append(blocks.note(_describe_run(results, lines, case, with_n=against != "n")))
@@ -145,7 +145,7 @@ def _theorem(model: str) -> list[Block]:
     case = Case(model, run.design.n[0], run.design.p[0])
     lines = case.lines(run, free="n")
     sizes, errors = lines["n"].to_numpy(), lines["F"].to_numpy()
-    slope = findings.log_slope(sizes[-3:], errors[-3:])
+    slope = tables.log_slope(sizes[-3:], errors[-3:])
     pace = "keeps to that rate"
     if abs(slope + 0.5) > _SLOPE_MARGIN:
         pace = f"falls {'more slowly' if slope > -0.5 else 'faster'} than that rate"

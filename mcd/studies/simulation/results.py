@@ -10,8 +10,7 @@ import pandas as pd
 
 from mcd.core.losses import LOSS_MEANINGS
 from mcd.estimators.methods import PAPER_METHOD
-from mcd.studies.simulation.design import CONTENDERS, PAPER_METHODS, Design, Task
-from mcd.studies.simulation.replicates import Outcome
+from mcd.studies.simulation.design import CONTENDERS, PAPER_METHODS, Design, Outcome, Task
 
 MEASURES = list(LOSS_MEANINGS)
 CASE = ["model", "n", "p"]

@@ -1,26 +1,30 @@
-"""A run's folder: its settings, and a journal that a kill at any moment cannot spoil."""
+"""Where a simulation's fits are kept as they finish: in a folder's journal, or in memory."""
 
 import json
 import math
 import os
 import secrets
 import shlex
+import threading
+import time
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
 import pandas as pd
 
 from mcd.errors import DataError
-from mcd.studies.simulation.design import Design, Task
-from mcd.studies.simulation.replicates import Outcome
+from mcd.studies.simulation.design import Design, Outcome, Task, run_task
 from mcd.studies.simulation.results import Results
 
 FORMAT = 1
 SETTINGS, JOURNAL = "run.json", "journal.jsonl"
 TABLES = REPLICATES, SUMMARY, LATEX = "replicates.csv", "summary.csv", "tables.tex"
 FOLDER = Path(__file__).parent / "data"
+# However many simulations are going, together they take one core.
+_turn = threading.Lock()
 
 
 class RunFolder:
@@ -127,3 +131,42 @@ def shipped_results(name: str) -> Results:
     replicates = pd.read_csv(FOLDER / name / f"{REPLICATES}.gz", dtype=text)
     design = read_design(FOLDER / name / SETTINGS)
     return Results(design, replicates.fillna({"failure": "", "warning": ""}))
+
+
+@dataclass
+class LiveRun:
+    """A run in memory. It advances in short turns, so that many can share one process."""
+
+    design: Design
+    outcomes: dict[Task, Outcome] = field(default_factory=dict)
+    going: bool = False
+    """Another thread may clear this, to end a turn."""
+
+    @property
+    def finished(self) -> bool:
+        return len(self.outcomes) == self.design.size
+
+    def results(self) -> Results:
+        return Results.collect(self.design, self.outcomes.copy())
+
+    def reusable_for(self, design: Design) -> Mapping[Task, Outcome]:
+        """Return the finished fits that another design would only repeat."""
+        if (design.seed, design.as_published) != (self.design.seed, self.design.as_published):
+            return {}
+        return {task: fit for task, fit in self.outcomes.copy().items() if design.includes(task)}
+
+    def take_turn(self, seconds: float) -> None:
+        """Wait up to so long for a turn; then fit for so long, and to the end of that fit."""
+        if not _turn.acquire(timeout=seconds):
+            return
+        try:
+            deadline = time.monotonic() + seconds
+            for task in self.design.tasks():
+                if not self.going:
+                    return
+                if task not in self.outcomes:
+                    self.outcomes[task] = run_task(task, self.design.seed, self.design.as_published)
+                    if time.monotonic() >= deadline:
+                        return
+        finally:
+            _turn.release()

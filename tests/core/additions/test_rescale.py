@@ -10,7 +10,7 @@ from sklearn.covariance import LedoitWolf
 from sklearn.model_selection import KFold, cross_val_score
 
 import mcd
-from mcd.core.additions.shortfalls import paper_shortfall, rescaled_shortfall
+from mcd.core.additions.shortfalls import shortfall
 from mcd.core.runtime.arrays import off_diagonal, soft_threshold, to_correlation
 from tests.analysis.tables import equicorrelated
 
@@ -78,11 +78,11 @@ def test_the_papers_models_and_the_recommended_estimate_do_not_warn():
 
 def test_each_shortfall_is_worded_by_the_evidence():
     sample, noise = np.cov(ALIKE.T), np.random.default_rng(0).normal(size=(50, 40))
-    assert "780 of 780 pairs are non-zero" in paper_shortfall(sample, ALIKE)
-    assert ", more than chance" in paper_shortfall(np.eye(40), ALIKE)
-    assert "no more than chance" in paper_shortfall(np.eye(40), noise)
-    assert rescaled_shortfall(sample, ALIKE) is None
-    assert "shrunken" in rescaled_shortfall(sample + np.eye(40), ALIKE)
+    assert "780 of 780 pairs are non-zero" in shortfall(sample, ALIKE)
+    assert ", more than chance" in shortfall(np.eye(40), ALIKE)
+    assert "no more than chance" in shortfall(np.eye(40), noise)
+    assert shortfall(sample, ALIKE, rescaled=True) is None
+    assert "shrunken" in shortfall(sample + np.eye(40), ALIKE, rescaled=True)
 
 
 @pytest.mark.parametrize("method", ["order_averaged", "cholesky", "ledoit_wolf", "soft_threshold"])

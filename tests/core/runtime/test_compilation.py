@@ -1,61 +1,110 @@
-"""Compiling can be foreseen and interrupted, and survives changes to Numba's private parts."""
+"""Compiled code is announced, kept for the next process, and means what its Python says."""
 
+import os
 import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
 
 import pytest
-from llvmlite.binding import ExecutionEngine
 
+import mcd
 from mcd.cli import main
 from mcd.core.runtime import compilation, jit, kernel
 
+ROOT = Path(mcd.__file__).parents[1]
+FITS = """
+import mcd, mcd.core.runtime.paths as paths
+from mcd.core.runtime.compilation import compile_with_notice
+compile_with_notice()
+paths._WIDE, paths._WIDE_PER_SAMPLE = 4, 0
+X = mcd.draw_sample(3, 20, 6).values
+for name in ("order_averaged", "cholesky_banding", "covariance_lasso"):
+    few = {"n_orders": 3} if name == "order_averaged" else {}
+    print(*mcd.make_estimator(name, 0, **few).fit(X).covariance_.ravel())
+"""
+
 
 def uncached():
-    """Return a new kernel with no source file, which Numba therefore cannot cache."""
+    """Return a new kernel with no source file, for which Numba has no place in its cache."""
     return jit.kernel(eval("lambda *arguments: 7"))
 
 
-def test_asking_whether_the_kernel_is_ready_compiles_nothing(monkeypatch):
+@pytest.fixture
+def first_start(monkeypatch):
     for name in "regress_in_order", "add_product":
         monkeypatch.setattr(kernel, name, uncached())
-    assert not compilation.kernel_is_ready()
-    assert not kernel.regress_in_order.signatures
-    before = jit.seconds_compiling()
-    compilation.compile_kernel()
-    assert compilation.kernel_is_ready()
-    assert jit.seconds_compiling() > before
 
 
-@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
-def test_ctrl_c_inside_a_callback_of_llvmlite_is_raised_to_the_caller(monkeypatch):
-    find, function = ExecutionEngine._find_module_ptr, uncached()
+@pytest.mark.usefixtures("first_start")
+def test_compiling_is_announced_once(capsys):
+    assert not compilation.kernel_is_loaded()
+    for _ in range(2):
+        compilation.compile_with_notice()
+    assert compilation.kernel_is_loaded()
+    assert capsys.readouterr().err == compilation.COMPILING + "\n"
 
-    def interrupt(engine, pointer):
-        signal.raise_signal(signal.SIGINT)
-        return find(engine, pointer)
 
+@pytest.mark.parametrize(("method", "compiles"), [("cholesky", True), ("sample", False)])
+def test_simulate_compiles_first_if_a_method_needs_it(method, compiles, monkeypatch, tmp_path):
+    calls = []
+    monkeypatch.setattr("mcd.cli.simulate.compile_with_notice", lambda: calls.append(method))
+    design = f"--models 1 --p 4 --replicates 2 --methods {method}".split()
+    assert main(["simulate", *design, "--out", str(tmp_path)]) == 0
+    assert bool(calls) == compiles
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows cannot signal one thread")
+@pytest.mark.usefixtures("first_start")
+def test_ctrl_c_does_not_wait_for_the_compiler(monkeypatch):
+    released, waited_in_vain = threading.Event(), []
+
+    def compile_at_length():
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        waited_in_vain.append(not released.wait(60))
+
+    monkeypatch.setattr(compilation, "_run_on_one_variable", compile_at_length)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        with monkeypatch.context() as patch:
-            patch.setattr(ExecutionEngine, "_find_module_ptr", interrupt)
-            with pytest.raises(KeyboardInterrupt):
-                function(1.0)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        with pytest.raises(KeyboardInterrupt):
+            compilation.compile_kernel()
     finally:
+        released.set()
         signal.signal(signal.SIGINT, before)
-    assert function(1.0) == 7
+    assert not any(waited_in_vain)
 
 
-def test_a_kernel_compiles_when_numbas_private_parts_have_changed(monkeypatch):
+def test_a_kernel_compiles_when_numba_has_lost_a_private_option(monkeypatch):
     monkeypatch.setitem(jit._OPTIONS, "_no_such_option", True)
-    monkeypatch.setattr(jit, "_guard_cache", lambda cache: cache._no_such_attribute)
-    monkeypatch.setattr(jit, "_can_write_in", lambda _: False)
-    monkeypatch.delattr("numba.misc.appdirs.AppDirs")
     assert uncached()(1.0) == 7
 
 
-@pytest.mark.parametrize(("method", "announced"), [("cholesky", True), ("sample", False)])
-def test_simulate_says_when_it_compiles(method, announced, monkeypatch, tmp_path, capsys):
-    monkeypatch.setattr(compilation, "kernel_is_ready", lambda: False)
-    design = f"--models 1 --p 4 --replicates 2 --methods {method}".split()
-    assert main(["simulate", *design, "--out", str(tmp_path)]) == 0
-    assert (compilation.COMPILING in capsys.readouterr().err) == announced
+def test_an_edit_to_a_helper_has_the_kernel_compiled_again(monkeypatch, tmp_path):
+    def found_in_cache(version):
+        def double(x):
+            return 2 * x
+
+        monkeypatch.setattr(jit, "_VERSION", version)
+        compiled = jit.kernel(double)
+        assert compiled(2.0) == 4.0
+        return bool(compiled.stats.cache_hits)
+
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    assert [found_in_cache(version) for version in (1, 1, 2)] == [False, True, False]
+    files = Path(jit.__file__).parent.glob("*.py")
+    with_helpers = {path.name for path in files if "@helper" in path.read_text(encoding="utf-8")}
+    assert with_helpers <= {"kernel.py", *jit._HELPER_FILES}
+
+
+@pytest.mark.slow
+def test_a_second_process_compiles_nothing_and_plain_python_agrees_with_it():
+    def run(disable_jit):
+        environment = os.environ | {"NUMBA_DISABLE_JIT": disable_jit}
+        command = [sys.executable, "-c", FITS]
+        done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, check=True)
+        assert b"Compiling" not in done.stderr
+        return list(map(float, done.stdout.split()))
+
+    compilation.compile_kernel()
+    assert run("1") == pytest.approx(run("0"))

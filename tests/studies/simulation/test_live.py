@@ -5,16 +5,15 @@ from dataclasses import replace
 
 import pandas as pd
 
-from mcd.studies.simulation import live
-from mcd.studies.simulation.design import Design
-from mcd.studies.simulation.replicates import Outcome, run_tasks
+from mcd.studies.simulation import store
+from mcd.studies.simulation.design import Design, Outcome, run_tasks
 from mcd.studies.simulation.results import Results
 
 DESIGN = Design(("1",), (20,), (5,), ("sample", "banding"), replicates=3)
 
 
 def test_turns_add_up_to_the_whole_run():
-    run = live.LiveRun(DESIGN, going=True)
+    run = store.LiveRun(DESIGN, going=True)
     for turn in range(1, 7):
         run.take_turn(0)
         assert len(run.outcomes) == turn
@@ -24,7 +23,7 @@ def test_turns_add_up_to_the_whole_run():
 
 
 def test_only_fits_that_would_be_repeated_are_reused():
-    run = live.LiveRun(DESIGN, going=True)
+    run = store.LiveRun(DESIGN, going=True)
     run.take_turn(60)
     assert len(run.reusable_for(replace(DESIGN, methods=("banding", "poet"), replicates=2))) == 2
     assert not run.reusable_for(replace(DESIGN, seed=1))
@@ -39,8 +38,8 @@ def test_runs_take_turns_and_a_stop_ends_the_turn(monkeypatch):
         release.wait(30)
         return Outcome()
 
-    monkeypatch.setattr(live, "run_task", slow_fit)
-    first, second = (live.LiveRun(DESIGN, going=True) for _ in range(2))
+    monkeypatch.setattr(store, "run_task", slow_fit)
+    first, second = (store.LiveRun(DESIGN, going=True) for _ in range(2))
     thread = threading.Thread(target=first.take_turn, args=(60,))
     thread.start()
     inside.wait(30)

@@ -5,8 +5,14 @@ import pytest
 
 import mcd
 from mcd.data.models import MODELS
-from mcd.studies.simulation.design import CONTENDERS, Design, Task
-from mcd.studies.simulation.replicates import draw_replicate, run_task, run_tasks
+from mcd.studies.simulation.design import (
+    CONTENDERS,
+    Design,
+    Task,
+    draw_replicate,
+    run_task,
+    run_tasks,
+)
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 
 import mcd
-from mcd.studies.simulation.design import Design, Task
-from mcd.studies.simulation.replicates import run_task
+from mcd.studies.simulation.design import Design, Task, run_task
 from mcd.studies.simulation.results import MEASURES, published_figures
 from mcd.studies.simulation.store import shipped_results
 from mcd.studies.simulation.tables import to_csv

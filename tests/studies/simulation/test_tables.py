@@ -8,9 +8,8 @@ import pandas as pd
 import pytest
 
 from mcd.data.models import MODELS
-from mcd.studies.simulation import findings, tables
-from mcd.studies.simulation.design import CONTENDERS, Design
-from mcd.studies.simulation.replicates import Outcome
+from mcd.studies.simulation import tables
+from mcd.studies.simulation.design import CONTENDERS, Design, Outcome
 from mcd.studies.simulation.results import Results
 
 METHODS = ("sample", "hard_threshold", "banding", "order_averaged")
@@ -70,10 +69,10 @@ def test_failures_are_counted_and_explained():
 
 def test_the_verdicts_follow_the_numbers():
     summary = results().summary
-    assert findings.describe_agreement(summary) == (
+    assert tables.describe_agreement(summary) == (
         "F is within 5% of the paper's for 2 of 3 methods; here BL is 9.6% lower."
     )
-    assert findings.describe_lowest(summary, DESIGN, "F") == (
+    assert tables.describe_lowest(summary, DESIGN, "F") == (
         "Lowest mean F: Banding (by the paper's figures: Order-averaged)."
     )
 

@@ -4,8 +4,7 @@ import pandas as pd
 import pytest
 
 from mcd.cli import main
-from mcd.studies.simulation.live import LiveRun
-from mcd.studies.simulation.store import shipped_results
+from mcd.studies.simulation.store import LiveRun, shipped_results
 from tests.pages import blocks, click, figures, open_page, rerun, words
 
 QUICK = {
