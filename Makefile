@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
 
-.PHONY: setup run test quick slow lowest lint lint-js benchmark
+.PHONY: setup run test quick slow lowest platforms lint lint-js benchmark
 
 setup: .venv/.installed
 
@@ -30,6 +30,15 @@ lowest: setup
 		--requirement $(LOWEST)/pins.txt --editable ".[dev]"
 	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/numba \
 		$(LOWEST)/bin/python -m pytest -n auto --dist worksteal -m "not slow"
+
+# Whether requirements.txt installs on Windows and on both kinds of Mac, with no compiler. Like pip,
+# the first step takes the newest versions whether or not they have wheels; the second needs wheels.
+platforms: setup
+	for platform in x86_64-pc-windows-msvc x86_64-apple-darwin aarch64-apple-darwin; do \
+		resolve="$(BIN)/uv pip compile --quiet --system-certs --python-platform $$platform"; \
+		$$resolve requirements.txt > .venv/$$platform.txt && \
+		$$resolve --only-binary :all: .venv/$$platform.txt > /dev/null || exit 1; \
+	done
 
 lint: setup
 	$(BIN)/ruff check .

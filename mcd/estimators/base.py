@@ -68,7 +68,7 @@ def estimator_class(cls: Class) -> Class:
 
     The docstring gains its bases' entries for the parameters and attributes that it leaves out.
     """
-    dataclass(cls, eq=False, repr=False)  # type: ignore[call-overload]
+    dataclass(cls, eq=False, repr=False)
     summary, sections = _sections(cls)
     parameters, attributes = _entries(cls, "Parameters"), _entries(cls, "Attributes")
     taken = [parameters.get(name, name) for name in inspect.signature(cls).parameters]
