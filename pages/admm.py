@@ -12,13 +12,11 @@ from mcd.studies.convergence import MAX_ITERATIONS, AdmmTrace
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import confirmed
 from mcd.ui.framework.drawing import draw
-from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.lesson import TRIED
-from mcd.ui.framework.text import claim
 from mcd.ui.shared.fit_settings import PENALTY, STANDARDIZE, penalty_label
 from mcd.ui.shared.fits import VisitorsLab, at_setting, caution_if_misleading, parameter_slider
 from mcd.ui.shared.lesson_data import announced_data
-from mcd.ui.shell import end_page, enter_page
+from mcd.ui.shell import show_chapter
 
 TAU = settings.choice("tau", DEFAULT_TAU, convergence.TAUS)
 FLOOR = settings.number("nu", DEFAULT_FLOOR, 0.0, 1e15)
@@ -62,20 +60,17 @@ def _binds(problem: Problem) -> bool:
     return not meets_floor(soft_threshold(problem.center, problem.penalty), problem.floor)
 
 
-@redraws_alone
-def body() -> None:
-    restate = claim(admm.CLAIM)
+def body() -> str:
     data, lab = announced_data(), VisitorsLab()
     with st.container():
         tuned = lab.fit(data)
         if PENALTY.value is None:
             caution_if_misleading(tuned, data)
-    problem = admm.Problem.of(lab, data, at_setting(tuned, data), FLOOR.value)
+    problem = Problem.of(lab, data, at_setting(tuned, data), FLOOR.value)
     controls(tuned, problem)
     with st.container():
         trace = agreed_trace(problem)
     view = admm.view(problem, trace, data.names, half_step(trace), STANDARDIZE.value)
-    restate(view.claim)
     draw(view.blocks, "admm", {"half-step": rest_at})
 
     # Eight more runs would be most of this page's work, so they wait until they are wanted.
@@ -83,8 +78,7 @@ def body() -> None:
     message = "Solve the same problem at each of eight step sizes, and count the iterations."
     if is_in_experiment or confirmed(("taus", *problem.key), message, "Try each τ"):
         draw([admm.speeds(problem, TAU.value)], "speeds")
+    return view.claim
 
 
-enter_page()
-body()
-end_page()
+show_chapter(body)

@@ -6,12 +6,10 @@ from mcd.lesson.chapters import bic
 from mcd.ui.framework import temporary
 from mcd.ui.framework.cache import confirmed
 from mcd.ui.framework.drawing import draw
-from mcd.ui.framework.fragments import redraws_alone
-from mcd.ui.framework.text import claim
 from mcd.ui.shared.fit_settings import PENALTY, REFIT
 from mcd.ui.shared.fits import VisitorsLab, cross_validation_curve, penalized_fit, set_grid_index
 from mcd.ui.shared.lesson_data import announced_data
-from mcd.ui.shell import end_page, enter_page
+from mcd.ui.shell import show_chapter
 
 
 def offer_to_keep() -> None:
@@ -24,9 +22,7 @@ def offer_to_keep() -> None:
     )
 
 
-@redraws_alone
-def body() -> None:
-    restate = claim(bic.CLAIM)
+def body() -> str:
     data, lab = announced_data(), VisitorsLab()
     with st.container():
         fit, held_out = penalized_fit(data, in_sidebar=False), cross_validation_curve(data)
@@ -40,10 +36,8 @@ def body() -> None:
         with temporary.temporarily("sweep"):
             set_grid_index(fit, place)
 
-    restate(view.claim)
     draw(view.blocks, "bic-page", {"penalty": move_to}, controls=offer_to_keep)
+    return view.claim
 
 
-enter_page()
-body()
-end_page()
+show_chapter(body)

@@ -7,20 +7,18 @@ import streamlit as st
 from mcd.data.dataset import Dataset
 from mcd.lesson.blocks import Block
 from mcd.lesson.chapters import cholesky
-from mcd.lesson.chapters.cholesky import BY_HAND, ON_DATA
-from mcd.studies.orders import Walk, arrange, hand_example, regression_at, walk_order
+from mcd.studies.orders import arrange, hand_example, regression_at, walk_order
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import cached
 from mcd.ui.framework.drawing import draw
 from mcd.ui.framework.fragments import redraws_alone
-from mcd.ui.framework.text import claim
 from mcd.ui.shared.data_source import SEED
 from mcd.ui.shared.fit_settings import STANDARDIZE
 from mcd.ui.shared.fits import LASSO, require_consent
 from mcd.ui.shared.lesson_data import announced_data
-from mcd.ui.shell import end_page, enter_page
+from mcd.ui.shell import show_chapter
 
-_CASES = {"hand": BY_HAND, "data": ON_DATA}
+_CASES = {"hand": cholesky.BY_HAND, "data": cholesky.ON_DATA}
 CASE = settings.choice("case", "hand", _CASES)
 HAND_ORDER = settings.choice("hand_order", "ABC", map("".join, permutations("ABC")))
 HAND_LASSO = settings.flag("hand_lasso")
@@ -63,39 +61,27 @@ def lasso_setting() -> settings.Setting[bool]:
 
 def step_view(data: Dataset, step: int) -> list[Block]:
     """Return the figures and words for the visitor's order, after this many regressions."""
+    by_hand, seed, lasso = CASE.value == "hand", SEED.value, lasso_setting().value
+    standardize = STANDARDIZE.value and not by_hand
+    if by_hand:
+        order = [data.names.index(name) for name in HAND_ORDER.value]
+    else:
+        order = arrange(len(data.names), _first(data).value, seed, SHUFFLES.value)
+    key = ("walk", data.digest, *order, seed, lasso, standardize)
 
     def view() -> list[Block]:
-        walk = cached(_walk_key(data), lambda: _walk(data))
-        regression, lasso = regression_at(walk, step - 1), lasso_setting().value
-        if CASE.value == "hand":
+        require_consent(data, 1, key)
+        walk = cached(key, lambda: walk_order(data, order, seed, lasso, standardize))
+        regression = regression_at(walk, step - 1)
+        if by_hand:
             return cholesky.hand_view(walk, regression, lasso)
-        return cholesky.data_view(walk, regression, lasso, STANDARDIZE.value)
+        return cholesky.data_view(walk, regression, lasso, standardize)
 
-    return cached((*_walk_key(data), step), view)
+    return cached((*key, step), view)
 
 
 def _first(data: Dataset) -> settings.Setting[list[int]]:
     return settings.choices("first", [], range(len(data.names)))
-
-
-def _order(data: Dataset) -> list[int]:
-    if CASE.value == "hand":
-        return [data.names.index(name) for name in HAND_ORDER.value]
-    return arrange(len(data.names), _first(data).value, SEED.value, SHUFFLES.value)
-
-
-def _standardize() -> bool:
-    return CASE.value != "hand" and STANDARDIZE.value
-
-
-def _walk_key(data: Dataset) -> tuple[object, ...]:
-    return ("walk", data.digest, *_order(data), SEED.value, lasso_setting().value, _standardize())
-
-
-def _walk(data: Dataset) -> Walk:
-    require_consent(data, 1, _walk_key(data))
-    lasso = lasso_setting().value
-    return walk_order(data, _order(data), SEED.value, lasso, _standardize())
 
 
 @redraws_alone
@@ -107,7 +93,6 @@ def steps(data: Dataset, by_hand: bool) -> None:
     draw([*blocks, *cholesky.the_lasso()], "cholesky", {"sketch-regressions": STEP.set})
 
 
-@redraws_alone
 def body() -> None:
     by_hand = CASE.value == "hand"
     data = announced_data(hand_example() if by_hand else None)
@@ -115,7 +100,4 @@ def body() -> None:
     steps(data, by_hand)
 
 
-enter_page()
-claim(cholesky.CLAIM)
-body()
-end_page()
+show_chapter(body)

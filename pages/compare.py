@@ -10,16 +10,14 @@ from mcd.data.export import FORMULA_NOTE, has_guarded_names, matrix_csv
 from mcd.estimators.fitting import Failure, Fit, describe_duration
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson.chapters import compare
-from mcd.lesson.chapters.compare import FIRST_METHODS
 from mcd.plots.comparison import ranking_figure, weights_figure
 from mcd.plots.steps import tuning_figure
 from mcd.studies.comparison import N_FOLDS, RISKS, held_out_risk, rank_methods, tied_with_best
 from mcd.ui.framework import settings, temporary
 from mcd.ui.framework.cache import THREADS, cached_with_progress, confirmed, is_cached
-from mcd.ui.framework.chart import chart
-from mcd.ui.framework.drawing import draw
+from mcd.ui.framework.drawing import chart, draw
 from mcd.ui.framework.fragments import redraws_alone
-from mcd.ui.framework.text import aside, claim, plain, section
+from mcd.ui.framework.text import aside, plain, section
 from mcd.ui.shared.data_source import N_VARIABLES, SEED, set_number
 from mcd.ui.shared.fit_settings import announce_additions, fit_options
 from mcd.ui.shared.fits import (
@@ -32,9 +30,9 @@ from mcd.ui.shared.fits import (
     parameter_slider,
 )
 from mcd.ui.shared.lesson_data import announced_data
-from mcd.ui.shell import end_page, enter_page
+from mcd.ui.shell import show_chapter
 
-CHOSEN = settings.choices("methods", FIRST_METHODS, METHODS)
+CHOSEN = settings.choices("methods", compare.FIRST_METHODS, METHODS)
 DETAILED = settings.choice("method", PAPER_METHOD, METHODS)
 RISK = settings.choice("risk", "squared_error", RISKS)
 SHUFFLED = settings.flag("shuffle")
@@ -165,9 +163,7 @@ def pictures(fits: list[Fit], given: Dataset, layout: list[str]) -> None:
     draw(blocks, "compare")
 
 
-@redraws_alone
-def body() -> None:
-    restate = claim(compare.CLAIM)
+def body() -> str | None:
     data = announced_data()
     with st.container():
         if temporary.is_from_scene(N_VARIABLES.key):
@@ -184,7 +180,7 @@ def body() -> None:
         )
     if not methods:
         st.info("Choose at least one method.")
-        return
+        return None
 
     given = data.shuffled(SEED.value) if shuffled else data
     with st.container():
@@ -193,8 +189,7 @@ def body() -> None:
         for fit in fits:
             caution_if_misleading(fit, given)
     if not fits:
-        return
-    restate(compare.heading(fits))
+        return None
     pictures(fits, given, data.names)
 
     notes = compare.score_notes(data.truth is not None)
@@ -204,8 +199,7 @@ def body() -> None:
         held_out_ranking(fits, given)
     section("One method at a time")
     method_details(fits, given)
+    return compare.heading(fits)
 
 
-enter_page()
-body()
-end_page()
+show_chapter(body)

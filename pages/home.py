@@ -4,18 +4,14 @@ import streamlit as st
 
 from mcd.lesson.chapters import home
 from mcd.ui.framework.drawing import draw
-from mcd.ui.framework.fragments import redraws_alone
-from mcd.ui.framework.text import claim
 from mcd.ui.shared.data_source import SEED, set_number
 from mcd.ui.shared.fit_settings import REFIT, switch_refit
 from mcd.ui.shared.fits import VisitorsLab, penalized_fit, set_grid_index
 from mcd.ui.shared.lesson_data import announced_data
-from mcd.ui.shell import end_page, enter_page, link_to_routes
+from mcd.ui.shell import link_to_routes, show_chapter
 
 
-@redraws_alone
-def body() -> None:
-    restate = claim(home.CLAIM)
+def body() -> str:
     link_to_routes()
     with st.container(horizontal=True, vertical_alignment="center"):
         data = announced_data()
@@ -26,11 +22,9 @@ def body() -> None:
     with st.container():
         fit = penalized_fit(data, in_sidebar=False)
         view = home.view(VisitorsLab(), data, fit)
-    restate(view.claim)
     listeners = {"penalty": lambda place: set_grid_index(fit, place)}
     draw([*view.blocks, *home.basics()], "home", listeners)
+    return view.claim
 
 
-enter_page()
-body()
-end_page()
+show_chapter(body)

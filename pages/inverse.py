@@ -5,11 +5,9 @@ import streamlit as st
 from mcd.lesson.chapters import inverse
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import draw
-from mcd.ui.framework.fragments import redraws_alone
-from mcd.ui.framework.text import claim
 from mcd.ui.shared.data_source import SEED
 from mcd.ui.shared.fits import VisitorsLab
-from mcd.ui.shell import end_page, enter_page
+from mcd.ui.shell import show_chapter
 
 SIZE = settings.choice("inverse_n", inverse.USUAL_SIZE, inverse.SIZES)
 
@@ -20,14 +18,10 @@ def controls() -> None:
         st.button("Draw new data", on_click=SEED.set, args=(SEED.value + 1,))
 
 
-@redraws_alone
 def body() -> None:
     with st.container():
         view = inverse.view(VisitorsLab(), SIZE.value)
     draw(view.blocks, "inverse", controls=controls)
 
 
-enter_page()
-claim(inverse.CLAIM)
-body()
-end_page()
+show_chapter(body)

@@ -5,19 +5,15 @@ import streamlit as st
 from mcd.lesson.chapters import orders
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import draw
-from mcd.ui.framework.fragments import redraws_alone
-from mcd.ui.framework.text import claim
 from mcd.ui.shared.fits import LASSO, order_study
 from mcd.ui.shared.lesson_data import announced_data
-from mcd.ui.shell import end_page, enter_page
+from mcd.ui.shell import show_chapter
 
 MOST_SHUFFLES = 500
 SHUFFLES = settings.integer("shuffles", 20, 1, MOST_SHUFFLES)
 
 
-@redraws_alone
-def body() -> None:
-    restate = claim(orders.CLAIM)
+def body() -> str:
     data, count = announced_data(), SHUFFLES.value
     with st.container(horizontal=True, vertical_alignment="center"):
         for label, more in (("Shuffle once", 1), ("Shuffle 100 times", 100)):
@@ -32,10 +28,8 @@ def body() -> None:
         lasso = LASSO.control(st.toggle, "Lasso", help="Off, each regression is least squares.")
     with st.container():
         view = orders.view(data, order_study(data, count, lasso), lasso)
-    restate(view.claim)
     draw(view.blocks, "orders")
+    return view.claim
 
 
-enter_page()
-body()
-end_page()
+show_chapter(body)

@@ -25,6 +25,12 @@ from mcd.ui.framework.settings import T
 from mcd.ui.framework.text import PRESENTING, claim, plain, prose
 from mcd.ui.shell import end_page, enter_page
 
+paper = shipped_results("paper")
+MODEL = settings.choice("sim_model", "1", paper.design.models)
+P = settings.choice("sim_table_p", 30, paper.design.p)
+MEASURE = settings.choice("sim_measure", "F", LOSS_MEANINGS)
+
+# The limits on the visitor's own run keep each fit short.
 SAMPLE_SIZES = (10, 25, 50, 100, 200, 400)
 DIMENSIONS = (5, 10, 20, 30, 50, 100)
 MOST_FITS = 15_000
@@ -51,10 +57,6 @@ OWN_P = settings.choice("sim_own_p", 30, DIMENSIONS)
 _REDRAW_SECONDS = 1.0
 _TURN_SECONDS = 0.8
 _RUN, _STOP_BUTTON = "simulation_run", "simulation-stop"
-paper = shipped_results("paper")
-MODEL = settings.choice("sim_model", "1", paper.design.models)
-P = settings.choice("sim_table_p", 30, paper.design.p)
-MEASURE = settings.choice("sim_measure", "F", LOSS_MEANINGS)
 
 
 def model_label(model: str) -> str:
@@ -84,16 +86,6 @@ def explain_methods(names: Sequence[str]) -> None:
             source = "This project's" if contender.params else method.citation
             rebuilt = "; rebuilt from its description" if method.reconstruction else ""
             st.markdown(f"**{contender.full_label}.** {contender.explanation} {source}{rebuilt}.")
-
-
-def show_problems(results: Results) -> None:
-    for problem in results.problems():
-        st.warning(plain(problem))
-
-
-def show_command(results: Results) -> None:
-    if not PRESENTING.value:
-        st.code(results.design.command(), language=None, wrap_lines=True)
 
 
 def offer_downloads(results: Results, key: str) -> None:
@@ -215,14 +207,16 @@ def _show_and_advance(run: LiveRun, view: str, case: simulation.Case, measure: s
     state = "Finished" if done == total else "Running" if going else "Stopped"
     st.progress(done / total, f"{state}: {done:,} of {total:,} fits")
     _show_view(results, view, case, measure)
-    show_problems(results)
+    for problem in results.problems():
+        st.warning(plain(problem))
     if going:
         run.take_turn(_TURN_SECONDS)
         if run.finished:
             st.rerun()
     elif done:
         offer_downloads(results, "own")
-        show_command(results)
+        if not PRESENTING.value:
+            st.code(run.design.command(), language=None, wrap_lines=True)
 
 
 def _show_view(results: Results, view: str, case: simulation.Case, measure: str) -> None:

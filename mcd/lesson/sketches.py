@@ -17,8 +17,11 @@ from mcd.studies.textbook import round_cloud
 
 Sketch = dict[str, Any]
 
-_SHADES = 127
+_SHADES = 127  # of each sign, so that a cell is one byte
 _CLOUD_POINTS = 14
+TRIANGLE: Sketch = {"kind": "triangle", "ab": 0.8, "bc": 0.8, "ac": 0.4}
+LASSO: Sketch = {"kind": "lasso", "slopes": [0.7, 0.35], "penalty": 0.2}
+CHAIN: Sketch = {"kind": "chain", "links": [0.7, 0.55, 0.7, 0.55]}
 
 
 @dataclass(frozen=True)
@@ -37,18 +40,6 @@ def statements(lines: Mapping[str, str], in_steps: bool = False) -> Sketch:
 
 def cloud() -> Sketch:
     return {"kind": "cloud", "points": round_cloud(_CLOUD_POINTS, 2).tolist()}
-
-
-def triangle() -> Sketch:
-    return {"kind": "triangle", "ab": 0.8, "bc": 0.8, "ac": 0.4}
-
-
-def lasso() -> Sketch:
-    return {"kind": "lasso", "slopes": [0.7, 0.35], "penalty": 0.2}
-
-
-def chain() -> Sketch:
-    return {"kind": "chain", "links": [0.7, 0.55, 0.7, 0.55]}
 
 
 def regressions(walk: Walk, step: int) -> Sketch:

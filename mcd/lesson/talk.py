@@ -147,7 +147,7 @@ def _noise(lab: Lab) -> Slide:
 def _zeroing(_: Lab) -> Slide:
     return Slide(
         "Zeroing a weak pair can break the matrix",
-        sketches.triangle(),
+        sketches.TRIANGLE,
         "The obvious cure is to set the small cells to zero. But if A follows B and B follows C, "
         "A must follow C a little. As that correlation goes to zero, the possible region leaves "
         "our point outside, and a mix of the variables gets a negative variance.",

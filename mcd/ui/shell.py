@@ -1,19 +1,20 @@
 """What surrounds every page: navigation, the sidebar, and the last word on errors."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import streamlit as st
 
 from mcd.errors import DataError
 from mcd.lesson.chapters import CHAPTERS, SCENES, chapter
-from mcd.lesson.exercises import Answer, Experiment
+from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.ui.analyse import genes_lesson
 from mcd.ui.framework import fragments, temporary
 from mcd.ui.framework.browser import asset, show_settings_in_address
 from mcd.ui.framework.drawing import load_figures
-from mcd.ui.framework.lesson import Lesson, show_lesson, show_outcome
+from mcd.ui.framework.lesson import show_lesson, show_outcome
 from mcd.ui.framework.scheduling import in_turn
-from mcd.ui.framework.text import PRESENTING, plain, section
+from mcd.ui.framework.text import PRESENTING, claim, plain, section
 from mcd.ui.shared import history
 from mcd.ui.shared.data_source import SEED, UPLOADED, chosen_source, source_controls
 from mcd.ui.shared.first_start import wait_for_kernel
@@ -96,6 +97,20 @@ def end_page() -> None:
         show_outcome(page, lesson, _solve)
     link_onward()
     fragments.page_ends()
+
+
+def show_chapter(content: Callable[[], str | None]) -> None:
+    """Run a chapter's page. `content` returns its heading, unless that is always the usual one."""
+
+    @fragments.redraws_alone
+    def body() -> None:
+        restate = claim(chapter(st.session_state["page"]).CLAIM)
+        if heading := content():
+            restate(heading)
+
+    enter_page()
+    body()
+    end_page()
 
 
 def link_onward() -> None:

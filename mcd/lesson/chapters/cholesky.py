@@ -57,7 +57,7 @@ def data_view(walk: Walk, regression: Regression, lasso: bool, standardized: boo
 def the_lasso() -> list[Block]:
     return [
         blocks.heading("The lasso shrinks every slope, and sets the weak ones to zero"),
-        blocks.sketch(sketches.lasso()),
+        blocks.sketch(sketches.LASSO),
         blocks.prose(
             "With few samples, least squares gives every predictor a slope, most of them noise. "
             "The **lasso** adds a charge, the **penalty** η, on the total size of the slopes. "

@@ -95,7 +95,7 @@ def basics() -> list[Block]:
         blocks.heading("Two variables: a covariance is the shape of a cloud"),
         blocks.sketch(sketches.cloud()),
         blocks.heading("Three variables: zeroing a weak pair can break the matrix"),
-        blocks.sketch(sketches.triangle()),
+        blocks.sketch(sketches.TRIANGLE),
         blocks.prose(
             "If A follows B closely and B follows C, then A must follow C a little. A matrix that "
             "respects every such limit is **positive definite**: even its **steadiest mix** of the "

@@ -56,7 +56,7 @@ def view(lab: Lab, n: int = USUAL_SIZE) -> View:
     return View(
         CLAIM,
         [
-            blocks.sketch(sketches.chain()),
+            blocks.sketch(sketches.CHAIN),
             blocks.prose(
                 "A zero in the covariance says that two variables are unrelated when you look at "
                 "them alone. A zero in its inverse, the **precision matrix**, says that they are "

@@ -24,7 +24,7 @@ from mcd.ui.analyse.controls import selectable_table
 from mcd.ui.analyse.files import download_button
 from mcd.ui.analyse.selection import select
 from mcd.ui.framework import settings
-from mcd.ui.framework.chart import chart
+from mcd.ui.framework.drawing import chart
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
 from mcd.ui.shared.first_start import wait_for_kernel

@@ -23,8 +23,7 @@ from mcd.plots.heatmaps import MAGNITUDE
 from mcd.ui.analyse.files import download_button
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed, is_cached
-from mcd.ui.framework.chart import chart
-from mcd.ui.framework.drawing import draw
+from mcd.ui.framework.drawing import chart, draw
 from mcd.ui.framework.text import aside, plain, prose
 from mcd.ui.shared import history
 from mcd.ui.shared.data_source import SEED

@@ -16,7 +16,7 @@ from mcd.reports.panels import group_overview
 from mcd.reports.view import View
 from mcd.ui.analyse.controls import at_least, selectable_table
 from mcd.ui.analyse.selection import select
-from mcd.ui.framework.chart import chart
+from mcd.ui.framework.drawing import chart
 from mcd.ui.framework.text import plain, section
 
 

@@ -24,7 +24,7 @@ from mcd.ui.analyse.cards import SHOWS_ESTIMATE
 from mcd.ui.analyse.controls import at_least, selectable_table
 from mcd.ui.analyse.selection import select
 from mcd.ui.framework import settings
-from mcd.ui.framework.chart import chart
+from mcd.ui.framework.drawing import chart
 from mcd.ui.framework.text import plain, section
 from mcd.ui.shared import history
 

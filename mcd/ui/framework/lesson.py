@@ -5,9 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from mcd.lesson import exercises
-from mcd.lesson.exercises import Answer
-from mcd.lesson.exercises import Experiment as Experiment
-from mcd.lesson.exercises import Lesson as Lesson
+from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.ui.framework import settings, temporary
 from mcd.ui.framework.browser import scroll_to
 from mcd.ui.framework.text import section

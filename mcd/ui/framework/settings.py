@@ -1,8 +1,8 @@
 """A visitor's choices, kept across pages and written into the page's address.
 
 Choices are stored as the text that a link carries, and are checked each time they are read, so
-neither a link nor a browser can push one out of bounds. A link omits defaults: keys and defaults
-are therefore fixed once released.
+neither a link nor a browser can push one out of bounds. A link omits defaults, so a changed default
+changes what existing links show.
 """
 
 import json
