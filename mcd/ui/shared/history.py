@@ -35,12 +35,8 @@ _MOST_BYTES = 250 * 2**20
 """Of the files that Undo can bring back, so that the upload store has room for them."""
 _LINKED = (*PREPARING, "classes", "subject", "time", "fdr", "compare", "all_pairs")
 """The choices that a link may carry. None of them names a file."""
-_SHORT_KEYS = {
-    "example_keep": "screening",
-    "example_count": "count",
-    "example_center": "center_classes",
-}
-"""With these, a link varies the paper's choice of an example's genes."""
+_SHORT_KEYS = {"keep": "screening", "count": "count", "center": "center_classes"}
+"""After `example_`, or `pbmc_` for the cells, these vary the paper's choice of genes in a link."""
 
 
 class Failure(NamedTuple):
@@ -134,7 +130,9 @@ def key_of(name: str, source: str | None = None) -> str:
 def recover(opens_on_upload: bool) -> None:
     """Bring back what the link and the upload store hold; `opens_on_upload` is for a bare link."""
     link = settings.stored()
-    if short := {name: link.pop(key) for key, name in _SHORT_KEYS.items() if key in link}:
+    prefix = "pbmc" if EXAMPLE.value == "pbmc" else "example"
+    keys = {f"{prefix}_{key}": name for key, name in _SHORT_KEYS.items()}
+    if short := {name: link.pop(key) for key, name in keys.items() if key in link}:
         values = {name: int(text) if text.isdecimal() else text for name, text in short.items()}
         values["center_classes"] = values.get("center_classes") != 0
         _choices(EXAMPLE.value).set(PAPERS_GENES | values)
