@@ -16,10 +16,13 @@ from mcd.data.dataset import Dataset
 from mcd.data.dependence import Dependence, time_points
 from mcd.data.validation import list_names
 from mcd.errors import DataError
+from mcd.reading.notes import counted
 from mcd.reading.samples.classes import UNLABELLED
 
-LEAST_DEGREES_OF_FREEDOM = 4
-CONFOUNDED = 0.95
+LEAST_DEGREES_OF_FREEDOM = 4  # as many as the fewest samples that can be fitted have
+CONFOUNDED = 0.95  # the canonical correlation from which one grouping all but tells another
+BROAD = 0.25  # a factor is broad if it touches more than this share of the variables
+_TOUCHED_BY_CHANCE = 0.05  # the level of the test of whether a factor touches a variable
 
 
 def take_as_covariates(data: Dataset, names: Sequence[str]) -> Dataset:
@@ -46,16 +49,15 @@ def adjust(data: Dataset, names: Sequence[str]) -> Dataset:
     lost = data.degrees_of_freedom - adjusted.degrees_of_freedom
     described = " and ".join(_describe(data.covariate_table[name]) for name in names)
     step = (
-        f"Adjusted every variable by least squares for {described}, which takes {lost} "
-        f"{'degree' if lost == 1 else 'degrees'} of freedom."
+        f"Adjusted every variable by least squares for {described}, which takes "
+        f"{counted(lost, 'degree')} of freedom."
     )
-    frame = pd.DataFrame(values, data.values.index, data.values.columns)
-    return drop_constant(adjusted.after(step, frame), "explained wholly by the covariates")
+    adjusted = adjusted.after(step, pd.DataFrame(values, *data.values.axes))
+    return drop_constant(adjusted, "explained wholly by the covariates")
 
 
 def check_adjustable(data: Dataset, names: Sequence[str]) -> None:
     """Raise DataError, with the reason, unless the data can be adjusted for these covariates."""
-    n = len(data.values)
     for name in names:
         _check_known(data, name)
     if data.classes is not None:
@@ -63,10 +65,8 @@ def check_adjustable(data: Dataset, names: Sequence[str]) -> None:
         classes = basis_for([as_groups(data.classes[known])], known.sum())
         every = list(dict.fromkeys([*data.adjusted_for, *names]))
         for some in [*([name] for name in names), every]:
-            covariates = basis_for(
-                [data.covariate_table[name][known] for name in some], known.sum()
-            )
-            if overlap(covariates, classes) >= CONFOUNDED:
+            covariates = [data.covariate_table[name][known] for name in some]
+            if overlap(basis_for(covariates, known.sum()), classes) >= CONFOUNDED:
                 subject = "is" if len(some) == 1 else "together are"
                 raise DataError(
                     f"{list_names(some)} {subject} confounded with the classes: knowing the one "
@@ -74,23 +74,20 @@ def check_adjustable(data: Dataset, names: Sequence[str]) -> None:
                     "classes too, and no analysis can tell the two apart. Leave the adjustment "
                     "out, and centre within class if you want correlations free of both."
                 )
-    effects = [*data.removed_effects, *(data.covariate_table[name] for name in names)]
-    _check_enough_left(n - 1 - basis_for(effects, n).shape[1], n, list_names(names))
+    _check_enough_left(replace(data, adjusted_for=(*data.adjusted_for, *names)), list_names(names))
 
 
 def center_classes(data: Dataset) -> Dataset:
     classes = require_classes(data, "Centring within class")
     X, centered = data.values.to_numpy(), replace(data, uncentered=data.values)
     if data.adjusted_for:
-        n = len(X)
-        _check_enough_left(centered.degrees_of_freedom, n, "the classes and the covariates")
+        _check_enough_left(centered, "the classes and the covariates")
         # Jointly: centring alone would bring back part of what the adjustment removed.
         values = residuals(X, centered.removed_basis)
     else:
         values = center_within_classes(X, classes)
-    frame = pd.DataFrame(values, index=data.values.index, columns=data.values.columns)
     step = f"Centred each variable within each of the {classes.nunique()} classes."
-    data = centered.after(step, frame)
+    data = centered.after(step, pd.DataFrame(values, *data.values.axes))
     if len(alone := classes[~classes.duplicated(keep=False)]):
         data = data.cautioned(
             f"Centring leaves only zeros of a sample alone in its class: {list_names(alone.index)}."
@@ -132,10 +129,10 @@ def _check_known(data: Dataset, name: str) -> None:
         )
 
 
-def _check_enough_left(degrees_of_freedom: int, n: int, removed: str) -> None:
-    if degrees_of_freedom < LEAST_DEGREES_OF_FREEDOM:
+def _check_enough_left(data: Dataset, removed: str) -> None:
+    if (left := data.degrees_of_freedom) < LEAST_DEGREES_OF_FREEDOM:
         raise DataError(
-            f"Too few samples: removing {removed} leaves {degrees_of_freedom} of the {n} samples' "
+            f"Too few samples: removing {removed} leaves {left} of the {len(data.values)} samples' "
             f"degrees of freedom, and {LEAST_DEGREES_OF_FREEDOM} are needed. Adjust for less, or "
             "add samples."
         )
@@ -149,14 +146,6 @@ def _describe(covariate: pd.Series) -> str:
 def _whole_as_integers(column: pd.Series) -> pd.Series:
     is_whole = np.isfinite(column).all() and (column == column.round()).all()
     return column.astype(int) if is_whole else column
-
-
-BROAD = 0.25
-"""A factor is broad if it touches more than this share of the variables."""
-_LEAST_VARIABLES, _MOST_VARIABLES, _MOST_FACTORS = 10, 2000, 15
-_MOST_CELLS = 4_000_000
-_TOUCHED_BY_CHANCE, _LEAST_LOADING = 0.05, 0.1
-_BEYOND_NOISE = 1.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,30 +163,30 @@ def find_broad_factors(data: Dataset) -> BroadFactors:
     interest is never one.
     """
     n, p = data.values.shape
-    most = min(_MOST_VARIABLES, max(_MOST_CELLS // n, 200))
+    most = min(2000, max(4_000_000 // n, 200))  # a broad factor shows in any part of the table
     X = data.values.iloc[:, :: -(-p // most)].to_numpy(dtype=float)
     classes = [] if data.classes is None else [as_groups(data.classes)]
     basis = basis_for([*data.removed_effects, *classes, *time_points(data)], n)
     if data.depth_basis is not None:
         basis = basis_of(np.column_stack([basis, data.depth_basis]))
     freedom = n - 1 - basis.shape[1]
-    count = min(_MOST_FACTORS, freedom // 3, X.shape[1] // 3)
+    count = min(15, freedom // 3, X.shape[1] // 3)
     nothing = BroadFactors(np.empty((n, 0)), np.empty(0))
-    if p < _LEAST_VARIABLES or count < 1:
+    if p < 10 or count < 1:
         return nothing
 
     unit, dependence = unit_columns(residuals(X, basis)), Dependence.of(data)
     noise = dependence.noise_like(unit, basis, np.random.default_rng(0))
     patterns, lengths, _ = randomized_svd(unit, count, random_state=0)
     by_chance = randomized_svd(unit_columns(noise), count, random_state=0)[1]
-    patterns = patterns[:, np.cumprod(lengths > _BEYOND_NOISE * by_chance).astype(bool)]
+    patterns = patterns[:, np.cumprod(lengths > 1.03 * by_chance).astype(bool)]
     if not patterns.size:
         return nothing
     patterns = patterns @ _varimax(unit.T @ patterns)
     least = np.sqrt(stats.beta.isf(_TOUCHED_BY_CHANCE, 0.5, (freedom - 1) / 2))
     # Any two slow series look related, so compare what is new at each time.
     first, second = (unit_columns(dependence.whiten(each)) for each in (unit, patterns))
-    touched = np.mean(np.abs(first.T @ second) > max(least, _LEAST_LOADING), axis=0)
+    touched = np.mean(np.abs(first.T @ second) > max(least, 0.1), axis=0)
     reach = (touched - _TOUCHED_BY_CHANCE) / (1 - _TOUCHED_BY_CHANCE)
     broad = [k for k in np.argsort(-reach) if reach[k] > BROAD]
     return BroadFactors(patterns[:, broad], reach[broad])

@@ -9,9 +9,10 @@ from scipy import stats
 
 from mcd.core.runtime.arrays import Floats
 from mcd.data.dataset import Dataset
-from mcd.data.depth import find_failed
+from mcd.data.depth import find_failed, normal_scores
 from mcd.data.validation import list_names
 from mcd.errors import DataError
+from mcd.reading.notes import counted
 
 MISSING_RULES = {
     "auto": "Drop the emptiest, impute the rest",
@@ -20,10 +21,13 @@ MISSING_RULES = {
     "impute": "Impute each variable's mean",
     "keep": "Keep all that can be tested",
 }
-# Imputed means shrink a variable's covariances by about the share that is imputed.
-_MOST_IMPUTED = 0.2
-# Tests use the observed values alone, so they can bear far more gaps.
-_MOST_UNOBSERVED = 0.6
+ROBUST_RULES = {"none": "Leave them", "cells": "Replace outlying cells", "ranks": "Use ranks"}
+# The shares of gaps above which a variable, and then a sample, is dropped. Imputed means shrink a
+# variable's covariances by about the share imputed; tests use observed values, and bear far more.
+_MOST_GAPS = {"auto": (0.2, 0.5), "keep": (0.6, 0.8)}
+_FALSE_ALARMS = 1e-3  # the share of normal values that would be called outlying
+_EFFICIENCY = 0.37  # the precision of the median absolute deviation, beside a standard deviation's
+_MOST_OUTLYING = 0.2  # more far values are a group of samples, as for a gene on the Y chromosome
 
 
 def exclude_samples(data: Dataset, names: Sequence[str]) -> Dataset:
@@ -37,7 +41,7 @@ def exclude_samples(data: Dataset, names: Sequence[str]) -> Dataset:
         )
     if (excluded := samples.isin(names)).all():
         raise DataError("Too few samples: every one is excluded. Bring some back.")
-    step = f"Excluded {_count(excluded.sum(), 'sample')}: {list_names(names, most=50)}."
+    step = f"Excluded {counted(excluded.sum(), 'sample')}: {list_names(names, most=50)}."
     return data.after(step, data.values.loc[~excluded], caution=True)
 
 
@@ -45,7 +49,7 @@ def resolve_infinite(data: Dataset, as_missing: bool) -> Dataset:
     infinite = np.isinf(data.values)
     if not infinite.any(axis=None):
         return data
-    what = f"{_count(infinite.sum().sum(), 'infinite value')} in {_affected(infinite)}"
+    what = f"{counted(infinite.sum().sum(), 'infinite value')} in {_affected(infinite)}"
     if not as_missing:
         raise DataError(f"Found {what}. Correct the file, or treat infinite values as missing.")
     return data.after(f"Treated as missing: {what}.", data.values.mask(infinite), caution=True)
@@ -63,13 +67,8 @@ def drop_undetected(data: Dataset, least_share: float, raw: pd.DataFrame) -> Dat
         raise DataError(
             f"No variable is above zero in {least_share:.0%} of the samples. Ask for a lower share."
         )
-    if not is_rare.any():
-        return data
-    step = (
-        f"Removed {_count(is_rare.sum(), 'variable')} detected in under {100 * least_share:g}% of "
-        f"the samples: {list_names(is_rare.index[is_rare])}."
-    )
-    return data.after(step, data.values.loc[:, ~is_rare], caution=True)
+    reason = f"detected in under {100 * least_share:g}% of the samples"
+    return _drop(data, is_rare, "variable", reason)
 
 
 def resolve_missing(data: Dataset, rule: str) -> Dataset:
@@ -81,16 +80,14 @@ def resolve_missing(data: Dataset, rule: str) -> Dataset:
     if rule == "drop_samples":
         return _drop(data, missing.any(axis=1), "sample", "with missing values")
     data = _drop(data, missing.all(axis=1), "sample", "with every value missing")
-    if rule == "auto":
-        data = _drop_emptiest(data, _MOST_IMPUTED, 0.5)
-    elif rule == "keep":
-        data = _drop_emptiest(data, _MOST_UNOBSERVED, 0.8)
+    if rule in _MOST_GAPS:
+        data = _drop_emptiest(data, *_MOST_GAPS[rule])
     data = _drop(data, data.values.isna().all(), "variable", "with every value missing")
     missing = data.values.isna()
     if not missing.any(axis=None):
         return data
     step = (
-        f"Filled {_count(missing.sum().sum(), 'missing value')} with the variable's mean, in "
+        f"Filled {counted(missing.sum().sum(), 'missing value')} with the variable's mean, in "
         f"{_affected(missing)}."
     )
     if rule == "keep":
@@ -130,29 +127,12 @@ def _drop(data: Dataset, unwanted: pd.Series, kind: str, reason: str, most: int 
             "orientation and classes, or choose another rule for missing values."
         )
     kept = data.values.loc[:, ~unwanted] if kind == "variable" else data.values.loc[~unwanted]
-    step = f"Removed {_count(unwanted.sum(), kind)} {reason}: {names}."
+    step = f"Removed {counted(unwanted.sum(), kind)} {reason}: {names}."
     return data.after(step, kept, caution=True)
 
 
 def _affected(cells: pd.DataFrame) -> str:
     return list_names(cells.columns[cells.any()])
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-ROBUST_RULES = {
-    "none": "Leave them",
-    "cells": "Replace outlying cells",
-    "ranks": "Use ranks",
-}
-# The share of normal values that would be called outlying.
-_FALSE_ALARMS = 1e-3
-# The median absolute deviation is as precise as a standard deviation from this share of the rows.
-_EFFICIENCY = 0.37
-# More far values than this are a group of samples, as for a gene on the Y chromosome.
-_MOST_OUTLYING = 0.2
 
 
 def make_robust(data: Dataset, rule: str, groupings: Sequence[pd.Series]) -> Dataset:
@@ -164,15 +144,13 @@ def make_robust(data: Dataset, rule: str, groupings: Sequence[pd.Series]) -> Dat
             "Replaced each variable by the normal scores of its ranks, with the same median and "
             "the same spread in its central half."
         )
-        return data.after(step, pd.DataFrame(_normal_scores(X), *labels))
+        return data.after(step, pd.DataFrame(_scores_on_own_scale(X), *labels))
     replaced = without_outlying_cells(X, groupings)
     if not (changed := replaced != X).any():
         return data.after("Looked for outlying cells, and found none.", data.values)
-    count, variables = changed.sum(), data.values.columns[changed.any(axis=0)]
-    cells = "cell" if count == 1 else "cells"
     step = (
-        f"Replaced {count:,} outlying {cells} ({changed.mean():.1%}) by the "
-        f"variable's median, in {list_names(variables)}."
+        f"Replaced {counted(changed.sum(), 'outlying cell')} ({changed.mean():.1%}) by the "
+        f"variable's median, in {list_names(data.values.columns[changed.any(axis=0)])}."
     )
     return data.after(step, pd.DataFrame(replaced, *labels), caution=True)
 
@@ -199,8 +177,8 @@ def robust_spread(X: Floats) -> Floats:
     return stats.median_abs_deviation(X, axis=0, scale="normal")
 
 
-def _normal_scores(X: Floats) -> Floats:
-    scores = stats.norm.ppf((stats.rankdata(X, axis=0) - 0.5) / len(X))
+def _scores_on_own_scale(X: Floats) -> Floats:
+    scores = normal_scores(X)
     scores -= np.median(scores, axis=0)
     central = stats.iqr(scores, axis=0)
     # Where the central half is tied, as in sparse counts, only the whole has a spread to keep.

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from mcd.core.additions.linear_model import basis_of, residuals
 from mcd.core.runtime.arrays import Floats, center_columns
 
-_MOST_CODES = 10
+_MOST_CODES = 10  # integers with more values than this are a quantity
 
 
 def is_grouping(covariate: pd.Series) -> bool:

@@ -221,23 +221,13 @@ class Dataset:
     def digest(self) -> str:
         """A hash of every value and label, for use as a cache key."""
         classes = None if self.classes is None else self.classes.tolist()
-        labels = (
-            self.title,
-            self.names,
-            self.values.index.tolist(),
-            classes,
-            self.steps,
-            self.cautions,
-            self.covariate_table.to_dict("list"),
-            self.adjusted_for,
-            self.design,
-            self.counts is None,
-        )
-        digest = hashlib.sha256(repr(labels).encode())
+        labels = (self.title, self.names, self.values.index.tolist(), classes, self.design)
+        record = (self.steps, self.cautions, self.adjusted_for, self.counts is None)
+        covariates = self.covariate_table.to_dict("list")
+        digest = hashlib.sha256(repr((labels, record, covariates)).encode())
         digest.update(np.ascontiguousarray(self.values, dtype=np.float64).data)
-        if self.truth is not None:
-            digest.update(np.ascontiguousarray(self.truth).data)
-        for extra in (self.subject_codes, self.specimen_codes, self.time_values, self.is_filled):
+        design = (self.subject_codes, self.specimen_codes, self.time_values)
+        for extra in (self.truth, self.is_filled, *design):
             if extra is not None:
                 digest.update(np.ascontiguousarray(extra).data)
         if self.aliases is not None and not self.aliases.empty:

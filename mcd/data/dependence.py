@@ -8,7 +8,7 @@ correlation has the variance Σ s·t / d. Independent samples have one band, whi
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Self
 
 import numpy as np
@@ -24,10 +24,8 @@ SHORTEST_SERIES = 8
 """With fewer times than this, time is a factor of the experiment and no series."""
 SAME_GROUPS = 0.8
 """The adjusted Rand index above which two groupings of the samples count as one."""
-_LEAST_AUTOCORRELATION, _LEAST_Z = 0.08, 3.0
-_MOST_AUTOCORRELATION = 0.995
-_VARIABLES_COMPARED = 500
-_STRETCHES = 10
+_MOST_AUTOCORRELATION = 0.995  # at 1, a series would have no surprises to scale
+_STRETCHES = 10  # a series is cut into about so many, for folds and resamples
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,19 +189,12 @@ def sampling_units(data: Dataset) -> Integers | None:
 
     Folds and resamples must keep the samples of one unit together.
     """
-    dependence = Dependence.of(data)
-    if (subjects := data.subject_codes) is not None:
-        return subjects
-    if not dependence.series:
-        return None
-    units = np.empty(dependence.n, np.int64)
-    length = max(dependence.n // _STRETCHES, 2)
-    stretches = (
-        stretch
-        for rows in dependence.series
-        for stretch in np.array_split(rows, max(len(rows) // length, 1))
-    )
-    for code, rows in enumerate(stretches):
+    if data.subject_codes is not None or not (series := Dependence.of(data).series):
+        return data.subject_codes
+    units = np.empty(len(data.values), np.int64)
+    length = max(len(units) // _STRETCHES, 2)
+    stretches = (np.array_split(rows, max(len(rows) // length, 1)) for rows in series)
+    for code, rows in enumerate(chain.from_iterable(stretches)):
         units[rows] = code
     return units
 
@@ -261,7 +252,7 @@ def _neighbours(series: Sequence[Integers]) -> tuple[Integers, Integers]:
 
 def _is_autocorrelated(data: Dataset, series: Sequence[Integers]) -> bool:
     """Whether neighbours in time are more alike, or less, than samples picked at random."""
-    X = data.values.iloc[:, :: len(data.values.columns) // _VARIABLES_COMPARED + 1]
+    X = data.values.iloc[:, :: len(data.values.columns) // 500 + 1]  # enough to judge by
     n, classes = len(X), [] if data.classes is None else [as_groups(data.classes)]
     basis = basis_for([*data.removed_effects, *classes], n)
     unit = unit_columns(residuals(X.rank().fillna((n + 1) / 2).to_numpy(), basis))
@@ -269,5 +260,5 @@ def _is_autocorrelated(data: Dataset, series: Sequence[Integers]) -> bool:
     likeness = n * np.mean(unit[before] * unit[after]) + (1 + basis.shape[1]) / n
     first, second = np.random.default_rng(0).integers(n, size=(2, 1000))
     by_chance = n * np.mean(unit[first] * unit[second], axis=1)[first != second]
-    least = max(_LEAST_AUTOCORRELATION, _LEAST_Z * by_chance.std() / np.sqrt(len(before)))
-    return bool(abs(likeness) > least)
+    # It must be large enough to matter, and three standard errors from zero.
+    return bool(abs(likeness) > max(0.08, 3 * by_chance.std() / np.sqrt(len(before))))

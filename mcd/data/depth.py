@@ -12,18 +12,12 @@ from mcd.core.runtime.arrays import Floats, center_columns
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 
-MANY_CELLS, DEPTH_DEGREE = 100, 3
-_FEWEST_REFERENCES, _FEWEST_IN_CELLS = 10, 100
-_LEAST_REFERENCE_COUNT = 5
-_DOMINANT_SHARE = 0.05
-_FAILED_SHARE, _SUSPECT_SHARE, _FAR = 0.01, 0.05, 4
-_MAD_TO_SD = 1.4826
-_LEAST_ZEROS, LOW_COUNT, UNEVEN_DEPTH, _LEAST_SAMPLES = 0.25, 3, 0.15, 20
-_SAMPLES_COMPARED, _VARIABLES_COMPARED = 4000, 500
-LARGEST_PANEL = 500
-_ROUNDS, _LINKED_Z = 3, 2.0
+MANY_CELLS = 100  # fewer samples than this are not taken for single cells
+LARGEST_PANEL = 500  # up to this many variables, each was chosen for a reason
+DEPTH_DEGREE = 3  # a cubic follows how a count's rank rises with depth
+LOW_COUNT = 3  # counts up to this are mostly ties, however they are scaled
+UNEVEN_DEPTH = 0.15  # the standard deviation of log depth from which it matters
 _EXCESS_BY_CHANCE = 0.0058  # the mean of max(z − 2, 0)² for a standard normal z
-_MOST_FOR_LEAKS, _MOST_UNRELIABLE, _MOST_LEAK = 2000, 0.7, 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +37,8 @@ class SparseCounts:
 
         Variables that are strongly linked are left out, or their pattern would pass for depth.
         """
-        rest = np.maximum(self._all_roots - _sum_of_roots(self._matrix, self._is_linked), 0)
-        return pd.Series(np.log1p(rest), self.values.index, name="depth")
+        rest = self._all_roots - _sum_of_roots(self.values.to_numpy(float), self._is_linked)
+        return pd.Series(np.log1p(np.maximum(rest, 0)), self.values.index, name="depth")
 
     def leaks(self, scores: pd.DataFrame) -> Floats | None:
         """Return rows u and v: removing depth gives unrelated variables a correlation of uu − vv.
@@ -54,7 +48,7 @@ class SparseCounts:
         to pass for a finding. `scores` are some samples × variables, before depth is removed. None
         if there are so many variables that the effect is negligible.
         """
-        if self.roots is not None or self.values.shape[1] > _MOST_FOR_LEAKS:
+        if self.roots is not None or self.values.shape[1] > 2000:
             return None
         depth = self.depth.loc[scores.index].to_numpy()
         terms = depth_terms(depth)
@@ -74,32 +68,29 @@ class SparseCounts:
         explained = np.maximum(np.square(basis.T @ Z).sum(axis=0), 1e-12)
         by_chance = DEPTH_DEGREE * left / max(len(Z) - 1 - basis.shape[1], 1)
         leaked *= np.sqrt(np.maximum(1 - by_chance / explained, 0))
-        unreliability = min(errors.sum(axis=1).mean() / depth.var(), _MOST_UNRELIABLE)
-        return np.array([np.minimum((leaked - own) / np.sqrt(1 - unreliability), _MOST_LEAK), own])
-
-    @property
-    def _matrix(self) -> Floats:
-        return self.values.to_numpy(dtype=float)
+        # Both are capped, as the approximation fails where depth is mostly error.
+        unreliability = min(errors.sum(axis=1).mean() / depth.var(), 0.7)
+        return np.array([np.minimum((leaked - own) / np.sqrt(1 - unreliability), 0.4), own])
 
     @cached_property
     def _all_roots(self) -> Floats:
         if self.roots is None:
-            return _sum_of_roots(self._matrix, np.ones(self.values.shape[1]))
+            return _sum_of_roots(self.values.to_numpy(float), np.ones(self.values.shape[1]))
         return self.roots.loc[self.values.index].to_numpy(dtype=float)
 
     @cached_property
     def _is_linked(self) -> np.ndarray:
         """Which of the heaviest variables have strong partners; at most half of them."""
         rows = some_samples(len(self.values))
-        X = self._matrix[rows]
-        heaviest = np.argsort(-np.nansum(np.sqrt(X), axis=0), kind="stable")[:_VARIABLES_COMPARED]
+        X = self.values.to_numpy(float)[rows]
+        heaviest = np.argsort(-np.nansum(np.sqrt(X), axis=0), kind="stable")[:LARGEST_PANEL]
         scores, is_linked = normal_scores(np.nan_to_num(X[:, heaviest])), np.zeros(X.shape[1], bool)
         # Depth hides part of a link until the linked variables are out of it, so look again.
-        for _ in range(_ROUNDS):
+        for _ in range(3):
             depth = np.log1p(np.maximum(self._all_roots[rows] - _sum_of_roots(X, is_linked), 0))
             unit = unit_columns(residuals(scores, basis_of(depth_terms(depth))))
             links = np.sqrt(len(unit)) * (unit.T @ unit - np.eye(len(heaviest)))
-            strengths = np.square(np.maximum(links - _LINKED_Z, 0)).sum(axis=0)
+            strengths = np.square(np.maximum(links - 2, 0)).sum(axis=0)
             by_chance = len(heaviest) * _EXCESS_BY_CHANCE
             is_linked[heaviest] = strengths > max(2 * by_chance + 0.5, np.median(strengths))
         return is_linked
@@ -107,10 +98,8 @@ class SparseCounts:
 
 def are_sparse_counts(values: pd.DataFrame) -> bool:
     """Whether the values are whole, often zero or nearly so, and of uneven depth."""
-    known = uneven_counts(values)
-    return len(known) > 0 and bool(
-        np.mean(known == 0) >= _LEAST_ZEROS or np.mean(known <= LOW_COUNT) >= 0.5
-    )
+    seen = uneven_counts(values)
+    return len(seen) > 0 and bool(np.mean(seen == 0) >= 0.25 or np.mean(seen <= LOW_COUNT) >= 0.5)
 
 
 def are_many_sparse_samples(values: pd.DataFrame) -> bool:
@@ -122,9 +111,9 @@ def are_many_sparse_samples(values: pd.DataFrame) -> bool:
 
 
 def uneven_counts(values: pd.DataFrame) -> Floats:
-    """Return the known values if they are counts from enough samples of uneven depth, or none."""
+    """Return the known values if they are counts of 20 or more samples of uneven depth."""
     X = values.fillna(0).to_numpy(dtype=float)
-    if len(X) < _LEAST_SAMPLES or not X.size or not np.all((X >= 0) & (np.round(X) == X)):
+    if len(X) < 20 or not X.size or X.min() < 0 or not are_whole(X):
         return np.empty(0)
     is_uneven = np.log1p(X.sum(axis=1, where=np.isfinite(X))).std() > UNEVEN_DEPTH
     return X[values.notna().to_numpy() & is_uneven]
@@ -136,8 +125,8 @@ def are_whole(X: Floats) -> bool:
 
 
 def some_samples(n: int) -> slice:
-    """Return an even spread of the samples, which is enough to judge what depth does."""
-    return slice(None, None, n // _SAMPLES_COMPARED + 1)
+    """Return an even spread of up to 4,000 samples, which is enough to judge what depth does."""
+    return slice(None, None, n // 4000 + 1)
 
 
 def depth_terms(depth: Floats) -> Floats:
@@ -167,9 +156,9 @@ def size_factors(values: pd.DataFrame) -> tuple[pd.Series, str]:
     ratios = _log_ratios(X)
     depths = np.exp(pd.DataFrame(ratios).median(axis=1).to_numpy())
     how = f"its median ratio to the typical sample, over {ratios.shape[1]:,} variables"
-    has_too_few = ratios.shape[1] < min(_FEWEST_REFERENCES, X.shape[1] / 2)
-    has_too_few |= _are_few_for_cells(ratios, values) and _are_cells(values)
-    if has_too_few or np.isnan(depths).any():
+    # Cells need more, as the few genes that every cell shows may well be one module.
+    are_cells = are_many_sparse_samples(values) and are_sparse_counts(values[some_samples(len(X))])
+    if ratios.shape[1] < min(100 if are_cells else 10, X.shape[1] / 2) or np.isnan(depths).any():
         depths, how = _totals_without_dominant(X), "its total without the dominant variables"
     is_blank = np.isnan(X).all(axis=1)
     if (is_empty := (depths <= 0) & ~is_blank).any():
@@ -181,36 +170,20 @@ def size_factors(values: pd.DataFrame) -> tuple[pd.Series, str]:
     return depths / depths.median(), how
 
 
-def are_cells_with_few_references(values: pd.DataFrame) -> bool:
-    """Whether these are cells' counts, with some genes for a median ratio but too few to trust.
-
-    The few genes that every cell shows may well be one module, as the ribosome's are.
-    """
-    return _are_cells(values) and _are_few_for_cells(_log_ratios(values.to_numpy(float)), values)
-
-
-def _are_cells(values: pd.DataFrame) -> bool:
-    return are_many_sparse_samples(values) and are_sparse_counts(values[some_samples(len(values))])
-
-
-def _are_few_for_cells(ratios: Floats, values: pd.DataFrame) -> bool:
-    return _FEWEST_REFERENCES <= ratios.shape[1] < min(_FEWEST_IN_CELLS, values.shape[1] / 2)
-
-
 def _log_ratios(X: Floats) -> Floats:
     """Return the log ratios to their geometric means of the variables that nearly all show."""
     # A missing cell says less against a variable than a zero does.
     is_common = ((X <= 0).mean(axis=0) <= 0.1) & ((X > 0).mean(axis=0) >= 0.7)
     logs = np.log(np.where(X[:, is_common] > 0, X[:, is_common], np.nan))
     levels = np.nanmean(logs, axis=0)
-    # Ratios of small counts are too coarse.
-    are_counts = np.array_equal(X, np.round(X), equal_nan=True)
-    return (logs - levels)[:, (levels >= np.log(_LEAST_REFERENCE_COUNT)) | (not are_counts)]
+    # Ratios of counts under 5 are too coarse.
+    return (logs - levels)[:, (levels >= np.log(5)) | (not are_whole(X))]
 
 
 def _totals_without_dominant(X: Floats) -> Floats:
+    """Sum the variables but those with over 5% of the whole, and three times an even share."""
     X = np.nan_to_num(X).clip(min=0)
-    is_dominant = X.sum(axis=0) > max(_DOMINANT_SHARE, 3 / X.shape[1]) * X.sum()
+    is_dominant = X.sum(axis=0) > max(0.05, 3 / X.shape[1]) * X.sum()
     rest = X @ ~is_dominant
     if not rest.any():
         return X.sum(axis=1)
@@ -224,5 +197,6 @@ def find_failed(values: pd.DataFrame) -> pd.Series:
     if not (totals > 0).any():
         return totals > 0
     shares = totals / totals[totals > 0].median()
-    spread = _MAD_TO_SD * np.log(shares[shares > 0]).abs().median()
-    return shares < max(_FAILED_SHARE, min(_SUSPECT_SHARE, np.exp(-_FAR * spread)))
+    # Under 1% of the usual total, or up to 5% if that is four robust standard deviations below it.
+    spread = 1.4826 * np.log(shares[shares > 0]).abs().median()
+    return shares < max(0.01, min(0.05, np.exp(-4 * spread)))

@@ -1,5 +1,6 @@
 """Labelled tables for other programs."""
 
+import codecs
 import io
 import re
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ import pyarrow.csv
 from mcd.core.runtime.arrays import Floats
 
 _UNPRINTABLE = re.compile("[\\x00-\\x1f\\x7f\\ufffe\\uffff]")
-_MANY_ROWS = 2000
+_MANY_ROWS = 2000  # from which Arrow writes: it is ten times as fast, but quotes every text
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 FORMULA_NOTE = (
     "In CSV files, a name that starts with =, +, -, @ or an apostrophe has an apostrophe put "
@@ -38,21 +39,13 @@ def matrix_csv(matrix: Floats, names: Sequence[str]) -> bytes:
 
 def table_csv(table: pd.DataFrame) -> bytes:
     """Write a table as `matrix_csv` does, where some of its columns hold text."""
-    texts = {
-        name: _guarded(column) for name, column in table.select_dtypes(exclude="number").items()
-    }
-    table = table.assign(**texts)
+    texts = table.select_dtypes(exclude="number")
+    table = table.assign(**{name: _guarded(column) for name, column in texts.items()})
     if len(table) < _MANY_ROWS:
         return table.to_csv(index=False).encode("utf-8-sig")
-    # Arrow is ten times as fast. It quotes every text or none, so try none first.
-    rows = pyarrow.Table.from_pandas(
-        table.set_axis(range(table.shape[1]), axis=1), preserve_index=False
-    )
-    try:
-        body = _arrow_csv(rows, "none")
-    except pyarrow.ArrowInvalid:
-        body = _arrow_csv(rows, "needed")
-    return table.head(0).to_csv(index=False, lineterminator="\n").encode("utf-8-sig") + body
+    rows = pyarrow.Table.from_pandas(table.rename(columns=str), preserve_index=False)
+    pyarrow.csv.write_csv(rows, stream := io.BytesIO())
+    return codecs.BOM_UTF8 + stream.getvalue()
 
 
 def with_significant_digits(table: pd.DataFrame, digits: int) -> pd.DataFrame:
@@ -68,14 +61,6 @@ def _guarded(column: pd.Series) -> pd.Series:
     codes, distinct = column.factorize()
     names = [as_spreadsheet_text(str(each)) for each in distinct]
     return pd.Series(np.array([*names, None], object)[codes], column.index)
-
-
-def _arrow_csv(rows: pyarrow.Table, quoting: str) -> bytes:
-    stream = io.BytesIO()
-    pyarrow.csv.write_csv(
-        rows, stream, pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting)
-    )
-    return stream.getvalue()
 
 
 def printable(name: str) -> str:

@@ -7,7 +7,6 @@ import pandas as pd
 
 from mcd.data import cleaning
 from mcd.data.adjusting import adjust, adjust_hidden, center_classes, take_as_covariates
-from mcd.data.cleaning import make_robust
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
 from mcd.data.depth import SparseCounts, are_sparse_counts
@@ -18,14 +17,9 @@ from mcd.data.transforms import as_counts, transform
 from mcd.data.validation import as_matrix, is_covariance_matrix
 
 MIN_SAMPLES = 5
-MAX_VARIABLES = 500
-"""The most that the app fits; above it, screening is suggested."""
-AMPLE_VARIABLES, MAX_ANALYSED = 2000, 5000
-"""What is offered for finding modules, and the most that the app tests."""
-_TRUSTED_SAMPLES = 20
-SCALED_FOR_DEPTH = ("log_depth", "log_cpm", "log_ratio")
-
-
+MAX_VARIABLES = 500  # the most whose covariance the app estimates
+AMPLE_VARIABLES = 2000  # enough for finding modules
+MAX_ANALYSED = 5000  # the most whose pairs the app tests
 PAPER_RECIPE = Recipe(screening="top_bottom", count=100, center_classes=True)
 """Kang and Deng's section 6: the 50 most and 50 least class-related genes, centred within class."""
 
@@ -37,9 +31,8 @@ def prepare(raw: Dataset, recipe: Recipe) -> Dataset:
 
 def after_screening(whole: Dataset, recipe: Recipe, raw: Dataset) -> Dataset:
     """Return the chosen variables of `whole`, which is `before_screening(raw, recipe)`."""
-    data = keep_also(
-        screen(whole, recipe.screening, recipe.count, recipe.names, raw), whole, recipe.include
-    )
+    screened = screen(whole, recipe.screening, recipe.count, recipe.names, raw)
+    data = keep_also(screened, whole, recipe.include)
     if recipe.names.strip() and recipe.screening != "list":
         data = data.cautioned(
             f"Your list of names was not used, as the variables to keep are "
@@ -48,8 +41,7 @@ def after_screening(whole: Dataset, recipe: Recipe, raw: Dataset) -> Dataset:
     if recipe.center_classes:
         data = center_classes(data)
     as_matrix(data.values, MIN_SAMPLES)
-    n = len(data.values)
-    if n < _TRUSTED_SAMPLES:
+    if (n := len(data.values)) < 20:
         data = data.cautioned(
             f"With {n} samples, a correlation is uncertain by about ±{2 / np.sqrt(n):.1f}. "
             "Treat any estimate as a sketch."
@@ -65,15 +57,14 @@ def before_screening(raw: Dataset, recipe: Recipe) -> Dataset:
             "methods need the measurements themselves: one row or column for each sample."
         )
     data = clean(raw, recipe)
-    data = adjust(make_robust(data, recipe.robust, groupings_of(data, recipe)), recipe.adjust_for)
+    data = cleaning.make_robust(data, recipe.robust, groupings_of(data, recipe))
+    data = adjust(data, recipe.adjust_for)
     return adjust_hidden(data) if recipe.adjust_hidden else data
 
 
 def groupings_of(data: Dataset, recipe: Recipe) -> list[pd.Series]:
     """Return the known groups of samples: the classes, and those that are adjusted for."""
-    covariates = (
-        data.covariate_table[name] for name in recipe.adjust_for if name in data.covariate_table
-    )
+    covariates = (column for _, column in data.covariate_table.filter(recipe.adjust_for).items())
     return [*([] if data.classes is None else [data.classes]), *filter(is_grouping, covariates)]
 
 
@@ -101,6 +92,6 @@ def clean(raw: Dataset, recipe: Recipe) -> Dataset:
 
 
 def _are_tested_as_counts(measured: pd.DataFrame, kept: pd.DataFrame, transform: str) -> bool:
-    if transform not in SCALED_FOR_DEPTH:
+    if transform not in ("log_depth", "log_cpm", "log_ratio"):
         return transform == "log_counts"
     return are_sparse_counts(measured.loc[kept.index[:: len(kept) // 1000 + 1], kept.columns])

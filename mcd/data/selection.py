@@ -1,6 +1,7 @@
 """Chooses which variables to analyse."""
 
 import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from mcd.core.runtime.arrays import Floats, Integers, center_columns
 from mcd.data.adjusting import require_classes
 from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
-from mcd.data.depth import MANY_CELLS
+from mcd.data.depth import LARGEST_PANEL, LOW_COUNT, MANY_CELLS, are_whole
 from mcd.data.gene_lists import keep_listed
 from mcd.data.transforms import background_noise
 from mcd.data.validation import list_names
@@ -25,8 +26,20 @@ SCREENINGS = {
     "top_bottom": "The most and least class-related",
     "list": "Those on my list",
 }
-_DIM_SHARE, _CLEAR_EXCESS = 0.25, 2
-_FEWEST_GENES = 5
+_CONTROL_NAME = re.compile(
+    r"""AFFX[-._].* | ERCC[-._]\d{5} | SIRV\d+ | Spike[-_ ]?in.*     # Affymetrix; spike-ins
+      | (POS_[A-F]|NEG_[A-H])(\(.*\))? | NegPrb\d+ | SystemControl\d+   # NanoString
+      | NegControl(Probe|Codeword)_\w+ | (Unassigned|Deprecated)Codeword_\d+   # Xenium
+      | GE_BrightCorner | DarkCorner | \([-+]\)(E1A|3xSLv1|eQC).*       # Agilent
+      | (Inc|Det|Ext|Amp)\ Ctrl.* | (Incubation|Amplification|Extension)\ control.*   # Olink
+      | (CON|REV)__.*                                                # MaxQuant
+      | __(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)   # HTSeq
+      | N_(unmapped|multimapping|noFeature|ambiguous)                # STAR
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+_CONTROL_COLUMNS = {"codeclass": ("positive", "negative"), "controltype": ("1", "-1", "pos", "neg")}
+_LEAST_COUNT = 10  # a count that shows expression, as in edgeR's filter
 
 
 def screen(
@@ -66,41 +79,28 @@ def expressed_genes(raw: Dataset, whole: Dataset) -> Dataset:
     `whole` is `raw` after every step of preparation before screening. A table that is not of
     genes usually comes back as it is.
     """
-    data = _without_controls(whole)
-    measured = raw.values.loc[data.values.index, data.values.columns]
-    is_unexpressed, rule = find_unexpressed(measured)
-    if is_unexpressed.any():
-        step = (
-            f"Set aside {is_unexpressed.sum():,} of {len(is_unexpressed):,} variables as not "
-            f"expressed, for {rule}."
-        )
-        data = data.after(step, data.values.loc[:, ~is_unexpressed])
-    return _one_row_a_gene(data)
+    data, is_control = whole, find_controls(whole)
+    if is_control.mean() < 0.5:  # a table that is mostly controls is about them
+        data = _set_aside(data, is_control, f"controls: {list_names(is_control.index[is_control])}")
+    measured = raw.values.loc[data.values.index, data.values.columns].to_numpy(dtype=float)
+    return _one_row_a_gene(_without_unexpressed(data, measured))
 
 
-def _without_controls(data: Dataset) -> Dataset:
-    is_control = find_controls(data)
-    # A table that is mostly controls is about them.
-    if not 0 < is_control.mean() < 0.5:
-        return data
-    step = (
-        f"Set aside {is_control.sum():,} of {len(is_control):,} variables as controls: "
-        f"{list_names(is_control.index[is_control])}."
-    )
-    return data.after(step, data.values.loc[:, ~is_control])
+def _set_aside(data: Dataset, unwanted: pd.Series | np.ndarray, reason: str) -> Dataset:
+    step = f"Set aside {unwanted.sum():,} of {len(unwanted):,} variables as {reason}."
+    return data.after(step, data.values.loc[:, ~unwanted]) if unwanted.any() else data
 
 
 def _one_row_a_gene(data: Dataset) -> Dataset:
     """Keep each gene's brightest row, which is least noisy; among ratios, its most variable."""
     genes, values = find_symbols(data), data.values
-    if genes.is_unique or genes.nunique() < _FEWEST_GENES:
+    if genes.is_unique or genes.nunique() < 5:  # so few names are kinds of variable, not genes
         return data
     by_level = has_levels(values)
     order = rank_descending((values.mean() if by_level else values.var()).to_numpy())
     is_spare = np.empty(len(genes), bool)
     is_spare[order] = genes.iloc[order].duplicated()
-    repeated = genes[is_spare].value_counts(sort=False)
-    repeated = repeated.sort_values(ascending=False, kind="stable").index
+    repeated = [gene for gene, _ in Counter(genes[is_spare]).most_common()]
     step = (
         f"Set aside {is_spare.sum():,} of {len(genes):,} rows that repeat a gene or a name, as "
         f"they may measure one thing. The {'highest' if by_level else 'most variable'} row was "
@@ -118,7 +118,7 @@ def _most_informative(data: Dataset, count: int) -> Dataset:
     step = f"Kept the {count:,} most variable of {p:,} variables."
     if has_trend(values):
         # Among the dimmest genes the usual variation is all noise, so being usual is not enough.
-        is_noise = (values.mean().rank(pct=True) <= _DIM_SHARE) & (excess < _CLEAR_EXCESS)
+        is_noise = (values.mean().rank(pct=True) <= 0.25) & (excess < 2)
         step = (
             f"Kept the {count:,} of {p:,} variables that vary most against others at their level. "
             "The dimmest quarter came last, unless they had twice the usual variance."
@@ -149,28 +149,6 @@ def rank_descending(scores: Floats) -> Integers:
     return np.argsort(-scores, kind="stable")
 
 
-_CONTROL_NAME = re.compile(
-    r"""AFFX[-._].* | ERCC[-._]\d{5} | SIRV\d+ | Spike[-_ ]?in.*     # Affymetrix; spike-ins
-      | (POS_[A-F]|NEG_[A-H])(\(.*\))? | NegPrb\d+ | SystemControl\d+   # NanoString
-      | NegControl(Probe|Codeword)_\w+ | (Unassigned|Deprecated)Codeword_\d+   # Xenium
-      | GE_BrightCorner | DarkCorner | \([-+]\)(E1A|3xSLv1|eQC).*       # Agilent
-      | (Inc|Det|Ext|Amp)\ Ctrl.* | (Incubation|Amplification|Extension)\ control.*   # Olink
-      | (CON|REV)__.*                                                # MaxQuant
-      | __(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)   # HTSeq
-      | N_(unmapped|multimapping|noFeature|ambiguous)                # STAR
-    """,
-    re.VERBOSE | re.IGNORECASE,
-)
-_CONTROL_COLUMNS = {"codeclass": ("positive", "negative"), "controltype": ("1", "-1", "pos", "neg")}
-# A table with no more variables than this is a panel: each was chosen for a reason.
-_LARGEST_PANEL = 500
-_LEAST_COUNT, _LEAST_PER_MILLION = 10, 1
-_HIGHEST_RATING, _MOST_PER_MILLION = 30, 2e6
-_LEAST_ZEROS, _LEAST_EXPRESSED_SHARE = 0.01, 0.25
-_TINY_COUNTS, _MOSTLY_TINY = (0, 1, 2, 3), 0.6
-_GENES_A_BIN, _MOST_BINS = 100, 40
-
-
 def find_controls(data: Dataset) -> pd.Series:
     """Flag control probes, spike-ins and the tallies that read counters add."""
     names = data.values.columns
@@ -182,30 +160,25 @@ def find_controls(data: Dataset) -> pd.Series:
     return pd.Series(flags, names)
 
 
-def find_unexpressed(measured: pd.DataFrame) -> tuple[pd.Series, str]:
-    """Flag the genes that too few samples raise above the noise, and give that rule in words.
+def _without_unexpressed(data: Dataset, X: Floats) -> Dataset:
+    """Set aside the genes that too few samples raise above the noise; `X` is before any transform.
 
-    `measured` holds the values before any transform. Nothing is flagged in a panel, in single
-    cells, or where the values have no floor to judge by.
+    None goes from a panel, from single cells, or where the values have no floor to judge by.
     """
-    X, nothing = measured.to_numpy(dtype=float), (pd.Series(False, measured.columns), "")
     n, p = X.shape
-    if p <= _LARGEST_PANEL or (n >= MANY_CELLS and _are_cells(X)):
-        return nothing
-    if (least := _least_expressed(X)) is None:
-        return nothing
+    # Even the well-detected genes of cells are mostly tiny counts.
+    are_cells = n >= MANY_CELLS and (
+        np.mean(X == 0) > 0.5 or np.isin(X, range(LOW_COUNT + 1)).mean() > 0.6
+    )
+    if p <= LARGEST_PANEL or are_cells or (least := _least_expressed(X)) is None:
+        return data
     # A fifth of the samples, so that a gene of one class stays; ten are enough in a large study.
     enough = int(np.clip(np.ceil(n / 5), 3, 10))
     is_expressed = (least <= X).sum(axis=0) >= enough
-    if is_expressed.sum() < _LEAST_EXPRESSED_SHARE * ((X > 0).sum(axis=0) >= enough).sum():
-        return nothing  # shallow counts, or another unit
-    rule = f"reaching {least:,.4g} in fewer than {enough} samples"
-    return pd.Series(~is_expressed, measured.columns), rule
-
-
-def _are_cells(X: Floats) -> bool:
-    """Whether most values are zero or, among the well-detected genes of cells, tiny counts."""
-    return bool(np.mean(X == 0) > 0.5 or np.mean(np.isin(X, _TINY_COUNTS)) > _MOSTLY_TINY)
+    if is_expressed.sum() < ((X > 0).sum(axis=0) >= enough).sum() / 4:
+        return data  # shallow counts, or another unit
+    reason = f"not expressed, for reaching {least:,.4g} in fewer than {enough} samples"
+    return _set_aside(data, ~is_expressed, reason)
 
 
 def _least_expressed(X: Floats) -> float | None:
@@ -215,13 +188,12 @@ def _least_expressed(X: Floats) -> float | None:
         return noise
     if finite.min() < 0:
         return None
-    if np.array_equal(finite, np.round(finite)):
-        return _LEAST_COUNT if finite.max() > _HIGHEST_RATING else None
-    if np.mean(finite == 0) < _LEAST_ZEROS:
+    if are_whole(finite):
+        return _LEAST_COUNT if finite.max() > 30 else None  # ratings and genotypes stay lower
+    if np.mean(finite == 0) < 0.01:
         return None
     # Estimated counts add up to far more than TPM do. After log2(x + 1), 1 is still 1.
-    are_counts = np.median(np.nansum(X, axis=1)) > _MOST_PER_MILLION
-    return _LEAST_COUNT if are_counts else _LEAST_PER_MILLION
+    return _LEAST_COUNT if np.median(np.nansum(X, axis=1)) > 2e6 else 1
 
 
 def has_levels(values: pd.DataFrame) -> bool:
@@ -234,7 +206,7 @@ def has_levels(values: pd.DataFrame) -> bool:
 
 def has_trend(values: pd.DataFrame) -> bool:
     """Whether there are levels, and enough variables to learn how the variance follows them."""
-    return values.shape[1] > _LARGEST_PANEL and has_levels(values)
+    return values.shape[1] > LARGEST_PANEL and has_levels(values)
 
 
 def excess_variation(values: pd.DataFrame) -> pd.Series:
@@ -243,7 +215,7 @@ def excess_variation(values: pd.DataFrame) -> pd.Series:
     if not has_trend(values):
         return variances / variances.median()
     means = values.mean()
-    n_bins = min(len(means) // _GENES_A_BIN, _MOST_BINS)
+    n_bins = min(len(means) // 100, 40)  # a median needs about 100 genes
     bins = (means.rank() * n_bins // (len(means) + 1)).to_numpy()
     levels, usual = means.groupby(bins).median(), np.log(variances.groupby(bins).median())
     return variances / np.exp(np.interp(means, levels, usual))

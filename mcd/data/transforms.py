@@ -8,9 +8,10 @@ import pandas as pd
 
 from mcd.core.runtime.arrays import Floats
 from mcd.data.dataset import Dataset
-from mcd.data.depth import are_many_sparse_samples, size_factors, some_samples
+from mcd.data.depth import are_many_sparse_samples, are_whole, size_factors, some_samples
 from mcd.data.validation import list_names
 from mcd.errors import DataError
+from mcd.reading.notes import counted
 
 TRANSFORMS = {
     "none": "None",
@@ -27,8 +28,13 @@ TRANSFORMS = {
 }
 BY_DEPTH = {"log_depth", "log_counts"}
 """These two give the same values, and differ in how those are tested."""
-_LEAST_BRIGHT = 100
-_MOST_NEGATIVE = 0.45
+HIGHEST_LOGARITHM = 40  # no measurement's log2 is higher
+_UNDOINGS: dict[str, Callable[[Floats], Floats]] = {
+    "": lambda X: X,
+    "ln(x + 1)": np.expm1,
+    "log2(x + 1)": lambda X: np.exp2(X) - 1,
+    "log10(x + 1)": lambda X: 10**X - 1,
+}
 
 
 def transform(data: Dataset, name: str) -> Dataset:
@@ -50,7 +56,7 @@ def transform(data: Dataset, name: str) -> Dataset:
     if name in BY_DEPTH:
         return _log_by_depth(_floored(data, values < 0, "below zero"))
     if name == "log_intensity":
-        return _log_above_noise(data)
+        return _log_above_noise(data) if (values < 0).any(axis=None) else _log_by_depth(data)
     _refuse(values, values < 0, "A logarithm needs values of at least zero")
     if name == "log_ratio":
         data = _floored(data, values == 0, "of zero")
@@ -63,7 +69,7 @@ def transform(data: Dataset, name: str) -> Dataset:
         offset = int((values == 0).any(axis=None))
         step = "Took log2(x + 1), as there are zeros." if offset else "Took log2 of every value."
         return data.after(step, np.log2(values + offset))
-    if len(empty := without_counts(values)):
+    if len(empty := values.index[values.sum(axis=1, min_count=1) == 0]):
         raise DataError(
             f"Counts per million are undefined for {list_names(empty)}, where "
             "every count is zero. Remove such samples, or choose log2."
@@ -82,12 +88,11 @@ def _floored(data: Dataset, is_low: pd.DataFrame, where: str) -> Dataset:
     floors = values.where(is_positive).min() / 2
     floors = floors.fillna(floors.min() if floors.notna().any() else 1).to_numpy()
     step = (
-        f"Raised {count:,} {'value' if count == 1 else 'values'} {where} to half of the "
+        f"Raised {counted(count, 'value')} {where} to half of the "
         f"variable's least positive value, in {list_names(values.columns[is_low.any()])}."
     )
-    return data.after(
-        step, pd.DataFrame(np.where(is_low, floors, values), *values.axes), caution=True
-    )
+    floored = pd.DataFrame(np.where(is_low, floors, values), *values.axes)
+    return data.after(step, floored, caution=True)
 
 
 def _log_by_depth(data: Dataset) -> Dataset:
@@ -104,19 +109,17 @@ def background_noise(finite: Floats) -> float | None:
     Such values are mostly positive, and reach far higher than logarithms do, or than they fall.
     """
     negative = finite[finite < 0]
-    if not 0 < len(negative) < _MOST_NEGATIVE * len(finite):
+    if not 0 < len(negative) < 0.45 * len(finite):
         return None
     low, middle, high = np.quantile(finite, [0.01, 0.5, 0.99])
     is_lopsided = high > max(-4 * low, 3 * middle) and finite.mean() > 1.2 * middle
-    return float(np.median(-negative)) if is_lopsided and high > _LEAST_BRIGHT else None
+    return float(np.median(-negative)) if is_lopsided and high > 100 else None
 
 
 def _log_above_noise(data: Dataset) -> Dataset:
     """Take logarithms of intensities from which a background was subtracted."""
     values = data.values
     X = values.to_numpy(dtype=float)
-    if not (X < 0).any():
-        return _log_by_depth(data)
     if (X > 0).sum() <= (X < 0).sum():
         _refuse(values, values < 0, "A logarithm needs mostly positive values")
     noise = float(f"{np.median(-X[X < 0]):.3g}")
@@ -130,29 +133,12 @@ def _log_above_noise(data: Dataset) -> Dataset:
     return data.after(step, np.log2(scaled + noise))
 
 
-def without_counts(values: pd.DataFrame) -> pd.Index:
-    """Return the samples whose values add up to zero."""
-    return values.index[values.sum(axis=1, min_count=1) == 0]
-
-
 def _refuse(values: pd.DataFrame, bad: pd.DataFrame, requirement: str) -> None:
     if (affected := bad.any()).any():
         raise DataError(
             f"{requirement}, but there are others in {list_names(values.columns[affected])}. "
             "The data may be transformed already: choose no transform."
         )
-
-
-HIGHEST_LOGARITHM = 40
-# Larger counts are too blurred by a file's rounding to tell whether they are whole.
-_LARGEST_JUDGED, _NEARLY_WHOLE = 10, 0.1
-_LEAST_JUDGED, _LEAST_WHOLE, _MOST_ALIKE = 100, 0.9, 0.25
-_UNDOINGS: dict[str, Callable[[Floats], Floats]] = {
-    "": lambda X: X,
-    "ln(x + 1)": np.expm1,
-    "log2(x + 1)": lambda X: np.exp2(X) - 1,
-    "log10(x + 1)": lambda X: 10**X - 1,
-}
 
 
 def are_normalised_counts(values: pd.DataFrame) -> bool:
@@ -180,17 +166,18 @@ def as_counts(data: Dataset) -> Dataset:
 def _find_logarithm(X: Floats) -> str | None:
     """Return the key of `_UNDOINGS` that leaves whole multiples of each sample's least value."""
     some = X[some_samples(len(X))]
-    if not (np.isfinite(X).all() and X.min() == 0) or np.array_equal(some, np.round(some)):
+    if not (np.isfinite(X).all() and X.min() == 0) or are_whole(some):
         return None
     # Values that were only rounded are multiples of their least too, but all samples share it.
     least = _least(some)
-    if np.mean(least == least.min()) > _MOST_ALIKE:
+    if np.mean(least == least.min()) > 0.25:
         return None
     for name in _UNDOINGS if X.max() <= HIGHEST_LOGARITHM else [""]:
         counts = _over_least(_UNDOINGS[name](some))
-        judged = counts[(counts > 1) & (counts <= _LARGEST_JUDGED)]
-        is_whole = (judged > 1.5) & (np.abs(judged - np.round(judged)) < _NEARLY_WHOLE)
-        if len(judged) >= _LEAST_JUDGED and is_whole.mean() >= _LEAST_WHOLE:
+        # Larger counts are too blurred by a file's rounding to tell whether they are whole.
+        judged = counts[(counts > 1) & (counts <= 10)]
+        is_whole = (judged > 1.5) & (np.abs(judged - np.round(judged)) < 0.1)
+        if len(judged) >= 100 and is_whole.mean() >= 0.9:
             return name
     return None
 

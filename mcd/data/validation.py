@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from numbers import Complex, Real
 from typing import Any, Protocol
 
 import narwhals.stable.v1 as nw
@@ -13,9 +12,9 @@ from scipy import sparse
 
 from mcd.core.runtime.arrays import Floats
 from mcd.errors import DataError
+from mcd.reading.notes import counted
 
-# Cross-validation sums fourth powers, which must neither overflow nor underflow.
-_LARGEST, _SMALLEST_SPREAD = 1e60, 1e-60
+_LARGEST = 1e60  # cross-validation sums fourth powers, which must neither overflow nor underflow
 _CUT_LIST = re.compile(r"(?::|,? in| for) '[^']*'(?:, '[^']*')+ and [\d,]+ more\.")
 
 
@@ -51,17 +50,31 @@ def as_matrix(X: object, min_samples: int = 2) -> Floats:
         )
     if n < min_samples:
         raise DataError(
-            f"Too few samples: the data have {n} sample{'' if n == 1 else 's'}, and at least "
+            f"Too few samples: the data have {counted(n, 'sample')}, and at least "
             f"{min_samples} are needed. Add samples, or check that samples are in rows and "
             "variables in columns."
         )
     values = as_numbers(frame)
-    _refuse_cells(frame, np.isnan(values), "missing (NaN)", "Drop or impute them")
-    _refuse_cells(frame, np.isinf(values), "infinite", "Correct or drop them")
-    _refuse_cells(frame, np.abs(values) > _LARGEST, "too large to square", "Change their units")
+    for is_bad, problem, remedy in (
+        (np.isnan(values), "missing (NaN)", "Drop or impute such values"),
+        (np.isinf(values), "infinite", "Correct or drop such values"),
+        (np.abs(values) > _LARGEST, "too large to square", "Change the units"),
+    ):
+        if count := is_bad.sum():
+            raise DataError(
+                f"{counted(count, 'value')} {'is' if count == 1 else 'are'} {problem}, in "
+                f"{list_names(frame.columns[is_bad.any(axis=0)])}, starting with "
+                f"{_place(frame, *np.argwhere(is_bad)[0])}. {remedy} first."
+            )
     spread = np.ptp(values, axis=0)
-    _refuse_variables(frame, spread == 0, "constant, so there is no variance to estimate", "Remove")
-    _refuse_variables(frame, spread < _SMALLEST_SPREAD, "too small to square", "Rescale")
+    for is_bad, problem, remedy in (
+        (spread == 0, "constant, so there is no variance to estimate", "Remove"),
+        (spread < 1 / _LARGEST, "too small to square", "Rescale"),
+    ):
+        if count := is_bad.sum():
+            names = list_names(frame.columns[is_bad])
+            subject = f"Variable {names} is" if count == 1 else f"Variables {names} are"
+            raise DataError(f"{subject} {problem}. {remedy} such variables first.")
     return values
 
 
@@ -112,63 +125,29 @@ def as_numbers(frame: pd.DataFrame) -> Floats:
     common = frame.iloc[:0].to_numpy().dtype
     if common.kind in "biuf" or all(dtype.kind in "biuf" for dtype in frame.dtypes):
         return np.ascontiguousarray(frame.to_numpy(dtype=np.float64, na_value=np.nan))
-    columns = [column for _, column in frame.items()]
-    # One complex entry makes a whole array complex: look first where it really is.
-    for column in columns:
-        if column.dtype.kind == "c" and (imaginary := np.flatnonzero(column.to_numpy().imag)).size:
-            _cell_to_float(column.iloc[imaginary[0]], column.name, column.index[imaginary[0]])
-    return np.column_stack(
-        [
-            [_cell_to_float(cell, column.name, row) for row, cell in column.items()]
-            for column in columns
-        ]
-    )
+    cells = frame.to_numpy(dtype=object, na_value=np.nan, copy=True)
+    # One complex cell makes its whole column complex, so blame only one with an imaginary part.
+    for (row, column), cell in np.ndenumerate(cells):
+        is_complex = isinstance(cell, complex | np.complexfloating)
+        if is_complex and cell.imag:
+            raise DataError(
+                f"Complex data not supported: {_place(frame, row, column)} holds the complex "
+                f"number {cell}. Use real parts or moduli."
+            )
+        try:
+            cells[row, column] = float(cell.real if is_complex else cell)
+        except ValueError:
+            raise DataError(
+                f"Text where a number is needed: {_place(frame, row, column)} holds "
+                f"{str(cell)[:40]!r}. Correct the cell, or leave the variable out if it is a label."
+            ) from None
+        except (TypeError, OverflowError) as error:
+            raise CellTypeError(
+                f"Not a number: {_place(frame, row, column)} holds a {type(cell).__name__} "
+                f"({error}). Convert the variable or leave it out."
+            ) from None
+    return np.ascontiguousarray(cells, dtype=float)
 
 
-def _cell_to_float(cell: Any, variable: object, sample: object) -> float:
-    if cell is None or cell is pd.NA:
-        return np.nan
-    if isinstance(cell, Complex) and not isinstance(cell, Real):
-        raise DataError(
-            f"Complex data not supported: {_place(variable, sample)} holds the complex number "
-            f"{cell}. Use real parts or moduli."
-        )
-    try:
-        return float(cell)
-    except ValueError:
-        raise DataError(
-            f"Text where a number is needed: {_place(variable, sample)} holds {str(cell)[:40]!r}. "
-            "Correct the cell, or leave the variable out if it is a label."
-        ) from None
-    except (TypeError, OverflowError) as error:
-        raise CellTypeError(
-            f"Not a number: {_place(variable, sample)} holds a {type(cell).__name__} ({error}). "
-            "Convert the variable or leave it out."
-        ) from None
-
-
-def _place(variable: object, sample: object) -> str:
-    return f"variable {_name(variable)} in sample {_name(sample)}"
-
-
-def _refuse_cells(frame: pd.DataFrame, bad: np.ndarray, problem: str, remedy: str) -> None:
-    if not bad.any():
-        return
-    row, column = np.argwhere(bad)[0]
-    count, variables = int(bad.sum()), frame.columns[bad.any(axis=0)]
-    where = _place(frame.columns[column], frame.index[row])
-    if count > 1:
-        where = f"the first is {where}"
-    if len(variables) > 1:
-        where += f"; the variables affected are {list_names(variables)}"
-    subject = "1 value is" if count == 1 else f"{count:,} values are"
-    remedy = remedy if count > 1 else remedy.replace("them", "it").replace("their", "its")
-    raise DataError(f"{subject} {problem}: {where}. {remedy} first.")
-
-
-def _refuse_variables(frame: pd.DataFrame, bad: np.ndarray, problem: str, remedy: str) -> None:
-    if bad.any():
-        names = list_names(frame.columns[bad])
-        if bad.sum() == 1:
-            raise DataError(f"Variable {names} is {problem}. {remedy} it first.")
-        raise DataError(f"Variables {names} are {problem}. {remedy} them first.")
+def _place(frame: pd.DataFrame, row: int, column: int) -> str:
+    return f"variable {_name(frame.columns[column])} in sample {_name(frame.index[row])}"

@@ -5,9 +5,9 @@
     apt-get download r-bioc-org.hs.eg.db=3.16.0-1 r-bioc-go.db=3.16.0-1
     for file in *.whl; do unzip -q $file; done
     for file in *.deb; do dpkg -x $file .; done
-    python -m mcd.genes.build .
+    python -m mcd.genes.build
 
-The same sources give the same tables.
+It looks for the sources under the current folder. The same sources give the same tables.
 """
 
 import argparse
@@ -22,58 +22,43 @@ from pathlib import Path
 
 import pandas as pd
 
+from mcd.genes.catalogue import SHIPPED
 from mcd.genes.sets import capitalised, readable_title
 
-SHIPPED = Path(__file__).parent / "shipped"
 # KEGG's and BioCarta's sets lie in the same source file, and may not be redistributed.
 _MSIGDB = {"HALLMARK": "Hallmark", "REACTOME": "Reactome", "WP": "WikiPathways"}
 _ONTOLOGIES = {"bp": "GO process", "cc": "GO component"}
-_SMALLEST, _SMALLEST_GO, _LARGEST = 4, 8, 500
 # The lung's other cell types would give misleading names in other tissues.
-_OF_MANY_ORGANS = (
-    "Ciliated cell",
-    "Epithelial cell",
-    "Vascular endothelial cell",
-    "Lymphatic endothelial cell",
-    "Smooth muscle cell",
-    "Pericyte",
-    "Fibroblast",
-)
-_HUMAN_DATABASE = "org.Hs.eg.sqlite"
+_OF_MANY_ORGANS = "(Ciliated|Epithelial|.* endothelial|Smooth muscle) cell|Pericyte|Fibroblast"
 
 SourceSet = tuple[str, str, Iterable[str]]
 """A collection, a title and genes."""
 
 
-def build(sources: Path) -> None:
+def build() -> None:
     """Write the two id tables and the gene sets."""
-    hgnc = _read(_find(sources, "hgnc_entries.tsv")).query("Status == 'Approved'")
-    human = _human_table(hgnc, sources)
-    _write(human, "human.tsv.gz")
-    _write(_mouse_table(hgnc, sources), "mouse.tsv.gz")
-    _write(_set_table(human, sources), "sets.tsv.gz")
+    hgnc = _read("hgnc_entries.tsv").query("Status == 'Approved'")
+    human = _human_table(hgnc)
+    tables = {"human": human, "mouse": _mouse_table(hgnc), "sets": _set_table(human)}
+    for name, table in tables.items():
+        text = table.to_csv(sep="\t", index=False, lineterminator="\n")
+        (SHIPPED / f"{name}.tsv.gz").write_bytes(gzip.compress(text.encode(), mtime=0))
 
 
-def _human_table(hgnc: pd.DataFrame, sources: Path) -> pd.DataFrame:
-    table = pd.DataFrame(
-        {
-            "symbol": hgnc["Approved symbol"],
-            "entrez": hgnc["NCBI Gene ID(supplied by NCBI)"],
-            "ensembl": hgnc["Ensembl gene ID"],
-            "uniprot": hgnc["UniProt ID(supplied by UniProt)"].str.replace(",", ""),
-        }
-    )
-    ensembl = dict(
-        _query(sources, "select gene_id, ensembl_id from genes join ensembl using (_id)")
-    )
+def _human_table(hgnc: pd.DataFrame) -> pd.DataFrame:
+    table = hgnc["Approved symbol"].to_frame("symbol")
+    table["entrez"] = hgnc["NCBI Gene ID(supplied by NCBI)"]
+    table["ensembl"] = hgnc["Ensembl gene ID"]
+    table["uniprot"] = hgnc["UniProt ID(supplied by UniProt)"].str.replace(",", "")
+    ensembl = dict(_query("select gene_id, ensembl_id from genes join ensembl using (_id)"))
     unclaimed = table["entrez"].map(ensembl).mask(lambda ids: ids.isin(table["ensembl"]))
     table["ensembl"] = table["ensembl"].where(table["ensembl"] != "", unclaimed.fillna(""))
     table["former"] = _unambiguous(hgnc["Previous symbols"], table["symbol"])
     return table
 
 
-def _mouse_table(hgnc: pd.DataFrame, sources: Path) -> pd.DataFrame:
-    mgi = _read(_find(sources, "mgi_entries.tsv"))
+def _mouse_table(hgnc: pd.DataFrame) -> pd.DataFrame:
+    mgi = _read("mgi_entries.tsv")
     candidates: dict[str, list[str]] = {}
     links = hgnc[["Approved symbol", "Mouse genome database ID(supplied by MGI)"]]
     for symbol, ids in links.itertuples(index=False):
@@ -92,7 +77,7 @@ def _mouse_table(hgnc: pd.DataFrame, sources: Path) -> pd.DataFrame:
     table["human"] = list(map(orthologue, mgi["ID"], mgi["symbol"]))
     former = _unambiguous(mgi["synonyms"], mgi["symbol"])
     # NCBI's table is Python source, and older than MGI's symbols.
-    ncbi = _find(sources, "genes_NCBI_10090_ProteinCoding.py").read_text()
+    ncbi = _find("genes_NCBI_10090_ProteinCoding.py").read_text()
     live = re.findall(r"GeneID=(\d+), CurrentID=0, Status='live', Symbol='([^']+)'", ncbi)
     entrez = {symbol: number for number, symbol in live}
     table["entrez"] = [
@@ -115,30 +100,24 @@ def _unambiguous(names: pd.Series, symbols: pd.Series) -> pd.Series:
     return pd.Series([" ".join(each) for each in kept], names.index)
 
 
-def _set_table(human: pd.DataFrame, sources: Path) -> pd.DataFrame:
+def _set_table(human: pd.DataFrame) -> pd.DataFrame:
     current = {
         name: gene.symbol
         for gene in human.itertuples()
         for name in (gene.symbol, gene.entrez, *gene.former.split())
         if name
     }
-    terms = dict(_query(sources, "select go_id, term from go_term", "GO.sqlite"))
+    terms = dict(_query("select go_id, term from go_term", "GO.sqlite"))
     spellings = _spellings(terms.values(), human["symbol"])
-    rows: dict[str, tuple[str, str]] = {}
-    for collection, title, listed in (
-        *_pathways(sources, spellings),
-        *_markers(sources),
-        *_go_sets(sources, terms),
-    ):
+    rows = []
+    for collection, title, listed in (*_pathways(spellings), *_markers(), *_go_sets(terms)):
         genes = sorted({current[gene] for gene in listed if gene in current})
-        smallest = _SMALLEST_GO if collection in _ONTOLOGIES.values() else _SMALLEST
-        if smallest <= len(genes) <= _LARGEST:
-            # Of sets with the very same genes, the first stays.
-            rows.setdefault(" ".join(genes), (collection, capitalised(title)))
-    table = pd.DataFrame(
-        [(*label, genes) for genes, label in rows.items()], columns=["collection", "title", "genes"]
-    )
-    return table.drop_duplicates(["collection", "title"])
+        smallest = 8 if collection in _ONTOLOGIES.values() else 4  # GO has very many tiny sets
+        if smallest <= len(genes) <= 500:
+            rows.append((collection, capitalised(title), " ".join(genes)))
+    table = pd.DataFrame(rows, columns=["collection", "title", "genes"])
+    # Of sets with the very same genes, or the same title, the first stays.
+    return table.drop_duplicates("genes").drop_duplicates(["collection", "title"])
 
 
 def _spellings(terms: Iterable[str], symbols: Iterable[str]) -> dict[str, str]:
@@ -149,62 +128,52 @@ def _spellings(terms: Iterable[str], symbols: Iterable[str]) -> dict[str, str]:
     return usual | {symbol: symbol for symbol in symbols} | common
 
 
-def _pathways(sources: Path, spellings: dict[str, str]) -> Iterator[SourceSet]:
+def _pathways(spellings: dict[str, str]) -> Iterator[SourceSet]:
     for name in ("h.all.v7.5.1.symbols.gmt", "c2.cp.v7.5.1.symbols.gmt"):
-        for line in _find(sources, name).read_text().splitlines():
+        for line in _find(name).read_text().splitlines():
             label, _, *genes = line.split("\t")
             if collection := _MSIGDB.get(label.split("_")[0]):
                 yield collection, readable_title(label, spellings), genes
 
 
-def _markers(sources: Path) -> Iterator[SourceSet]:
+def _markers() -> Iterator[SourceSet]:
     for tissue in ("immune", "brain", "lung"):
-        text = _find(sources, f"human_{tissue}_cell_markers.json").read_text()
+        text = _find(f"human_{tissue}_cell_markers.json").read_text()
         for kind in json.loads(text)["cell_types"]:
-            if tissue == "lung" and kind["name"] not in _OF_MANY_ORGANS:
+            if tissue == "lung" and not re.fullmatch(_OF_MANY_ORGANS, kind["name"]):
                 continue
             marks = [gene for group in kind["markers"] for gene in group["genes"]]
             yield "Cell type", f"{kind['name']} markers", [m[:-1] for m in marks if m[-1] == "+"]
     on_y = _query(
-        sources,
         "select gene_id from genes join chromosomes using (_id) join genetype using (_id) "
         "where gene_type = 'protein-coding' group by gene_id having min(chromosome) = 'Y'",
     )
     yield "Chromosome", "Y chromosome", [gene for (gene,) in on_y]
 
 
-def _go_sets(sources: Path, terms: dict[str, str]) -> Iterator[SourceSet]:
+def _go_sets(terms: dict[str, str]) -> Iterator[SourceSet]:
     for ontology, collection in _ONTOLOGIES.items():
         members = f"select go_id, group_concat(gene_id) from go_{ontology}_all"
-        found = _query(sources, f"{members} join genes using (_id) group by go_id")
+        found = _query(f"{members} join genes using (_id) group by go_id")
         for term, genes in sorted(found, key=lambda row: (len(terms[row[0]]), row[0])):
             yield collection, terms[term], genes.split(",")
 
 
-def _query(sources: Path, statement: str, database: str = _HUMAN_DATABASE) -> list:
-    with closing(sqlite3.connect(_find(sources, database))) as connection:
+def _query(statement: str, database: str = "org.Hs.eg.sqlite") -> list:
+    with closing(sqlite3.connect(_find(database))) as connection:
         return connection.execute(statement).fetchall()
 
 
-def _find(sources: Path, name: str) -> Path:
-    for path in sources.rglob(name):
+def _find(name: str) -> Path:
+    for path in Path().rglob(name):
         return path
-    raise SystemExit(f"{name} is not under {sources}. Unpack the sources as --help says.")
+    raise SystemExit(f"{name} is not under this folder. Unpack the sources as --help says.")
 
 
-def _read(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, sep="\t", dtype=str, keep_default_na=False)
-
-
-def _write(table: pd.DataFrame, name: str) -> None:
-    text = table.to_csv(sep="\t", index=False, lineterminator="\n")
-    size = (SHIPPED / name).write_bytes(gzip.compress(text.encode(), mtime=0))
-    print(f"{name}: {len(table):,} rows, {size / 1e6:.2f} MB")
+def _read(name: str) -> pd.DataFrame:
+    return pd.read_csv(_find(name), sep="\t", dtype=str, keep_default_na=False)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("sources", type=Path, help="the folder with the unpacked sources")
-    build(parser.parse_args().sources)
+    argparse.ArgumentParser(usage=__doc__).parse_args()
+    build()

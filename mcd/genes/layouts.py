@@ -4,13 +4,19 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
+from pathlib import Path
 
+from mcd.errors import DataError
 from mcd.genes.symbols import recognise_column
 
 Rows = list[list[str]]
 Listed = list[tuple[str, list[str]]]
 """Each set's name and genes, in the file's order."""
 
+FORMAT = (
+    "A GMT file has a line for each set: its name, a description and its genes, between tabs. A "
+    "table with a column for each set, or a line for each set and gene, will do too."
+)
 # Headers of the long form, in order of preference, in small letters without punctuation.
 _SET_HEADERS = (
     "gsname|(gene)?set(name)?|((go)?term|pathway|cell)name",
@@ -30,15 +36,33 @@ _GO_IDS = re.compile(r"GO:\d{7}([,;] ?GO:\d{7})*")
 _WEIGHTED = re.compile(r"([^,]+),\d+\.\d+")
 _NO_DESCRIPTION = re.compile(r"|na|n/a|nan|none|null|[-.]|https?://.*", re.IGNORECASE)
 _TRAITS = [re.compile(trait) for trait in ("[a-z]", "[A-Z]", r"\s", "_", "[:/]", ".{21}")]
-_ENOUGH_SETS = 10
+
+
+def sets_in(lines: dict[int, list[str]], name: str) -> Listed:
+    """Return the sets in the cells of a file's numbered lines, in the first layout that fits."""
+    rows, ending = list(filter(any, lines.values())), Path(name.lower().removesuffix(".gz")).suffix
+    if not rows:
+        return []
+    if ending == ".gmt":
+        listed = in_long_form(rows, is_gmt=True)
+    else:
+        listed = (
+            in_one_list(rows, name.partition(".")[0])
+            or in_a_grid(rows)
+            or in_long_form(rows, is_gmt=False)
+            or in_columns(rows, is_gmx=ending == ".gmx")
+        )
+    bad = [number for number, row in lines.items() if any(row) and (len(row) < 2 or not row[0])]
+    if bad and not listed:
+        raise DataError(f"Line {bad[0]} of {name} is no gene set. {FORMAT} Correct the line.")
+    return split_lists(listed or in_rows(rows))
 
 
 def in_one_list(rows: Rows, name: str) -> Listed | None:
     """Read a gene on each line as one set, which takes this name unless it has a title."""
     genes = [row[0] for row in rows if not row[0].startswith(">")]  # GRP's description
-    if any(any(row[1:]) for row in rows) or 2 * sum(" " in gene for gene in genes) >= len(genes):
-        return None
-    if len(genes) < 3:
+    are_phrases = 2 * sum(" " in gene for gene in genes) >= len(genes)
+    if any(any(row[1:]) for row in rows) or are_phrases or len(genes) < 3:
         return None
     if genes[0] == name or _first_match(genes[:1], _GENE_HEADERS) is not None:
         return [(name, genes[1:])]
@@ -83,10 +107,9 @@ def in_long_form(rows: Rows, is_gmt: bool) -> Listed | None:
     for row in table:
         if row[sets]:
             # The comma in 1,5-anhydroglucitol parts nothing.
-            listed.setdefault(row[sets], []).extend(
-                re.split(r";|,(?!\d+'?[-,].*[a-z])", row[genes])
-            )
-    return [(name, [gene.strip() for gene in genes]) for name, genes in listed.items()]
+            members = re.split(r";|,(?!\d+'?[-,].*[a-z])", row[genes])
+            listed.setdefault(row[sets], []).extend(map(str.strip, members))
+    return list(listed.items())
 
 
 def _under_header(rows: Rows) -> Rows:
@@ -158,14 +181,12 @@ def has_descriptions(rows: Rows) -> bool:
     genes = [gene for row in rows for gene in row[2:] if gene]
     if not genes:
         return False
-    if any(_NO_DESCRIPTION.fullmatch(row[1]) or row[0] == row[1] for row in rows if len(row) > 1):
-        return True
-    if len(seconds) > 1 and len(set(seconds)) == 1 and seconds[0] not in genes:
-        return True
-    if _share_like(seconds, genes) <= 0.5:
+    has_filler = any(_NO_DESCRIPTION.fullmatch(r[1]) or r[0] == r[1] for r in rows if len(r) > 1)
+    is_constant = len(seconds) > 1 and len(set(seconds)) == 1 and seconds[0] not in genes
+    if has_filler or is_constant or _share_like(seconds, genes) <= 0.5:
         return True
     # An accession such as M5890 has the form of a symbol.
-    is_telling = len(seconds) >= _ENOUGH_SETS and set(seconds).isdisjoint(genes)
+    is_telling = len(seconds) >= 10 and set(seconds).isdisjoint(genes)
     return is_telling and recognise_column(genes).kind != recognise_column(seconds).kind
 
 
@@ -200,8 +221,5 @@ def _form(cell: str) -> tuple[bool, ...]:
 
 def _first_match(headers: list[str], patterns: Sequence[str]) -> int | None:
     headers = [re.sub(r"[\W_]", "", cell.lower()) for cell in headers]
-    for pattern in patterns:
-        for place, header in enumerate(headers):
-            if re.fullmatch(pattern, header):
-                return place
-    return None
+    matches = (j for each in patterns for j, text in enumerate(headers) if re.fullmatch(each, text))
+    return next(matches, None)

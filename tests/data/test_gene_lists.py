@@ -67,12 +67,13 @@ def test_gmt_files_as_they_are_saved(content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"", "holds no gene set"),
+        (b"", "is empty"),
+        (b"\n\n", "holds no gene set"),
         (b"a\tb\tc\nset,na,A,B\n", "Line 2 of sets.gmt"),
         (b"PK\x03\x04\0\0", "damaged"),
         (gzip.compress(GMT.encode())[:-9], "damaged"),
     ],
-    ids=["empty", "commas", "binary", "cut short"],
+    ids=["empty", "blank", "commas", "binary", "cut short"],
 )
 def test_a_damaged_gmt_file_gets_the_cause_and_the_format(content, message):
     with pytest.raises(mcd.DataError, match=f"{message}.*between tabs"):

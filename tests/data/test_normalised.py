@@ -10,7 +10,7 @@ from mcd.pipeline.findings import cautions_of
 from tests.analysis import designs
 from tests.analysis.tables import dataset
 
-COUNTS = designs.cells(np.random.default_rng(3), 0.6, n=1500)
+COUNTS = designs.cells(np.random.default_rng(3), 0.9, n=500, p=100)
 SCALED = 1e4 * COUNTS.div(COUNTS.sum(axis=1), axis=0)
 LOGGED = np.log1p(SCALED)
 
@@ -54,8 +54,8 @@ def test_where_depth_stays_in_a_caution_names_it():
     def undetected(found):
         return [each for each in cautions_of(found) if "nothing was detected" in each.text]
 
-    [offer] = undetected(mcd.explore(LOGGED, estimate=False))
-    assert not undetected(mcd.explore(LOGGED, mcd.Recipe(**offer.keywords), estimate=False))
+    [offer] = undetected(mcd.analyse(LOGGED, transform="none", estimate=False))
+    assert not undetected(mcd.analyse(LOGGED, **offer.keywords, estimate=False))
     [advice] = undetected(mcd.analyse((LOGGED - LOGGED.mean()) / LOGGED.std(), estimate=False))
     assert "Give the raw counts" in advice.text
 

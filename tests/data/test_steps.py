@@ -196,7 +196,7 @@ def test_few_samples():
         prepared(dataset(normal(4)))
 
 
-@pytest.mark.parametrize("field", [{"transform": "log3"}, {"count": 0}, {"names": ["a"]}], ids=str)
+@pytest.mark.parametrize("field", [{"transform": "log3"}, {"count": 0}, {"names": [1.5]}], ids=str)
 def test_bad_recipes(field):
     with pytest.raises(DataError, match=next(iter(field))):
         Recipe(**field)
