@@ -54,9 +54,10 @@ def test_where_depth_stays_in_a_caution_names_it():
     def undetected(found):
         return [each for each in cautions_of(found) if "nothing was detected" in each.text]
 
-    [offer] = undetected(mcd.analyse(LOGGED, transform="none", estimate=False))
-    assert not undetected(mcd.analyse(LOGGED, **offer.keywords, estimate=False))
-    [advice] = undetected(mcd.analyse((LOGGED - LOGGED.mean()) / LOGGED.std(), estimate=False))
+    logged = designs.normalised_cells(np.random.default_rng(3), 0.6)
+    [offer] = undetected(mcd.analyse(logged, transform="none", estimate=False))
+    assert not undetected(mcd.analyse(logged, **offer.keywords, estimate=False))
+    [advice] = undetected(mcd.analyse((logged - logged.mean()) / logged.std(), estimate=False))
     assert "Give the raw counts" in advice.text
 
 
