@@ -21,7 +21,7 @@ from sklearn.metrics import adjusted_rand_score
 from tables import add_row, start_table
 
 import mcd
-from mcd.analysis.modules.scoring import groups_of, numbered_by_size
+from mcd.analysis.modules.refining import groups_of, numbered_by_size
 from mcd.genes.catalogue import shipped_sets
 from mcd.genes.symbols import human_genes
 

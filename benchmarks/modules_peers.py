@@ -16,8 +16,7 @@ from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.preprocessing import scale
 
-from mcd.analysis.modules.refining import LEAST_SIZE
-from mcd.analysis.modules.scoring import groups_of
+from mcd.analysis.modules.refining import LEAST_SIZE, groups_of
 
 Groups = list[np.ndarray]
 Results = list[list[Groups]]

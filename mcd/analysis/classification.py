@@ -30,8 +30,9 @@ _VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "order_averaged_cv": (PAPER_METHOD, {"penalty": "cv"}),
     "cholesky_banding_1": ("cholesky_banding", {"bandwidth": 1}),
 }
-_LEAST_TRAINING = 8
-_TRIAL_GENES, _GROWTH_IN_GENES = 40, 1.8  # measured from 50 to 200 genes
+_LEAST_TRAINING = 8  # samples
+_TRIAL_GENES = 40  # in the split that is timed
+_GROWTH_IN_GENES = 1.8  # time grows as this power of their number, measured from 50 to 200
 _SUBSTREAM = 1  # keeps these splits apart from those that tune a method
 
 

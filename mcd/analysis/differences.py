@@ -15,37 +15,47 @@ import pandas as pd
 from scipy import stats
 
 from mcd.analysis.design.description import is_paired
+from mcd.analysis.modules.profiles import standardized
 from mcd.analysis.modules.stage import MODULES, Modules
+from mcd.analysis.pairs.intervals import on_overlap
 from mcd.analysis.pairs.rank_null import RankScores
 from mcd.analysis.pairs.search import MOST_PAIRS, q_values, shuffled_blocks
 from mcd.analysis.study import DATA
-from mcd.analysis.traits.testing import TraitTest, association, correlations_where_observed
+from mcd.analysis.traits.testing import TraitTest
 from mcd.core.additions.linear_model import unit_columns
-from mcd.core.runtime.arrays import Floats, Integers, Progress, center_columns
-from mcd.core.runtime.cluster import run_each
+from mcd.core.runtime.arrays import (
+    Floats,
+    Integers,
+    Progress,
+    center_columns,
+    part_of,
+    variable_blocks,
+)
+from mcd.core.runtime.cluster import run_reporting
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.covariates import as_groups
 from mcd.data.dataset import Dataset
-from mcd.data.dependence import Dependence
 from mcd.data.depth import DEPTH_DEGREE
 from mcd.data.validation import list_names
 from mcd.errors import Caution, DataError
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
-LEAST_CLASS = 6
-_AMPLE_CLASS = 20
+LEAST_CLASS = 6  # samples, or subjects, for a correlation within a class
+_AMPLE_CLASS = 20  # cells, for a module's test however few of its members they detect
 Scores = list[np.ndarray]
 """For each class, samples × variables."""
 Block = tuple[slice, slice]
 Estimate = tuple[np.ndarray, np.ndarray | int]
 """One class's Fisher z for a block of pairs, and the weight of each."""
 
-_SIDE = 512
-_LEAST_SHUFFLES, _MOST_SHUFFLES, _SHUFFLES_A_TASK = 20, 1000, 10
+_SIDE = 512  # variables on each side of a block of pairs
+_LEAST_SHUFFLES, _MOST_SHUFFLES = 20, 1000  # blocks that make the null distribution
+_SHUFFLES_A_TASK = 10
 # Within a class, a variable this spiky is nearly always tied, and its correlations are accidents.
 _MOST_KURTOSIS = 6
-_STEPS, _BINS, _TRUSTED_COUNT = 200, 8000, 50
+_STEPS, _BINS = 200, 8000  # normal scores are counted in steps of 1/200, up to 40
+_TRUSTED_COUNT = 50  # shuffled pairs that a counted p-value rests on
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,17 +72,11 @@ class Differences:
     n_found: int
 
 
-def testable_classes(
-    classes: pd.Series,
-    subjects: Integers | None = None,  # noqa: PT028
-) -> tuple[dict[str, Integers], list[str]]:
-    """Return the samples of each class that is large enough, and the names of the others.
-
-    Where each of the `subjects` lies in one class, it is they that are counted.
-    """
-    codes, levels = pd.factorize(classes)
+def _split_classes(data: Dataset) -> tuple[dict[str, Integers], list[str]]:
+    """Return the samples of each class that is large enough, and the names of the others."""
+    codes, levels = pd.factorize(data.classes)
     rows = {str(level): np.flatnonzero(codes == code) for code, level in enumerate(levels)}
-    units = np.arange(len(codes)) if subjects is None else subjects
+    units = np.arange(len(codes)) if (subjects := _nested_subjects(data)) is None else subjects
     large = {name: each for name, each in rows.items() if len(set(units[each])) >= LEAST_CLASS}
     return large, [name for name in rows if name not in large]
 
@@ -81,10 +85,10 @@ def class_cautions(data: Dataset) -> Iterator[Caution]:
     """Name the classes and the samples that no comparison holds."""
     if data.classes is None:
         return
-    large, small = testable_classes(data.classes, subjects := _nested_subjects(data))
+    large, small = _split_classes(data)
     if small:
         outcome = "The others were compared" if len(large) > 1 else "So none could be compared"
-        unit = "samples" if subjects is None else "subjects"
+        unit = "samples" if _nested_subjects(data) is None else "subjects"
         yield Caution(
             f"Comparing correlations between classes takes {LEAST_CLASS} {unit} in each, and "
             f"there are fewer in {list_names(small, most=20)}. {outcome}."
@@ -123,7 +127,7 @@ def find_differences(
     check_compared(data, compared)
     if data.classes is None:
         return None
-    classes = testable_classes(data.classes, _nested_subjects(data))[0]
+    classes = _split_classes(data)[0]
     classes = {name: classes[name] for name in compared or classes if name in classes}
     if len(classes) < 2:
         tail = ["q", "difference"]
@@ -131,16 +135,13 @@ def find_differences(
         return Differences(pairs, pd.DataFrame(columns=["module", *tail]), (), 0)
     X = data.observed_values.to_numpy(dtype=float)
     parts = {name: X[rows] for name, rows in classes.items()}
-    if Dependence.of(data).is_independent and not data.has_gaps and data.counts is None:
-        ranks, scores = None, [class_scores(part) for part in parts.values()]
-    else:
-        ranks = [RankScores.of(_within_class(data, rows)) for rows in classes.values()]
-        scores = [usable_scores(each.scores.T) for each in ranks]
+    ranks = [RankScores.of(_within_class(data, rows)) for rows in classes.values()]
+    scores = [_usable_scores(each.scores.T) for each in ranks]
     if data.counts is not None:  # removing depth unties the zeros, but they still say nothing
         is_detected = (data.counts.values > 0).loc[data.values.index, data.values.columns]
         for part, rows in zip(scores, classes.values(), strict=True):
             part[:, is_detected.iloc[rows].sum() < LEAST_CLASS] = 0
-    ends, q, n_found = differing_pairs(scores, ranks, fdr, seed, n_jobs, progress)
+    ends, q, n_found = _differing_pairs(scores, ranks, fdr, seed, n_jobs, progress)
     names = np.array(data.names, dtype=object)
     table = pd.DataFrame({"source": names[ends[0]], "target": names[ends[1]], "q": q})
     within = {
@@ -153,6 +154,7 @@ def find_differences(
 
 
 def _nested_subjects(data: Dataset) -> Integers | None:
+    """Where each subject lies in one class, a class's size is its number of subjects."""
     return None if is_paired(data) else data.subject_codes
 
 
@@ -160,7 +162,10 @@ def _within_class(data: Dataset, rows: Integers) -> Dataset:
     """The values are adjusted already; only counts, which are tested as read, need it again."""
     adjusted_for = () if data.counts is None else data.adjusted_for
     whole = replace(data, uncentered=None, adjusted_for=adjusted_for)
-    return whole.after("Kept one class.", data.values.iloc[rows])
+    values = data.values.iloc[rows]
+    if data.removed_effects:  # ties within the class must survive the adjustment's rounding errors
+        values = pd.DataFrame(np.round(standardized(values), 10), *values.axes)
+    return whole.after("", values)
 
 
 def _test_modules(
@@ -194,8 +199,9 @@ def _test_modules(
             if data.counts is not None:
                 influence = _with_equal_spread(influence, among.to_numpy(), m)
             random = generator(seed, Stream.DIFFERENCES, 1, number)
-            frame = pd.DataFrame({"class": among.to_numpy(), "influence": influence}, samples[rows])
-            p[place] = _differs_by_class(frame, data, random)
+            some = replace(data.after("", data.values.loc[samples[rows]]), counts=None)
+            if test := TraitTest.of(as_groups(among.set_axis(samples[rows])), some):
+                p[place] = test.test(standardized(test.values(influence[:, None])), random)[1, 0]
     q = stats.false_discovery_control(p) if numbers else p
     table = _with_classes(pd.DataFrame({"module": numbers, "q": q}), within)
     return table.sort_values("q", kind="stable", ignore_index=True)
@@ -213,27 +219,14 @@ def _with_equal_spread(influence: Floats, classes: np.ndarray, n_members: Intege
     return (influence - np.average(influence, weights=weights)) * np.sqrt(weights)
 
 
-def _differs_by_class(frame: pd.DataFrame, data: Dataset, random: np.random.Generator) -> float:
-    """Return the p-value of the `influence` column against `class`, on whole subjects."""
-    some = data.after("Kept the classes compared.", data.values.loc[frame.index])
-    if (test := TraitTest.of(as_groups(frame["class"]), replace(some, counts=None))) is None:
-        return 1.0
-    influence = test.values(frame[["influence"]].to_numpy())
-    if test.dependence.is_independent:
-        p = association(influence, test.basis, random)[1, 0]
-    else:
-        p = test.p_values(unit_columns(center_columns(influence)))[0]
-    return float(max(p, test.least_p))
-
-
 def _pearson(X: Floats, ends: np.ndarray) -> Floats:
-    """Return each pair's correlation over its observed samples; NaN if a variable is constant."""
-    pieces = np.array_split(ends, ends.shape[1] * len(X) // 2**20 + 1, axis=1)
-    if np.isnan(X).any():
-        return np.concatenate([correlations_where_observed(X[:, a], X[:, b]) for a, b in pieces])
-    unit = unit_columns(center_columns(X)).T
-    unit[np.ptp(X, axis=0) == 0] = np.nan
-    return np.concatenate([np.einsum("ij,ij->i", unit[a], unit[b]) for a, b in pieces])
+    """Return each pair's correlation over the samples in which both variables were observed."""
+    rows, correlations = np.ascontiguousarray(X.T), []
+    for block in variable_blocks(len(X), ends.shape[1]):
+        is_seen = ~np.isnan(pair := rows[ends[:, block]]).any(axis=0)
+        first, second = (on_overlap(np.nan_to_num(each), is_seen) for each in pair)
+        correlations.append(np.einsum("ij,ij->i", first, second))
+    return np.concatenate(correlations)
 
 
 def _with_classes(table: pd.DataFrame, within: dict[str, Floats]) -> pd.DataFrame:
@@ -241,52 +234,39 @@ def _with_classes(table: pd.DataFrame, within: dict[str, Floats]) -> pd.DataFram
     return table.assign(difference=columns.max(axis=1) - columns.min(axis=1)).join(columns)
 
 
-def class_scores(X: Floats) -> np.ndarray:
-    """Return ranks with variance one, or zeros for a variable that is nearly always tied."""
-    ranks = stats.rankdata(np.round(unit_columns(center_columns(X)), 10), axis=0)
-    return usable_scores(unit_columns(center_columns(ranks)))
-
-
-def usable_scores(unit: np.ndarray) -> np.ndarray:
+def _usable_scores(unit: np.ndarray) -> np.ndarray:
     """Scale columns of length one to variance one, or to zero if they are too spiky to test."""
     scores = unit * np.sqrt(len(unit))
     is_usable = np.mean(scores**4, axis=0) <= min(_MOST_KURTOSIS, len(unit) / 2)
     return (scores * is_usable).astype(np.float32)
 
 
-def differing_pairs(
+def _differing_pairs(
     scores: Scores,
-    ranks: list[RankScores] | None,
+    ranks: list[RankScores],
     fdr: float,
     seed: int,
     n_jobs: int | None,
     progress: Progress | None,
 ) -> tuple[np.ndarray, Floats, int]:
-    """Return the two variables and the q-value of the strongest pairs found, and their number.
-
-    `ranks` give each class's effective sample sizes; None is for independent, complete samples.
-    """
+    """Return the two variables and the q-value of the strongest pairs found, and their number."""
     p = scores[0].shape[1]
     sides = [slice(start, start + _SIDE) for start in range(0, p, _SIDE)]
     blocks, n_pairs = list(combinations_with_replacement(sides, 2)), p * (p - 1) // 2
     shuffles = shuffled_blocks(n_pairs) * 2**19 / (n_pairs / len(blocks))
     n_tasks = ceil(np.clip(shuffles, _LEAST_SHUFFLES, _MOST_SHUFFLES) / _SHUFFLES_A_TASK)
+    shuffle, total = partial(_by_chance, scores, blocks, seed), n_tasks + len(blocks)
     by_chance = np.zeros((2, _BINS), np.int64)
-    shuffle = partial(_by_chance, scores, blocks, seed)
-    for done, counts in enumerate(run_each(shuffle, range(n_tasks), n_jobs), start=1):
+    for counts in run_reporting(shuffle, range(n_tasks), n_jobs, part_of(progress, 0, total)):
         by_chance += counts
-        if progress:
-            progress(done, n_tasks + len(blocks))
     chance = np.maximum(*map(_p_values, by_chance))
 
     observed, kept = np.zeros(_BINS, np.int64), np.empty((3, 0), np.int32)
     count = partial(_observed, scores, ranks, max(int(np.sum(chance > fdr)), 1))
-    for done, (counts, some) in enumerate(run_each(count, blocks, n_jobs), start=n_tasks + 1):
+    for counts, some in run_reporting(count, blocks, n_jobs, part_of(progress, n_tasks, total)):
         observed, kept = observed + counts, np.hstack([kept, some])
         if kept.shape[1] > MOST_PAIRS:
             kept = kept[:, np.argpartition(-kept[2], MOST_PAIRS)[:MOST_PAIRS]]
-        if progress:
-            progress(done, n_tasks + len(blocks))
     observed[0] = 0
     q = q_values(chance, observed) if observed.any() else np.ones(_BINS)
     kept = kept[:, q[kept[2]] <= fdr]
@@ -356,14 +336,10 @@ def _shuffles(scores: Scores, random: np.random.Generator) -> Iterator[Scores]:
 
 
 def _observed(
-    scores: Scores, ranks: list[RankScores] | None, least: int, block: Block
+    scores: Scores, ranks: list[RankScores], least: int, block: Block
 ) -> tuple[Integers, np.ndarray]:
     """Return the block's histogram, and the two variables and the bin of each pair from `least`."""
-    if ranks is None:
-        estimates = (_estimate(part, block) for part in scores)
-    else:
-        estimates = (_effective_estimate(each, block) for each in ranks)
-    bins = _disagreement(estimates, scores, block)
+    bins = _disagreement((_effective_estimate(each, block) for each in ranks), scores, block)
     rows, columns = np.nonzero(bins >= least)
     kept = np.array([rows + block[0].start, columns + block[1].start, bins[rows, columns]])
     return np.bincount(bins.ravel(), minlength=_BINS), kept.astype(np.int32)

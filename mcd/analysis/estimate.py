@@ -19,7 +19,7 @@ from mcd.core.runtime.arrays import (
     to_correlation,
 )
 from mcd.core.runtime.checks import check_integer
-from mcd.core.runtime.cluster import run_each
+from mcd.core.runtime.cluster import run_reporting
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
@@ -31,7 +31,7 @@ from mcd.estimators.methods import METHODS
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, includes
 
 ORDERS_PER_RESAMPLE = 10
-_LEAST_SAMPLES = 10
+_LEAST_SAMPLES = 10  # for the bootstrap
 _SUBSTREAM = 2  # keeps resamples apart from the splits that tune and classify
 PAPER = "Kang and Deng (2021, Canadian Journal of Statistics, doi:10.1002/cjs.11564)"
 _PAPER_REMEDY = (
@@ -40,7 +40,7 @@ _PAPER_REMEDY = (
 )
 # Agreement fits the orders a second time, which is slow for thousands of variables.
 _AGREEMENT_ORDERS_IF_WIDE = 10
-_MOST_ESTIMATED_UNASKED = 200
+_MOST_ESTIMATED_UNASKED = 200  # variables; more are slow to estimate
 
 
 @dataclass(frozen=True)
@@ -57,16 +57,12 @@ class SignCounts:
 
 
 def order_agreement(
-    fit: Fit,
-    data: Dataset,
-    most: int | None = None,
-    n_jobs: int | None = None,
-    progress: Progress | None = None,
+    fit: Fit, data: Dataset, n_jobs: int | None = None, progress: Progress | None = None
 ) -> SignCounts:
-    """Count signs in the single-order estimates behind the fit, or in the first `most` of them."""
+    """Count signs in the single-order estimates behind the fit."""
     estimator = fit.ensemble
     X = center_columns(data.values.to_numpy(dtype=float)) / estimator.scale_
-    orders = estimator.orders_[:most]
+    orders = estimator.orders_[: _AGREEMENT_ORDERS_IF_WIDE if X.shape[1] > MAX_VARIABLES else None]
     folds = shuffled_folds(len(X), DEFAULT_FOLDS, draw_seed(estimator.random_state))
 
     def estimate(index: int) -> Floats:
@@ -89,11 +85,8 @@ def bootstrap_stability(
     """
     check_resampling(fit.method, data, n_resamples)
     estimator, (n, p) = fit.ensemble, data.values.shape
-    X, orders, seed = (
-        data.values.to_numpy(dtype=float),
-        estimator.orders_,
-        draw_seed(estimator.random_state),
-    )
+    X, orders = data.values.to_numpy(dtype=float), estimator.orders_
+    seed = draw_seed(estimator.random_state)
     classes = np.zeros(n, np.int64) if data.uncentered is None else pd.factorize(data.classes)[0]
     n_orders = min(ORDERS_PER_RESAMPLE, len(orders))
     is_standardized = estimator.standardize or estimator.rescale
@@ -151,11 +144,9 @@ def _count_signs(
     progress: Progress | None,
 ) -> SignCounts:
     positive, negative = np.zeros((2, p, p), dtype=np.int32)
-    for done, matrix in enumerate(run_each(estimate, range(total), n_jobs), start=1):
+    for matrix in run_reporting(estimate, range(total), n_jobs, progress):
         positive += matrix > 0
         negative += matrix < 0
-        if progress:
-            progress(done, total)
     return SignCounts(positive, negative, total)
 
 
@@ -164,11 +155,9 @@ def estimate_headline(fit: Fit) -> str:
     return f"{fit.nonzero_pairs:,} of {p * (p - 1) // 2:,} pairs are non-zero."
 
 
-def describe_estimate(
-    fit: Fit, data: Dataset, options: FitOptions, value_by_hand: float | None
-) -> Iterator[str]:
-    """Yield the sentences that say how the estimate was made."""
-    (n, p), method, is_tuned = data.values.shape, METHODS[fit.method], value_by_hand is None
+def _methods(run: Pipeline) -> Iterator[str]:
+    fit, data, options, is_tuned = run[ESTIMATE], run[DATA], run.options, run.value is None
+    (n, p), method = data.values.shape, METHODS[fit.method]
     divisor = "n − 1" if method.unbiased_variances else "n"
     if method.has_variants and options.rescale:
         divisor = f"{data.degrees_of_freedom}, the degrees of freedom"
@@ -269,15 +258,8 @@ ESTIMATE: Stage[Fit] = Stage(
     activity="Estimating",
     applies=_is_wanted,
     summary=_summary,
-    methods=lambda run: describe_estimate(run[ESTIMATE], run[DATA], run.options, run.value),
+    methods=_methods,
 )
-
-
-def _agreement(
-    fit: Fit, data: Dataset, n_jobs: int | None, progress: Progress | None
-) -> SignCounts:
-    most = _AGREEMENT_ORDERS_IF_WIDE if len(data.names) > MAX_VARIABLES else None
-    return order_agreement(fit, data, most, n_jobs, progress)
 
 
 def _agreement_methods(run: Pipeline) -> Iterator[str]:
@@ -290,7 +272,7 @@ def _agreement_methods(run: Pipeline) -> Iterator[str]:
 
 AGREEMENT = Stage(
     "agreement",
-    _agreement,
+    order_agreement,
     (ESTIMATE, DATA),
     activity="Agreement",
     applies=lambda run: run.with_agreement and METHODS[run.method].has_variants,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,57 +26,34 @@ from mcd.data.gene_lists import NameIndex
 from mcd.data.preparation import Recipe
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
-_MOST_PARTNERS_SHOWN, _MOST_GENES_SHOWN = 5, 20
+_MOST_PARTNERS_SHOWN, _MOST_GENES_SHOWN = 5, 20  # in the summary
 
 NAME_INDEX = Stage("name index", NameIndex, (WHOLE,))
 
 
-@dataclass(frozen=True, eq=False)
-class GeneByClass:
-    values: pd.DataFrame
-    """A row for each sample that has a value: `value`, `class`, and `subject` if there is one."""
-    table: pd.DataFrame
-    """A row for each class: `samples`, `mean` and `sd`."""
+class GeneByClass(NamedTuple):
     p: float | None
     """For this variable alone; None if the design leaves nothing to test."""
-    test: str
-    """The test's name, or the reason why there is none."""
-
-    @property
-    def verdict(self) -> str:
-        """The result in a sentence."""
-        if self.p is None:
-            return f"The classes were not compared: {self.test}."
-        return (
-            f"Its mean is highest in '{self.table['mean'].idxmax()}'. Between the classes, "
-            f"p = {self.p:.2g} ({self.test}), for this gene alone."
-        )
+    verdict: str
+    """The result in a sentence or two; empty without a test."""
 
 
 def gene_by_class(data: Dataset, name: str) -> GeneByClass:
-    """Compare a variable's observed values between the classes, counting each subject once.
-
-    Parameters
-    ----------
-    data : Dataset
-        Prepared data, with their design. Centring within class is undone.
-    name : str
-        One of `data.names`.
-    """
+    """Compare a variable's observed, uncentred values between the classes, each subject once."""
+    if data.classes is None:
+        return GeneByClass(None, "")
     value = (data.values if data.uncentered is None else data.uncentered)[name]
     if data.is_filled is not None:
         value = value.mask(data.is_filled[:, data.names.index(name)])
-    classes = pd.Series("all", value.index) if data.classes is None else as_groups(data.classes)
-    values = pd.DataFrame({"value": value, "class": classes})
-    if data.subjects is not None:
-        values["subject"] = data.subjects
-    values = values[value.notna()]
-    table = values.groupby("class", sort=False)["value"].agg(samples="size", mean="mean", sd="std")
-    if len(table) < 2:
-        return GeneByClass(values, table, None, "that takes values in two classes")
-    if (test := TraitTest.of(classes.where(value.notna()), data)) is None:
-        return GeneByClass(values, table, None, "that takes more than one subject a class")
-    return GeneByClass(values, table, *_compare(test, value.to_numpy(dtype=float)))
+    classes = as_groups(data.classes).where(value.notna())
+    if (test := TraitTest.of(classes, data)) is None:
+        return GeneByClass(None, "")
+    p, how = _compare(test, value.to_numpy(dtype=float))
+    return GeneByClass(
+        p,
+        f"Its mean is highest in '{value.groupby(classes, sort=False).mean().idxmax()}'. Between "
+        f"the classes, p = {p:.2g} ({how}), for this gene alone.",
+    )
 
 
 def _compare(test: TraitTest, value: np.ndarray) -> tuple[float, str]:
@@ -85,12 +63,8 @@ def _compare(test: TraitTest, value: np.ndarray) -> tuple[float, str]:
     of_means = " on the subjects' means" if len(rows) < test.is_known.sum() else ""
     if test.dependence.is_independent and all(np.ptp(group) > 0 for group in groups):
         if len(groups) == 2:
-            return float(
-                stats.ttest_ind(*groups, equal_var=False).pvalue
-            ), f"Welch's t test{of_means}"
-        return float(
-            stats.alexandergovern(*groups).pvalue
-        ), f"Alexander and Govern's test{of_means}"
+            return stats.ttest_ind(*groups, equal_var=False).pvalue, f"Welch's t test{of_means}"
+        return stats.alexandergovern(*groups).pvalue, f"Alexander and Govern's test{of_means}"
     p = float(test.p_values(unit_columns(center_columns(rows)))[0])
     if test.pairing is not None:
         return p, f"paired {kind}{of_means}"
@@ -126,16 +100,9 @@ def examine_gene(
     traits = gene_traits(replace(alone, classes=None), Recipe())
     if len(traits):
         traits["q"] = stats.false_discovery_control(traits["q"])
-    partners = find_partners(
-        center_classes(data) if recipe.center_classes else data, name, fdr, seed
-    )
-    return Gene(
-        partners,
-        int(is_other.sum()),
-        gene_by_class(alone, name),
-        traits,
-        is_expressed=not is_other.all(),
-    )
+    data = center_classes(data) if recipe.center_classes else data
+    partners, by_class = find_partners(data, name, fdr, seed), gene_by_class(alone, name)
+    return Gene(partners, int(is_other.sum()), by_class, traits, is_expressed=not is_other.all())
 
 
 def gene_stage(name: str) -> Stage[Gene]:
@@ -182,7 +149,7 @@ def describe_gene(run: Pipeline, name: str) -> Iterator[str]:
     yield (
         f"{count} of the {gene.n_tested:,} other expressed variables "
         f"{'correlates' if len(gene.partners) < 2 else 'correlate'} with it, at a false discovery "
-        f"rate of {100 * (fdr or 0):g}% over these tests alone."
+        f"rate of {100 * fdr:g}% over these tests alone."
     )
 
 

@@ -15,9 +15,9 @@ from mcd.core.runtime.arrays import Floats, Integers, center_columns
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
 
-MOST_SAMPLES = 1000
-_MOST_GROUPS = 8
-_MOST_LEVELS = 12
+MOST_SAMPLES = 1000  # of more, an even spread is drawn
+_MOST_GROUPS = 8  # that a key of colours can tell apart
+_MOST_LEVELS = 12  # of a trait, that get a column each
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ ZERO_MEANING = (
     "they are independent given all the others, which is what a zero in the inverse says."
 )
 MOST_NODES = 120  # sixty rows fit a page
-_BEND = 0.35
+_BEND = 0.35  # how far the top and bottom rows curve in
 _POINTS_A_CURVE = 17
 
 

@@ -14,9 +14,11 @@ from mcd.data.suggestions import some_correlations, suggest_recipe
 from mcd.data.transforms import BY_DEPTH, HIGHEST_LOGARITHM
 from mcd.errors import Caution
 
-_STRONGEST = 100
-_LEAST_MOVED_SHARE, _LEAST_MOVE = 0.1, 0.2
-_LEAST_FOR_LEVEL, _COMMON_LEVEL = 10, 0.25
+_STRONGEST = 100  # correlations that are checked for the sway of outlying cells
+_LEAST_MOVE = 0.2  # the change in one of them that counts
+_LEAST_MOVED_SHARE = 0.1  # of those checked, for a caution
+_LEAST_FOR_LEVEL = 10  # variables; fewer may well all be related
+_COMMON_LEVEL = 0.25  # the median correlation that suggests uneven depth or loading
 _LOOKS = {"returns": "prices", "log_ratio": "shares of a whole"}
 _LEVELLING = {"none": "center_samples", "log2": "log_depth", "log_floor": "log_depth"}
 

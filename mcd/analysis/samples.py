@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 from sklearn.neighbors import NearestNeighbors
-from sklearn.utils import gen_batches
 from sklearn.utils.extmath import randomized_svd
 
 from mcd.analysis.study import WHOLE
 from mcd.core.additions.linear_model import unit_columns
-from mcd.core.runtime.arrays import Floats, Integers, center_columns
+from mcd.core.runtime.arrays import Floats, Integers, center_columns, variable_blocks
 from mcd.data.cleaning import robust_spread
 from mcd.data.covariates import basis_for
 from mcd.data.dataset import Dataset
+from mcd.data.dependence import codes_of
 from mcd.data.preparation import Recipe
 from mcd.data.selection import rank_descending
 from mcd.data.validation import list_names
@@ -27,16 +27,16 @@ MOST_VARIABLES = 2000
 N_COMPONENTS = 4
 # A group smaller than this share of the samples, or this number, is no group but outliers.
 _GROUP_SHARE, _MOST_NEIGHBOURS = 0.1, 20
-_LARGEST_SCORE = 6
+_LARGEST_SCORE = 6  # standard deviations, so that one wild value makes no outlier
 # The spread allowed to one component, as a share of the typical distance across the others.
 _DOMINANT = 0.4
-_RARE = 1e-4
+_RARE = 1e-4  # twins are sought only if a copy by chance is rarer
+# A flag takes both a multiple of the typical distance, and a robust z-score of that multiple.
 _OUTLIER_RATIO, _OUTLIER_SCORE = 1.3, 3.5
 _TWIN_RATIO, _TWIN_SCORE = 0.6, 4.0
-_LEAST_FOR_OWN_SPREAD = 5
-# Comparing every two samples takes samples² × variables steps.
-_MOST_STEPS, _LARGEST_PART = 5e10, 2500
-_BLOCK_VALUES = 2**21
+_LEAST_FOR_OWN_SPREAD = 5  # samples, for a class to have a typical distance of its own
+_MOST_STEPS = 5e10  # comparing every two samples takes samples² × variables steps
+_LARGEST_PART = 2500  # samples that are compared with each other, where that would be too many
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,8 @@ def check_samples(data: Dataset) -> SampleCheck:
     """Compare the samples on the most variable of these variables, each on the same scale."""
     X = data.values.to_numpy(dtype=float)
     X = center_columns(X[:, np.sort(rank_descending(X.var(axis=0))[:MOST_VARIABLES])])
-    names, classes = data.values.index.astype(str), _class_codes(data)
+    names = data.values.index.astype(str)
+    classes = codes_of(np.zeros(len(X)) if data.classes is None else data.classes)
     ranks = _neighbour_ranks(classes)
     count = max(ranks.max(), 3)
     distances, neighbours = _find_neighbours(_without_dominance(_resistant_scores(X)), count)
@@ -117,7 +118,7 @@ def shares_explained(check: SampleCheck, covariates: pd.DataFrame) -> pd.DataFra
 def _resistant_scores(X: Floats) -> Floats:
     """Standardise so that an outlier cannot hide behind the spread that it causes."""
     scores = np.empty(X.shape)
-    for block in gen_batches(X.shape[1], _BLOCK_VALUES // len(X) + 1):
+    for block in variable_blocks(*X.shape):
         deviations = X[:, block] - np.median(X[:, block], axis=0)
         # The median deviation is erratic in few samples, and zero where most values are tied.
         least = np.abs(deviations).mean(axis=0) * np.sqrt(np.pi / 2)
@@ -131,7 +132,7 @@ def _without_dominance(scores: Floats) -> Floats:
         return scores
     directions = randomized_svd(center_columns(scores), count, random_state=0)[2]
     along = scores @ directions.T
-    blocks = list(gen_batches(len(scores), _BLOCK_VALUES // scores.shape[1] + 1))
+    blocks = variable_blocks(*scores.T.shape)  # of samples, here
     across = [np.linalg.norm(scores[rows] - along[rows] @ directions, axis=1) for rows in blocks]
     allowed = _DOMINANT * np.median(np.concatenate(across))
     excess = 1 - allowed / np.maximum(robust_spread(along), max(allowed, 1e-300))
@@ -148,7 +149,7 @@ def _find_neighbours(scores: Floats, count: int) -> tuple[Floats, Integers]:
     within its part, so that the time grows only in proportion to their number.
     """
     parts = [np.arange(len(scores))]
-    if is_checked_in_parts(*scores.shape):
+    if len(scores) * scores.size > _MOST_STEPS:
         left, lengths, _ = randomized_svd(scores, min(20, *scores.shape), random_state=0)
         while len(parts[0]) > _LARGEST_PART:
             parts = [half for part in parts for half in _halve(part, left[part] * lengths)]
@@ -171,12 +172,6 @@ def _chance_of_copy(X: Floats) -> float:
     return float(len(X) * np.prod([np.square(share).sum() for share in shares]))
 
 
-def _class_codes(data: Dataset) -> Integers:
-    if data.classes is None:
-        return np.zeros(len(data.values), np.int64)
-    return pd.factorize(data.classes, use_na_sentinel=False)[0]
-
-
 def _neighbour_ranks(classes: Integers) -> Integers:
     """Which neighbour's distance says how far out a sample is: one that its class can supply."""
     usual = np.clip(round(_GROUP_SHARE * len(classes)), 2, _MOST_NEIGHBOURS)
@@ -186,7 +181,7 @@ def _neighbour_ranks(classes: Integers) -> Integers:
 def _outliers(distances: Floats, classes: Integers) -> tuple[Floats, np.ndarray]:
     ratios = _against_typical(distances, np.maximum(*_typical(distances, classes)))
     has_company = np.bincount(classes)[classes] > 1
-    is_far = (ratios > _OUTLIER_RATIO) & _stands_out(ratios, distances, _OUTLIER_SCORE)
+    is_far = (ratios > _OUTLIER_RATIO) & _stands_out(ratios, _OUTLIER_SCORE)
     return ratios, is_far & has_company
 
 
@@ -195,7 +190,7 @@ def _twins(distances: Floats, classes: Integers) -> tuple[Floats, np.ndarray]:
     ratios = _against_typical(nearest, np.minimum(*_typical(nearest, classes)))
     # Samples in a tight cluster are all close to each other, and are no twins.
     is_close = (ratios < _TWIN_RATIO) & (nearest <= _TWIN_RATIO * distances[:, 2])
-    return ratios, is_close & _stands_out(ratios, nearest, _TWIN_SCORE)
+    return ratios, is_close & _stands_out(ratios, _TWIN_SCORE)
 
 
 def _typical(distances: Floats, classes: Integers) -> tuple[float, Floats]:
@@ -209,16 +204,11 @@ def _against_typical(distances: Floats, typical: Floats) -> Floats:
     return np.divide(distances, typical, out=np.ones(len(distances)), where=typical > 1e-6)
 
 
-def _stands_out(ratios: Floats, distances: Floats, score: float) -> np.ndarray:
+def _stands_out(ratios: Floats, score: float) -> np.ndarray:
     """Whether a ratio is further from one than the others' scatter allows, on a log scale."""
     logs = np.log(np.maximum(ratios, 1e-9))
     allowed = stats.t.isf(stats.norm.sf(score), len(ratios))
     return np.abs(logs) > allowed * robust_spread(logs)
-
-
-def is_checked_in_parts(n: int, p: int) -> bool:
-    """Whether there are too many samples to compare each with every other."""
-    return n * n * min(p, MOST_VARIABLES) > _MOST_STEPS
 
 
 def sample_cautions(check: SampleCheck, recipe: Recipe, data: Dataset) -> Iterator[Caution]:

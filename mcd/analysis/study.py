@@ -1,8 +1,9 @@
 """The stages that apply the design, prepare the data, and choose what to call the variables."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 
 import pandas as pd
@@ -19,7 +20,7 @@ from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 _OF_PROTEINS = re.compile(r"protein|proteom|uniprot|olink|npx|peptide", re.IGNORECASE)
 _OF_OTHERS = re.compile(r"metabol|lipid|compound|taxonom|\botu\b", re.IGNORECASE)
-_FEWEST_UNNAMED_GENES = 50
+_FEWEST_UNNAMED_GENES = 50  # fewer variables of unknown kind are called features
 # What is in quotes is the user's own text, and "the most variable" is an adjective.
 _QUOTED = re.compile(r"(?<!\w)'(.*?)'(?!\w)")
 _WORD = re.compile(r"(?<!\w)'.*?'(?!\w)|\b(?:most|more|less) variable\b|\b([Vv])ariable(s?)\b")
@@ -83,29 +84,25 @@ LABELS = Stage("labels", _labels, (SYMBOLS,))
 """What to call each variable in a sentence or a figure: its symbol, and its id."""
 
 
-@dataclass(frozen=True)
-class Wording:
-    """Puts a sentence into the reader's words."""
-
-    noun: str
-    labels: Mapping[str, str]
-
-    def __call__(self, text: str) -> str:
-        return with_labels(with_noun(text, self.noun), self.labels)
-
-
-def _wording(study: Dataset, noun: str, labels: Mapping[str, str]) -> Wording:
-    """An id that is also the name of a sample, a covariate or a group is left as it is."""
+def _wording(study: Dataset, noun: str, labels: Mapping[str, str]) -> Callable[[str], str]:
+    """Return what puts a sentence in the reader's words: their noun, and labels for quoted ids."""
     described = classes_and_covariates(study)
     groups = described.select_dtypes(exclude="number").to_numpy().ravel()
+    # An id that is also the name of a sample, a covariate or a group is left as it is.
     others = set(map(str, [*study.values.index, *described.columns, *pd.unique(groups)]))
-    return Wording(noun, {k: v for k, v in labels.items() if k != v and k not in others})
+    return partial(_reword, noun, {k: v for k, v in labels.items() if k != v and k not in others})
+
+
+def _reword(noun: str, labels: Mapping[str, str], text: str) -> str:
+    return _QUOTED.sub(lambda match: f"'{labels.get(match[1], match[1])}'", with_noun(text, noun))
 
 
 WORDING = Stage("wording", _wording, (STUDY, NOUN, LABELS))
 
 
-def _analysed(whole: Dataset, recipe: Recipe, study: Dataset, reword: Wording) -> Dataset:
+def _analysed(
+    whole: Dataset, recipe: Recipe, study: Dataset, reword: Callable[[str], str]
+) -> Dataset:
     data = after_screening(whole, recipe, study)
     steps, cautions = (tuple(map(reword, texts)) for texts in (data.steps, data.cautions))
     return replace(data, steps=steps, cautions=cautions)
@@ -119,11 +116,6 @@ DATA: Stage[Dataset] = Stage(
     methods=_preparation_methods,
 )
 """The variables that are analysed."""
-
-
-def with_labels(text: str, labels: Mapping[str, str]) -> str:
-    """Put its label in place of each id that stands in quotes."""
-    return _QUOTED.sub(lambda match: f"'{labels.get(match[1], match[1])}'", text)
 
 
 def with_noun(text: str, noun: str) -> str:

@@ -51,14 +51,7 @@ def _check(
     return Stage(f"{name} cautions", lambda *inputs: tuple(find(*inputs)), needs, applies=applies)
 
 
-DRIVERS = _check(
-    "driver",
-    lambda raw, data, pairs, recipe: driver_cautions(raw, data, pairs.table, recipe),
-    "raw",
-    DATA,
-    PAIRS,
-    "recipe",
-)
+DRIVERS = _check("driver", driver_cautions, "raw", DATA, PAIRS, "recipe")
 ESTIMATE_CHECK = _check(
     "estimate", estimate_cautions, ESTIMATE, DATA, "value", applies=ESTIMATE.applies
 )

@@ -9,7 +9,7 @@ import pandas as pd
 import xlsxwriter
 
 from mcd.analysis.modules.names import DISTINCT_SETS
-from mcd.analysis.modules.scoring import N_HUBS
+from mcd.analysis.modules.stage import N_HUBS
 from mcd.analysis.study import SYMBOLS
 from mcd.core.runtime.arrays import Floats
 from mcd.data.export import printable, with_significant_digits

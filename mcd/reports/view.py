@@ -10,8 +10,7 @@ import pandas as pd
 from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.heatmaps import ExpressionMap, TraitMap, expression_map, trait_map
 from mcd.analysis.modules.names import NAMES, module_titles
-from mcd.analysis.modules.scoring import N_HUBS
-from mcd.analysis.modules.stage import Modules
+from mcd.analysis.modules.stage import N_HUBS, Modules
 from mcd.analysis.network import (
     Network,
     arrange,

@@ -9,7 +9,7 @@ from sklearn.preprocessing import scale
 
 import mcd
 from mcd.analysis.modules.linkage import average_linkage
-from mcd.analysis.modules.scoring import standardized
+from mcd.analysis.modules.profiles import standardized
 from mcd.analysis.modules.submodules import find_submodules
 from tests.analysis import known_biology as known
 from tests.analysis import tables

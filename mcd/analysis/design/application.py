@@ -16,20 +16,7 @@ from mcd.errors import DataError
 
 
 def apply_design(raw: Dataset, design: Design) -> Dataset:
-    """Return the data with the design's classes, subjects and times, and without its controls.
-
-    Parameters
-    ----------
-    raw : Dataset
-        As it was read.
-    design : Design
-        From `suggest_design`, or from a saved analysis.
-
-    Raises
-    ------
-    DataError
-        If the design names a column that the data lack.
-    """
+    """Return the data with the design's classes, subjects and times, and without its controls."""
     parts = {part: getattr(design, part) for part in ("classes", "subject", "time", "specimen")}
     named = {name: column_named(raw, name, part) for part, name in parts.items() if name}
     columns = looks.described_by(raw) | named

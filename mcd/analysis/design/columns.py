@@ -69,8 +69,8 @@ _POOLED = Words(
     f"(platecontrol|samplecontrol|interplatecontrol|calibrator){_NUMBERED}",
     "controlsample(uscs)?as\\d*",  # Olink's pooled plasma
 )
-_MOST_CONTROLS = 0.6
-_LOW_RANK = 0.25
+_MOST_CONTROLS = 0.6  # a larger share of the samples is the study itself
+_LOW_RANK = 0.25  # blanks rank lower than the others by this share of the samples
 
 
 def described_by(data: Dataset) -> dict[str, pd.Series]:

@@ -18,19 +18,13 @@ from mcd.data.validation import list_names
 from mcd.errors import Caution
 from mcd.reading.notes import counted
 
-_MOST_LISTED = 6
-_ALIKE_IN_SEQUENCE = 0.3
-_USUAL_RATE = 0.05
+_MOST_LISTED = 6  # classes
+_ALIKE_IN_SEQUENCE = 0.3  # the correlation of neighbouring rows that gets a caution
+_USUAL_RATE = 0.05  # the p-value that a design should be able to reach
 
 
 def describe_design(data: Dataset) -> str:
-    """Return one line on the samples, classes, subjects, time, batches and quantities.
-
-    Parameters
-    ----------
-    data : Dataset
-        After `apply_design`, and at best after preparation too.
-    """
+    """Return one line on the samples, classes, subjects, time, batches and quantities."""
     design, dependence = data.design or Design(), Dependence.of(data)
     kind = "independent samples" if dependence.is_independent else "samples"
     parts = [f"{len(data.values):,} {kind}", _classes(data)]
@@ -40,11 +34,8 @@ def describe_design(data: Dataset) -> str:
             source = f"from '{design.specimen}'" if design.specimen else "inferred from the values"
             parts.append(f"{data.specimen_codes.max() + 1:,} groups within subjects, {source}")
     if design.time:
-        how = (
-            "as a series"
-            if dependence.series
-            else f"{pd.Series(data.time_values).nunique()} points"
-        )
+        n_points = pd.Series(data.time_values).nunique()
+        how = "as a series" if dependence.series else f"{n_points} points"
         parts.append(f"time from '{design.time}' ({how})")
     elif dependence.series:
         parts.append("a series in the order of the rows")
@@ -128,13 +119,7 @@ def _subjects(data: Dataset, design: Design) -> str:
 
 
 def design_cautions(data: Dataset) -> Iterator[Caution]:
-    """Say what the design costs, and what it cannot show.
-
-    Parameters
-    ----------
-    data : Dataset
-        After `apply_design` and preparation.
-    """
+    """Say what the design costs, and what it cannot show."""
     yield from _untestable_cautions(data)
     yield from _dependence_cautions(data)
     yield from _gap_cautions(data)

@@ -20,15 +20,26 @@ from mcd.data.preparation import Recipe, clean
 from mcd.data.suggestions import suggest_recipe
 from mcd.errors import DataError
 
-_MOST_VARIABLES, _MOST_CELLS = 2000, 2_000_000
-_LEAST_VARIABLES, _MOST_SAMPLES = 10, 2000
-_LEAST_GROUPS, _MANY_GROUPS, _SMALL_GROUP = 5, 10, 12
-_MUCH_NEARER, _HALF = 0.9, 0.5
-_MANY_SAMPLES, _MOST, _BEYOND_CHANCE = 30, 0.75, 0.3
-_NEAR_IDENTICAL, _LEAST_INFLATION = 0.6, 1.1
-_FLATTENED, _SHUFFLES = 4, 200
-_LEAST_GROWTH, _LEAST_Z = 0.12, 3.5
-_CLEAR_STEP, _LEAP, _DRIFT = 1.3, 3.0, 1.15
+_MOST_VARIABLES, _MOST_VALUES = 2000, 2_000_000  # on which samples are compared
+_LEAST_VARIABLES = 10  # on fewer, samples are alike by chance
+_MOST_SAMPLES = 2000  # more take too long to compare each with each
+_N_FLATTENED = 4  # principal components that are scaled down to the last of them
+# Replicates come in many groups, or in a few small ones.
+_MANY_GROUPS = 10
+_LEAST_GROUPS, _SMALL_GROUP = 5, 12
+_MUCH_NEARER = 0.9  # a sample's distance to its own group, over that to the nearest outsider
+# Groups that are only somewhat nearer take many samples, most of them grouped, beyond chance.
+_LOOSE_LEAST_SAMPLES = 30
+_LOOSE_LEAST_SHARE = 0.75
+_LOOSE_BEYOND_CHANCE = 0.3
+_NEAR_IDENTICAL = 0.6  # the distance between near copies, over the usual one between neighbours
+_LEAST_INFLATION = 1.1  # of a correlation's variance, for near copies to matter
+_SHUFFLES = 200  # that separate time courses must beat
+_LEAST_GROWTH = 0.12  # in a series, of the squared distance from the next sample to the third
+_LEAST_Z = 3.5  # the standard errors by which that must grow
+_DRIFT = 1.15  # a group drifts if two steps in it are this many times as long as one
+_CLEAR_STEP = 1.3  # a step between groups must be this many times one within them
+_CLEAR_STEP_IF_DRIFTING = 3.0
 
 
 def profiles_of(raw: Dataset, known: Sequence[pd.Series]) -> Floats | None:
@@ -39,7 +50,7 @@ def profiles_of(raw: Dataset, known: Sequence[pd.Series]) -> Floats | None:
     n, p = raw.values.shape
     if n < SHORTEST_SERIES or p < 2:
         return None
-    most = min(_MOST_VARIABLES, max(_MOST_CELLS // n, 100))
+    most = min(_MOST_VARIABLES, max(_MOST_VALUES // n, 100))
     values = raw.values.replace([np.inf, -np.inf], np.nan) if p <= most else _brightest(raw, most)
     some = replace(raw, values=values, uncentered=None)
     try:
@@ -65,7 +76,7 @@ def find_groups(profiles: Floats) -> Integers | None:
         return None
     strengths, patterns = np.linalg.eigh(profiles @ profiles.T)
     # One strong pattern would drown the likeness of replicates.
-    lengths = np.sqrt(strengths.clip(0, max(strengths[-_FLATTENED], 1e-9)))
+    lengths = np.sqrt(strengths.clip(0, max(strengths[-_N_FLATTENED], 1e-9)))
     distances = euclidean_distances(patterns * lengths)
 
     @cache
@@ -79,10 +90,10 @@ def find_groups(profiles: Floats) -> Integers | None:
 
     codes, nearness = _tight_groups(distances)
     much_nearer, nearer = (float(np.mean(nearness < most)) for most in (_MUCH_NEARER, 1))
-    if much_nearer >= _HALF:
+    if much_nearer >= 0.5:
         return codes if _are_replicates(codes) and is_clear(much_nearer) else None
-    is_loose = n >= _MANY_SAMPLES and nearer >= _MOST and _are_replicates(codes)
-    if is_loose and nearer > np.mean(by_chance() < 1) + _BEYOND_CHANCE:
+    is_loose = n >= _LOOSE_LEAST_SAMPLES and nearer >= _LOOSE_LEAST_SHARE and _are_replicates(codes)
+    if is_loose and nearer > np.mean(by_chance() < 1) + _LOOSE_BEYOND_CHANCE:
         return codes
     codes = _near_copies(distances)
     sizes = np.bincount(codes)
@@ -187,7 +198,7 @@ def are_stretches(profiles: Floats, groups: Integers, classes: Integers, times: 
     drifts = two_steps.size and np.median(two_steps) > _DRIFT * np.median(steps[~is_border])
     if (waits := np.abs(np.diff(times[order]))).min() > 0:
         steps /= IsotonicRegression(y_min=1e-12).fit_transform(waits, steps)
-    least = _LEAP if drifts else _CLEAR_STEP
+    least = _CLEAR_STEP_IF_DRIFTING if drifts else _CLEAR_STEP
     return bool(np.median(steps[is_border]) < least * np.median(steps[~is_border]))
 
 

@@ -29,42 +29,34 @@ from mcd.errors import DataError
 from mcd.reading.samples.classes import FROM_NAMES, FROM_TITLES
 from mcd.reading.vocabulary import ends_like_class, is_id_name
 
-Choice = str | Literal[False] | None
-
-_MOST_CLASSES = 12
+Part = str | Literal[False] | None
+"""A column's name; False for none; None to work it out."""
 Columns = dict[str, pd.Series]
 
-_LEAST_SUBJECTS, _LEAST_GROUPS, _MOST_VISITS, _MANY_IDS = 3, 5, 8, 8
-_ALIKE = 0.1
-_SHORTEST_COURSE, _MOST_COURSES = 4, 20
+_MOST_CLASSES = 12  # a column with more labels is no comparison
+_LEAST_SUBJECTS = 3  # two may as well be classes
+_LEAST_GROUPS = 5  # for the likeness within them to be measured
+_MOST_VISITS = 8  # larger groups under an unknown heading are more likely kinds of sample
+_MANY_IDS = 8  # labels like ids, for a column to be tried as the subjects
+_ALIKE = 0.1  # the correlation within groups at which they must be allowed for
+_SHORTEST_COURSE = 4  # time points
+_MOST_COURSES = 20  # that the order of the rows can tell apart
 
 
 def suggest_design(
     raw: Dataset,
-    classes: Choice = None,
-    subject: Choice = None,
-    time: Choice = None,
+    classes: Part = None,
+    subject: Part = None,
+    time: Part = None,
     *,
     adjust_for: Sequence[str] = (),
     keep_controls: bool = False,
 ) -> Design:
     """Work out which columns hold the classes, the subjects, time and batches.
 
-    Parameters
-    ----------
-    raw : Dataset
-        As it was read. Its classes are only a guess, unless `classes` names them.
-    classes, subject, time : str, False or None
-        The name of the classes, a covariate or a variable; False for none; None to work it out.
-    adjust_for : sequence of str
-        The covariates that will be adjusted for, which are therefore not the classes.
-    keep_controls : bool
-        Whether samples marked as blanks, pools or negative controls stay in.
-
-    Raises
-    ------
-    DataError
-        If a named column is absent, or cannot play its part.
+    The classes of `raw` are only a guess, unless `classes` names them; those in `adjust_for` are
+    never taken. Blanks, pools and negative controls are set aside, unless `keep_controls`.
+    Raise DataError if a named column is absent, or cannot play its part.
     """
     chosen = {"classes": classes, "subject": subject, "time": time}
     named = {part: name for part, name in chosen.items() if name is not None and name is not False}

@@ -18,7 +18,7 @@ from mcd.genes.catalogue import SOURCES, shipped_sets, shipped_version
 from mcd.genes.sets import GeneSets, readable_title
 from mcd.genes.symbols import find_symbols, human_genes, recognise, without_repeat_mark
 
-LEAST_SET = 3
+LEAST_SET = 3  # a set with fewer of the analysed genes is not tested
 # Nearly every module shares a gene with hundreds of the shipped sets.
 _MOST_Q_LISTED = 0.25
 
@@ -82,7 +82,8 @@ def find_enrichment(labels: pd.Series, gene_sets: GeneSets | None, data: Dataset
     overlap, sets, places = overlaps.data, tested[overlaps.row], overlaps.col
     background = len(matched.genes)
     log_p = _log_tail(overlap, background, set_sizes[sets], group_sizes[places])
-    q = _adjusted(np.exp(log_p), len(tested) * int(np.count_nonzero(group_sizes)))
+    n_tests = len(tested) * np.count_nonzero(group_sizes)  # those with no overlap have p = 1
+    q = np.minimum(stats.false_discovery_control(np.exp(log_p)) * n_tests / max(len(log_p), 1), 1)
     fold = overlap / group_sizes[places] / (set_sizes[sets] / background)
     rows = np.lexsort((-fold, q))
     if gene_sets is None:
@@ -208,13 +209,6 @@ def _log_tail(overlap: Integers, total: int, marked: Integers, drawn: Integers) 
         k[going] += 1
         going = going[term[going] > tail[going] - 40]
     return np.minimum(tail, 0)
-
-
-def _adjusted(p: Floats, n_tests: int) -> Floats:
-    """Return Benjamini and Hochberg's q; the tests that are not in `p` have p = 1."""
-    if not len(p):
-        return p
-    return np.minimum(stats.false_discovery_control(p) * n_tests / len(p), 1)
 
 
 def _shared_genes(

@@ -1,7 +1,8 @@
 """Average linkage on correlations, without a matrix of distances.
 
 The mean correlation between two clusters is the product of their mean rows. So memory grows with
-the number of variables, not with its square.
+the number of variables, not with its square. SciPy's linkage gives the same clusters, but needs
+all the distances: with it the search took 2 to 4 times the CPU, and 3 times the memory.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,8 @@ import numpy as np
 
 from mcd.core.runtime.arrays import Integers
 
-_BLOCK, _LEAST_BATCH = 512, 32
+_BLOCK = 512  # rows in one matrix product
+_LEAST_BATCH = 32  # outdated neighbours that are looked up in one round
 
 
 class Clusters(NamedTuple):

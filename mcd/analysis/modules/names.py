@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from mcd.analysis.modules.enrichment import Enrichment, find_enrichment
-from mcd.analysis.modules.stage import MODULES, Modules, modules_headline
-from mcd.analysis.modules.submodules import SUBMODULES, Submodules, submodules_headline
+from mcd.analysis.modules.stage import MODULES, N_HUBS, Grouping, Modules, modules_headline
+from mcd.analysis.modules.submodules import SUBMODULES
 from mcd.analysis.study import DATA, LABELS
 from mcd.data.dataset import Dataset
 from mcd.genes.sets import GeneSets
@@ -16,8 +16,10 @@ from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 # Two sets say one thing if this share of the smaller one's genes in the group are in the other.
 _SAME_GENES = 0.5
-_MOST_Q, _NAMING_ERROR = 0.05, 0.01
-_LEAST_OVERLAP, _LEAST_FOLD = 3, 1.5
+_MOST_Q = 0.05  # of a set that may be a name
+_NAMING_ERROR = 0.01  # the chance that a random group gets a name
+_LEAST_OVERLAP = 3  # genes that a group shares with the set that names it
+_LEAST_FOLD = 1.5  # times as many as chance would give it
 # How much a set's evidence counts when sets compete for the name. Hallmark's sets and the markers
 # were drawn from expression data; markers are so few that even all of them give a modest p-value.
 _WEIGHTS = {"Cell type": 2, "Hallmark": 1.3, "Reactome": 0.85, "WikiPathways": 0.8}
@@ -30,7 +32,7 @@ _DISEASE = re.compile(
     re.IGNORECASE,
 )
 _COLUMNS = ["module", "name", "gene_set", "overlap", "set_size", "fold", "q", "similar", "genes"]
-_MOST_SHOWN, _MOST_GROUPS_SHOWN, _HUBS_SHOWN = 10, 5, 5
+_MOST_SHOWN, _MOST_GROUPS_SHOWN = 10, 5  # modules and tight groups in the summary
 
 
 def fold_sets(enrichment: Enrichment, fdr: float = _MOST_Q) -> pd.DataFrame:
@@ -95,9 +97,7 @@ def _are_alike(first: set[str], second: set[str]) -> bool:
     return len(first & second) >= _SAME_GENES * min(len(first), len(second))
 
 
-def _find_enrichment(
-    groups: Modules | Submodules, gene_sets: GeneSets | None, data: Dataset
-) -> Enrichment:
+def _find_enrichment(groups: Grouping, gene_sets: GeneSets | None, data: Dataset) -> Enrichment:
     return find_enrichment(groups.labels, gene_sets, data)
 
 
@@ -154,7 +154,7 @@ def module_titles(run: Pipeline) -> dict[int, str]:
     return {n: f"{n} · {name}" if name else f"Module {n}" for n, name in run[NAMES].items()}
 
 
-def hub_labels(run: Pipeline, members: list[str], count: int = _HUBS_SHOWN) -> str:
+def _hub_labels(run: Pipeline, members: list[str], count: int = N_HUBS) -> str:
     return ", ".join(run[LABELS].get(name, name) for name in members[:count])
 
 
@@ -165,7 +165,7 @@ def titles_in_sentences(run: Pipeline) -> dict[int, str]:
 def _summary(run: Pipeline) -> Iterator[Finding]:
     modules, titles = run[MODULES], titles_in_sentences(run)
     lines = [
-        f"{titles[number]}, of {size:,}: {hub_labels(run, modules.members(number))}"
+        f"{titles[number]}, of {size:,}: {_hub_labels(run, modules.members(number))}"
         for number, size in modules.table["size"].head(_MOST_SHOWN).items()
     ]
     if len(modules.table) > _MOST_SHOWN:
@@ -183,10 +183,10 @@ def _group_summary(run: Pipeline) -> Iterator[Finding]:
     groups, names = run[SUBMODULES], run[GROUP_NAMES]
     lines = (
         f"Group {number} ({name}), of {groups.table.loc[number, 'size']:,}: "
-        + hub_labels(run, groups.members(number), 3)
+        + _hub_labels(run, groups.members(number), 3)
         for number, name in names[names != ""].head(_MOST_GROUPS_SHOWN).items()
     )
-    yield Finding(submodules_headline(groups), tuple(lines))
+    yield Finding(groups.headline("tight group"), tuple(lines))
 
 
 GROUP_NAMES: Stage[pd.Series] = Stage(

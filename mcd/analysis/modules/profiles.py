@@ -5,17 +5,23 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
-from mcd.analysis.modules.scoring import standardized
 from mcd.analysis.pairs.nuisances import nuisance_basis
-from mcd.core.additions.linear_model import residuals
-from mcd.core.runtime.arrays import Floats, in_blocks, unit_rows_in_blocks
+from mcd.core.additions.linear_model import residuals, unit_columns
+from mcd.core.runtime.arrays import Floats, center_columns, in_blocks, unit_rows_in_blocks
 from mcd.data.covariates import residuals_where_observed
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import Dependence
 
 # With fewer variables, a sample's spread says more about its modules than about its noise.
-_VARIABLES_FOR_SPREAD, _TOLERATED_SPREAD = 100, 1.1
+_VARIABLES_FOR_SPREAD = 100
+_TOLERATED_SPREAD = 1.1  # times the typical sample's; a noisier sample is scaled down to this
+
+
+def standardized(values: pd.DataFrame | Floats) -> Floats:
+    """Return columns with mean zero and length one, whose products are correlations."""
+    return in_blocks(lambda X: unit_columns(center_columns(X)), np.asarray(values, dtype=float))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +50,9 @@ class Profiles:
     def freedom(self) -> int:
         return len(self.basis) - 1 - self.basis.shape[1]
 
+    @property
     def scores(self) -> np.ndarray:
-        """Return variables × samples in single precision, each row of length one."""
+        """Variables × samples in single precision, each row of length one."""
         return self._as_rows(lambda X: X)
 
     def noise(self, random: np.random.Generator) -> np.ndarray:

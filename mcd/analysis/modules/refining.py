@@ -10,106 +10,74 @@ from typing import Self
 import numpy as np
 from scipy import sparse, special
 
-from mcd.analysis.modules.scoring import groups_of, numbered_by_size
-from mcd.analysis.pairs.rank_null import RankScores
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Floats, Integers
 from mcd.data.dependence import halves
 
-# Two groups are one module if the patterns behind them correlate more than this.
-SAME_PATTERN = 0.75
-MOST_ROUNDS = 30
-_HALVINGS = 3
-LEAST_SIZE = 5
-LEAST_MEMBERSHIP, _SHARE_OF_HUB = 0.3, 0.5
-# The share of unrelated variables that may join a module by chance.
-_STRAYS = 0.01
-# The share of a module's members that may be such strays.
-_STRAY_MEMBERS = 0.2
+LEAST_SIZE = 5  # fewer variables make no module
+SAME_PATTERN = 0.75  # two groups are one module if the patterns behind them correlate more
+_MOST_ROUNDS = 30  # of reassigning variables, which usually settles in a few
+_HALVINGS = 3  # random halvings of the samples, on which a split is judged
+_POWER_STEPS = 12  # enough for a first guess at a module's two parts
+_LEAST_MEMBERSHIP = 0.3  # the correlation with its module that a member needs
+_LEAST_MEMBERSHIP_OF_COUNTS = 0.15  # the noise of counting weakens every correlation
+_SHARE_OF_HUB = 0.5  # of the best member's correlation, which a looser member needs
+_STRAYS = 0.01  # the share of unrelated variables that may join a module by chance
+_STRAY_MEMBERS = 0.2  # the share of a module's members that may be such strays
 
 
-@dataclass(frozen=True, eq=False)
-class Freedom:
-    """The effective degrees of freedom of a set of variables, whose scores are 0 at gaps."""
+def groups_of(labels: Integers) -> list[Integers]:
+    """Return the members of each label above 0, passing over labels with a single member."""
+    numbers, sizes = np.unique(labels[labels > 0], return_counts=True)
+    return [np.flatnonzero(labels == number) for number in numbers[sizes > 1]]
 
-    as_complete: RankScores
-    is_seen: np.ndarray | None
 
-    @classmethod
-    def of(cls, ranks: RankScores) -> Self:
-        return cls(replace(ranks, is_seen=None), ranks.is_seen)
-
-    def __call__(self, members: Integers) -> float:
-        freedom = self.as_complete.freedom_of(members)
-        if self.is_seen is not None:
-            # The zeros already weaken a correlation, so only gaps that the members share count.
-            seen = self.is_seen[members].mean(axis=0)
-            freedom *= float(seen.mean() ** 2 / np.mean(seen**2))
-        return max(freedom, 1.5)
+def numbered_by_size(groups: list[Integers], n_variables: int) -> Integers:
+    """Return each variable's group, numbered from the largest, or 0 for none."""
+    labels = np.zeros(n_variables, np.int64)
+    for number, members in enumerate(sorted(groups, key=lambda g: (-len(g), g[0])), start=1):
+        labels[members] = number
+    return labels
 
 
 @dataclass(frozen=True, eq=False)
 class Criteria:
-    """The criteria of `mcd.explore`."""
+    """When a variable belongs to a module, and when a module is more than chance."""
 
     n_variables: int
     """How many were searched."""
     freedom_of: Callable[[Integers], float]
-    least_membership: float
-
-    def among(self, kept: Integers) -> Self:
-        """Return the same criteria for these variables alone, numbered afresh."""
-        return replace(self, freedom_of=lambda group: self.freedom_of(kept[group]))
-
-    def labels(self, memberships: Floats, groups: list[Integers]) -> Integers:
-        """Return the group that each variable follows best, or 0 if chance could explain that."""
-        best = memberships.argmax(axis=1)
-        own = np.take_along_axis(memberships, best[:, None], axis=1)[:, 0]
-        freedoms = np.array([self.freedom_of(group) for group in groups])
-        by_chance = np.sqrt(special.betainccinv(0.5, (freedoms - 1) / 2, 2 * _STRAYS / len(groups)))
-        least = np.maximum(by_chance, self.least_membership)
-        return np.where(own >= least[best], best + 1, 0)
-
-    def evidence(self, group: Integers, correlation: float) -> float:
-        """Return the log likelihood ratio of the group's mean correlation, over what it needs.
-
-        Above 1, no set of this size among as many unrelated variables is likely to reach it.
-        """
-        m, r, p = len(group), min(correlation, 1 - 1e-9), self.n_variables
-        if m < LEAST_SIZE or r <= 0:
-            return 0.0
-        log_ratio = -self.freedom_of(group) / 2 * ((m - 1) * np.log1p(-r) + np.log1p((m - 1) * r))
-        log_sets = -np.log(p + 1) - special.betaln(p - m + 1, m + 1)
-        return float(log_ratio / (log_sets - np.log(_STRAYS)))
-
-
-@dataclass(frozen=True, eq=False)
-class CalibratedCriteria(Criteria):
-    """The criteria of `mcd.analyse`, which hold without a start from significant pairs."""
-
+    """Gives the effective degrees of freedom of a set of variables."""
+    are_counts: bool
     kurtosis: Floats
     """Each variable's excess kurtosis, or 0 if that is negative."""
     bar: float = 1.0
     """The evidence that a module needs."""
 
     def among(self, kept: Integers) -> Self:
-        return replace(super().among(kept), kurtosis=self.kurtosis[kept])
+        """Return the same criteria for these variables alone, numbered afresh."""
+        return replace(
+            self, freedom_of=lambda g: self.freedom_of(kept[g]), kurtosis=self.kurtosis[kept]
+        )
 
     def labels(self, memberships: Floats, groups: list[Integers]) -> Integers:
-        """Also keep strays to a share of each module: many variables would otherwise drown it."""
-        labels = super().labels(memberships, groups)
-        for place, group in enumerate(groups):
-            members = np.flatnonzero(labels == place + 1)
-            members = members[np.argsort(-memberships[members, place], kind="stable")]
-            own = memberships[members, place]
-            # A lower bar is for weak modules; a strong one would gather a long, loose fringe.
-            least = min(_SHARE_OF_HUB * own.max(initial=0), LEAST_MEMBERSHIP)
-            squares = np.minimum(np.square(own[own >= least], dtype=float), 1)
-            labels[members[self._count_clean(squares, self.freedom_of(group)) :]] = 0
+        """Return the group that each variable follows best, or 0 if chance could explain that."""
+        best, own = memberships.argmax(axis=1), memberships.max(axis=1)
+        labels = np.zeros(len(best), np.int64)
+        floor = _LEAST_MEMBERSHIP_OF_COUNTS if self.are_counts else _LEAST_MEMBERSHIP
+        for place, freedom in enumerate(map(self.freedom_of, groups)):
+            by_chance = special.betainccinv(0.5, (freedom - 1) / 2, 2 * _STRAYS / len(groups))
+            members = np.flatnonzero(best == place)
+            # The floor of counts is for weak modules; a strong one would gather a loose fringe.
+            of_hub = min(_SHARE_OF_HUB * own[members].max(initial=0), _LEAST_MEMBERSHIP)
+            members = members[own[members] >= max(np.sqrt(by_chance), floor, of_hub)]
+            members = members[np.argsort(-own[members], kind="stable")]
+            labels[members[: self._count_clean(own[members], freedom)]] = place + 1
         return labels
 
-    def _count_clean(self, squares: Floats, freedom: float) -> int:
-        """Return how many members, the closest first, would hold few enough strays."""
+    def _count_clean(self, memberships: Floats, freedom: float) -> int:
+        """Return how many members, the closest first, hold few enough strays not to drown them."""
+        squares = np.minimum(np.square(memberships, dtype=float), 1)
         counts = np.arange(1, len(squares) + 1)
         for tried in (counts[-1:], counts):  # usually all of them do, which one test shows
             chances = special.betainc((freedom - 1) / 2, 0.5, 1 - squares[tried - 1]) / 2
@@ -118,10 +86,19 @@ class CalibratedCriteria(Criteria):
         return 0
 
     def evidence(self, group: Integers, correlation: float) -> float:
-        """Discount sparse variables: their chance correlations have a Poisson tail (Bennett's)."""
+        """Return the log likelihood ratio of the group's mean correlation, over what it needs.
+
+        Above 1, no set of this size among as many unrelated variables is likely to reach it. Sparse
+        variables are discounted, as their chance correlations have a Poisson tail (Bennett's).
+        """
         x = max(correlation * float(self.kurtosis[group].mean()), 1e-3)
         discount = 2 * ((1 + x) * np.log1p(x) - x) / x**2
-        return super().evidence(group, correlation * discount) / self.bar
+        m, r, p = len(group), min(correlation * discount, 1 - 1e-9), self.n_variables
+        if m < LEAST_SIZE or r <= 0:
+            return 0.0
+        log_ratio = -self.freedom_of(group) / 2 * ((m - 1) * np.log1p(-r) + np.log1p((m - 1) * r))
+        log_sets = -np.log(p + 1) - special.betaln(p - m + 1, m + 1)
+        return float(log_ratio / (log_sets - np.log(_STRAYS))) / self.bar
 
 
 @dataclass(eq=False)
@@ -187,7 +164,7 @@ class Groups:
 
 
 def settle(
-    scores: Floats, labels: Integers, criteria: Criteria, rounds: int = MOST_ROUNDS
+    scores: Floats, labels: Integers, criteria: Criteria, rounds: int = _MOST_ROUNDS
 ) -> Integers:
     """Merge, reassign and dissolve until nothing changes; number the modules from the largest."""
     history: list[Integers] = []
@@ -208,49 +185,46 @@ def settle(
     return labels
 
 
-@dataclass(frozen=True, eq=False)
-class Splitter:
-    """Splits modules while the parts differ in samples that did not choose them."""
+def split(
+    scores: Floats, group: Integers, units: Integers | None, random: np.random.Generator
+) -> list[Integers]:
+    """Split a module for as long as its parts differ in samples that did not choose them.
 
-    units: Integers | None
-    """Each sample's subject or stretch of time, which no half may share with the other."""
-    random: np.random.Generator
-    first_sides: Callable[[Floats], np.ndarray]
-    """Guesses a module's two parts, as a mask of its members."""
+    `units` are each sample's subject or stretch of time, which is kept within one half.
+    """
+    members, likenesses = scores[group], []
+    if len(group) < 2 * LEAST_SIZE:
+        return [group]
+    for _ in range(_HALVINGS):
+        first, second = (rescored(members[:, h]) for h in halves(units, members.shape[1], random))
+        for choosing, judging in ((first, second), (second, first)):
+            parts = _two_parts(choosing)
+            likenesses.append(Groups.of(judging, parts).likeness[0, 1] if parts else 1.0)
+    if np.median(likenesses) >= SAME_PATTERN or not (parts := _two_parts(members)):
+        return [group]
+    return [piece for part in parts for piece in split(scores, group[part], units, random)]
 
-    def split_all(self, scores: Floats, labels: Integers) -> Integers:
-        parts = [part for group in groups_of(labels) for part in self._split(scores, group)]
-        labels = labels.copy()
-        for number, members in enumerate(parts, start=1):
-            labels[members] = number
-        return labels
 
-    def _split(self, scores: Floats, group: Integers) -> list[Integers]:
-        members = scores[group]
-        if len(group) < 2 * LEAST_SIZE:
-            return [group]
-        likenesses = []
-        for _ in range(_HALVINGS):
-            rows = halves(self.units, members.shape[1], self.random)
-            first, second = (rescored(members[:, half]) for half in rows)
-            for choosing, judging in ((first, second), (second, first)):
-                parts = self._two_parts(choosing)
-                likenesses.append(Groups.of(judging, parts).likeness[0, 1] if parts else 1.0)
-        if np.median(likenesses) >= SAME_PATTERN or not (parts := self._two_parts(members)):
-            return [group]
-        return [piece for part in parts for piece in self._split(scores, group[part])]
+def _two_parts(members: Floats) -> list[Integers]:
+    """Return the parts that two-means ends on; none if one has under two members.
 
-    def _two_parts(self, members: Floats) -> list[Integers]:
-        """Return the parts that two-means ends on; none if one has under two members."""
-        side = self.first_sides(members)
-        for _ in range(MOST_ROUNDS):
-            if min(side.sum(), (~side).sum()) < 2:
-                return []
-            means = unit_columns(members.T @ np.column_stack([side, ~side]))
-            before, side = side, members @ (means[:, 0] - means[:, 1]) > 0
-            if np.array_equal(side, before):
-                break
-        return [np.flatnonzero(before), np.flatnonzero(~before)]
+    It starts from the two sides of the second principal component, found by power iteration.
+    """
+    common = unit_columns(members.sum(axis=0)[:, None])[:, 0]
+    rest = members - np.outer(members @ common, common)
+    loadings = rest @ rest[np.einsum("ij,ij->i", rest, rest).argmax()]
+    for _ in range(_POWER_STEPS):
+        loadings = rest @ (loadings @ rest)
+        loadings /= max(np.abs(loadings).max(), 1e-30)
+    side = loadings > 0
+    for _ in range(_MOST_ROUNDS):
+        if min(side.sum(), (~side).sum()) < 2:
+            return []
+        means = unit_columns(members.T @ np.column_stack([side, ~side]))
+        before, side = side, members @ (means[:, 0] - means[:, 1]) > 0
+        if np.array_equal(side, before):
+            break
+    return [np.flatnonzero(before), np.flatnonzero(~before)]
 
 
 def rescored(scores: Floats) -> Floats:

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from mcd.analysis.modules.refining import LEAST_SIZE, Freedom, Groups
-from mcd.analysis.modules.scoring import sample_scores, standardized
-from mcd.analysis.modules.stage import MODULES, Modules
+from mcd.analysis.modules.profiles import standardized
+from mcd.analysis.modules.refining import LEAST_SIZE, Groups
+from mcd.analysis.modules.stage import MODULES, Modules, sample_scores, score_table
 from mcd.analysis.pairs.rank_null import RankScores
 from mcd.analysis.study import DATA, SECOND
 from mcd.core.runtime.arrays import Floats, Integers, Progress
-from mcd.core.runtime.cluster import run_each
+from mcd.core.runtime.cluster import run_reporting
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
@@ -29,14 +29,16 @@ from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 REPLICATED, WEAKER = "replicated", "replicated, but weaker"
 NOT_REPLICATED, TOO_FEW = "not replicated", "too few shared genes"
-N_RANDOM_SETS, _BATCHES = 500, 10
+N_RANDOM_SETS = 500
+_BATCHES = 10  # tasks that share the random sets
 # Fewer random sets than this beyond a module are too few to count, so their tail is fitted.
 _TRUSTED_COUNT = 10
 # A module with a larger share of the genes is hardly different from a random set of them.
 _MOST_OF_THE_GENES = 0.9
 # Up to this share of a module's first correlation is a trace, which does not count as replication.
 _TRACE = 0.1
-_FEW_SAMPLES, _SAME_SAMPLE = 15, 0.95
+_FEW_SAMPLES = 15  # with fewer, real modules often fail to replicate
+_SAME_SAMPLE = 0.95  # samples of one name are the same if their variables typically correlate so
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +94,7 @@ def replicate_modules(
 
 
 def _only(data: Dataset, names: pd.Index) -> Dataset:
-    places = pd.Index(data.names).get_indexer(names)
-    return data.after("Kept the genes that both tables have.", data.values.iloc[:, places])
+    return data.after("", data.values.iloc[:, pd.Index(data.names).get_indexer(names)])
 
 
 def _test(
@@ -104,13 +105,10 @@ def _test(
     n_jobs: int | None,
     progress: Progress | None,
 ) -> pd.DataFrame:
-    modules, batches = Groups.of(ranks.scores, groups), []
+    modules = Groups.of(ranks.scores, groups)
     draw = partial(_random_sets, ranks.scores, groups, seed)
-    for done, batch in enumerate(run_each(draw, range(_BATCHES), n_jobs), 1):
-        batches.append(batch)
-        if progress:
-            progress(done, _BATCHES)
-    observed, by_chance = modules.correlations, np.vstack(batches)
+    by_chance = np.vstack(list(run_reporting(draw, range(_BATCHES), n_jobs, progress)))
+    observed = modules.correlations
     has_rivals = modules.sizes <= _MOST_OF_THE_GENES * len(ranks.scores)
     z = (observed - by_chance.mean(axis=0)) / np.maximum(by_chance.std(axis=0), 1e-9)
 
@@ -122,7 +120,7 @@ def _test(
     against_sets = np.where(reached < _TRUSTED_COUNT, fitted, counted) * has_rivals
 
     # The variance of a sum of m variables is proportional to 1 + (m − 1) r, and scatters as χ².
-    freedom = np.array(list(map(Freedom.of(ranks), groups)))
+    freedom = np.array([ranks.freedom_of_group(group) for group in groups])
     ratios = (1 + (modules.sizes - 1) * observed) / (1 + (modules.sizes - 1) * traces)
     against_traces = stats.chi2.sf(freedom * ratios, freedom)
     columns = {
@@ -223,17 +221,16 @@ def _methods(run: Pipeline) -> Iterator[str]:
     )
 
 
-def _scores(result: Replication) -> pd.DataFrame:
-    return result.scores.add_prefix("module_").rename_axis("sample").reset_index()
-
-
 REPLICATION: Stage[Replication] = Stage(
     "replication",
     replicate_modules,
     (DATA, MODULES, SECOND, "fdr", "seed"),
     activity="Testing the modules in the second table",
     applies=lambda run: run.second is not None,
-    tables={"replication": lambda result: result.table, "replication_scores": _scores},
+    tables={
+        "replication": lambda result: result.table,
+        "replication_scores": lambda result: score_table(result.scores),
+    },
     summary=_summary,
     methods=_methods,
 )

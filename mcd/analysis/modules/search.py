@@ -1,4 +1,9 @@
-"""The search for signed modules, from a first guess by average linkage."""
+"""The search for signed modules, from a first guess by average linkage.
+
+In a few samples, thousands of genes leave no pattern without chance followers. Those can hide a
+small module, or draw it round by round into a broad trend. So the search is then repeated on the
+most variable quarter of the genes, and on a quarter of those, and the lost modules are added.
+"""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,39 +13,36 @@ import numpy as np
 from mcd.analysis.modules.linkage import average_linkage
 from mcd.analysis.modules.profiles import Profiles
 from mcd.analysis.modules.refining import (
-    LEAST_MEMBERSHIP,
     LEAST_SIZE,
     SAME_PATTERN,
-    CalibratedCriteria,
     Criteria,
-    Freedom,
     Groups,
-    Splitter,
+    groups_of,
+    numbered_by_size,
     rescored,
     settle,
+    split,
 )
-from mcd.analysis.modules.scoring import groups_of, numbered_by_size
 from mcd.analysis.pairs.rank_null import RankScores
-from mcd.core.additions.linear_model import unit_columns
-from mcd.core.runtime.arrays import Floats, Integers
-from mcd.core.runtime.cluster import run_each
+from mcd.core.runtime.arrays import Floats, Integers, Progress
+from mcd.core.runtime.cluster import run_each, run_reporting
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import resample, sampling_units
 from mcd.data.selection import excess_variation, rank_descending
 
-# The third stream is that of the traits.
-_SEARCH, _RESAMPLE, _NOISE = 0, 1, 3
-# The noise of counting weakens every correlation of sparse counts.
-_LEAST_MEMBERSHIP_OF_COUNTS = 0.15
-_FEW_SAMPLES = 30
-_DEVIATIONS, _SEEDS_AT_ONCE = 2.0, 20
-_LEAST_NOISES, _MOST_NOISES, _NOISE_WORK = 2, 8, 4e9
-_MARGIN = 1.05
+N_RESAMPLES = 30
+_SEARCH, _RESAMPLE, _NOISE = 0, 1, 3  # random streams; 2 is that of the traits
+_FEW_SAMPLES = 30  # up to this many, values are correlated and not ranks
+_FEWEST_VARIABLES = 200  # in a repeat of the search
+_DEVIATIONS = 2.0  # the first clusters correlate by this many standard errors
+_SEEDS_AT_ONCE = 20  # clusters that are settled together
+_LEAST_NOISES, _MOST_NOISES = 2, 8  # searches among unrelated variables
+_NOISE_WORK = 4e9  # the multiplications that those may take in all
+_MARGIN = 1.05  # a module needs this many times the most evidence that they gave
 # Among many genes, some share their pattern across a few donors by chance, with evidence to 1.4.
 _LEAST_BAR_OF_DONORS_CELLS = 1.5
-_RESAMPLE_ROUNDS, _POWER_STEPS = 3, 12
-_FEWEST_VARIABLES = 200
+_RESAMPLE_ROUNDS = 3  # a resample starts from the modules found, and so settles quickly
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,6 @@ class Search:
     scores: Floats
     criteria: Criteria
     units: Integers | None
-    rounds: int
 
     def overlaps(self, seed: int, index: int) -> Floats:
         """Return each module's best Jaccard overlap with those of one bootstrap resample."""
@@ -60,32 +61,55 @@ class Search:
         labels, criteria = self.labels[members], self.criteria.among(members)
         rows = resample(self.units, self.scores.shape[1], random)
         scores = np.ascontiguousarray(rescored(self.scores[members].take(rows, axis=1)))
-        again = settle(scores, labels, criteria, self.rounds)
+        again = settle(scores, labels, criteria, _RESAMPLE_ROUNDS)
         shared = np.zeros((labels.max(initial=0) + 1, again.max(initial=0) + 1))
         np.add.at(shared, (labels, again), 1)
         either = shared.sum(axis=1, keepdims=True) + shared.sum(axis=0) - shared
         return (shared / np.maximum(either, 1))[1:, 1:].max(axis=1, initial=0)
 
 
-def search_from_linkage(data: Dataset, seed: int, n_jobs: int | None) -> Search:
+def search_modules(
+    data: Dataset, seed: int, n_jobs: int | None, progress: Progress | None
+) -> tuple[Integers, Floats]:
+    """Return each variable's module, and each module's mean overlap with bootstrap resamples."""
+    searches = [whole := _search(data, seed, n_jobs)]
+    labels, n_found = whole.labels.copy(), int(whole.labels.max())
+    for count in counts_of_repeats(data):
+        variation = excess_variation(data.observed_values).fillna(0).to_numpy()
+        kept = np.sort(rank_descending(variation)[:count])
+        searches.append(_search(data.after("", data.values.iloc[:, kept]), seed, n_jobs))
+        for group in groups_of(searches[-1].labels):
+            n_found += 1
+            labels[_members_if_lost(whole.scores, labels, kept[group])] = n_found
+    groups = [group for group in groups_of(labels) if len(group) >= LEAST_SIZE]
+    numbered = numbered_by_size(groups, len(labels))
+    if not groups:
+        return numbered, np.empty(0)
+    # Each module is looked for again by the search that found it.
+    again = run_reporting(partial(_overlaps, searches, seed), range(N_RESAMPLES), n_jobs, progress)
+    origins = [labels[group[0]] - 1 for group in groups_of(numbered)]
+    return numbered, np.mean(list(again), axis=0)[origins]
+
+
+def _overlaps(searches: list[Search], seed: int, index: int) -> Floats:
+    return np.concatenate([each.overlaps(seed, index) for each in searches])
+
+
+def _search(data: Dataset, seed: int, n_jobs: int | None) -> Search:
     """Find modules with more evidence than the same search finds among unrelated variables."""
-    ranks, units = RankScores.of(data), sampling_units(data)
-    source: RankScores | Profiles = ranks
-    scores, (p, n) = ranks.scores, ranks.scores.shape
-    if not uses_ranks(data):
-        source = Profiles.of(data)
-        scores = source.scores()
-    least = LEAST_MEMBERSHIP if data.counts is None else _LEAST_MEMBERSHIP_OF_COUNTS
-    criteria = CalibratedCriteria(p, Freedom.of(ranks), least, _excess_kurtosis(scores))
+    ranks, units, are_counts = RankScores.of(data), sampling_units(data), data.counts is not None
+    source = ranks if uses_ranks(data) else Profiles.of(data)
+    scores, (p, n) = source.scores, ranks.scores.shape
+    criteria = Criteria(p, ranks.freedom_of_group, are_counts, _excess_kurtosis(scores))
     count = int(np.clip(_NOISE_WORK / (p * p * n), _LEAST_NOISES, _MOST_NOISES))
     by_chance = run_each(partial(_evidence_by_chance, source, criteria, seed), range(count), n_jobs)
-    least_bar = (
-        _LEAST_BAR_OF_DONORS_CELLS if data.counts is not None and ranks.dependence.nests else 1
-    )
+    least_bar = _LEAST_BAR_OF_DONORS_CELLS if are_counts and ranks.dependence.nests else 1
     criteria = replace(criteria, bar=max(least_bar, _MARGIN * max(by_chance)))
-    splitter = Splitter(units, generator(seed, Stream.MODULES, _SEARCH), _by_power_iteration)
-    labels = settle(scores, splitter.split_all(scores, _first_modules(scores, criteria)), criteria)
-    return Search(labels, scores, criteria, units, _RESAMPLE_ROUNDS)
+    labels, random = _first_modules(scores, criteria), generator(seed, Stream.MODULES, _SEARCH)
+    parts = [part for group in groups_of(labels) for part in split(scores, group, units, random)]
+    for number, members in enumerate(parts, start=1):
+        labels[members] = number
+    return Search(settle(scores, labels, criteria), scores, criteria, units)
 
 
 def uses_ranks(data: Dataset) -> bool:
@@ -116,7 +140,7 @@ def _first_modules(scores: Floats, criteria: Criteria) -> Integers:
 
 
 def _evidence_by_chance(
-    source: RankScores | Profiles, criteria: CalibratedCriteria, seed: int, index: int
+    source: RankScores | Profiles, criteria: Criteria, seed: int, index: int
 ) -> float:
     noise = source.noise(generator(seed, Stream.MODULES, _NOISE, index))
     criteria = replace(criteria, kurtosis=_excess_kurtosis(noise), bar=1 / _MARGIN)
@@ -128,54 +152,11 @@ def _excess_kurtosis(scores: Floats) -> Floats:
     return np.maximum(scores.shape[1] * np.square(np.square(scores)).sum(axis=1) - 3, 0)
 
 
-def _by_power_iteration(members: Floats) -> np.ndarray:
-    """Return about the same sides as `_by_svd`, without a full decomposition."""
-    common = unit_columns(members.sum(axis=0)[:, None])[:, 0]
-    rest = members - np.outer(members @ common, common)
-    loadings = rest @ rest[np.einsum("ij,ij->i", rest, rest).argmax()]
-    for _ in range(_POWER_STEPS):
-        loadings = rest @ (loadings @ rest)
-        loadings /= max(np.abs(loadings).max(), 1e-30)
-    return loadings > 0
-
-
-@dataclass(frozen=True, eq=False)
-class NestedSearch:
-    """The modules of several searches together."""
-
-    labels: Integers
-    searches: list[Search]
-    origins: Integers
-    """Each module's place among those of all the searches, one search after another."""
-
-    def overlaps(self, seed: int, index: int) -> Floats:
-        """Return each module's overlap in a resample, by the search that found it."""
-        return np.concatenate([each.overlaps(seed, index) for each in self.searches])[self.origins]
-
-
-def search_nested(data: Dataset, seed: int, n_jobs: int | None) -> Search | NestedSearch:
-    whole = search_from_linkage(data, seed, n_jobs)
-    if uses_ranks(data):
-        return whole
-    searches, labels, n_found = [whole], whole.labels.copy(), int(whole.labels.max())
-    ranking = rank_descending(excess_variation(data.observed_values).fillna(0).to_numpy())
-    for count in counts_of_repeats(len(ranking)):
-        kept = np.sort(ranking[:count])
-        fewer = data.after("Kept the most variable.", data.values.iloc[:, kept])
-        searches.append(search_from_linkage(fewer, seed, n_jobs))
-        for group in groups_of(searches[-1].labels):
-            n_found += 1
-            labels[_members_if_lost(whole.scores, labels, kept[group])] = n_found
-    groups = [group for group in groups_of(labels) if len(group) >= LEAST_SIZE]
-    numbered = numbered_by_size(groups, len(labels))
-    origins = np.array([labels[group[0]] - 1 for group in groups_of(numbered)], np.int64)
-    return NestedSearch(numbered, searches, origins)
-
-
-def counts_of_repeats(n_variables: int) -> list[int]:
+def counts_of_repeats(data: Dataset) -> list[int]:
     """Return how many variables each repeat keeps. The fewest come first, as they blur least."""
-    quarter = n_variables // 4
-    return [*counts_of_repeats(quarter), quarter] if quarter >= _FEWEST_VARIABLES else []
+    p = 0 if uses_ranks(data) else len(data.names)
+    quarters = (p // 4**times for times in range(p.bit_length(), 0, -1))
+    return [count for count in quarters if count >= _FEWEST_VARIABLES]
 
 
 def _members_if_lost(scores: Floats, labels: Integers, group: Integers) -> Integers:

@@ -2,64 +2,71 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from mcd.analysis.modules.refining import LEAST_SIZE
-from mcd.analysis.modules.scoring import (
-    groups_of,
-    hubs,
-    mean_correlation,
-    mean_profiles,
-    sample_scores,
-    standardized,
+from mcd.analysis.modules.profiles import standardized
+from mcd.analysis.modules.refining import LEAST_SIZE, SAME_PATTERN, Groups, groups_of
+from mcd.analysis.modules.search import (
+    N_RESAMPLES,
+    counts_of_repeats,
+    search_modules,
+    uses_ranks,
 )
-from mcd.analysis.modules.search import counts_of_repeats, search_nested, uses_ranks
 from mcd.analysis.study import DATA
 from mcd.analysis.traits.relations import module_traits
-from mcd.core.runtime.arrays import Progress
-from mcd.core.runtime.cluster import run_each
+from mcd.core.additions.linear_model import unit_columns
+from mcd.core.runtime.arrays import Floats, Integers, Progress
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
+from mcd.data.selection import rank_descending
 from mcd.data.validation import list_names
 from mcd.errors import Caution
 from mcd.pipeline.pipeline import Pipeline, Stage
+from mcd.reading.notes import counted
 
-N_RESAMPLES = 30
+N_HUBS = 5
 # With fewer variables the time goes to Python, which threads would only pass back and forth.
 _WORTH_THREADS = 1000
-NO_MODULE = (
-    f"No module was found: no group of {LEAST_SIZE} or more variables rises and falls together "
-    "beyond chance. Look at single pairs, keep more variables, or add samples."
-)
 
 
 @dataclass(frozen=True, eq=False)
-class Modules:
-    labels: pd.Series
-    """Each variable's module, numbered from the largest; 0 is none."""
-    table: pd.DataFrame
-    """A row a module: `size`, `hubs`, `mean_correlation`, `stability`."""
-    memberships: pd.DataFrame
-    """Variables × modules: the correlation with the module's score."""
-    scores: pd.DataFrame
-    """Samples × modules: the standardised mean of the standardised members."""
-    traits: pd.DataFrame
-    """A row for each module and each trait of the samples, lowest `q` first."""
+class Grouping:
+    """Variables in groups: modules, or tight groups."""
 
-    def members(self, module: int) -> list[str]:
-        """Return the module's variables, its hubs first."""
-        own = self.memberships.loc[self.labels == module, module]
+    labels: pd.Series
+    """Each variable's group, numbered from the largest; 0 is none."""
+    table: pd.DataFrame
+    """A row a group: `size`, `hubs` and `mean_correlation`, and for a module its `stability`."""
+    scores: pd.DataFrame
+    """Samples × groups: the standardised mean of the standardised members."""
+    own_membership: pd.Series
+    """Each variable's correlation with its group's mean; 0 without a group."""
+
+    def members(self, number: int) -> list[str]:
+        """Return the group's variables, its hubs first."""
+        own = self.own_membership[self.labels == number]
         return own.sort_values(ascending=False, kind="stable").index.tolist()
 
-    @property
-    def own_membership(self) -> pd.Series:
-        """Each variable's membership of its own module; 0 without one."""
-        padded = np.column_stack([np.zeros(len(self.labels)), self.memberships])
-        return pd.Series(padded[np.arange(len(padded)), self.labels], self.labels.index)
+    def member_table(self) -> pd.DataFrame:
+        return self.labels.to_frame().assign(membership=self.own_membership)
+
+    def headline(self, kind: str) -> str:
+        count, held = len(self.table), (self.labels > 0).sum()
+        if not count:
+            return f"No {kind} was found."
+        hold = "holds" if count == 1 else "hold"
+        return f"{counted(count, kind)} {hold} {held:,} of the {len(self.labels):,} variables."
+
+
+@dataclass(frozen=True, eq=False)
+class Modules(Grouping):
+    memberships: pd.DataFrame
+    """Variables × modules: the correlation with the module's score."""
+    traits: pd.DataFrame
+    """A row for each module and each trait of the samples, lowest `q` first."""
 
 
 @one_blas_thread()
@@ -70,54 +77,65 @@ def find_modules(
     n_jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Modules:
-    """Find and describe the modules."""
     n_jobs = n_jobs if len(data.names) >= _WORTH_THREADS else 1
-    search = search_nested(data, seed, n_jobs)
-    groups, names = groups_of(search.labels), pd.Index(data.names, name="variable")
-    numbers = pd.RangeIndex(1, len(groups) + 1, name="module")
+    labels, stability = search_modules(data, seed, n_jobs, progress)
+    found, unit = describe_groups(data, labels, "module"), standardized(data.values)
+    found.table["stability"] = stability
+    correlations = unit.T @ _mean_profiles(unit, groups_of(labels))
+    memberships = pd.DataFrame(correlations, found.labels.index, found.table.index)
+    traits = module_traits(found.scores, data, recipe, seed)
+    return Modules(**vars(found), memberships=memberships, traits=traits)
 
-    stability = np.zeros(len(groups))
-    resamples = range(N_RESAMPLES if groups else 0)
-    for done, overlaps in enumerate(run_each(partial(search.overlaps, seed), resamples, n_jobs), 1):
-        stability += overlaps / N_RESAMPLES
-        if progress:
-            progress(done, N_RESAMPLES)
 
-    unit = standardized(data.values)
-    memberships = pd.DataFrame(unit.T @ mean_profiles(unit, groups), names, numbers)
-    columns = {
-        "size": np.bincount(search.labels)[1:],
-        "hubs": [hubs(memberships.iloc[group, place]) for place, group in enumerate(groups)],
-        "mean_correlation": [mean_correlation(unit.T[group]) for group in groups],
-        "stability": stability,
-    }
-    labels, table = pd.Series(search.labels, names, name="module"), pd.DataFrame(columns, numbers)
-    scores = sample_scores(data, groups, numbers)
-    return Modules(labels, table, memberships, scores, module_traits(scores, data, recipe, seed))
+def describe_groups(data: Dataset, labels: Integers, heading: str) -> Grouping:
+    groups, names = groups_of(labels), pd.Index(data.names, name="variable")
+    numbers = pd.RangeIndex(1, len(groups) + 1, name=heading)
+    scores, unit = sample_scores(data, groups, numbers), standardized(data.values)
+    membership, hubs, correlations = np.zeros(len(names)), [], []
+    for group, profile in zip(groups, _mean_profiles(unit, groups).T, strict=True):
+        membership[group] = profile @ (members := unit[:, group])
+        hubs.append(", ".join(names[group[rank_descending(membership[group])[:N_HUBS]]]))
+        correlations.append(Groups.of(members.T, [np.arange(len(group))]).correlations[0])
+    columns = {"size": np.bincount(labels)[1:], "hubs": hubs, "mean_correlation": correlations}
+    table, numbered = pd.DataFrame(columns, numbers), pd.Series(labels, names, name=heading)
+    return Grouping(numbered, table, scores, pd.Series(membership, names))
+
+
+def sample_scores(data: Dataset, groups: list[Integers], numbers: pd.Index) -> pd.DataFrame:
+    """Return samples × groups: the standardised mean of the standardised members."""
+    # Centring within class would hide how the classes differ, which is what a score is for.
+    unit = standardized(data.values if data.uncentered is None else data.uncentered)
+    scores = _mean_profiles(unit, groups) * np.sqrt(len(unit))
+    return pd.DataFrame(scores, data.values.index, numbers)
+
+
+def _mean_profiles(unit: Floats, groups: list[Integers]) -> Floats:
+    """Return samples × groups: the mean of each group's columns, scaled to length one."""
+    sums = [unit[:, group].sum(axis=1) for group in groups]
+    return unit_columns(np.reshape(sums, (len(groups), len(unit))).T)
+
+
+def score_table(scores: pd.DataFrame) -> pd.DataFrame:
+    return scores.add_prefix("module_").rename_axis("sample").reset_index()
 
 
 def modules_headline(modules: Modules) -> str:
-    labels, count = modules.labels, len(modules.table)
-    if not count:
-        return "No module was found."
-    hold = "module holds" if count == 1 else "modules hold"
-    return f"{count} {hold} {(labels > 0).sum():,} of the {len(labels):,} variables."
+    return modules.headline("module")
 
 
 def _methods(run: Pipeline) -> Iterator[str]:
     modules = run[MODULES]
     measure = "rank correlations" if uses_ranks(run[DATA]) else "winsorised correlations"
-    start = f"average linkage on {measure}"
     yield (
-        f"Signed modules were started from {start}, and were split or "
-        "merged by whether their underlying patterns correlate at 0.75. Each variable then joined "
-        "the module whose other members it followed best, if it did so beyond chance."
+        f"Signed modules were started from average linkage on {measure}, and were split or merged "
+        f"by whether their underlying patterns correlate at {SAME_PATTERN}. Each variable then "
+        "joined the module whose other members it followed best, if it did so beyond chance."
     )
     yield (
         "A module was kept if it had more evidence than any that the search found among "
         "unrelated variables under the same design."
     )
-    if not uses_ranks(run[DATA]) and counts_of_repeats(len(modules.labels)):
+    if counts_of_repeats(run[DATA]):
         yield "A repeat of the search among the most variable added any module that was lost."
     yield modules_headline(modules)
     if len(modules.table):
@@ -134,8 +152,7 @@ def _methods(run: Pipeline) -> Iterator[str]:
 
 
 def _membership_table(modules: Modules) -> pd.DataFrame:
-    own = pd.DataFrame({"module": modules.labels, "membership": modules.own_membership})
-    return own.join(modules.memberships.add_prefix("membership_")).reset_index()
+    return modules.member_table().join(modules.memberships.add_prefix("membership_")).reset_index()
 
 
 MODULES = Stage(
@@ -146,7 +163,7 @@ MODULES = Stage(
     tables={
         "modules": _membership_table,
         "module_summary": lambda modules: modules.table.reset_index(),
-        "scores": lambda m: m.scores.add_prefix("module_").rename_axis("sample").reset_index(),
+        "scores": lambda modules: score_table(modules.scores),
         "traits": lambda modules: modules.traits,
     },
     methods=_methods,
@@ -164,7 +181,10 @@ def least_stability(n_samples: int) -> float:
 
 def module_cautions(modules: Modules, data: Dataset) -> Iterator[Caution]:
     if modules.table.empty:
-        yield Caution(NO_MODULE)
+        yield Caution(
+            f"No module was found: no group of {LEAST_SIZE} or more variables rises and falls "
+            "together beyond chance. Look at single pairs, keep more variables, or add samples."
+        )
     least = least_stability(len(data.values))
     if len(shaky := modules.table.index[modules.table["stability"] < least]):
         yield Caution(

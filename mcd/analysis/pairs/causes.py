@@ -21,23 +21,25 @@ from mcd.data.validation import list_names
 from mcd.errors import Caution, DataError
 from mcd.reading.vocabulary import ends_like_class
 
-_MOST_EXAMINED, _FIRST = 2000, 100
-_RELATED = 0.01
-_LEAST_SHARE = 0.15
+_MOST_EXAMINED = 2000  # pairs, evenly spaced among those found
+_FIRST = 100  # the leading pairs are examined by themselves too, as they get read
+_RELATED = 0.01  # the p-value at which a covariate explains a variable
+_LEAST_SHARE = 0.15  # of the pairs, which a covariate must halve to be named
 _MOST_NAMED = 3
-_LEAST_UNDETECTED, _LEAST_FOR_SHARES, _LEAST_LOST, _WEAKEST = 0.1, 50, 0.2, 0.1
-_ENDS = ("source", "target")
-_TINY = 1e-9
+_LEAST_UNDETECTED = 0.1  # the share of values at their variable's floor that suggests a limit
+_LEAST_FOR_SHARES = 50  # variables, for a sample's share of such values to mean something
+_WEAKEST = 0.1  # a pair that falls among this share of the weakest counts as lost
+_LEAST_LOST = 0.2  # the share of lost pairs that gets a caution
 # Above the share at which a factor is removed, so that one large module is not called a batch.
 _WORTH_OFFERING = 0.3
-_MATCHES = 0.5
+_MATCHES = 0.5  # the adjusted R² at which a known column accounts for a pattern
 
 
 def driver_cautions(
-    raw: Dataset, data: Dataset, pairs: pd.DataFrame, recipe: Recipe
+    raw: Dataset, data: Dataset, found: FoundPairs, recipe: Recipe
 ) -> Iterator[Caution]:
     """Name each covariate whose removal takes over half the correlation from many of the pairs."""
-    if pairs.empty:
+    if (pairs := found.table).empty:
         return
     spaced = pairs.iloc[:: -(-len(pairs) // _MOST_EXAMINED)]
     examined = [_Examined(data, some) for some in (spaced, pairs.head(_FIRST))]
@@ -130,7 +132,9 @@ class _Examined:
     """Some pairs, with their correlations before any further covariate is removed."""
 
     def __init__(self, data: Dataset, pairs: pd.DataFrame) -> None:
-        ends = np.array([data.values.columns.get_indexer(pairs[end]) for end in _ENDS])
+        ends = np.array(
+            [data.values.columns.get_indexer(pairs[end]) for end in ("source", "target")]
+        )
         variables, places = np.unique(ends, return_inverse=True)
         X = data.values.to_numpy(dtype=float)[:, variables]
         self.data, self.places = data, places.reshape(ends.shape)
@@ -156,7 +160,7 @@ class _Examined:
             return np.abs(self.correlations)
         # The basis spans the removed effects too, so its part can simply be subtracted.
         explained = basis.T @ self.unit
-        unexplained = np.maximum(1 - np.square(explained).sum(axis=0), _TINY)
+        unexplained = np.maximum(1 - np.square(explained).sum(axis=0), 1e-9)
         remains = self.correlations - self._products(explained)
         remains /= np.sqrt(unexplained[self.places].prod(axis=0))
         # In few samples any covariate changes a correlation, so it must explain both variables too.

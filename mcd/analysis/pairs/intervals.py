@@ -41,7 +41,7 @@ def correlations_with_intervals(data: Dataset, rows: Integers, columns: Integers
     for part in _in_parts(np.flatnonzero(~are_complete), n):
         both = is_seen[rows[part]] & is_seen[columns[part]]
         counts[part] = np.maximum(both.sum(axis=1), 2)
-        first, second = (_on_overlap(unit[ends[part]], both) for ends in (rows, columns))
+        first, second = (on_overlap(unit[ends[part]], both) for ends in (rows, columns))
         correlations[part], spreads[part] = _jackknife(first, second, counts[part, None])
 
     freedom = np.full(len(rows), n - 1.0 - basis.shape[1])
@@ -62,7 +62,7 @@ def _in_parts(pairs: Integers, n: int) -> list[Integers]:
     return np.split(pairs, range(step, len(pairs), step))
 
 
-def _on_overlap(values: Floats, both: np.ndarray) -> Floats:
+def on_overlap(values: Floats, both: np.ndarray) -> Floats:
     """Centre and scale each row on the samples that `both` marks; the others become 0."""
     values = values * both
     values -= both * (values.sum(axis=1) / np.maximum(both.sum(axis=1), 1))[:, None]

@@ -8,9 +8,10 @@ from mcd.data.adjusting import LEAST_DEGREES_OF_FREEDOM
 from mcd.data.covariates import basis_for, is_grouping
 from mcd.data.dataset import Dataset
 
-_SAMPLES_A_SLOPE = 50
+_SAMPLES_A_SLOPE = 50  # that a group needs for a slope in depth of its own
 # Modules under a common limit spread the samples' shares of gaps a little too.
-_UNEVEN_GAPS, _LEAST_GAPS = 3.0, 0.02
+_UNEVEN_GAPS = 3.0  # times the variance that chance gives those shares
+_LEAST_GAPS = 0.02  # a smaller share of missing values does no harm
 
 
 def nuisance_basis(data: Dataset) -> Floats:

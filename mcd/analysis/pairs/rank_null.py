@@ -28,7 +28,7 @@ from mcd.core.runtime.arrays import (
 )
 from mcd.data.covariates import is_grouping, residuals_where_observed
 from mcd.data.dataset import Dataset
-from mcd.data.dependence import Dependence, group_means
+from mcd.data.dependence import Dependence, codes_of, crossed, group_means
 from mcd.data.depth import normal_scores, some_samples
 
 BLOCK = 1024
@@ -37,18 +37,19 @@ BINS = 2**14
 """Correlations are counted in bins by their size, so that none need be kept."""
 # Above single precision's error, so that a shuffle that ties with a pair counts against it.
 _TIE_MARGIN = 1e-5
-_UNTIED_KURTOSIS = 1.8
-_TRUSTED_COUNT = 50
+_UNTIED_KURTOSIS = 1.8  # that of a uniform distribution, as ranks have
+_TRUSTED_COUNT = 50  # shuffled pairs that a counted p-value rests on
 _MOST_SHARED_NOISE = 0.5
 # Allowing for all of it costs a fifth of the true pairs under heavy tails, to gain a point or two.
 _ALLOWANCE = 0.7
 _SIZES = np.arange(BINS) / BINS
-_SAMPLES_A_DEPTH, _MOST_DEPTHS = 20, 10
+_SAMPLES_A_DEPTH, _MOST_DEPTHS = 20, 10  # cells are shuffled within groups of like depth
 # In standard errors. A bias upwards that is this small adds few false pairs, and is left in.
 _HARMLESS_BIAS = 0.1
 # Subjects differ in the error of their depth too, which `leaks` does not count.
 _LEAK_MARGIN = 1.3
-_LEVELLED_SHARE, _QUIETEST = 0.1, 0.1
+_LEVELLED_SHARE = 0.1  # of the error rate, for the test that evens out the variance
+_QUIETEST = 0.1  # a smaller share of the variance is only measurement error
 _TINY = np.float32(1e-12)
 # Bartlett's correction: −(freedom − 1.5)·log(1 − r²) is χ² with one degree of freedom.
 _BARTLETT = 1.5
@@ -116,33 +117,25 @@ class RankScores:
         return cls(scores, basis, _exchangeable(groupings, n), dependence, is_seen, leaks)
 
     @property
-    def is_independent(self) -> bool:
-        return self.dependence.is_independent
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether `correlations` are simply those of the scores."""
-        return self.is_independent and self.is_seen is None and self.leaks is None
-
-    @property
     def nominal_freedom(self) -> int:
         """The degrees of freedom if the samples were independent and complete."""
         return len(self.basis) - 1 - self.basis.shape[1]
 
-    @cached_property
-    def degrees_of_freedom(self) -> int:
-        """The effective degrees of freedom of a typical pair."""
-        return round(self.freedom_of(np.arange(len(self.scores))))
-
-    def freedom_of(self, members: Integers) -> float:
-        """Return the effective degrees of freedom of a typical pair of these variables."""
-        freedom: float = self.nominal_freedom
-        if not self.is_independent:
-            shares = self._shares[members].mean(axis=0, dtype=float)
-            freedom = min(1 / max(np.sum(shares**2 / self._dimensions), 1e-9), freedom)
+    def freedom_of_group(self, members: Integers) -> float:
+        """Return the effective degrees of freedom of these variables' mean score."""
+        freedom = self._freedom_if_complete(members)
         if self.is_seen is not None:
-            freedom *= float(np.mean(self.is_seen[members].mean(axis=0) ** 2))
-        return max(freedom, min(self.nominal_freedom, 2))
+            # The zeros already weaken a correlation, so only gaps that the members share count.
+            seen = self.is_seen[members].mean(axis=0)
+            freedom *= float(seen.mean() ** 2 / np.mean(seen**2))
+        return max(freedom, 1.5)
+
+    def _freedom_if_complete(self, members: Integers) -> float:
+        if self.dependence.is_independent:
+            return self.nominal_freedom
+        shares = self._shares[members].mean(axis=0, dtype=float)
+        freedom = 1 / max(np.sum(shares**2 / self._dimensions), 1e-9)
+        return min(max(freedom, 2), self.nominal_freedom)
 
     def pairwise(self, rows: Integers, columns: Integers) -> Pairwise:
         """Return a block of rank correlations, with what chance would make of each."""
@@ -151,7 +144,7 @@ class RankScores:
         if self.leaks is not None:
             bias = (self.leaks[:, rows].T * [1, -1]) @ self.leaks[:, columns]
             r -= bias - bias.clip(0, _HARMLESS_BIAS / np.sqrt(self.nominal_freedom))
-        if self.is_independent:
+        if self.dependence.is_independent:
             return Pairwise(r, freedom)
         first, second = self._shares[rows], self._shares[columns]
         ceiling = np.maximum(np.sqrt(first) @ np.sqrt(second).T, _TINY)
@@ -177,7 +170,9 @@ class RankScores:
 
     def typical_for(self, size: float) -> float | None:
         """Return the correlation that a typical pair needs to be as rare as `size`, if any is."""
-        freedom = self.degrees_of_freedom
+        seen = 1 if self.is_seen is None else float(np.mean(self.is_seen.mean(axis=0) ** 2))
+        complete = self._freedom_if_complete(np.arange(len(self.scores)))
+        freedom = max(round(complete * seen), min(self.nominal_freedom, 2))
         if freedom == self.nominal_freedom:
             return float(size)
         unexplained = (1 - size**2) ** ((self.nominal_freedom - _BARTLETT) / (freedom - _BARTLETT))
@@ -186,7 +181,7 @@ class RankScores:
     def noise(self, random: np.random.Generator) -> np.ndarray:
         """Return scores like these, of unrelated variables under the same design."""
         every = np.arange(len(self.scores))
-        if self.is_independent:
+        if self.dependence.is_independent:
             return self._shuffled(every, random)[0]
         n = len(self.basis)
         # A shuffle keeps the wider spread of deep cells, but not the error in their depth.
@@ -364,7 +359,7 @@ def _exchangeable(groupings: list[pd.Series], n: int) -> list[Integers]:
     """Groups may differ in spread, so shuffle within them: as finely as leaves room to shuffle."""
     codes = np.zeros(n, np.int64)
     for number, grouping in enumerate(sorted(groupings, key=pd.Series.nunique, reverse=True)):
-        crossed = pd.factorize(codes * n + pd.factorize(grouping, use_na_sentinel=False)[0])[0]
-        if number == 0 or crossed.max() < n / 4:
-            codes = crossed
+        finer = crossed(codes, codes_of(grouping))
+        if number == 0 or finer.max() < n / 4:
+            codes = finer
     return [np.flatnonzero(codes == code) for code in range(codes.max() + 1)]

@@ -6,7 +6,7 @@ Every pass works on one block of pairs at a time, so memory does not grow with t
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import combinations_with_replacement, count, product
+from itertools import combinations_with_replacement, product
 from math import ceil
 from numbers import Real
 from typing import NamedTuple
@@ -17,8 +17,8 @@ from scipy import stats
 
 from mcd.analysis.pairs.intervals import correlations_with_intervals
 from mcd.analysis.pairs.rank_null import BINS, BLOCK, RankScores, bin_of, p_values
-from mcd.core.runtime.arrays import Floats, Integers, Progress
-from mcd.core.runtime.cluster import Item, Result, run_each
+from mcd.core.runtime.arrays import Floats, Integers, Progress, part_of
+from mcd.core.runtime.cluster import Item, Result, run_reporting
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
@@ -27,10 +27,11 @@ from mcd.errors import DataError
 DEFAULT_FDR = 0.05
 MOST_PAIRS = 1_000_000
 # The first discovery needs a chance of fdr / pairs, which must be counted several times over.
-_SHUFFLES_A_PAIR, _MOST_BLOCKS_FOR_THAT = 400, 16
-_MANY_CELLS = 2000
+_SHUFFLES_A_PAIR = 400
+_MOST_BLOCKS_FOR_THAT = 16
+_MANY_CELLS = 2000  # among more the tail is smooth, and a shuffle is slow
+_VARIABLES_FOR_NOISE = 500  # enough to measure how noisy the samples are
 _KEPT = np.dtype([("row", "i4"), ("column", "i4"), ("tested", "f4"), ("q", "f8")])
-_VARIABLES_FOR_NOISE = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,25 +93,22 @@ def find_pairs(
     blocks = [block for whole in kinds for block in _split(whole)]
     n_tested = sum(whole.n_pairs for whole in kinds)
     n_blocks = shuffled_blocks(n_tested)
-    if data.counts is not None:  # among many cells the tail is smooth, and a shuffle is slow
+    if data.counts is not None:
         n_blocks *= min(_MANY_CELLS / len(data.values), 1)
     shuffles = [
         (whole, number)
         for whole in kinds
         for number in range(ceil(whole.n_pairs / n_tested * n_blocks))
     ]
-    done = count(1)
+    total = len(shuffles) + 2 * len(blocks)
 
-    def each(task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-        for result in run_each(task, items, n_jobs):
-            yield result
-            if progress:
-                progress(next(done), len(shuffles) + 2 * len(blocks))
+    def each(task: Callable[[Item], Result], items: list[Item], done: int) -> Iterator[Result]:
+        return run_reporting(task, items, n_jobs, part_of(progress, done, total))
 
     by_chance, observed = np.zeros((2, len(kinds), BINS), np.int64)
-    for kind, counts in each(partial(_count_by_chance, ranks, seed), shuffles):
+    for kind, counts in each(partial(_count_by_chance, ranks, seed), shuffles, 0):
         by_chance[kind] += counts
-    for kind, counts in each(partial(_count, ranks), blocks):
+    for kind, counts in each(partial(_count, ranks), blocks, len(shuffles)):
         observed[kind] += counts
     p, noise = np.ones(observed.shape), ranks.shared_noise(observed.sum(axis=0))
     for kind in np.flatnonzero(observed.any(axis=1)).tolist():
@@ -121,12 +119,10 @@ def find_pairs(
     found = (observed * (q <= fdr)).sum(axis=0)
     has_room = np.cumsum(found[::-1])[::-1] - found < most
     wanted = np.where((q <= fdr) & has_room, q, np.nan)
-    kept = _strongest(each(partial(_collect, ranks, wanted), blocks), most)
+    kept = _strongest(each(partial(_collect, ranks, wanted), blocks, total - len(blocks)), most)
     alone = np.flatnonzero(p[observed.sum(axis=1).argmax()] * n_tested <= fdr)
     detectable = ranks.typical_for(alone[0] / BINS) if len(alone) else None
-    ends = kept["row"], kept["column"]
-    ranked = kept["tested"] if ranks.is_plain else ranks.rank_correlations(*ends)
-    table = pair_table(data, *ends, ranked, kept["q"])
+    table = _pair_table(data, ranks, kept["row"], kept["column"], kept["q"])
     return FoundPairs(table, fdr, int(found.sum()), n_tested, detectable)
 
 
@@ -183,8 +179,8 @@ def _strongest(parts: Iterable[np.ndarray], most: int) -> np.ndarray:
     return kept
 
 
-def pair_table(
-    data: Dataset, rows: Integers, columns: Integers, ranked: np.ndarray, q: Floats
+def _pair_table(
+    data: Dataset, ranks: RankScores, rows: Integers, columns: Integers, q: Floats
 ) -> pd.DataFrame:
     """Return the pairs of these variables with their intervals, best supported first."""
     sample, low, high = correlations_with_intervals(data, rows, columns)
@@ -197,7 +193,7 @@ def pair_table(
             "low": low,
             "high": high,
             "q": q,
-            "rank_correlation": ranked.astype(float).round(6).clip(-1, 1),
+            "rank_correlation": ranks.rank_correlations(rows, columns).round(6).clip(-1, 1),
         }
     )
     order = np.lexsort((-np.abs(sample), -table["rank_correlation"].abs(), q))
@@ -210,21 +206,7 @@ def find_partners(
 ) -> pd.DataFrame:
     """Test one variable against every other, as `find_pairs` does, with q over these tests alone.
 
-    Parameters
-    ----------
-    data : Dataset
-        Every variable to test against, with its design.
-    name : str
-        One of `data.names`.
-    fdr : float
-        The largest q to list; 1 lists every variable.
-    seed : int
-        Fixes the shuffles.
-
-    Returns
-    -------
-    DataFrame
-        With the columns of `pairs`, best supported first. `source` is always `name`.
+    The table has the columns of the pairs, best supported first, and `source` is always `name`.
     """
     if name not in data.values.columns or len(data.names) < 2:
         raise DataError(f"Partners need '{name}' and another variable among those prepared.")
@@ -242,5 +224,4 @@ def find_partners(
     others = np.delete(every, place)
     q = stats.false_discovery_control(p[others])
     found = others[q <= fdr]
-    ends = place.repeat(len(found)), found
-    return pair_table(data, *ends, ranks.rank_correlations(*ends), q[q <= fdr])
+    return _pair_table(data, ranks, place.repeat(len(found)), found, q[q <= fdr])

@@ -14,9 +14,9 @@ from mcd.data.validation import list_names
 from mcd.errors import Caution
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
-_MOST_SHOWN = 5
-_STRONGEST = 100
-_COPY = 0.995
+_MOST_SHOWN = 5  # in the summary
+_STRONGEST = 100  # pairs that are checked for copies
+_COPY = 0.995  # a higher correlation is more likely one thing measured twice
 
 
 def pairs_headline(pairs: FoundPairs) -> str:

@@ -17,7 +17,7 @@ from mcd.data.preparation import Recipe
 
 _STREAM_OF_TRAITS = 2
 _RESULTS = ["fact", "relation", "explained", "q", "correlation"]
-_MOST_NAMED_TIMES = 6
+_MOST_NAMED_TIMES = 6  # more labels of time are tested as a curve, and not as groups
 
 
 def module_traits(
@@ -25,42 +25,17 @@ def module_traits(
 ) -> pd.DataFrame:
     """Test each module's score against the classes and every covariate.
 
-    Parameters
-    ----------
-    scores : DataFrame, samples × modules
-    data : Dataset
-        The prepared data, with their design.
-    recipe : Recipe
-        If it chose the variables by class, the classes are not tested: they must differ.
-    seed : int
-        Fixes the permutations.
-
-    Returns
-    -------
-    DataFrame
-        A row for each module and trait, lowest `q` first: `module`, `fact` (the trait),
-        `relation` in words, `explained` (adjusted R² of the ranks), `q` over all the rows, and
-        Pearson's `correlation`. For two groups that is with being in the one that sorts last; for
-        more it is NaN, unless they are levels of a number, such as a score.
+    The table has a row for each module and trait, lowest `q` first: `module`, `fact` (the trait),
+    `relation` in words, `explained` (adjusted R² of the ranks), `q` over all the rows, and
+    Pearson's `correlation`. For two groups that is with being in the one that sorts last; for more
+    it is NaN, unless they are levels of a number, such as a score.
     """
     return _relate(scores, "module", data, recipe, seed)
 
 
 @one_blas_thread()
 def gene_traits(data: Dataset, recipe: Recipe) -> pd.DataFrame:
-    """Test each variable against the classes and every covariate, on the values observed.
-
-    Parameters
-    ----------
-    data : Dataset
-    recipe : Recipe
-        As for `module_traits`.
-
-    Returns
-    -------
-    DataFrame
-        As from `module_traits`, with `variable` for `module`, and `q` over each trait's rows.
-    """
+    """As `module_traits`, for each `variable`'s observed values, with `q` trait by trait."""
     values = data.values if data.uncentered is None else data.uncentered
     observed = values if data.is_filled is None else values.mask(data.is_filled)
     return _relate(observed, "variable", data, recipe, seed=None)
@@ -102,7 +77,7 @@ def _relate(
 def _traits_of(data: Dataset, recipe: Recipe) -> Iterator[tuple[int, pd.Series, bool]]:
     """Yield each trait's number, its values, and whether they are times."""
     columns = classes_and_covariates(data)
-    if recipe.screening in ("class", "top_bottom"):
+    if recipe.screening in ("class", "top_bottom"):  # variables chosen by class must differ by it
         columns = columns.iloc[:, 1:]
     subject, time = (data.design.subject, data.design.time) if data.design else (None, None)
     for number, (name, column) in enumerate(columns.drop(columns=list(data.adjusted_for)).items()):
@@ -138,12 +113,8 @@ def _relations(
         turns = trends**2 < np.square(curves).sum(axis=0) / 2
         times, peaks, dips = trait.to_numpy(), curves.argmax(axis=0), curves.argmin(axis=0)
         is_peak = (times.min() < times[peaks]) & (times[peaks] < times.max())
-        words[turns & is_peak] = [
-            f"peaks at {time_labels[t]}" for t in times[peaks[turns & is_peak]]
-        ]
-        words[turns & ~is_peak] = [
-            f"dips at {time_labels[t]}" for t in times[dips[turns & ~is_peak]]
-        ]
+        for verb, fits, at in (("peaks", is_peak, peaks), ("dips", ~is_peak, dips)):
+            words[turns & fits] = [f"{verb} at {time_labels[t]}" for t in times[at[turns & fits]]]
     return words
 
 

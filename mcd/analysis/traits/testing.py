@@ -14,10 +14,11 @@ from mcd.data.covariates import as_groups, basis_for, is_grouping, residuals_whe
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import SAME_GROUPS, Dependence, codes_of, crossed, group_means
 
-_PERMUTATIONS, _AT_ONCE = 2000, 100
-_LEAST_FOR_CHI_SQUARED = 30
-_HIGHEST_DEGREE = 5
-_MOSTLY_WITHIN = 0.4
+_PERMUTATIONS = 2000
+_AT_ONCE = 100  # permutations in one matrix product
+_LEAST_FOR_CHI_SQUARED = 30  # samples, for its tail to stand in where no permutation reaches
+_HIGHEST_DEGREE = 5  # of a curve in time
+_MOSTLY_WITHIN = 0.4  # with this share of its variance within subjects, a trait is tested there
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +131,8 @@ class TraitTest:
         if random is not None and self.dependence.is_independent:
             p = association(unit, self.basis, random)[1]
         else:
-            p = np.maximum(self.p_values(unit), least_p_value(self.trait, self._subjects))
+            subjects = np.arange(len(self.trait)) if self.pairing is None else self.pairing
+            p = np.maximum(self.p_values(unit), least_p_value(self.trait, subjects))
         return np.array([self.explained(unit), np.maximum(p, self.least_p)])
 
     @property
@@ -138,10 +140,6 @@ class TraitTest:
         """Equal for two tests of the same data if their `ranks` are."""
         parts = (self.is_known, self.rows, self.pairing)
         return tuple(b"" if part is None else part.tobytes() for part in parts)
-
-    @property
-    def _subjects(self) -> Integers:
-        return np.arange(len(self.trait)) if self.pairing is None else self.pairing
 
 
 def has_own_replicates(trait: pd.Series, data: Dataset) -> bool:
@@ -153,7 +151,7 @@ def has_own_replicates(trait: pd.Series, data: Dataset) -> bool:
     if data.design is None or data.design.subject or trait.nunique() > trait.count() / 2:
         return False
     if data.subject_codes is None:
-        return trait.name == data.design.time
+        return data.design.time is not None and trait.name == data.design.time
     return adjusted_rand_score(data.subject_codes, codes_of(trait)) > SAME_GROUPS
 
 
@@ -169,16 +167,6 @@ def association(columns: Floats, basis: Floats, random: np.random.Generator) -> 
     if n >= _LEAST_FOR_CHI_SQUARED:  # beyond what the permutations can resolve
         p = np.where(reached == 0, np.minimum(p, stats.chi2.sf((n - 1) * shares, k)), p)
     return np.array([shares, p])
-
-
-def correlations_where_observed(X: Floats, Y: Floats) -> Floats:
-    """Return Pearson's correlation of each column of X with that of Y, where neither is NaN."""
-    is_seen = ~np.isnan(X + Y)
-    counts = np.maximum(is_seen.sum(axis=0), 1)
-    x, y = (np.where(is_seen, each, 0) for each in (X, Y))
-    x, y = ((each - each.sum(axis=0) / counts) * is_seen for each in (x, y))
-    lengths = np.linalg.norm(x, axis=0) * np.linalg.norm(y, axis=0)
-    return (x * y).sum(axis=0) / np.where(lengths > 0, lengths, np.nan)
 
 
 def least_p_value(trait: pd.Series, subjects: Integers) -> float:

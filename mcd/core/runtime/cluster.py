@@ -1,6 +1,6 @@
 """Runs independent tasks through joblib: on threads, or on a Dask cluster."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from joblib import Parallel, delayed, parallel_config
 from joblib.parallel import get_active_backend
 
+from mcd.core.runtime.arrays import Progress
 from mcd.core.runtime.threads import collect_warnings, warn
 from mcd.errors import DataError
 
@@ -55,6 +56,19 @@ def run_each(
         for message in messages:
             warn(message)
         yield result
+
+
+def run_reporting(
+    task: Callable[[Item], Result],
+    items: Sequence[Item],
+    n_jobs: int | None,
+    progress: Progress | None,
+) -> Iterator[Result]:
+    """Yield what `run_each` does, and report each item as it is done."""
+    for done, result in enumerate(run_each(task, items, n_jobs), start=1):
+        yield result
+        if progress:
+            progress(done, len(items))
 
 
 def _with_warnings(task: Any, item: object) -> tuple[Any, list[str]]:
