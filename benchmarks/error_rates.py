@@ -93,20 +93,6 @@ def designs(seeds: range) -> None:
         add_row(name, *cells)
 
 
-def explore(seeds: range) -> None:
-    start_table("mcd.explore", "Design", "False", "Power", "Modules in noise")
-    for name in studies.COMMON:
-        rates = []
-        for seed in seeds:
-            found, noise = (
-                studies.analysed(name, studies.simulate(name, seed, r), mcd.explore)
-                for r in (0.6, 0)
-            )
-            rates.append([*studies.false_share_and_power(found.pairs), noise.modules.max()])
-        false, power, modules = np.mean(rates, axis=0)
-        add_row(name, f"{false:.1%}", f"{power:.0%}", f"{modules:.2f}")
-
-
 def classes(seeds: range) -> None:
     headings = ["A module goes with them", "A gene does", "A pair differs", "A module differs"]
     start_table("Classes that change nothing", "Tables in which", *headings, "False partners")
@@ -137,7 +123,7 @@ def noise(seeds: range) -> None:
     start_table("Noise", "Pure noise, at 5%", "Tables with any pair")
     for name, (make, covariates) in NOISE.items():
         recipe = mcd.Recipe(adjust_for=covariates)
-        found = [len(mcd.explore(make(np.random.default_rng(s)), recipe).pairs) for s in seeds]
+        found = [len(mcd.analyse(make(np.random.default_rng(s)), recipe).pairs) for s in seeds]
         add_row(name, f"{np.mean(np.array(found) > 0):.0%}")
 
 
@@ -148,7 +134,7 @@ def differences(seeds: range) -> None:
         add_row(", ".join(map(str, sizes)), f"{found:.0%}", f"{false:.1%}")
     for n in (6, 50):
         tables = (simulated.rewired_classes(np.random.default_rng(s), (n, n), r=0) for s in seeds)
-        alarms = np.mean([len(mcd.explore(each, fdr=0.1).differences) > 0 for each in tables])
+        alarms = np.mean([len(mcd.analyse(each, fdr=0.1).differences) > 0 for each in tables])
         add_row(f"{n}, {n}, with no true difference", "", f"{alarms:.0%} of tables have any")
 
 
@@ -161,8 +147,8 @@ def samples(seeds: range) -> None:
             rates = []
             for rng in map(np.random.default_rng, seeds):
                 X = make(rng, n, p)
-                planted = mcd.explore(simulated.with_outlier_and_twin(X, rng)).samples["flag"]
-                clean = mcd.explore(X).samples["flag"]
+                planted = mcd.analyse(simulated.with_outlier_and_twin(X, rng)).samples["flag"]
+                clean = mcd.analyse(X).samples["flag"]
                 rates.append([planted[0] != "", planted[n - 1] != "", (clean != "").mean()])
             outliers, twins, false = np.mean(rates, axis=0)
             add_row(name, f"{n} × {p}", f"{outliers:.0%}", f"{twins:.0%}", f"{false:.1%}")
@@ -177,12 +163,12 @@ def strength(seeds: range) -> None:
         for seed in seeds[: len(seeds) // 5]:
             X = simulated.equicorrelated(np.random.default_rng(seed), n, p)
             sample = off_diagonal(np.corrcoef(X.T))
-            estimate = off_diagonal(to_correlation(mcd.explore(X).covariance.to_numpy()))
+            estimate = off_diagonal(to_correlation(mcd.analyse(X).covariance.to_numpy()))
             kept.append(np.mean((estimate / sample)[np.argsort(-sample)[:20]]))
         add_row(f"{n} × {p}", f"{np.mean(kept):.2f}", f"{np.mean(np.array(kept) > 0.7):.0%}")
 
 
-TABLES = {measure.__name__: (measure, 20) for measure in (designs, explore, classes)} | {
+TABLES = {measure.__name__: (measure, 20) for measure in (designs, classes)} | {
     measure.__name__: (measure, 100) for measure in (pairs, noise, differences, samples, strength)
 }
 

@@ -29,7 +29,7 @@ def main() -> None:
     products = time.perf_counter() - started
 
     started = time.perf_counter()
-    found = mcd.explore(X, mcd.Recipe())
+    found = mcd.analyse(X, mcd.Recipe())
     kept, seconds = len(found.pairs), time.perf_counter() - started
     start_table("Every pair", "Pairs tested", "Kept", "Seconds", "÷ the products alone", "Peak MB")
     cells = [f"{p * (p - 1) // 2:,}", f"{kept:,}", f"{seconds:.1f}", f"{seconds / products:.0f}"]
