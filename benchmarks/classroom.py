@@ -56,14 +56,14 @@ async def analyst(server, seed):
     tumours, name = mcd.load_srbct(), f"table{seed}.csv"
     table = tumours.values.assign(tumour=tumours.classes).sample(80, random_state=seed)
     content = table.to_csv().encode()
-    pairs = len(mcd.explore(mcd.read_table(io.BytesIO(content)), random_state=seed).pairs)
+    in_modules = (mcd.analyse(io.BytesIO(content)).modules > 0).sum()
     yield
     async with arrive(server, seed=seed, source="upload") as visitor:
         await visitor.open("data")
         yield visitor, ""
         await visitor.upload(name, content)
         yield visitor, name
-        for page, due in {"samples": name, "genes": f"**{pairs:,} of"}.items():
+        for page, due in {"genes": name, "analyse": f"hold {in_modules:,} of"}.items():
             await visitor.open(page)
             yield visitor, due
         await visitor.click("Centre within class")

@@ -62,17 +62,16 @@ def test_behind_the_proxy_a_table_goes_up_and_findings_come_down(browser, proxy)
         assert len(table) > 2**20, "nginx's own limit"
         file = {"name": "tumours.csv", "mimeType": "text/csv", "buffer": table}
         page.locator("input[type=file]").first.set_input_files(file)
-        page.get_by_text("tumours.csv: 83 samples").wait_for(timeout=120_000)
+        page.get_by_text("tumours.csv, 83 samples").wait_for(timeout=120_000)
         navigate(page, "Genes")
         page.reload()
         settle(page)
         assert page.url.startswith(f"{proxy}/genes")
         expect(page.get_by_text("tumours.csv").first).to_be_visible()
         expect(page.locator(".chart .main-svg, .tile canvas").first).to_be_visible()
-        page.get_by_text("Take it away").click()
         with page.expect_download(timeout=120_000) as download:
-            page.get_by_role("button", name="Pairs (CSV)").click()
-        assert download.value.path().read_text(encoding="utf-8-sig").startswith("source,target")
+            page.get_by_role("button", name="Covariance (CSV)").click()
+        assert len(download.value.path().read_text(encoding="utf-8-sig").splitlines()) == 1 + 100
 
 
 @pytest.mark.slow

@@ -9,8 +9,6 @@ from tests.lesson.test_chapters import ANSWERS
 from tests.pages import click, open_page, rerun, words
 
 ON_TABLES = {
-    "data": ["Fewer than 20", "About a quarter", "They strengthen"],
-    "samples": ["Yes", "Hardly", "Hardly any"],
     "genes": ["Among the least", "Nearly all", "No, it has fewer"],
 }
 CLAIMS = ANSWERS | ON_TABLES

@@ -11,7 +11,7 @@ from mcd.ui.shell import PAGES
 from tests.pages import blocks, click, figures, open_page, press_mark, rerun, words
 
 OWN_DATA = [name for name, chapter in CHAPTERS.items() if chapter.draws_own_data]
-DATA_PAGES = [page for page in PAGES if page not in ("talk", "analyse", *OWN_DATA)]
+DATA_PAGES = [page for page in PAGES if page not in ("talk", "analyse", "samples", *OWN_DATA)]
 AWKWARD = [
     {"source": "example"},
     {"p": 1},

@@ -84,7 +84,8 @@ def fit_options() -> FitOptions:
 def adopt_settings(saved: Analysis) -> None:
     """Give the lessons the settings of a saved analysis, whose data are the upload."""
     options = saved.options
-    settings.stored().update(saved.settings)
+    # The view that was on show may be one that the Genes page no longer has.
+    settings.stored().update({k: v for k, v in saved.settings.items() if k != "genes_view"})
     choose_source(UPLOADED)
     SEED.set(options.seed)
     if options == recommended_options(options.seed) and saved.value is None:

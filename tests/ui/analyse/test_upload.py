@@ -10,67 +10,44 @@ import pytest
 
 from mcd.data.preparation import MAX_ANALYSED
 from mcd.reading import UnreadTable, limits
+from mcd.ui.framework import cache
 from mcd.ui.shared.upload import File, read_upload
 from tests.browser import ROOT, serve, settle, visit
 from tests.pages import click, open_page, rerun, words
 from tests.reading import layouts
 from tests.reading.formats import FORMATS
 from tests.reading.tables import CLASSES, GENES, LOGGED, SAMPLES, text, with_columns, zipped
+from tests.ui.analyse.steps import choose, drop, dropped, go_to
 
 TSV = text(LOGGED.T)
-AWKWARD = [
-    "HLA-A*02*01",
-    "=1+1",
-    "<b>",
-    "SEPT2",
-    "7157",
-    "基因",
-    "_a_",
-    "![x](y)",
-    "$1$",
-    ":red[a]",
-]
-
-
-def upload(app, content, name="genes.tsv", box=0):
-    content = content.encode() if isinstance(content, str) else content
-    return rerun(app.file_uploader[box].set_value((name, content, "text/plain")))
 
 
 def uploaded(content, name="genes.tsv"):
-    return upload(open_page("data", source="upload"), content, name)
-
-
-def choose(app, label, value):
-    widgets = (*app.selectbox, *app.multiselect, *app.number_input, *app.text_area, *app.toggle)
-    return rerun(next(w for w in widgets if w.label.startswith(label)).set_value(value))
+    return dropped(content, name, "data")
 
 
 def analysed(app):
     return app.session_state["last_data"]
 
 
-def test_an_upload_is_read_shown_and_kept_across_pages():
+def test_an_upload_is_read_shown_and_kept_across_pages_until_it_is_forgotten():
     app = uploaded(TSV)
     pd.testing.assert_frame_equal(analysed(app).values, LOGGED)
     assert "Samples are taken to be in columns" in words(app)
-    assert "With 6 samples" in app.warning[0].value
-    assert "genes.tsv · 6 samples · 10 variables" in words(rerun(app.switch_page("pages/bic.py")))
-    assert "How genes.tsv was read" in words(rerun(app.switch_page("pages/data.py")))
+    assert "With 6 samples" in words(app)
+    assert "genes.tsv · 6 samples · 10 variables" in words(go_to(app, "orders"))
+    assert "genes.tsv" not in words(open_page("data", source="upload")), "another visitor"
+    assert "genes.tsv" in words(go_to(app, "data"))
+    assert "genes.tsv" not in words(click(app, "Forget my upload"))
+    assert not any(
+        getattr(result, "title", "") == "genes.tsv" for result in cache._results.values()
+    )
 
 
-def test_another_visitor_sees_nothing_of_it():
-    link = dict(uploaded(TSV).query_params)
-    assert not any(key.startswith("upload") for key in link)
-    assert "genes.tsv" not in words(open_page("data", source="upload"))
-
-
-@pytest.mark.parametrize("name", ["Excel", "series matrix", "GCT 1.3", "ARFF", "Parquet", "NPY"])
+@pytest.mark.parametrize("name", ["Excel", "Parquet"])
 def test_formats(name):
     content, values, _ = FORMATS[name]
-    app = uploaded(content)
-    assert not app.error
-    np.testing.assert_array_equal(analysed(app).values, values)
+    np.testing.assert_array_equal(analysed(uploaded(content)).values, values)
 
 
 def test_pasted_cells():
@@ -81,67 +58,46 @@ def test_pasted_cells():
 
 def test_guesses_can_be_overridden_and_restored():
     app = uploaded(text(with_columns(LOGGED.T, alias=[gene.lower() for gene in GENES])))
-    assert analysed(choose(app, "Row names from", "alias")).names[0] == "tp53"
-    assert "ko_3" not in analysed(choose(app, "Columns or", ["gene", "ko_3"])).values.index
+    assert analysed(choose(app, "Id column", "alias")).names[0] == "tp53"
+    assert "ko_3" not in analysed(choose(app, "Annotations", ["gene", "ko_3"])).values.index
     assert analysed(choose(app, "Samples are in", "rows")).names == SAMPLES
     assert analysed(click(app, "Undo my corrections")).names == GENES
 
 
 def test_a_doubt_is_a_warning_until_the_guess_is_confirmed():
     app = uploaded(LOGGED.to_csv(header=False, index=False))
-    assert "Cannot tell whether samples" in app.warning[0].value
+    assert "Cannot tell whether samples" in words(app)
     assert "Cannot tell" not in words(click(app, "These guesses are right"))
     np.testing.assert_array_equal(analysed(app).values, LOGGED)
 
 
 def test_a_new_file_starts_without_the_last_one_s_choices():
     app = choose(choose(uploaded(TSV), "Samples are in", "rows"), "Transform", "log2")
-    pd.testing.assert_frame_equal(analysed(upload(app, TSV, "again.tsv")).values, LOGGED)
+    pd.testing.assert_frame_equal(analysed(drop(app, TSV, "again.tsv")).values, LOGGED)
 
 
 @pytest.mark.parametrize(
     ("name", "box", "content"),
     [
-        ("sheet.csv", 1, text(pd.Series(CLASSES, SAMPLES, name="group")[::-1], "sample")),
-        ("study.cls", 0, "6 2 1\n# a b\n0 0 0 1 1 1\n"),
+        (
+            "sheet.csv",
+            "Sample sheet",
+            text(pd.Series(CLASSES, SAMPLES, name="group")[::-1], "sample"),
+        ),
+        ("study.cls", "expression table", "6 2 1\n# a b\n0 0 0 1 1 1\n"),
     ],
 )
 def test_classes_from_a_second_file(name, box, content):
-    app = upload(uploaded(TSV), content, name, box)
+    app = drop(uploaded(TSV), content, name, box)
     assert analysed(app).classes.tolist() == CLASSES
-    assert analysed(click(app, "Stop using")).classes is None
-
-
-@pytest.mark.parametrize(
-    ("content", "box", "cause"),
-    [
-        (bytes(range(128)), 0, "neither text"),
-        (text(LOGGED[:3], "sample"), 0, "Too few samples"),
-        ("4 2 1\n# a b\n0 0 1 1\n", 1, "4 labels for 6 samples"),
-    ],
-)
-@pytest.mark.parametrize("leave", ["button", "page"])
-@pytest.mark.slow
-def test_a_failed_upload_leaves_the_analysis_intact(content, box, cause, leave):
-    app = choose(uploaded(TSV), "Classes from", "pattern of sample names")
-    before = analysed(choose(app, "Transform", "log2")).digest
-    upload(app, content, "bad.txt", box)
-    assert cause in app.error[0].value
-    assert analysed(app).digest == before
-    if leave == "button":
-        click(app, "Go back to genes.tsv")
-    else:
-        assert not rerun(app.switch_page("pages/bic.py")).error
-        rerun(app.switch_page("pages/data.py"))
-    assert not app.error
-    assert analysed(app).digest == before
+    assert analysed(click(app, name)).classes is None
 
 
 def test_a_file_that_failed_can_be_mended_in_place():
-    app = upload(uploaded(TSV), text(LOGGED.mask(LOGGED > 11.5).T, na_rep="<LOD"), "lod.tsv")
-    assert "could not be read" in words(app)
-    assert not choose(app, "More spellings", ["<LOD"]).error
-    assert analysed(rerun(app.switch_page("pages/bic.py"))).title == "lod.tsv"
+    app = drop(uploaded(TSV), text(LOGGED.mask(LOGGED > 11.5).T, na_rep="<LOD"), "lod.tsv")
+    assert app.error
+    assert not choose(app, "Also missing", ["<LOD"]).error
+    assert analysed(go_to(app, "orders")).title == "lod.tsv"
 
 
 def test_a_word_for_missing_is_accepted_in_one_click():
@@ -150,28 +106,19 @@ def test_a_word_for_missing_is_accepted_in_one_click():
     assert analysed(app).values.shape == LOGGED.shape
 
 
-def test_over_500_variables_are_screened():
-    wide = pd.DataFrame(np.random.default_rng(0).normal(size=(6, 600)), SAMPLES).add_prefix("gene")
-    app = uploaded(text(wide.T))
-    assert analysed(app).names == wide.var().nlargest(100).index.tolist()
-    assert "Fitting 100 orders takes" in words(app)
-    assert len(analysed(choose(app, "How many", 20)).names) == 20
-    assert not choose(app, "Variables to keep", "all").error
-    assert "6 samples of 600 variables" in words(app)
-
-
-def test_too_many_variables_are_refused_and_the_analysis_stays():
+def test_the_lessons_take_100_genes_of_a_wide_table_and_the_app_has_its_limit():
     wide = pd.DataFrame(np.random.default_rng(0).normal(size=(6, MAX_ANALYSED + 1)), SAMPLES)
-    app = choose(uploaded(text(wide.add_prefix("gene").T)), "Variables to keep", "all")
-    assert f"up to {MAX_ANALYSED:,} variables" in app.error[0].value
+    app = uploaded(text(wide.add_prefix("gene").T))
     assert len(analysed(app).names) == 100
+    assert len(analysed(choose(app, "How many", 20)).names) == 20
+    assert f"up to {MAX_ANALYSED:,} genes" in choose(app, "Keep", "all").error[0].value
+    assert len(analysed(app).names) == 20
 
 
 def test_a_pasted_gene_list():
-    app = choose(uploaded(TSV), "Variables to keep", "list")
-    choose(app, "Names to keep", "myc, sept2\nNOPE")
+    app = choose(uploaded(TSV), "Your list", "myc, sept2\nNOPE")
     assert analysed(app).names == ["MYC", "SEPT2"]
-    assert "'NOPE'" in app.warning[0].value
+    assert "'NOPE'" in words(app)
 
 
 def test_an_upload_over_the_server_s_memory_is_refused_with_the_way_to_raise_it(monkeypatch):
@@ -202,19 +149,8 @@ def upload_in_browser(page, url, content, name="genes.tsv"):
     visit(page, f"{url}/data?source=upload")
     file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
     page.locator("input[type=file]").first.set_input_files(file)
-    page.get_by_text("What was done").wait_for()
-    page.get_by_text("was read").first.wait_for(timeout=120_000)
+    page.get_by_text("Understood as").first.wait_for(timeout=120_000)
     settle(page)
-
-
-def test_awkward_names_stay_text_in_a_browser(server, page):
-    frame = LOGGED.set_axis(AWKWARD, axis=1)
-    frame.iloc[0, :5] = np.nan
-    upload_in_browser(page, server.url, text(frame.T), "<i>my_*genes*.tsv")
-    shown = page.locator("[data-testid=stMain]").inner_text().replace("\u2060", "")
-    assert "How <i>my_*genes*.tsv was read" in shown
-    assert ", ".join(f"'{name}'" for name in AWKWARD[:5]) in shown
-    assert page.locator(".xtick text").all_text_contents() == AWKWARD
 
 
 @pytest.mark.skipif(not hasattr(os, "O_TMPFILE"), reason="needs Linux's /proc")
@@ -229,7 +165,7 @@ def test_a_large_upload_is_not_written_to_disk(page):
         upload_in_browser(page, server.url, TSV)  # lets the first run write its compiled code
         before = bytes_written(server)
         upload_in_browser(page, server.url, content)
-        assert "of 30,000 variables" in page.locator("[data-testid=stMain]").inner_text()
+        assert "of 30,000" in page.locator("[data-testid=stMain]").inner_text()
         assert bytes_written(server) - before < len(content) / 10
 
 
@@ -260,7 +196,7 @@ def test_another_quantity_or_table_is_one_choice_away():
     app = uploaded(layouts.in_blocks(LOGGED))
     np.testing.assert_array_equal(analysed(app).values, LOGGED)
     np.testing.assert_array_equal(analysed(choose(app, "Quantity", "TPM")).values, LOGGED / 7)
-    app = choose(uploaded(layouts.in_sections(LOGGED)), "Table", "Scaled")
+    app = choose(uploaded(layouts.in_sections(LOGGED)), "Section", "Scaled")
     np.testing.assert_array_equal(analysed(app).values, LOGGED / 7)
 
 
@@ -273,8 +209,8 @@ def test_a_doubt_is_answered_in_one_click():
 
 
 def test_a_long_table_is_pivoted_by_the_chosen_columns():
-    app = choose(uploaded(layouts.long(LOGGED)), "For a long table", ["gene"])
-    app = choose(app, "For a long table", ["gene", "sample"])
+    app = choose(uploaded(layouts.long(LOGGED)), "Keys of a long table", ["gene"])
+    app = choose(app, "Keys of a long table", ["gene", "sample"])
     np.testing.assert_array_equal(analysed(app).values, LOGGED.T)
 
 

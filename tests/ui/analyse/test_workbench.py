@@ -1,43 +1,16 @@
 """The workbench, without a browser."""
 
-import io
-import json
-import zipfile
-
 import numpy as np
-import pandas as pd
 import pytest
 
 import mcd
 from tests.analysis import tables
 from tests.api.study import CELL_CYCLE, INTERFERON, counts
-from tests.pages import click, figures, open_page, rerun, words
+from tests.pages import click, figures, open_page, words
 from tests.reports.awkward import awkward_csv
-from tests.ui.analyse.steps import downloads  # noqa: F401
+from tests.ui.analyse.steps import STUDY, choose, downloads, dropped, go_to  # noqa: F401
 
-STUDY = counts().to_csv().encode()
 VIEWS = ("modules", "traits", "differences", "replication", "pairs", "samples")
-
-
-def drop(app, label, content, name):
-    box = next(each for each in app.file_uploader if label in each.label)
-    return rerun(box.set_value((name, content, "text/csv")))
-
-
-def dropped(content=STUDY, name="study.csv"):
-    return drop(open_page("analyse"), "expression table", content, name)
-
-
-def choose(app, label, value):
-    if find(app, label) is None:
-        app.session_state["is_correcting"] = app.session_state["is_renaming"] = True
-        rerun(app)
-    return rerun(find(app, label).set_value(value))
-
-
-def find(app, label):
-    kinds = (app.selectbox, app.multiselect, app.text_input, app.segmented_control, app.toggle)
-    return next((each for kind in kinds for each in kind if each.label == label), None)
 
 
 def card(app):
@@ -90,19 +63,16 @@ def test_one_selection_drives_every_view_and_the_report(downloads):  # noqa: F81
     assert card(choose(app, "Find genes", "MX1 OAS1")) == "MX1 and OAS1"
 
 
-def test_a_list_gets_the_sparse_estimate_and_goes_to_the_lessons():
+def test_a_list_gets_the_sparse_estimate():
     app = click(choose(dropped(), "Find genes", ", ".join(CELL_CYCLE[:6])), "Sparse estimate")
     assert sorted(figures(app)[0]["data"][0]["x"]) == sorted(CELL_CYCLE[:6])
-    click(app, "Open in Learn")
-    assert app.session_state["page"] == "home"
-    assert app.session_state["last_data"].names == CELL_CYCLE[:6]
 
 
 def test_the_design_can_be_corrected_and_a_wrong_change_loses_nothing():
     app = choose(dropped(), "Classes", "batch")
     assert "classes from 'batch'" in words(app)
     assert "classes from 'condition'" in words(click(app, "Undo"))
-    choose(app, "Leave out samples", [f"s{i}" for i in range(45)])
+    choose(app, "Leave out", [f"s{i}" for i in range(45)])
     assert "Nothing was changed" in app.error[0].value
     assert "48 independent samples" in words(app)
 
@@ -139,28 +109,10 @@ def test_without_classes_one_click_takes_a_column_of_groups():
     assert "ill (n = 24) against" in words(click(app, "Take 'condition' as the classes"))
 
 
-def test_a_second_table_and_a_new_name_are_saved_and_reopen(downloads):  # noqa: F811
-    app = drop(dropped(), "Second table", counts(seed=1).to_csv().encode(), "other.csv")
-    choose(choose(app, "Its name", "*mine*"), "View", "replication")
-    before = app.dataframe[0].value
-    assert before["Module"][0] == "1 · *mine*"
-    saved = zipfile.ZipFile(io.BytesIO(downloads["results.zip"]())).read("analysis.mcd")
-    again = choose(dropped(saved, "analysis.mcd"), "View", "replication")
-    pd.testing.assert_frame_equal(again.dataframe[0].value, before)
-
-
-def test_a_bad_file_is_explained_and_the_last_one_is_kept():
-    app = drop(dropped(), "Second table", b"no table here", "notes.txt")
-    assert "second table cannot be used" in app.error[0].value
-    assert card(app).startswith("Module 1")
-    drop(app, "expression table", b"a,b\nx,y\n", "words.csv")
-    assert "words.csv cannot be analysed" in app.title[0].value
-    assert "study.csv" in click(app, "Go back to study.csv").title[0].value
-
-
-@pytest.mark.parametrize("choices", ['{"count": -1}', '{"fdr": "x"}', "[1]", '{"runner": 1}', "{"])
-@pytest.mark.slow
-def test_nonsense_in_a_link_falls_back_to_the_suggestions(choices):
-    app = open_page("analyse", pbmc_study_choices=choices, pbmc_study_genes=json.dumps(["CD79A"]))
-    assert app.toast
-    assert card(app) == "CD79A"
+def test_the_samples_page_opens_the_workbench_where_a_flagged_sample_is_left_out():
+    study = tables.frame(np.random.default_rng(0).normal(size=(30, 60)))
+    study.iloc[4] *= 8
+    app = go_to(dropped(study.to_csv()), "samples")
+    assert app.session_state["page"] == "analyse"
+    assert "1 of the 30 samples is flagged" in words(app)
+    assert "29 independent samples" in words(click(go_to(app, "analyse"), "Leave out"))

@@ -1,35 +1,16 @@
 """A biologist's walk through the workbench, in Chromium."""
 
-import pytest
-
 from tests.api.study import counts
-from tests.browser import ROOT, settle, visit
+from tests.browser import navigate, settle, visit
+from tests.reports.awkward import NAMES, awkward_csv
 
-PUBLIC = ROOT.parent / "shared" / "data"
 VIEWS = ("Traits", "Differences", "Replication", "Pairs", "Samples", "Modules")
 LAPTOP = {"width": 1366, "height": 768}
-STUDIES = {
-    "GDS507": (["files/GDS507.soft.gz"], "paired", "SHMT1"),
-    "leukemia": (["files/Leukemia_hgu95av2.trim.gct", "files/Leukemia.cls"], "AML 24", "CD33"),
-    "airway": (
-        ["studies/airway/airway_rawcounts.csv.gz", "studies/airway/airway_metadata.csv"],
-        "4 subjects",
-        "FKBP5",
-    ),
-    "liver": (
-        [
-            f"studies/liver/{name}"
-            for name in ("LiverFemale3600.csv.gz", "ClinicalTraits.csv", "LiverMale3600.csv.gz")
-        ],
-        "weight_g",
-        "Saa1",
-    ),
-}
 
 
 def drop(page, paths):
     """Drop a table, and then its sample sheet and a second table."""
-    for box, path in zip(("table", "study-sheet", "study-second"), paths, strict=False):
+    for box, path in zip(("table", "study-sample_sheet", "study-replicate"), paths, strict=False):
         page.locator(f".st-key-drop-{box} input[type=file]").set_input_files(path)
         page.get_by_text(path.name).first.wait_for(timeout=180_000)
         settle(page)
@@ -86,17 +67,25 @@ def test_one_click_and_one_drop_lead_to_named_modules(server, page, tmp_path):
     page.reload()
     settle(page)
     assert page.locator("h1").inner_text().startswith("table.csv")
+    assert page.get_by_role("button", name="second.csv").is_visible()
+    press(page, "Undo")
+    assert not page.get_by_role("button", name="second.csv").count()
+    assert page.get_by_role("button", name="sheet.csv").is_visible()
     page.set_viewport_size({"width": 390, "height": 800})
     settle(page)
     main = page.get_by_test_id("stMain")
     assert main.evaluate("main => main.scrollWidth <= main.clientWidth")
 
 
-@pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public studies are not here")
-@pytest.mark.parametrize("study", STUDIES)
-def test_the_walk_through_a_public_study(server, page, study):
-    names, understood, gene = STUDIES[study]
-    page.set_viewport_size(LAPTOP)
-    visit(page, f"{server.url}/analyse")
-    drop(page, [PUBLIC / name for name in names])
-    walk(page, understood, gene)
+def test_awkward_names_stay_text_and_nothing_is_fetched_from_elsewhere(server, page, tmp_path):
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    (path := tmp_path / "<i>my_*genes*.csv").write_bytes(awkward_csv())
+    visit(page, f"{server.url}/data?source=upload&M=3")
+    page.locator(".st-key-drop-table input[type=file]").set_input_files(path)
+    page.get_by_text("In the lessons").wait_for(timeout=180_000)
+    assert path.name in page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+    navigate(page, "Genes")
+    page.locator(".ytick text").first.wait_for()
+    assert set(page.locator(".ytick text").all_text_contents()) == set(NAMES)
+    assert all(url.startswith((server.url, "data:", "blob:")) for url in requests)

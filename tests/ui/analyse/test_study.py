@@ -1,0 +1,175 @@
+"""The one study of both routes: its history, its way into the lessons, its links and its files."""
+
+import io
+import json
+import zipfile
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import mcd
+from mcd.api.choosing import open_saved
+from mcd.estimators.fitting import fit_data
+from mcd.pipeline.choices import recorded_choices
+from tests.api.study import CELL_CYCLE, counts
+from tests.pages import click, open_page, rerun, words
+from tests.ui.analyse.steps import (  # noqa: F401
+    choose,
+    downloads,
+    drop,
+    dropped,
+    go_to,
+    reopened,
+    study_of,
+    table,
+)
+
+RELEASED = Path(__file__).parents[2] / "released"
+LINKS = json.loads((RELEASED / "links.json").read_text())
+VALUES, SHEET = counts().iloc[:, 3:].to_csv(), counts().iloc[:, :3].to_csv()
+SECOND = counts(seed=1).to_csv()
+SETS = "\t".join(["Mine", "", *CELL_CYCLE])
+
+
+def test_undo_takes_back_each_part_of_the_study_in_turn():
+    app = dropped(VALUES)
+    changes = [
+        lambda: drop(app, SHEET, "sheet.csv", "Sample sheet"),
+        lambda: drop(app, SECOND, "second.csv", "Second table"),
+        lambda: drop(app, SETS, "sets.gmt", "Gene sets"),
+        lambda: choose(app, "False discovery rate", 0.1),
+        lambda: choose(app, "Its name", "mine"),
+        lambda: click(app, "Go back to the suggestions"),
+        lambda: choose(choose(app, "Show how the file was read", True), "Also missing", ["<LOD"]),
+        lambda: go_to(click(app, "Open in Learn"), "analyse"),
+        lambda: drop(app, SECOND, "another study.csv"),
+    ]
+    app.session_state["choices"]["M"] = "2"
+    earlier = []
+    for change in changes:
+        earlier.append(study_of(app))
+        app.session_state["is_correcting"] = True
+        change()
+        assert study_of(app) != earlier[-1]
+    whole = earlier[-1]
+    assert whole.files.keys() == {"table", "sample_sheet", "replicate", "gene_sets"}
+    assert whole.choices.keys() == {"module_names", "na_values"}
+    assert whole.lesson_genes
+    for study in reversed(earlier):
+        app.session_state["is_correcting"] = False
+        assert study_of(rerun(next(b for b in app.button if b.label == "Undo").click())) == study
+    assert "Undo" not in [button.label for button in app.button]
+
+
+def test_an_examples_choices_are_in_the_link_and_are_undone_there():
+    app = choose(open_page("data", source="example", example_count=20), "Leave out", ["S3"])
+    link = dict(app.session_state["choices"])
+    assert "82 samples · 20 variables" in words(open_page("cholesky", case="data", **link))
+    assert "83 samples of 20 variables" in words(click(app, "Undo"))
+
+
+@pytest.mark.parametrize("leave", ["button", "page"])
+def test_a_bad_file_changes_no_part_of_the_study(leave):
+    app = drop(dropped(), SECOND, "second.csv", "Second table")
+    before = study_of(choose(app, "False discovery rate", 0.1))
+    for box in ("Sample sheet", "Gene sets"):
+        app.session_state["is_correcting"] = True
+        assert "notes.txt cannot be used" in drop(app, "no table", "notes.txt", box).error[0].value
+    assert (
+        "cannot be opened"
+        in drop(app, (RELEASED / "upload.mcd").read_bytes()[:99], "a.mcd").error[0].value
+    )
+    assert "words.csv cannot be analysed" in drop(app, "a,b\nx,y\n", "words.csv").title[0].value
+    if leave == "button":
+        click(app, "Go back to study.csv")
+    else:
+        go_to(go_to(app, "samples"), "analyse")
+    assert not app.error
+    assert study_of(app) == before
+
+
+def test_open_in_learn_keeps_the_design_and_the_preparation():
+    app, genes = drop(dropped(VALUES), SHEET, "sheet.csv", "Sample sheet"), CELL_CYCLE[:6]
+    app.session_state["choices"]["M"] = "2"
+    choose(choose(app, "Classes", "batch"), "Centre within class", True)
+    choose(choose(app, "Leave out", ["s1"]), "Remove the effect of", ["age"])
+    before = study_of(choose(app, "Find genes", ", ".join(genes)))
+    click(app, "Open in Learn")
+    assert app.session_state["page"] == "home"
+    assert (study_of(app).files, study_of(app).choices) == (before.files, before.choices)
+    expected = mcd.analyse(
+        counts(), classes="batch", center_classes=True, exclude="s1", adjust_for="age"
+    )
+    shown = app.session_state["last_data"].values
+    pd.testing.assert_frame_equal(shown, expected.data.values[genes], check_names=False)
+    go_to(app, "data")
+    assert (
+        click(app, "Let the lessons choose").session_state["last_data"].names == expected.data.names
+    )
+
+
+def test_a_sample_sheet_waits_for_its_table():
+    app = drop(open_page("data", source="upload"), SHEET, "sheet.csv", "Sample sheet")
+    assert "classes from 'condition'" in words(drop(app, VALUES, "table.csv"))
+
+
+def test_names_from_an_upload_stay_out_of_the_link():
+    app = choose(choose(dropped(), "Find genes", "CDK1"), "Leave out", ["s1"])
+    address = [each.proto for each in app.get("bidi_component")]
+    (query,) = (json.loads(each.json)["query"] for each in address if '"query"' in each.json)
+    assert query == "source=upload"
+
+
+def test_a_study_is_saved_and_reopens_whole(downloads):  # noqa: F811
+    app = drop(dropped(), SECOND, "other.csv", "Second table")
+    choose(choose(app, "Its name", "*mine*"), "View", "replication")
+    before = app.dataframe[0].value
+    assert before["Module"][0] == "1 · *mine*"
+    content = zipfile.ZipFile(io.BytesIO(downloads["results.zip"]())).read("analysis.mcd")
+    again = choose(reopened(content), "View", "replication")
+    pd.testing.assert_frame_equal(again.dataframe[0].value, before)
+    assert "another version" not in words(again)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(RELEASED.rglob("*.mcd")), ids=lambda path: str(path.relative_to(RELEASED))
+)
+def test_a_released_file_opens_whole_with_one_notice(path, downloads):  # noqa: F811
+    app, expected = reopened(path.read_bytes()), open_saved(path)
+    assert not app.error
+    assert "saved by another version" in words(app)
+    choose(app, "File", "analysis.mcd")
+    again = open_saved(io.BytesIO(downloads["analysis.mcd"]()))
+    pd.testing.assert_frame_equal(again.data.values, expected.data.values)
+    assert recorded_choices(again) == recorded_choices(expected) | {
+        "estimate": bool(expected.estimate)
+    }
+    assert again.design == expected.design
+    if expected.estimate:  # the lessons take its settings
+        assert not go_to(app, "genes").toast
+        fit = fit_data(expected.method, expected.data, expected.options)
+        if expected.value is not None:  # the slider has the nearest step
+            fit = fit.at(min(fit.curve.values, key=lambda value: abs(value - expected.value)))
+        np.testing.assert_allclose(table(downloads["covariance.csv"]()), fit.covariance, atol=1e-9)
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_a_released_link_gives_the_same_estimate(link, downloads):  # noqa: F811
+    assert not open_page("genes", **dict(parse_qsl(link))).toast
+    covariance, (names, norm, nonzero) = table(downloads["covariance.csv"]()), LINKS[link]
+    assert list(covariance.columns) == names
+    assert np.linalg.norm(covariance) == pytest.approx(norm)
+    assert np.count_nonzero(covariance) == nonzero
+
+
+@pytest.mark.parametrize(
+    "choices",
+    ['{"count": -1}', '{"fdr": "x"}', "[1]", '{"gene_sets": "sets.gmt"}', '{"time": []}', "{"],
+)
+def test_nonsense_in_a_link_falls_back_to_the_suggestions(choices):
+    app = open_page("data", model_study_choices=choices)
+    assert app.toast
+    assert "Truth" in words(app)
