@@ -25,8 +25,9 @@ with main, st.container(gap="xsmall"):
     with st.container(gap="xsmall"):
         analysis = understood_analysis()
     if analysis is None:
-        name = table.name if (table := history.edited().files.get("table")) else "This study"
-        heading.title(f"{plain(name)} cannot be analysed yet", anchor=False)
+        table = history.edited().files.get("table")
+        title = f"{table.name} cannot be analysed yet" if table else "There is nothing to show yet"
+        heading.title(plain(title), anchor=False)
         st.stop()
     title = plain(analysis.raw.title)
     heading.title(title, anchor=False)

@@ -8,9 +8,11 @@ from mcd.ui.shell import end_page, enter_page, link_to_analyse
 
 enter_page()
 claim("The pairs that are not zero show which genes move together")
-if not PRESENTING.value:
-    link_to_analyse()
-shown = VIEW.control(st.segmented_control, "View", format_func=str.capitalize, required=True)
+with st.container(horizontal=True, vertical_alignment="center"):
+    style = {"format_func": str.capitalize, "label_visibility": "collapsed"}
+    shown = VIEW.control(st.segmented_control, "View", required=True, **style)
+    if not PRESENTING.value:
+        link_to_analyse()
 with st.container():
     VIEWS[shown]()
 end_page()

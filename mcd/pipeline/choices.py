@@ -114,7 +114,11 @@ ESTIMATING = by_name(
         "The method's penalty, threshold, bandwidth or shrinkage, set by hand.",
     ),
     Choice(
-        "n_orders", Kind.COUNT, "Orders", "M, the number of orders; 100 by default.", short="orders"
+        "n_orders",
+        Kind.COUNT,
+        "Orders, M",
+        "M, the number of orders; 100 by default.",
+        short="orders",
     ),
     Choice(
         "standardize",

@@ -25,26 +25,25 @@ from mcd.ui.shared.fits import VisitorsLab
 class Page(NamedTuple):
     """A line of the navigation. The page's script is pages/NAME.py."""
 
-    route: str
     title: str
     summary: str
 
 
-_CHAPTERS = [(name, Page("learn", each.title, each.summary)) for name, each in CHAPTERS.items()]
+_CHAPTERS = [(name, Page(each.title, each.summary)) for name, each in CHAPTERS.items()]
 _ON_REAL_DATA = {
-    "data": Page("learn", "Data", "Choose the study: a model, an example or your own table."),
+    "data": Page("Data", "Choose the study: a model, an example or your own table."),
     "samples": Page(
-        "learn", "Samples", "Look for outliers, twins and batches before trusting a correlation."
+        "Samples", "Look for outliers, twins and batches before trusting a correlation."
     ),
-    "genes": Page("learn", "Genes", "Try the estimate on real genes, and classify tumours by it."),
+    "genes": Page("Genes", "Try the estimate on real genes, and classify tumours by it."),
 }
 _CLOSING = list(CHAPTERS).index("discoveries")
 PAGES = {
     **dict(_CHAPTERS[:_CLOSING]),
     **_ON_REAL_DATA,
     **dict(_CHAPTERS[_CLOSING:]),
-    "talk": Page("learn", "Talk", "Give the whole idea from a clicker, one step a click."),
-    "analyse": Page("analyse", "Analyse", "Find the modules of your own study, and their names."),
+    "talk": Page("Talk", "Give the whole idea from a clicker, one step a click."),
+    "analyse": Page("Analyse", "Find the modules of your own study, and their names."),
 }
 
 
@@ -121,7 +120,7 @@ def link_onward() -> None:
         return
     names.remove("samples")  # it leaves the lessons for the workbench
     following = names[(names.index(page) + 1) % len(names)]
-    _, title, summary = PAGES[following]
+    title, summary = PAGES[following]
     st.page_link(f"pages/{following}.py", label=f"**Next: {title} →** {summary}")
 
 
@@ -155,7 +154,7 @@ def _solve(experiment: Experiment) -> Answer:
 def _link_to_every_page() -> None:
     section("Where to go next")
     grid = st.grid(4, min_column_width=170)
-    for name, (_, title, summary) in list(PAGES.items())[1:]:
+    for name, (title, summary) in list(PAGES.items())[1:]:
         grid.page_link(f"pages/{name}.py", label=f"**{title} →** {summary}")
 
 
@@ -184,7 +183,7 @@ def _data_controls(page: str) -> None:
 def _navigation() -> st.Page:
     """Learn is a menu; the workbench, in the section without a name, is a plain link."""
     sections: dict[str, list[st.Page]] = {}
-    for name, (route_name, title, _) in PAGES.items():
+    for name, (title, _) in PAGES.items():
         page = st.Page(f"pages/{name}.py", title=title, default=name == "home")
-        sections.setdefault("Learn" if route_name == "learn" else "", []).append(page)
+        sections.setdefault("" if name == "analyse" else "Learn", []).append(page)
     return st.navigation(sections, position="top")

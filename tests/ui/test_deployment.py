@@ -62,7 +62,7 @@ def test_behind_the_proxy_a_table_goes_up_and_findings_come_down(browser, proxy)
         assert len(table) > 2**20, "nginx's own limit"
         file = {"name": "tumours.csv", "mimeType": "text/csv", "buffer": table}
         page.locator("input[type=file]").first.set_input_files(file)
-        page.get_by_text("tumours.csv, 83 samples").wait_for(timeout=120_000)
+        page.get_by_text("The lessons take 83 samples").wait_for(timeout=120_000)
         navigate(page, "Genes")
         page.reload()
         settle(page)

@@ -44,7 +44,9 @@ def introduce(source: str) -> None:
 
 def show_lesson_data(data: Dataset) -> None:
     n, p = data.values.shape
-    section(f"In the lessons: {plain(data.title)}, {n} samples of {p} variable{'s' * (p != 1)}")
+    section(f"The lessons take {n} samples of {p} variable{'s' * (p != 1)}")
+    for caution in data.cautions:
+        st.warning(plain(caution))
     sample = sample_of(data)
     if data.truth is None:
         shown = {"Sample correlation": to_correlation(sample)}
@@ -60,8 +62,8 @@ def show_lesson_data(data: Dataset) -> None:
     with pictures:
         draw([blocks.row(tiles), key], "data")
     with description:
-        steps = "\n".join(f"1. {'⚠ ' * (s in data.cautions)}{plain(s)}" for s in data.steps)
-        st.markdown(f"**What was done**\n\n{steps or 'Nothing: no value was changed.'}")
+        steps = "\n".join(f"1. {plain(step)}" for step in data.steps)
+        st.markdown(f"**{plain(data.title)}**\n\n{steps or 'Nothing: no value was changed.'}")
         few = ", too few for the sample covariance to have an inverse" if p >= n else ""
         st.markdown(f"Covariances to estimate: {p * (p + 1) // 2:,}, from {n} samples{few}.")
         aside("Variances have divisor n, as in scikit-learn. R's `cov` divides by n − 1.")

@@ -66,7 +66,7 @@ def show_estimate() -> None:
 
 def show_blocks() -> None:
     methods = _METHODS.control(st.multiselect, "Methods", format_func=lambda m: METHODS[m].label)
-    data = announced_data(choose(_with_classes(), **PAPERS_GENES).data)
+    data = announced_data(choose(_with_classes(), **PAPERS_GENES, include=()).data)
     if (p := len(data.names)) < 4:
         raise DataError("Two groups of genes need at least four variables. Choose wider data.")
     first, tiles = p - p // 2, []
@@ -99,6 +99,7 @@ def show_classification() -> None:
     recipe = analysis.recipe
     cleaning = ("cleaned", analysis.raw.digest, analysis.design, recipe)
     data = cached(cleaning, partial(clean, analysis[STUDY], recipe))
+    st.caption(plain(data.title))
     if recipe.adjust_for or recipe.adjust_hidden or recipe.robust != "none":
         st.caption("Nothing is adjusted or replaced here: that would use the test samples.")
     # The other options are not the paper's, and some name genes that a split may not choose.

@@ -24,14 +24,14 @@ _MOST_REMEDIES = 8
 
 def show_reading(reading: Reading, is_wanted: bool) -> None:
     """Show the corner of the file and its controls, if they are wanted or a guess is uncertain."""
-    given = history.edited().corrections
+    given, name = history.edited().corrections, plain(history.edited().files["table"].name)
     is_confirmed = given.keys() >= {"samples_in", "decimal"}
     doubts = reading.doubts if isinstance(reading, Table) and not is_confirmed else []
     if not (is_wanted or doubts):
         return
-    label = f"⚠ Check how the file was read. {plain(doubts[0])}" if doubts else ""
+    label = f"⚠ Check how {name} was read. {plain(doubts[0])}" if doubts else ""
     is_open = is_wanted or any(_LAYOUT & remedy.keywords.keys() for remedy in reading.remedies)
-    with st.expander(label or "How the file was read", expanded=is_open):
+    with st.expander(label or f"How {name} was read", expanded=is_open):
         remedies = reading.remedies[:_MOST_REMEDIES]
         _buttons({remedy.action: remedy.keywords for remedy in remedies}, "remedy")
         _layout_controls(reading)

@@ -33,7 +33,7 @@ _SHOWS_READING = settings.flag(f"{settings.UPLOAD_PREFIX}shows_reading")
 def understood_analysis() -> Analysis | None:
     """Say what was understood and return the analysis, or else say why there is none."""
     if failure := history.failure():
-        _show_failure(*failure)
+        _show_failure(failure.study, failure.error)
         return None
     study = history.current()
     try:

@@ -173,11 +173,11 @@ def show_samples(analysis: Analysis, view: View) -> None:
     colour = settings.text(history.key_of("colour"))
     name = colour.value if colour.value in columns else next(iter(columns), None)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**{samples_verdict(check)}**", width="stretch")
         if columns.shape[1] > 1:
             box = {"options": list(columns), "label_visibility": "collapsed", "width": 190}
             box["format_func"] = "Colour by {}".format
             settings.bind(st.selectbox, "Colour by", colour.key, name, colour.set, **box)
+        st.markdown(f"**{samples_verdict(check)}**", width="stretch")
     figure = component_figure(check, None if name is None else columns[name])
     chart(figure, "study-samples", "The samples' first two principal components", 400)
     st.caption(

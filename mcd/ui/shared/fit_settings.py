@@ -12,7 +12,7 @@ from mcd.estimators.methods import PAPER_METHOD
 from mcd.pipeline.choices import CHOICES
 from mcd.ui.framework import settings
 from mcd.ui.framework.fragments import redraw
-from mcd.ui.shared.data_source import SEED, UPLOADED, choose_source, chosen_source
+from mcd.ui.shared.data_source import SEED, UPLOADED, chosen_source
 
 _RULES = CHOICES["penalty_rule"].options
 _ORDERINGS = {"random": "Random", "groups": "Keep groups in sequence", "own": "My own"}
@@ -84,9 +84,10 @@ def fit_options() -> FitOptions:
 def adopt_settings(saved: Analysis) -> None:
     """Give the lessons the settings of a saved analysis, whose data are the upload."""
     options = saved.options
-    # The view that was on show may be one that the Genes page no longer has.
-    settings.stored().update({k: v for k, v in saved.settings.items() if k != "genes_view"})
-    choose_source(UPLOADED)
+    # Its data are now an upload, and the Genes page may no longer have the view that was on show.
+    settings.stored().update(
+        {k: v for k, v in saved.settings.items() if k not in ("source", "genes_view")}
+    )
     SEED.set(options.seed)
     if options == recommended_options(options.seed) and saved.value is None:
         return  # the lessons teach the paper's estimate, unless another was asked for

@@ -44,12 +44,8 @@ class Failure(NamedTuple):
 
     study: Study
     error: DataError
-
-
-class _Stored(NamedTuple):
-    histories: dict[str, list[Study]]
-    private_settings: dict[str, str]
-    is_upload_chosen: bool
+    place: tuple[str, str]
+    """The page and the source on show. To leave either is to give the table up."""
 
 
 def current() -> Study:
@@ -66,7 +62,7 @@ def edited() -> Study:
 
 def failure() -> Failure | None:
     failed = st.session_state.get("failure")
-    return failed if failed and st.session_state["page"] in ("data", "analyse") else None
+    return failed if failed and failed.place == _place() else None
 
 
 def propose(study: Study) -> None:
@@ -83,30 +79,40 @@ def settle() -> None:
     if not failure():
         give_up_failure()
     while proposals:
-        study, before = proposals[0], _latest(proposals[0].source)
-        is_new_table = study.files.get("table") != before.files.get("table")
         try:
-            with st.spinner("Reading"):
-                analysis = analysis_of(study)
-        except NothingUploaded:  # these files wait for their table
-            _set_history([study])
-        except DataError as error:
-            # A correction may fail until a second is made, such as a separator and a decimal mark.
-            if study.has_table and (is_new_table or study.corrections != before.corrections):
-                # A copy has no traceback, which would hold every cell.
-                st.session_state["failure"] = Failure(study, copy.copy(error))
-            else:
-                st.error(f"{plain(_refusal(study, before, error))} Nothing was changed.")
-        else:
-            if is_new_table:
-                settings.forget(settings.UPLOAD_PREFIX)  # what was selected in the last table
-            if is_new_table and study.is_saved:
-                adopt_settings(analysis)
-            if study != before:
-                _set_history([*_history(study.source)[:-1], before, study])
-            choose_source(study.source)
-            give_up_failure()
+            _try(proposals[0])
+        except Exception:  # or it would fail again on every page
+            proposals.clear()
+            raise
         proposals.pop(0)  # only now, so that a run which a click interrupts loses nothing
+
+
+def _try(study: Study) -> None:
+    before = _latest(study.source)
+    new = {role: file for role, file in study.files.items() if file != before.files.get(role)}
+    try:
+        with st.spinner("Reading"):
+            analysis = analysis_of(study)
+    except NothingUploaded:  # these files wait for their table
+        _set_history([study])
+    except DataError as error:
+        # A correction may fail until a second is made, such as a separator and a decimal mark.
+        if study.has_table and ("table" in new or study.corrections != before.corrections):
+            # A copy has no traceback, which would hold every cell.
+            st.session_state["failure"] = Failure(study, copy.copy(error), _place())
+        else:
+            culprits = "".join(f"{file.name} cannot be used. " for file in new.values())
+            st.error(plain(f"{culprits}{error} Nothing was changed."))
+        return
+    else:
+        if "table" in new:
+            settings.forget(settings.UPLOAD_PREFIX)  # what was selected in the last table
+        choose_source(study.source)
+        if "table" in new and study.is_saved:
+            adopt_settings(analysis)
+        if study != before:
+            _set_history([*_history(study.source)[:-1], before, study])
+    give_up_failure()
 
 
 def give_up_failure() -> None:
@@ -136,11 +142,12 @@ def recover(opens_on_upload: bool) -> None:
         values = {name: int(text) if text.isdecimal() else text for name, text in short.items()}
         values["center_classes"] = values.get("center_classes") != 0
         _choices(EXAMPLE.value).set(PAPERS_GENES | values)
-    if isinstance(stored := upload_store.recover(), _Stored):
-        if opens_on_upload and stored.is_upload_chosen and not settings.stored():
+    if isinstance(stored := upload_store.recover(), tuple):
+        histories, private = stored
+        if opens_on_upload and UPLOADED in histories and not link:
             choose_source(UPLOADED)
-        st.session_state.update(histories=stored.histories, stored=stored)
-        settings.stored().update(stored.private_settings)
+        st.session_state.update(histories=histories, stored=stored)
+        link.update(private)
     if upload_store.was_emptied():  # in another tab
         forget()
 
@@ -150,7 +157,7 @@ def store() -> None:
     histories = st.session_state.get("histories", {})
     if size := _bytes_of([study for history in histories.values() for study in history]):
         private = {k: v for k, v in settings.stored().items() if k.startswith(UPLOADED)}
-        latest = _Stored(histories, private, chosen_source() == UPLOADED)
+        latest = (histories, private)
         # A tab in which nothing has changed must not overwrite another's work.
         if latest != st.session_state.get("stored") or not upload_store.renew():
             upload_store.store(latest, size)
@@ -174,13 +181,9 @@ def study_control() -> None:
     if (table := _latest(UPLOADED).files.get("table")) or chosen_source() == UPLOADED:
         labels[UPLOADED] = table.name if table else "Your table"
 
-    def choose(source: str) -> None:
-        give_up_failure()
-        choose_source(source)
-
     name = f"study_{hash(tuple(labels.values()))}"  # or the box keeps an old name
     options = {"options": list(labels), "format_func": labels.get}
-    settings.bind(st.selectbox, "Study", name, chosen_source(), choose, **options)
+    settings.bind(st.selectbox, "Study", name, chosen_source(), choose_source, **options)
 
 
 def lesson_genes_control() -> None:
@@ -198,6 +201,10 @@ def forget_control() -> None:
         )
         st.button("Forget my upload", on_click=forget, help=meaning)
     upload_store.hand_key_to_browser()
+
+
+def _place() -> tuple[str, str]:
+    return st.session_state["page"], chosen_source()
 
 
 def _history(source: str) -> list[Study]:
@@ -227,11 +234,6 @@ def _set_history(history: list[Study]) -> None:
 
 def _bytes_of(studies: list[Study]) -> int:
     return sum(len(file.content) for file in {f for study in studies for f in study.files.values()})
-
-
-def _refusal(study: Study, before: Study, error: DataError) -> str:
-    new = [file.name for role, file in study.files.items() if file != before.files.get(role)]
-    return f"{new[0]} cannot be used. {error}" if new else str(error)
 
 
 def _choices(source: str) -> settings.Setting[dict[str, Any]]:

@@ -59,5 +59,7 @@ def _data_of(study: Study) -> Dataset:
         return analysis.data
     if analysis.recipe.screening == "list":
         return analysis.subset(genes=analysis.data.names[:QUICK_GENES]).data
-    is_like_the_papers = study.source in ("srbct", "prostate") and not study.choices
-    return choose(analysis, **(PAPERS_GENES if is_like_the_papers else {"count": QUICK_GENES})).data
+    is_left_open = study.choices.keys().isdisjoint([*PAPERS_GENES, "classes"])
+    if study.source in ("srbct", "prostate") and is_left_open:
+        return choose(analysis, **PAPERS_GENES).data
+    return choose(analysis, count=QUICK_GENES).data

@@ -12,7 +12,7 @@ from mcd.api.analysis import Analysis
 from mcd.api.choosing import second_study
 from mcd.api.requests import check_before_work, choose
 from mcd.data.preparation import MAX_ANALYSED, MAX_VARIABLES, PAPER_RECIPE
-from mcd.data.recipe import Recipe
+from mcd.data.recipe import PREPARING, Recipe
 from mcd.errors import DataError
 from mcd.genes.sets import read_gmt
 from mcd.pipeline.choices import among
@@ -85,7 +85,9 @@ class Study:
     @property
     def is_as_drawn(self) -> bool:
         """Whether these are simulated samples that nothing has changed, and so have a truth."""
-        return self.source == SIMULATED and not (self.choices or self.lesson_genes)
+        return self.source == SIMULATED and not (
+            among(self.choices, PREPARING) or self.lesson_genes
+        )
 
     @property
     def is_saved(self) -> bool:
@@ -161,7 +163,7 @@ def _suggested(study: Study) -> Analysis:
         return cache.cached(key, lambda: choose(replace(raw, truth=None), recipe, **guiding))
     if (file := study.files.get("table")) is None:
         raise NothingUploaded(
-            "Drop a table on the Data page or in Analyse. A link never carries uploaded data."
+            "No table has been uploaded. A link carries the settings, never uploaded data."
         )
 
     def suggest() -> Analysis:

@@ -1,13 +1,11 @@
 """Receives a visitor's file, and reads it within the server's limit on memory."""
 
-import hashlib
 import io
 import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import streamlit as st
@@ -30,10 +28,6 @@ _reading = threading.RLock()
 class File:
     name: str
     content: bytes
-
-    @cached_property
-    def digest(self) -> str:
-        return hashlib.sha256(self.name.encode() + b"\0" + self.content).hexdigest()
 
     def open(self) -> io.BytesIO:
         stream = io.BytesIO(self.content)

@@ -1,5 +1,7 @@
 """The paper's experiments on genes."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -43,6 +45,10 @@ def test_classification_waits_for_a_click_and_takes_the_studys_classes(monkeypat
     app.session_state["choices"].update(link)
     assert not go_to(app, "genes").dataframe
     assert list(click(app, "Run them").dataframe[0].value.index) == ["Diagonal"]
-    assert "class would give 50%" in words(app)
+    assert _guessing(app) == pytest.approx(50, abs=3)  # between two equal classes
     go_to(choose(go_to(app, "analyse"), "Classes", "batch"), "genes")
-    assert "class would give 6" in words(click(app, "Run them"))  # of three equal classes
+    assert _guessing(click(app, "Run them")) == pytest.approx(67, abs=3)  # and among three
+
+
+def _guessing(app):
+    return int(re.search(r"largest class would give (\d+)%", words(app))[1])

@@ -83,7 +83,7 @@ def test_awkward_names_stay_text_and_nothing_is_fetched_from_elsewhere(server, p
     (path := tmp_path / "<i>my_*genes*.csv").write_bytes(awkward_csv())
     visit(page, f"{server.url}/data?source=upload&M=3")
     page.locator(".st-key-drop-table input[type=file]").set_input_files(path)
-    page.get_by_text("In the lessons").wait_for(timeout=180_000)
+    page.get_by_text("The lessons take").wait_for(timeout=180_000)
     assert path.name in page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
     navigate(page, "Genes")
     page.locator(".ytick text").first.wait_for()

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import mcd
-from mcd.api.choosing import open_saved
+from mcd.api import requests
 from mcd.estimators.fitting import fit_data
 from mcd.pipeline.choices import recorded_choices
 from tests.api.study import CELL_CYCLE, counts
@@ -138,11 +138,11 @@ def test_a_study_is_saved_and_reopens_whole(downloads):  # noqa: F811
     "path", sorted(RELEASED.rglob("*.mcd")), ids=lambda path: str(path.relative_to(RELEASED))
 )
 def test_a_released_file_opens_whole_with_one_notice(path, downloads):  # noqa: F811
-    app, expected = reopened(path.read_bytes()), open_saved(path)
+    app, expected = reopened(path.read_bytes()), requests.choose(path)
     assert not app.error
     assert "saved by another version" in words(app)
     choose(app, "File", "analysis.mcd")
-    again = open_saved(io.BytesIO(downloads["analysis.mcd"]()))
+    again = requests.choose(io.BytesIO(downloads["analysis.mcd"]()))
     pd.testing.assert_frame_equal(again.data.values, expected.data.values)
     assert recorded_choices(again) == recorded_choices(expected) | {
         "estimate": bool(expected.estimate)
