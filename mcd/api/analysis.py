@@ -82,7 +82,7 @@ class Analysis(Pipeline):
     def cautions(self) -> list[str]:
         """All that a reader should know before quoting a result, with the remedies."""
         return [
-            f"{caution.text} {caution.action}: {python_remedy(self, caution.keywords)}."
+            f"{caution.text} {caution.action}: {python_remedy(caution.keywords)}."
             if caution.keywords
             else caution.text
             for caution in cautions_of(self)

@@ -1,6 +1,5 @@
 """`Analysis.plot`: the app's figures, for a notebook or a script."""
 
-import pandas as pd
 import plotly.graph_objects as go
 
 from mcd.analysis.design.columns import classes_and_covariates
@@ -28,17 +27,15 @@ class Plots:
 
         Parameters
         ----------
-        colour_by : str or None, default None
+        colour_by : str, optional
             A covariate to colour by; None is the classes.
 
         Returns
         -------
-        plotly.graph_objects.Figure
+        Figure
             A point for each sample.
         """
-        data = self._run[DATA]
-        column = data.classes if colour_by is None else self._trait(colour_by)
-        column = column if column is None or colour_by else column.astype(object)
+        column = charts.trait_column(self._run, self._checked(colour_by))
         return _finished(component_figure(self._run[SAMPLES], column))
 
     def modules(self) -> go.Figure:
@@ -46,7 +43,7 @@ class Plots:
 
         Returns
         -------
-        plotly.graph_objects.Figure
+        Figure
             The map, or a note if no module was found.
         """
         if self._run[MODULES].table.empty:
@@ -58,12 +55,12 @@ class Plots:
 
         Returns
         -------
-        plotly.graph_objects.Figure
+        Figure
             A heatmap, or a note if there are no modules or no traits.
         """
         view = View(self._run)
         if view.trait_map.correlations.empty:
-            return _message(_NO_MODULE if view.modules.table.empty else wording.NO_TRAITS)
+            return _message(_NO_MODULE if self._run[MODULES].table.empty else wording.NO_TRAITS)
         return _finished(charts.traits(view))
 
     def network(self, module: int | None = None, *, submodule: int | None = None) -> go.Figure:
@@ -71,19 +68,15 @@ class Plots:
 
         Parameters
         ----------
-        module : int or None, default None
-            A module's number. With neither this nor `submodule`, the largest module.
-        submodule : int or None, default None
-            A submodule's number.
+        module, submodule : int, optional
+            The number of a module, or of a tight group. With neither, the largest module.
 
         Returns
         -------
-        plotly.graph_objects.Figure
+        Figure
             Genes joined by their pairs, or a note if no pair was found.
         """
-        if module is None and submodule is None and len(self._run[MODULES].table):
-            module = 1
-        view = self._view(module, submodule)
+        view = self._view(module, submodule).or_largest_module()
         if view.network.edges.empty:
             return _message("No pair was found at this false discovery rate.")
         return _finished(charts.network(view))
@@ -93,14 +86,12 @@ class Plots:
 
         Parameters
         ----------
-        module : int or None, default None
-            A module's number. With neither this nor `submodule`, every module's hubs.
-        submodule : int or None, default None
-            A submodule's number.
+        module, submodule : int, optional
+            The number of a module, or of a tight group. With neither, every module's hubs.
 
         Returns
         -------
-        plotly.graph_objects.Figure
+        Figure
             A heatmap of genes × samples.
         """
         return _finished(charts.expression(self._view(module, submodule)))
@@ -112,14 +103,12 @@ class Plots:
 
         Parameters
         ----------
-        module : int or None, default None
-            A module's number. With neither this nor `submodule`, every module's hubs.
-        submodule : int or None, default None
-            A submodule's number.
+        module, submodule : int, optional
+            The number of a module, or of a tight group. With neither, every module's hubs.
 
         Returns
         -------
-        plotly.graph_objects.Figure
+        Figure
             A heatmap of genes × genes.
         """
         figure = charts.heatmap(self._view(module, submodule))
@@ -132,17 +121,15 @@ class Plots:
         ----------
         name : str
             The gene's id or symbol.
-        by : str or None, default None
+        by : str, optional
             A covariate; None is the classes.
 
         Returns
         -------
-        plotly.graph_objects.Figure
+        Figure
             A point for each sample.
         """
-        if by is not None:
-            self._trait(by)
-        return _finished(charts.gene(self._run, find_gene(self._run, name), by))
+        return _finished(charts.gene(self._run, find_gene(self._run, name), self._checked(by)))
 
     def pair(self, first: str, second: str) -> go.Figure:
         """Plot two genes against each other.
@@ -154,7 +141,7 @@ class Plots:
 
         Returns
         -------
-        plotly.graph_objects.Figure
+        Figure
             A point for each sample.
         """
         names = [find_gene(self._run, name) for name in (first, second)]
@@ -169,12 +156,12 @@ class Plots:
             group_members(self._run, submodule)
         return View(self._run, module=module or 0, group=submodule or 0)
 
-    def _trait(self, name: str) -> pd.Series:
+    def _checked(self, name: str | None) -> str | None:
         columns = classes_and_covariates(self._run[DATA])
-        if name not in columns:
+        if name is not None and name not in columns:
             known = list_names(columns.columns, 20) or "none: add a sample sheet"
             raise DataError(f"There is no covariate '{name}'. These data have {known}.")
-        return columns[name]
+        return name
 
 
 def _finished(figure: go.Figure) -> go.Figure:

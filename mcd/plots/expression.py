@@ -1,33 +1,28 @@
 """The clustered map of variables × samples, with its dendrograms and tracks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.colors import sample_colorscale
 
 from mcd.analysis.heatmaps import ExpressionMap
 from mcd.data.covariates import is_grouping
-from mcd.plots.style import (
-    GREY,
-    MODULE_COLOURS,
-    MOST_COLOURS,
-    TEMPLATE,
-    group_markers,
-    literal,
-    shortened,
-)
+from mcd.plots import style
+from mcd.plots.heatmaps import CATEGORIES, module_runs
+from mcd.plots.style import GREY, MODULE_COLOURS, line, literal, shortened
 
 LIMIT = 2.5
-COLOURS = ((0.0, "#085caa"), (0.5, "#f7f7f7"), (1.0, "#be3e00"))
-_MOST_TRACKS, _UNKNOWN = 4, "#ffffff"
-_ROW, _TRACK, _TREE, _LEAST_BODY = 11, 13, 46, 200
+"""The standard deviations at which the colours end."""
+COLOURS = tuple(zip((0.0, 0.5, 1.0), style.DIVERGING, strict=True))
+_MOST_TRACKS = 4
+_ROW, _TRACK, _TREE, _LEAST_BODY = 11, 13, 46, 200  # pixels
 
 
-@dataclass(frozen=True)
-class Track:
+class Track(NamedTuple):
+    """A band of colours above the map, for the classes or a covariate."""
+
     name: str
     colours: list[str]
     """One for each sample."""
@@ -36,37 +31,24 @@ class Track:
 
 
 def tracks_of(covariates: pd.DataFrame) -> list[Track]:
-    """Colour the classes and the first few covariates that colours can tell apart."""
-    tracks, used = [], 0
+    """Colour the first few covariates that colours can tell apart; a quantity goes by its rank."""
+    tracks, used = list[Track](), 0
     for name, covariate in covariates.items():
         if not is_grouping(covariate):
-            known = covariate.astype(float).replace([np.inf, -np.inf], np.nan)
-            shares = known.rank(pct=True).dropna()
-            greys = sample_colorscale("Greys", (0.15 + 0.75 * shares).tolist(), colortype="tuple")
-            colours = pd.Series(
-                ["#" + f"{round(255 * grey[0]):02x}" * 3 for grey in greys], shares.index
-            )
-            ends = (known.idxmin(), known.idxmax()) if len(shares) else ()
-            key = {
-                f"{known[end]:,.{'3g' if abs(known[end]) < 1000 else '0f'}}": colours[end]
-                for end in ends
-            }
-        elif covariate.nunique() <= MOST_COLOURS:
-            key = {level: mark["color"] for level, mark in group_markers(covariate, used).items()}
+            known = covariate.astype(float).replace([np.inf, -np.inf], np.nan).dropna()
+            colours = known.rank(pct=True).map(lambda k: "#" + f"{round(235 - 200 * k):02x}" * 3)
+            ends = known[[known.idxmin(), known.idxmax()]] if len(known) else known
+            key = {f"{v:,.{'3g' if abs(v) < 1000 else '0f'}}": colours[k] for k, v in ends.items()}
+        elif covariate.nunique() <= style.MOST_COLOURS:
+            key = {level: m["color"] for level, m in style.group_markers(covariate, used).items()}
             used += len(key)
             colours = covariate.dropna().map(str).map(key)
         else:
             continue
-        tracks.append(
-            Track(str(name), colours.reindex(covariate.index).fillna(_UNKNOWN).tolist(), key)
-        )
-    return tracks[:_MOST_TRACKS]
-
-
-def module_runs(modules: np.ndarray) -> list[tuple[int, float, int]]:
-    """Return each module's number, middle row and number of rows; its rows lie together."""
-    places = pd.Series(np.arange(len(modules))).groupby(modules)
-    return [(int(number), rows.mean(), len(rows)) for number, rows in places if number]
+        tracks.append(Track(str(name), [colours.get(k, "#ffffff") for k in covariate.index], key))
+        if len(tracks) == _MOST_TRACKS:
+            break
+    return tracks
 
 
 def expression_figure(
@@ -74,92 +56,62 @@ def expression_figure(
 ) -> go.Figure:
     """Draw variables × samples. A module's stripe has minus its number as `customdata`."""
     (p, n), tracks = shown.scores.shape, tracks_of(shown.covariates)
-    body, bands = max(_ROW * p, _LEAST_BODY), _TRACK * len(tracks)
-    height = body + bands + _TREE
     samples = [literal(sample) for sample in shown.scores.columns]
     names = [literal(labels[name]) for name in shown.scores.index]
-    cells = go.Heatmap(
-        z=shown.scores.to_numpy(np.float32),
-        x=samples,
-        y=names,
-        zmin=-LIMIT,
-        zmax=LIMIT,
-        colorscale=COLOURS,
-        showscale=False,
-        hovertemplate="%{y} in %{x}<br>%{z:.1f} standard deviations<extra></extra>",
-    )
-    line = {"mode": "lines", "line": {"color": GREY, "width": 1}, "hoverinfo": "skip"}
+    cells = go.Heatmap(z=shown.scores.to_numpy(np.float32), x=samples, y=names, showscale=False)
+    cells.update(zmin=-LIMIT, zmax=LIMIT, colorscale=COLOURS)
+    cells.hovertemplate = "%{y} in %{x}<br>%{z:.1f} standard deviations<extra></extra>"
     (across, up), (down, out) = shown.sample_tree, shown.variable_tree
-    numbers, middles, sizes = np.reshape(module_runs(shown.modules), (-1, 3)).T
+    above, beside = {"xaxis": "x2", "yaxis": "y2"}, {"xaxis": "x3", "yaxis": "y3"}
     traces = [
         cells,
-        go.Scatter(x=across, y=up, xaxis="x2", yaxis="y2", **line),
-        go.Scatter(x=-out, y=down, xaxis="x3", yaxis="y3", **line),
-        go.Bar(
-            x=np.full(len(sizes), 0.4),
-            y=middles,
-            width=sizes,
-            orientation="h",
-            marker={
-                "color": [MODULE_COLOURS[k % 2] for k in range(len(numbers))],
-                "line": {"width": 0},
-            },
-            customdata=(-numbers).astype(int).tolist(),
-            text=[f"{k:.0f}" for k in numbers],
-            textposition="inside",
-            insidetextanchor="middle",
-            textangle=0,
-            textfont={"color": "white"},
-            hovertemplate="Module %{text}<extra></extra>",
-            xaxis="x3",
-            yaxis="y3",
-        ),
+        line(across, up, color=GREY, width=1).update(above, hoverinfo="skip"),
+        line(-out, down, color=GREY, width=1).update(beside, hoverinfo="skip"),
+        _stripe(shown.modules).update(beside),
         *(_band(track, row, shown.covariates[track.name]) for row, track in enumerate(tracks)),
     ]
-    fixed, left = {"fixedrange": True, "showgrid": False, "zeroline": False, "ticks": ""}, 0.115
-    hidden, labelled = {**fixed, "visible": False}, {**fixed, "side": "right", "automargin": True}
+    body, bands, left = max(_ROW * p, _LEAST_BODY), _TRACK * len(tracks), 0.115
+    height, longest = body + bands + _TREE, max(map(len, samples))
+    has_room = n <= 40 and longest <= 20
     ticks = [
-        f"<b>◄ {literal(shortened(labels[name]))}</b>"
-        if name in marked
-        else literal(shortened(labels[name]))
+        ("<b>◄ {}</b>" if name in marked else "{}").format(literal(shortened(labels[name])))
         for name in shown.scores.index
     ]
-    has_room = n <= 40 and max(map(len, samples)) <= 20
+    fixed = {**CATEGORIES, "fixedrange": True, "zeroline": False, "tickfont": {"size": 10}}
+    hidden = {"fixedrange": True, "visible": False}
     layout = {
-        "xaxis": {**fixed, "type": "category", "domain": [left, 1], "showticklabels": has_room}
-        | {"automargin": True, "tickangle": -90, "tickfont": {"size": 9}},
-        "yaxis": {**labelled, "type": "category", "domain": [0, body / height]}
-        | {"autorange": "reversed", "tickvals": names, "ticktext": ticks, "tickfont": {"size": 10}},
+        "xaxis": {**fixed, "domain": [left, 1], "showticklabels": has_room, "tickangle": -90},
+        "yaxis": {**fixed, "side": "right", "domain": [0, body / height]}
+        | {"autorange": "reversed", "tickvals": names, "ticktext": ticks},
         "xaxis2": {**hidden, "domain": [left, 1], "range": [-0.5, n - 0.5]},
         "yaxis2": {**hidden, "domain": [1 - (_TREE - 3) / height, 1], "range": [0, 1.03]},
         "xaxis3": {**hidden, "domain": [0, left - 0.004], "range": [-1.03, 0.4]},
         "yaxis3": {**hidden, "domain": [0, body / height], "range": [p - 0.5, -0.5]},
-        "yaxis4": {**labelled, "domain": [(body + 2) / height, (body + bands + 2.5) / height]}
-        | {"range": [len(tracks) - 0.5, -0.5], "anchor": "x2", "tickfont": {"size": 10}}
-        | {"tickvals": list(range(len(tracks)))}
+        "yaxis4": {**fixed, "type": "linear", "side": "right", "anchor": "x2"}
+        | {"domain": [(body + 2) / height, (body + bands + 2.5) / height]}
+        | {"range": [len(tracks) - 0.5, -0.5], "tickvals": list(range(len(tracks)))}
         | {"ticktext": [literal(shortened(track.name)) for track in tracks]},
         "margin": {"l": 2, "r": 90, "t": 2, "b": 4},
-        "height": height + 6 + 6 * has_room * max(map(len, samples)),
+        "height": height + 6 + 6 * has_room * longest,
+        "template": style.TEMPLATE,
     }
-    return go.Figure(
-        traces, {**layout, "showlegend": False, "barmode": "overlay", "template": TEMPLATE}
-    )
+    return go.Figure(traces, {**layout, "showlegend": False, "barmode": "overlay"})
+
+
+def _stripe(modules: np.ndarray) -> go.Bar:
+    numbers, middles, sizes = np.reshape(module_runs(modules), (-1, 3)).T
+    bars = go.Bar(x=np.full(len(sizes), 0.4), y=middles, width=sizes, orientation="h")
+    bars.marker = {"color": np.resize(MODULE_COLOURS, len(sizes)).tolist(), "line": {"width": 0}}
+    bars.update(text=[f"{k:.0f}" for k in numbers], textangle=0, textfont_color="white")
+    bars.update(textposition="inside", insidetextanchor="middle", hovertemplate="Module %{text}")
+    return bars.update(name="", customdata=(-numbers).astype(int).tolist())
 
 
 def _band(track: Track, row: int, covariate: pd.Series) -> go.Bar:
-    n, places = len(covariate), {colour: k for k, colour in enumerate(dict.fromkeys(track.colours))}
     # Plotly checks colours one by one, which is slow for many samples, but not numbers on a scale.
-    scale = [(k / len(places), colour) for colour, k in places.items()] + [(1, _UNKNOWN)]
-    colours = {"color": np.array([places[c] for c in track.colours]), "colorscale": scale}
-    colours |= {"cmin": 0, "cmax": len(places)}
-    return go.Bar(
-        x=np.arange(n),
-        y=np.full(n, 0.86),
-        base=row - 0.43,
-        width=1,
-        marker={**colours, "line": {"width": 0.3, **colours}},
-        hovertext=[f"{literal(sample)}: {literal(value)}" for sample, value in covariate.items()],
-        hoverinfo="text",
-        xaxis="x2",
-        yaxis="y4",
-    )
+    codes, distinct = pd.factorize(np.array(track.colours))
+    colours = {"color": codes, "colorscale": [*distinct, "white"], "cmin": 0, "cmax": len(distinct)}
+    hover = [f"{literal(sample)}: {literal(value)}" for sample, value in covariate.items()]
+    bars = go.Bar(y=np.full(len(codes), 0.86), base=row - 0.43, width=1, xaxis="x2", yaxis="y4")
+    bars.marker = {**colours, "line": {"width": 0.3, **colours}}
+    return bars.update(hovertext=hover, hoverinfo="text")

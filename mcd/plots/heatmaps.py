@@ -1,12 +1,14 @@
 """Matrices as pictures: orange is positive, blue negative, and an exact zero is left blank."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
-from mcd.core.runtime.arrays import Floats, largest_off_diagonal
-from mcd.plots.style import TEMPLATE, literal, shortened
+from mcd.analysis.heatmaps import TraitMap
+from mcd.core.runtime.arrays import Floats, Integers, largest_off_diagonal
+from mcd.plots.style import GREY, MODULE_COLOURS, TEMPLATE, literal, shortened
 
 ColourScale = list[tuple[float, str]]
 
@@ -45,16 +47,10 @@ SUPPORT_COLOURS = {
 SUPPORT_SCALE: ColourScale = [
     (kind / 3, colour) for kind, colour in enumerate([_BLANK, *SUPPORT_COLOURS.values()])
 ]
-_FRAME = {
-    "type": "rect",
-    "xref": "x domain",
-    "yref": "y domain",
-    **{"x0": 0, "x1": 1, "y0": 0, "y1": 1},
-    "line": {"color": "rgba(128,128,128,0.45)", "width": 1},
-}
-_MOST_TICK_LABELS = 12
-_LONGEST_TICK_LABEL = 12
-_MOST_PRINTED_VALUES = 6
+CATEGORIES = {"type": "category", "automargin": True, "showgrid": False, "ticks": ""}
+"""An axis of names. Without its type, ids such as 7157 would make it numeric."""
+_ROW, _COLUMN = 22, 26  # pixels of a module and a trait
+_LONGEST_HEADING, _LONGEST_GROUP = 34, 23
 
 
 def colour_limit(matrices: Iterable[Floats]) -> float:
@@ -64,54 +60,100 @@ def colour_limit(matrices: Iterable[Floats]) -> float:
     return largest or max(float(np.abs(matrix).max()) for matrix in matrices) or 1.0
 
 
-def heatmap(
-    matrix: np.ndarray, names: Sequence[str], limit: float, *, labelled: bool = False
+def module_runs(modules: Integers) -> list[tuple[int, float, int]]:
+    """Return each module's number, middle row and number of rows; its rows lie together."""
+    places = pd.Series(np.arange(len(modules))).groupby(modules, sort=False)
+    return [(int(number), rows.mean(), len(rows)) for number, rows in places if number]
+
+
+def correlation_figure(
+    correlation: Floats,
+    names: Sequence[str],
+    marked: Collection[str] = (),
+    modules: Integers | None = None,
 ) -> go.Figure:
-    """Draw a signed matrix on the scale ±limit. `labelled` adds names and a colour bar."""
-    printed: dict[str, object] = {}
-    if len(matrix) <= _MOST_PRINTED_VALUES:
-        digits = ".2~f" if 0.1 <= limit < 100 else ".2~g"
-        size = 18 if len(matrix) <= 3 else 10
-        printed = {"texttemplate": f"%{{z:{digits}}}", "textfont": {"size": size}}
-    return _matrix_figure(
-        matrix, names, labelled, zmin=-limit, zmax=limit, colorscale=SIGNED, **printed
-    )
-
-
-def magnitude_heatmap(matrix: Floats, names: Sequence[str], limit: float) -> go.Figure:
-    return _matrix_figure(matrix, names, False, zmin=0, zmax=limit, colorscale=MAGNITUDE)
-
-
-def _matrix_figure(
-    matrix: np.ndarray, names: Sequence[str], labelled: bool, **trace: object
-) -> go.Figure:
-    labels = [literal(name) for name in names[: len(matrix)]]
-    short = {literal(name): literal(shortened(name)) for name in names if shortened(name) != name}
-    names_fit = len(labels) <= _MOST_TICK_LABELS and max(map(len, labels)) <= _LONGEST_TICK_LABEL
+    """Draw a heatmap with names. It outlines the `marked` rows, and each run of one module."""
+    labels, limit = list(map(literal, names)), colour_limit([correlation])
+    cells = go.Heatmap(z=correlation.astype(np.float32), x=labels, y=labels, colorscale=SIGNED)
+    cells.update(zmin=-limit, zmax=limit, colorbar={"thickness": 12, "len": 0.6, "title": "r"})
+    cells.hovertemplate = "%{y} and %{x}<br>%{z:.3~g}<extra></extra>"
+    across, outline = {"x0": -0.5, "x1": len(names) - 0.5}, {"color": GREY, "width": 1}
+    rows = [(k - 0.5, k + 0.5) for k, name in enumerate(names) if name in marked]
+    frame = (across["x0"], across["x1"])
+    shapes = [{**across, "y0": low, "y1": high, "line": outline} for low, high in [frame, *rows]]
+    numbers, violet = [], {"color": MODULE_COLOURS[1], "width": 2}
+    for number, middle, size in [] if modules is None else module_runs(modules):
+        low, high = middle - size / 2, middle + size / 2
+        shapes.append({"x0": low, "x1": high, "y0": low, "y1": high, "line": violet})
+        badge = {"bgcolor": MODULE_COLOURS[0], "font": {"color": "white", "size": 10}}
+        corner = {"x": high, "y": low, "xanchor": "right", "yanchor": "top", "showarrow": False}
+        numbers.append({"text": str(number), "borderpad": 0, **badge, **corner})
     axis = {
-        "type": "category",  # or ids such as 7157 would become a numeric axis
-        "showticklabels": labelled or names_fit,
-        "labelalias": short,  # one long name would squeeze the cells; hovering gives it whole
-        "automargin": True,
+        **CATEGORIES,
+        # One long name would squeeze the cells; hovering gives it whole.
+        "labelalias": {literal(name): literal(shortened(name)) for name in names},
         "constrain": "domain",
-        "showgrid": False,
-        "ticks": "",
+        "tickfont": {"size": 12 if len(names) <= 35 else 9},
     }
-    trace = {
-        "hovertemplate": "%{y} and %{x}<br>%{z:.3~g}<extra></extra>",
-        "showscale": labelled,
-        "colorbar": {"thickness": 12, "len": 0.6},
-        **trace,
+    layout = {
+        "xaxis": {**axis, "constraintoward": "right", "tickangle": -90},
+        "yaxis": {**axis, "constraintoward": "top", "autorange": "reversed", "scaleanchor": "x"},
+        "margin": {"l": 1, "r": 1, "t": 1, "b": 1},
+        "template": TEMPLATE,
     }
-    return go.Figure(
-        [{"type": "heatmap", "z": matrix.astype(np.float32), "x": labels, "y": labels, **trace}],
-        {
-            "xaxis": axis,
-            "yaxis": {**axis, "autorange": "reversed", "scaleanchor": "x"},
-            "margin": {"l": 1, "r": 1, "t": 1, "b": 1},
-            "plot_bgcolor": _BLANK,
-            "shapes": [_FRAME],
-            "template": TEMPLATE,
-        },
-        _validate=False,  # checking these constants would take most of a page's time
+    return go.Figure([cells], {**layout, "shapes": shapes, "annotations": numbers})
+
+
+def least_trait_width(shown: TraitMap) -> int:
+    """Return the width in pixels below which the cells' numbers would collide."""
+    return 250 + _COLUMN * shown.correlations.shape[1]
+
+
+def short_heading(column: object) -> str:
+    """Shorten "trait: group", at the cost of the trait's name, which every group repeats."""
+    trait, colon, group = str(column).partition(": ")
+    group = shortened(group, _LONGEST_GROUP)
+    room = _LONGEST_HEADING - len(colon + group)
+    return (trait if len(trait) <= room else f"{trait[: room - 1]}…") + colon + group
+
+
+def trait_figure(
+    shown: TraitMap, marks: pd.DataFrame, titles: Mapping[int, str], selected: int = 0
+) -> go.Figure:
+    """Colour each correlation, and write its mark in it."""
+    r, q = shown.correlations, shown.q.to_numpy()
+    rows, columns = [literal(titles[number]) for number in r.index], list(map(literal, r.columns))
+    cells = go.Heatmap(
+        z=r.to_numpy(np.float32),
+        x=columns,
+        y=rows,
+        zmin=-1,
+        zmax=1,
+        colorscale=FADING,
+        text=marks.to_numpy().tolist(),
+        texttemplate="%{text}",
+        textfont={"size": 11},
+        hovertext=np.where(np.isnan(q), "", np.char.mod(", q = %.1g", q)).tolist(),
+        hovertemplate="%{y} and %{x}<br>r = %{z:.2f}%{hovertext}<extra></extra>",
+        xgap=1,
+        ygap=1,
+        colorbar={"thickness": 10, "len": 160, "lenmode": "pixels", "title": {"text": "r"}},
     )
+    fixed = {**CATEGORIES, "fixedrange": True}
+    headings = [literal(short_heading(name)) for name in r.columns]
+    is_slanted = len(columns) > 3
+    above = 30 + round(4.4 * max(map(len, headings))) if is_slanted else 30
+    layout = {
+        "xaxis": {**fixed, "side": "top", "tickvals": columns, "ticktext": headings}
+        | {"tickangle": -45 if is_slanted else 0, "tickfont": {"size": 11}}
+        | {"range": [-0.5, max(len(columns), 2) - 0.5]},
+        "yaxis": {**fixed, "autorange": "reversed", "dtick": 1, "tickfont": {"size": 12}},
+        "height": max(_ROW * len(rows), 170) + above + 6,
+        "margin": {"l": 8, "r": 8, "t": above, "b": 6},
+        "template": TEMPLATE,
+    }
+    if selected in r.index:
+        row, line = r.index.get_loc(selected), {"color": MODULE_COLOURS[1], "width": 2.5}
+        box = {"x0": -0.5, "x1": len(columns) - 0.5, "y0": row - 0.5, "y1": row + 0.5}
+        layout["shapes"] = [{**box, "line": line}]
+    return go.Figure([cells], layout)

@@ -1,6 +1,6 @@
 """A network of genes, or the map of modules."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterator
 from textwrap import TextWrapper
 
 import numpy as np
@@ -9,19 +9,25 @@ import plotly.graph_objects as go
 
 from mcd.analysis.network import Network
 from mcd.core.runtime.arrays import Floats
-from mcd.plots.style import BLUE, ORANGE, literal, module_colour, shortened, xy_figure
+from mcd.plots import style
+from mcd.plots.style import BLUE, GREY, ORANGE, line, literal, points, shortened, xy_figure
 
-SIGNS = ((1, "Rise together", ORANGE), (-1, "Move oppositely", BLUE))
 LONGEST_LABEL = 36
-_EDGE_WIDTHS = (0.7, 1.4, 2.4)
-_LETTER_WIDTH, _FONT_SIZE, _LEAST_MIDDLE = 6.2, 12, 90
+_EDGE_WIDTHS = np.array([0.7, 1.4, 2.4])
+_LETTER_WIDTH, _FONT_SIZE, _LEAST_MIDDLE = 6.2, 12, 90  # pixels
 
 
-def edge_widths(edges: pd.DataFrame) -> Floats:
-    """Give each edge one of three widths, by where it stands between the weakest and strongest."""
-    sizes = edges["correlation"].abs().to_numpy()
-    steps = np.linspace(sizes.min(initial=1), sizes.max(initial=1e-9), 4)[1:3]
-    return np.array(_EDGE_WIDTHS)[np.digitize(sizes, np.sort(steps))]
+def signed_edges(network: Network) -> Iterator[tuple[str, str, Floats, Floats]]:
+    """Yield the name, colour, curves and widths of the positive edges, then the negative.
+
+    An edge has one of three widths, by where it stands between the weakest and the strongest.
+    """
+    r = network.edges["correlation"].to_numpy()
+    steps = np.linspace(abs(r).min(initial=1), abs(r).max(initial=1e-9), 4)[1:3]
+    widths = _EDGE_WIDTHS[np.digitize(abs(r), np.sort(steps))]
+    for name, colour, rows in (("Rise together", ORANGE, r > 0), ("Move oppositely", BLUE, r < 0)):
+        if rows.any():
+            yield name, colour, network.curves[rows], widths[rows]
 
 
 def row_height(network: Network) -> float:
@@ -29,70 +35,56 @@ def row_height(network: Network) -> float:
     return float(np.clip(380 / max(network.n_rows, 1), 14, 48))
 
 
-def node_sizes(network: Network) -> Floats:
-    """Return diameters in pixels, with areas that follow the weights."""
-    largest = min(row_height(network) - 1, 30)
-    return np.maximum(largest * np.sqrt(network.nodes["weight"].to_numpy()), min(largest, 9))
-
-
-def node_numbers(network: Network) -> list[str]:
-    """Return the module number to write on each gene, if the genes are of several modules."""
-    modules = network.nodes["module"]
-    is_mixed = modules.nunique() > 1
-    return [str(number) if number and is_mixed else "" for number in modules]
+def styled_nodes(network: Network) -> pd.DataFrame:
+    """Add each node's `colour`, `size` in pixels, and module `number` if they are of several."""
+    nodes, largest = network.nodes, min(row_height(network) - 1, 30)
+    has_module = nodes["module"] > 0
+    return nodes.assign(
+        colour=np.where(has_module, style.MODULE_COLOURS[0], GREY),
+        size=np.maximum(largest * np.sqrt(nodes["weight"]), min(largest, 9)),
+        number=nodes["module"].astype(str).where(has_module & (nodes["module"].nunique() > 1), ""),
+    )
 
 
 def network_figure(network: Network, marked: Collection[Hashable] = ()) -> go.Figure:
     """Draw a network. `customdata` is a node's place; after the nodes come the edges' midpoints."""
-    nodes, edges, traces = network.nodes, network.edges, []
-    widths = edge_widths(edges)
-    for sign, name, colour in SIGNS:
-        is_signed = (np.sign(edges["correlation"]) == sign).to_numpy()
-        for number, width in enumerate(np.unique(widths[is_signed])):
-            curves = network.curves[is_signed & (widths == width)]
-            broken = np.concatenate([curves, np.full_like(curves[:, :1], np.nan)], axis=1)
-            x, y = broken.reshape(-1, 2).T.astype(np.float32)
-            line = {"color": colour, "dash": "solid" if sign > 0 else "dot", "width": width}
-            group = {"name": name, "legendgroup": name, "showlegend": not number, "opacity": 0.65}
-            traces.append(go.Scatter(x=x, y=y, mode="lines", hoverinfo="skip", line=line, **group))
+    nodes, edges, traces = styled_nodes(network), network.edges, []
+    for name, colour, curves, widths in signed_edges(network):
+        broken = np.concatenate([curves, np.full_like(curves[:, :1], np.nan)], axis=1)
+        for number, width in enumerate(np.unique(widths)):
+            x, y = broken[widths == width].reshape(-1, 2).T.astype(np.float32)
+            dash = "dot" if colour == BLUE else "solid"
+            trace = line(x, y, "" if number else name, color=colour, dash=dash, width=width)
+            traces.append(trace.update(legendgroup=name, hoverinfo="skip", opacity=0.65))
     labels = nodes["label"].map(literal)
     pairs = zip(labels[edges["source"]], labels[edges["target"]], edges["correlation"], strict=True)
-    middle = network.curves[:, network.curves.shape[1] // 2]
-    midpoints = go.Scatter(
-        x=middle[:, 0],
-        y=middle[:, 1],
-        mode="markers",
-        marker={"size": 4, "opacity": 0},
-        customdata=list(range(len(nodes), len(nodes) + len(edges))),
-        hovertext=[f"{first} and {second}: {r:.2f}" for first, second, r in pairs],
-        hoverinfo="text",
-        showlegend=False,
-    )
-    sizes, hidden = node_sizes(network), {"visible": False, "fixedrange": True}
-    letters = pd.Series(
-        [max(map(len, lines), default=0) for lines in _label_lines(network)], nodes.index
-    )
+    x, y = network.curves[:, network.curves.shape[1] // 2].T
+    midpoints = points(x, y, size=4, opacity=0).update(hoverinfo="text")
+    midpoints.hovertext = [f"{first} and {second}: {r:.2f}" for first, second, r in pairs]
+    midpoints.customdata = list(range(len(nodes), len(nodes) + len(edges)))
+
+    # Long names break in two where the rows are tall enough, so that a phone can show them.
+    width = LONGEST_LABEL if row_height(network) < 3.3 * _FONT_SIZE else 23
+    wrapper = TextWrapper(width, break_long_words=False, drop_whitespace=False)
+    lines = nodes["label"].map(lambda label: wrapper.wrap(shortened(label, LONGEST_LABEL)))
     left, right = (
-        _LETTER_WIDTH * max(letters[side], default=0) + 22
+        _LETTER_WIDTH * max((len(each) for some in lines[side] for each in some), default=0) + 22
         for side in (nodes["x"] < 0, nodes["x"] > 0)
     )
-    figure = xy_figure(
-        [*traces, midpoints, _nodes(network, sizes, marked)],
+    hidden, badge = {"visible": False, "fixedrange": True}, {"color": "white", "size": 9}
+    return xy_figure(
+        [*traces, midpoints, _nodes(nodes, lines, nodes.index.isin(marked))],
         {**hidden, "range": [-1, 1]},
         {**hidden, "range": [network.n_rows - 0.4, -0.6]},
         height=round(row_height(network) * (network.n_rows + 0.2)) + 38,
         showlegend=True,
         legend={"orientation": "h", "x": 0.5, "xanchor": "center", "y": 1, "yanchor": "bottom"},
-        hovermode="closest",
         margin={"l": left, "r": right, "t": 34, "b": 4},
+        annotations=[
+            {"x": node.x, "y": node.y, "text": node.number, "showarrow": False, "font": badge}
+            for node in nodes[nodes["number"] != ""].itertuples()
+        ],
     )
-    font = {"color": "white", "size": 9}
-    numbers = (
-        {"x": x, "y": y, "text": number, "showarrow": False, "font": font}
-        for x, y, number in zip(nodes["x"], nodes["y"], node_numbers(network), strict=True)
-        if number
-    )
-    return figure.update_layout(annotations=list(numbers))
 
 
 def least_width(figure: go.Figure) -> float:
@@ -100,36 +92,16 @@ def least_width(figure: go.Figure) -> float:
     return figure.layout.margin.l + figure.layout.margin.r + _LEAST_MIDDLE
 
 
-def _label_lines(network: Network) -> list[list[str]]:
-    """Break long names in two where the rows are tall enough, so that a phone can show them."""
-    names = [shortened(label, LONGEST_LABEL) for label in network.nodes["label"]]
-    if row_height(network) < 3.3 * _FONT_SIZE:
-        return [[name] for name in names]
-    wrapper = TextWrapper(23, break_long_words=False, drop_whitespace=False)
-    return [wrapper.wrap(name) or [name] for name in names]
-
-
-def _nodes(network: Network, sizes: Floats, marked: Collection[Hashable]) -> go.Scatter:
-    nodes = network.nodes
-    is_marked = nodes.index.isin(marked)
-    names = ["<br>".join(map(literal, lines)) for lines in _label_lines(network)]
-    return go.Scatter(
-        x=nodes["x"],
-        y=nodes["y"],
+def _nodes(nodes: pd.DataFrame, lines: pd.Series, is_marked: np.ndarray) -> go.Scatter:
+    marker = {"color": nodes["colour"].tolist(), "size": nodes["size"], "line": {"width": 0}}
+    symbols = np.where(is_marked, "diamond", "circle").tolist()
+    return points(nodes["x"], nodes["y"], symbol=symbols, opacity=1, **marker).update(
         mode="markers+text",
-        text=names,
+        text=["<br>".join(map(literal, some)) for some in lines],
         textposition=np.where(nodes["x"] < 0, "middle left", "middle right").tolist(),
         textfont={"size": _FONT_SIZE, "weight": np.where(is_marked, 800, 400).tolist()},
         customdata=list(range(len(nodes))),
         hovertext=nodes["label"].map(literal).tolist(),
         hoverinfo="text",
-        marker={
-            "color": [module_colour(number) for number in nodes["module"]],
-            "symbol": np.where(is_marked, "diamond", "circle").tolist(),
-            "size": sizes,
-            "opacity": 1,
-            "line": {"width": 0},
-        },
         cliponaxis=False,
-        showlegend=False,
     )

@@ -1,114 +1,120 @@
-"""Figures of the samples: their principal components, and their likeness to each other."""
+"""Figures with a point for each sample: principal components, a pair of genes, or one gene."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from plotly.subplots import make_subplots
 
 from mcd.analysis.samples import SampleCheck
 from mcd.data.covariates import is_grouping
-from mcd.plots.heatmaps import heatmap
-from mcd.plots.style import GREY, MOST_COLOURS, axis, group_markers, literal, xy_figure
+from mcd.plots import style
+from mcd.plots.style import GREY, axis, group_markers, literal, points, shortened, xy_figure
 
-_MOST_NAMED, _MOST_TICKS = 12, 40
+MOST_FLAGS_NAMED = 12  # more names would cover the points
 
 
-def component_figure(check: SampleCheck, covariate: pd.Series | None, second: int = 2) -> go.Figure:
-    """Plot the first component against another. A point's `customdata` is its sample's place."""
-    table = check.table
-    x, y = table["PC1"].to_numpy(), table[f"PC{second}"].to_numpy()
-    lines = zip(
-        table.index, [""] * len(x) if covariate is None else covariate, table["flag"], strict=True
-    )
-    hover = np.array(["<br>".join(literal(part) for part in line if part != "") for line in lines])
-    size = 9 if len(x) <= 200 else 5
-    traces = [
-        go.Scatter(
-            x=x[rows],
-            y=y[rows],
-            customdata=rows.tolist(),
-            hovertext=hover[rows],
-            hoverinfo="text",
-            mode="markers",
-            name=name,
-            showlegend=bool(name),
-            marker={"size": size, **marker},
-        )
-        for name, rows, marker in _colour_groups(covariate, len(x))
-    ]
-    flagged = np.flatnonzero(table["flag"] != "")
-    ring = {"size": size + 11, "symbol": "circle-open", "color": GREY, "line": {"width": 2}}
-    named = [literal(name) for name in table.index[flagged]] if len(flagged) <= _MOST_NAMED else []
-    rings = go.Scatter(
-        x=x[flagged],
-        y=y[flagged],
-        mode="markers+text",
-        marker=ring,
-        text=named,
+def component_titles(check: SampleCheck) -> list[str]:
+    return [f"PC{k + 1} ({check.explained[k]:.0%} of the variation)" for k in range(2)]
+
+
+def component_figure(check: SampleCheck, covariate: pd.Series | None) -> go.Figure:
+    """Plot the first two principal components, and ring the flagged samples."""
+    table, flagged = check.table, check.table[check.table["flag"] != ""]
+    rings = points(flagged["PC1"], flagged["PC2"], size=20, symbol="circle-open", color=GREY)
+    rings.update(hoverinfo="skip", cliponaxis=False, marker_line_width=2)
+    if len(flagged) <= MOST_FLAGS_NAMED:
         # Twins lie on each other, so one is named above and one below.
-        textposition=[_side(table, place) for place in flagged.tolist()],
-        hoverinfo="skip",
-        showlegend=False,
-        cliponaxis=False,
-    )
-    titles = (f"PC{k} ({check.explained[k - 1]:.0%} of the variation)" for k in (1, second))
-    across, up = (axis(title, zeroline=False) for title in titles)
-    return xy_figure([*traces, rings], across, up, showlegend=len(traces) > 1, hovermode="closest")
+        is_first = flagged.index.astype(str) < flagged["nearest"]
+        sides = np.where(is_first, "top center", "bottom center").tolist()
+        rings.update(mode="markers+text", text=[*map(literal, flagged.index)], textposition=sides)
+    values = table[["PC1", "PC2"]].set_axis(component_titles(check), axis=1)
+    return pair_figure(values, covariate).add_trace(rings)
 
 
-def likeness_figure(check: SampleCheck, covariate: pd.Series | None) -> go.Figure:
-    """Draw the correlations between samples, in the covariate's order, or else the table's."""
-    n = len(check.table)
-    keys = (
-        np.zeros(n)
-        if covariate is None
-        else pd.factorize(covariate, sort=not is_grouping(covariate))[0]
-    )
-    order = np.argsort(keys, kind="stable")
-    names = [str(name) for name in check.table.index[order]]
-    figure = heatmap(check.correlation[np.ix_(order, order)], names, 1.0, labelled=True)
-    is_named = n <= _MOST_TICKS and max(map(len, names)) <= 16
-    ticks = {"showticklabels": is_named, "tickfont": {"size": 9}}
-    figure.update_traces(colorbar_title_text="r").update_layout(xaxis=ticks, yaxis=ticks)
-    if covariate is not None and is_grouping(covariate) and 1 < covariate.nunique() <= MOST_COLOURS:
-        _mark_groups(figure, covariate.iloc[order])
-    return figure
-
-
-def _mark_groups(figure: go.Figure, covariate: pd.Series) -> None:
-    codes, levels = pd.factorize(covariate, use_na_sentinel=False)
-    sizes, line = np.bincount(codes), {"line_color": GREY, "line_width": 1}
-    ends = np.cumsum(sizes) - 0.5
-    for end in ends[:-1]:
-        figure.add_hline(end, **line).add_vline(end, **line)
-    names = ["Unknown" if pd.isna(level) else literal(str(level)[:16]) for level in levels]
-    figure.update_yaxes(
-        tickvals=ends - sizes / 2, ticktext=names, showticklabels=True, tickfont_size=12
-    )
-
-
-def _colour_groups(covariate: pd.Series | None, n: int) -> list[tuple[str, np.ndarray, dict]]:
+def pair_figure(values: pd.DataFrame, covariate: pd.Series | None) -> go.Figure:
+    """Plot the second column against the first, coloured by groups or by a quantity."""
     if covariate is None:
-        return [("", np.arange(n), {"color": GREY})]
-    known = covariate.notna().to_numpy()
-    unknown = [("Unknown", np.flatnonzero(~known), {"color": GREY, "symbol": "circle-open"})]
-    if is_grouping(covariate):
-        markers, names = group_markers(covariate), covariate.map(str, "ignore")
-        is_keyed = len(markers) <= MOST_COLOURS
-        groups: list[tuple[str, np.ndarray, dict]] = [
-            (literal(name) if is_keyed else "", np.flatnonzero(names == name), marker)
+        traces = [_samples(values, color=GREY)]
+    elif is_grouping(covariate):
+        markers, groups = group_markers(covariate), covariate.map(str, "ignore").to_numpy()
+        is_keyed = len(markers) <= style.MOST_COLOURS
+        traces = [
+            _samples(values[groups == name], literal(name), **marker).update(showlegend=is_keyed)
             for name, marker in markers.items()
         ]
     else:
-        bar = {"title": {"text": literal(covariate.name)}, "thickness": 12}
-        scale = {
-            "color": covariate[known].to_numpy(float),
-            "colorscale": "Viridis",
-            "colorbar": bar,
-        }
-        groups = [("", np.flatnonzero(known), scale)]
-    return groups if known.all() else groups + unknown
+        known, bar = covariate.notna(), {"title": literal(covariate.name), "thickness": 12}
+        scale = {"color": covariate[known].to_numpy(float), "colorscale": "Viridis"}
+        traces = [_samples(values[known.to_numpy()], colorbar=bar, **scale)]
+    if covariate is not None and (unknown := covariate.isna().to_numpy()).any():
+        traces.append(_samples(values[unknown], "Unknown", color=GREY, symbol="circle-open"))
+    x, y = (axis(literal(shortened(name, 40)), zeroline=False) for name in values.columns)
+    legend = {"orientation": "h", "yref": "container", "y": 0, "font": {"size": 11}}
+    n_keys = len(traces) if 4 < len(traces) <= style.MOST_COLOURS else 0  # they may take a row each
+    margin = {"l": 56, "r": 8, "t": 8, "b": 50}
+    figure = xy_figure(traces, x, y, 320 + 19 * n_keys, legend=legend, margin=margin)
+    return figure.update_traces(marker_size=_point_size(values))
 
 
-def _side(table: pd.DataFrame, place: int) -> str:
-    comes_first = str(table.index[place]) < table["nearest"].iloc[place]
-    return "top center" if comes_first else "bottom center"
+def by_class_figure(values: pd.DataFrame, classes: pd.Series, names: Sequence[str]) -> go.Figure:
+    """Plot one pair in a panel for each of the named classes, all on the same axes."""
+    columns, labels = min(len(names), 3 if len(names) in (5, 6, 9) else 4), classes.astype(str)
+    rows, parts = -(-len(names) // columns), {name: values[labels == name] for name in names}
+    titles = []
+    for name, part in parts.items():
+        r = part.corr().iloc[0, 1]
+        size = "constant" if np.isnan(r) else f"r = {r:.2f}"
+        titles.append(f"{literal(shortened(name))}<br>n = {len(part):,}, {size}")
+    x, y = (literal(shortened(name)) for name in values.columns)
+    shared = {"shared_xaxes": "all", "shared_yaxes": "all", "x_title": x, "y_title": y}
+    grid = make_subplots(
+        rows, columns, subplot_titles=titles, vertical_spacing=0.28 / rows, **shared
+    )
+    markers = group_markers(classes)
+    for number, (name, part) in enumerate(parts.items()):
+        row, column = divmod(number, columns)
+        grid.add_trace(_samples(part, size=6, **markers[name]), row + 1, column + 1)
+    grid.update_annotations(font_size=12).update_xaxes(zeroline=False, showgrid=False)
+    grid.update_yaxes(zeroline=False, gridcolor="rgba(128,128,128,0.16)")
+    margin = {"l": 62, "r": 8, "t": 40, "b": 56}
+    return grid.update_layout(height=100 + 190 * rows, margin=margin, template=style.TEMPLATE)
+
+
+def values_figure(values: pd.Series, trait: pd.Series, subjects: pd.Series | None) -> go.Figure:
+    """Plot a gene's values, or a module's score, against a trait or in each of its groups.
+
+    If `subjects` are given, a line joins the samples of each.
+    """
+    if not is_grouping(trait):
+        return pair_figure(pd.concat([trait, values], axis=1), None)
+    known = trait.notna() & values.notna()
+    values, groups, markers = values[known], trait[known].astype(str), group_markers(trait)
+    traces, labels, jitter = [], [], 0.6 if subjects is None else 0
+    for row, (name, marker) in enumerate(markers.items()):
+        own = values[groups == name]
+        box = style.box(own, size=_point_size(values) - 2, **marker).update(y0=row, jitter=jitter)
+        traces.append(box.update(hovertext=list(map(literal, own.index)), hoveron="points"))
+        labels.append(f"{literal(shortened(name, 24))} ({len(own):,})")
+    if subjects is not None:
+        means = values.groupby([subjects, groups.map(list(markers).index)]).mean()
+        across, down = list[float](), list[float]()
+        for _, own in means.groupby(level=0):
+            across += [*own, np.nan]
+            down += [*own.index.get_level_values(1), np.nan]
+        traces.append(style.line(across, down, color=GREY, width=0.8).update(hoverinfo="skip"))
+    y = axis("", tickvals=list(range(len(labels))), ticktext=labels, showgrid=False)
+    y |= {"range": [len(labels) - 0.5, -0.5], "zeroline": False, "tickfont": {"size": 11}}
+    height = int(np.clip(90 + 32 * len(labels), 220, 620))
+    x = axis(literal(values.name), zeroline=False)
+    return xy_figure(traces, x, y, height, showlegend=False)
+
+
+def _samples(values: pd.DataFrame, name: str = "", **marker: object) -> go.Scatter:
+    trace = points(values.iloc[:, 0], values.iloc[:, 1], name, **marker)
+    return trace.update(hovertext=list(map(literal, values.index)))
+
+
+def _point_size(values: pd.Series | pd.DataFrame) -> int:
+    return 8 if len(values) <= 200 else 5

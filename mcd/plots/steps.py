@@ -10,20 +10,8 @@ from mcd.core.admm import AdmmResult
 from mcd.core.penalty_path import BicPath
 from mcd.core.runtime.arrays import Floats
 from mcd.core.tuning import TuningCurve
-from mcd.plots.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PURPLE,
-    axis,
-    cursor,
-    level,
-    literal,
-    series_line,
-    series_marker,
-    xy_figure,
-)
+from mcd.plots import style
+from mcd.plots.style import BLUE, GREY, ORANGE, axis, cursor, level, line, points, xy_figure
 from mcd.studies.convergence import MAX_ITERATIONS, AdmmTrace
 from mcd.studies.orders import OrderStudy, Regression
 
@@ -31,65 +19,39 @@ _MOST_NAMED = 3  # a legend that wraps makes Plotly draw the figure twice
 _HEIGHT = 270
 _FEWEST_EIGENVALUES = 6
 _PENALTY = "Penalty λ"
+_BOTH = "lines+markers"
 
 
 def fit_figure(regression: Regression) -> go.Figure:
     """The variable against its prediction; the vertical gaps to the line are the residuals."""
     span = [regression.response.min(), regression.response.max()]
     traces = [
-        go.Scatter(
-            x=regression.fitted,
-            y=regression.response,
-            name="Sample",
-            mode="markers",
-            marker={"color": BLUE},
-        ),
-        go.Scatter(
-            x=span, y=span, name="No residual", mode="lines", line={"color": GREY, "dash": "dot"}
-        ),
+        points(regression.fitted, regression.response, "Sample", color=BLUE),
+        line(span, span, "No residual", color=GREY, dash="dot"),
     ]
-    x, y = axis("Predicted from earlier residuals"), axis(literal(regression.name))
+    x, y = axis("Predicted from earlier residuals"), axis(style.literal(regression.name))
     return xy_figure(traces, x, y, _HEIGHT)
 
 
 def path_figure(regression: Regression) -> go.Figure:
     """Each coefficient along the penalty; the largest are named, and the rest share one trace."""
-    by_size = np.lexsort((-np.abs(regression.path[-1]), -np.abs(regression.coefficients)))
+    grid, path = regression.grid, regression.path
+    by_size = np.lexsort((-np.abs(path[-1]), -np.abs(regression.coefficients)))
     named, others = by_size[:_MOST_NAMED], by_size[_MOST_NAMED:]
-    others = others[regression.path[:, others].any(axis=0)]
-    gapped = np.vstack([regression.path[:, others], np.full(len(others), np.nan)])
-    traces = [
-        go.Scatter(
-            x=np.tile(np.append(regression.grid, np.nan), len(others)),
-            y=gapped.T.ravel(),
-            mode="lines",
-            line={"color": "rgba(128,128,128,0.4)", "width": 1},
-            showlegend=False,
-            hoverinfo="skip",
-        )
-    ]
-    traces += [
-        go.Scatter(
-            x=regression.grid,
-            y=regression.path[:, place],
-            name=f"ε<sub>{literal(regression.predictors[place])}</sub>",
-            mode="lines",
-            line=series_line(number),
-        )
-        for number, place in enumerate(named)
-    ]
+    others = others[path[:, others].any(axis=0)]
+    gapped = np.vstack([path[:, others], np.full(len(others), np.nan)])
+    grids = np.tile(np.append(grid, np.nan), len(others))
+    faint = line(grids, gapped.T.ravel(), color="rgba(128,128,128,0.4)", width=1)
+    traces = [faint.update(hoverinfo="skip")]
+    for number, place in enumerate(named):
+        name = f"ε<sub>{style.literal(regression.predictors[place])}</sub>"
+        traces.append(line(grid, path[:, place], name, **style.series_line(number)))
     return _along_penalty(regression, traces, "Coefficient")
 
 
 def held_out_figure(regression: Regression) -> go.Figure:
-    trace = go.Scatter(
-        x=regression.grid,
-        y=regression.held_out_errors,
-        name="Mean of 5 folds",
-        mode="lines+markers",
-        marker={"color": BLUE, "size": 4},
-    )
-    return _along_penalty(regression, [trace], "Held-out squared error")
+    trace = points(regression.grid, regression.held_out_errors, "Mean of 5 folds", size=4)
+    return _along_penalty(regression, [trace.update(mode=_BOTH)], "Held-out squared error")
 
 
 def _along_penalty(regression: Regression, traces: list[go.Scatter], quantity: str) -> go.Figure:
@@ -101,16 +63,9 @@ def _along_penalty(regression: Regression, traces: list[go.Scatter], quantity: s
 def error_spread_figure(study: OrderStudy, measure: str) -> go.Figure:
     """Each order's error, against the error of the average of all the orders so far."""
     numbers = np.arange(1, study.count + 1)
-    singles = go.Scatter(
-        x=numbers, y=study.single_errors, name="One order", mode="markers", marker={"color": ORANGE}
-    )
-    average = go.Scatter(
-        x=numbers,
-        y=study.average_errors,
-        name="Mean so far",
-        mode="lines+markers" if study.count == 1 else "lines",
-        line={"color": BLUE, "width": 3},
-    )
+    singles = points(numbers, study.single_errors, "One order", color=ORANGE)
+    average = line(numbers, study.average_errors, "Mean so far", color=BLUE, width=3)
+    average.mode = _BOTH if study.count == 1 else "lines"
     # Without the lasso the errors differ by rounding alone, which an automatic axis would magnify.
     flat = np.ptp(study.single_errors) < 1e-9 * max(study.single_errors[0], 1)
     span = {"range": [-0.05, max(2 * study.single_errors[0], 1)]} if flat else {}
@@ -124,8 +79,7 @@ def settling_figure(study: OrderStudy) -> go.Figure:
     traces = [go.Scatter(x=numbers, y=moves, name="Move", marker={"color": BLUE, "size": 4})]
     if moves.any():
         expected = np.mean(moves * numbers) / numbers
-        line = {"color": GREY, "dash": "dash"}
-        traces.append(go.Scatter(x=numbers, y=expected, name="∝ 1 / M", mode="lines", line=line))
+        traces.append(line(numbers, expected, "∝ 1 / M", color=GREY, dash="dash"))
     else:
         traces.append(level("No change", [1, max(study.count, 2)], 0))
     y = axis("Move of the mean (% of its size)", rangemode="tozero")
@@ -135,17 +89,13 @@ def settling_figure(study: OrderStudy) -> go.Figure:
 def residual_figure(result: AdmmResult, index: int) -> go.Figure:
     iterations = np.arange(1, result.n_iter + 1)
     residuals = {"Gap (primal)": result.primal_residuals, "Move (dual)": result.dual_residuals}
+    least = result.tolerance / 100  # a log axis has no place for a residual of exactly zero
     traces = [
-        go.Scatter(
-            x=iterations,
-            # A log axis has no place for a residual of exactly zero.
-            y=np.maximum(values, result.tolerance / 100),
-            name=name,
-            mode="lines" if result.n_iter > 1 else "markers",
-            line=series_line(number),
-        )
+        line(iterations, np.maximum(values, least), name, **style.series_line(number))
         for number, (name, values) in enumerate(residuals.items())
     ]
+    if result.n_iter == 1:
+        traces = [trace.update(mode="markers") for trace in traces]
     traces.append(level("Tolerance", [0, result.n_iter + 1], result.tolerance))
     y = axis("Residual", type="log")
     return xy_figure(traces, axis("Iteration"), y, height=260, shapes=[cursor(index + 1)])
@@ -156,11 +106,10 @@ def eigenvalue_figure(trace: AdmmTrace, index: int, floor: float) -> go.Figure:
     steps = trace.half_steps
     sigma, phi = steps[index].sigma_eigenvalues, steps[index].phi_eigenvalues
     ranks = np.arange(1, len(sigma) + 1)
-    ring = {"color": GREEN, "symbol": "circle-open", "size": 8}
     traces = [
-        go.Scatter(x=ranks, y=sigma, name="Σ", mode="markers", marker={"color": PURPLE, "size": 5}),
-        go.Scatter(x=ranks, y=phi, name="Φ", mode="markers", marker=ring),
-        level("Floor ν", [0, len(sigma) + 1], floor).update(showlegend=False),
+        points(ranks, sigma, "Σ", color=style.PURPLE, size=5),
+        points(ranks, phi, "Φ", color=style.GREEN, symbol="circle-open", size=8),
+        level("", [0, len(sigma) + 1], floor),
     ]
     # The large eigenvalues would flatten the ones that meet the floor.
     shown = min(len(sigma), max(len(sigma) // 2, _FEWEST_EIGENVALUES))
@@ -177,17 +126,10 @@ def eigenvalue_figure(trace: AdmmTrace, index: int, floor: float) -> go.Figure:
 def tau_figure(counts: dict[float, int | None], tau: float) -> go.Figure:
     finished = {value: count for value, count in counts.items() if count is not None}
     cut_short = [value for value in counts if value not in finished]
+    limits = [MAX_ITERATIONS] * len(cut_short)
     traces = [
-        go.Scatter(
-            x=list(finished), y=list(finished.values()), name="Converged", line={"color": BLUE}
-        ),
-        go.Scatter(
-            x=cut_short,
-            y=[MAX_ITERATIONS] * len(cut_short),
-            name=f"Not within {MAX_ITERATIONS}",
-            mode="markers",
-            marker={"color": GREY, "symbol": "x", "size": 9},
-        ),
+        line(list(finished), list(finished.values()), "Converged", color=BLUE).update(mode=_BOTH),
+        points(cut_short, limits, f"Not within {MAX_ITERATIONS}", color=GREY, symbol="x", size=9),
     ]
     x = axis("Step size τ", type="log", tickvals=list(counts))
     y = axis("Iterations to converge", rangemode="tozero")
@@ -203,29 +145,21 @@ def tuning_figure(curve: TuningCurve, value: float) -> go.Figure:
         _marker("Tuned choice", curve.values[best], scores[best], 1),
     ]
     x = axis(curve.parameter.replace("_", " ").capitalize())
-    return xy_figure(
-        traces, x, axis("Score", **_range_without_spikes(scores)), shapes=[cursor(value)]
-    )
+    return xy_figure(traces, x, _score_axis(scores), shapes=[cursor(value)])
 
 
 def bic_figure(path: BicPath, penalty: float, choices: Mapping[str, int]) -> go.Figure:
     """BIC and its two terms, with each named choice (a place on the grid) marked on BIC."""
     terms = {"BIC": path.bic, "Misfit": path.misfit, "Complexity": path.complexity}
     traces = [
-        go.Scatter(
-            x=path.penalties,
-            y=values,
-            name=name,
-            mode="lines",
-            line={**series_line(number), "width": 2 if number else 3},
-        )
+        line(path.penalties, values, name, **style.series_line(number), width=2 if number else 3)
         for number, (name, values) in enumerate(terms.items())
     ]
     traces += [
         _marker(name, path.penalties[index], path.bic[index], number)
         for number, (name, index) in enumerate(choices.items())
     ]
-    y = axis("Score", **_range_without_spikes(np.concatenate(list(terms.values()))))
+    y = _score_axis(np.concatenate(list(terms.values())))
     return xy_figure(traces, axis(_PENALTY), y, height=340, shapes=[cursor(penalty)])
 
 
@@ -233,40 +167,30 @@ def loss_path_figure(table: pd.DataFrame, penalty: float) -> go.Figure:
     """Each loss along λ, divided by its own minimum so that all five share an axis."""
     traces = []
     for number, (name, values) in enumerate(table.items()):
-        lowest = values[values > 0].min()
-        traces.append(
-            go.Scatter(
-                x=table.index,
-                y=values / lowest,
-                customdata=values,
-                name=name,
-                mode="lines",
-                line=series_line(number),
-                hovertemplate="λ = %{x:.3f}<br>%{customdata:.3g}",
-            )
-        )
+        relative, hover = values / values[values > 0].min(), "λ = %{x:.3f}<br>%{customdata:.3g}"
+        trace = line(table.index, relative, name, **style.series_line(number))
+        traces.append(trace.update(customdata=values, hovertemplate=hover))
     y = axis("Loss ÷ its lowest value", range=[0.95, 2.5])
     return xy_figure(traces, axis(_PENALTY), y, shapes=[cursor(penalty)])
 
 
 def nonzero_figure(path: BicPath, penalty: float) -> go.Figure:
-    trace = go.Scatter(x=path.penalties, y=path.nonzero_pairs, mode="lines", line={"color": ORANGE})
+    trace = line(path.penalties, path.nonzero_pairs, color=ORANGE)
     y = axis("Non-zero pairs", rangemode="tozero")
     return xy_figure([trace], axis(_PENALTY), y, shapes=[cursor(penalty)])
 
 
 def _marker(name: str, x: float, y: float, number: int) -> go.Scatter:
-    marker = {**series_marker(number), "size": 13 - 2 * number % 6}
-    return go.Scatter(x=[x], y=[y], name=name, mode="markers", marker=marker)
+    """Mark a choice. Sizes differ, so that two choices at one place both show."""
+    return points([x], [y], name, **style.series_marker(number), size=13 - 2 * number % 6)
 
 
-def _range_without_spikes(scores: Floats) -> dict[str, list[float]]:
+def _score_axis(scores: Floats) -> dict[str, object]:
     """Crop the huge scores of nearly singular estimates, which would flatten the rest."""
     finite = scores[np.isfinite(scores)]
-    if finite.size == 0:
-        return {}
-    lowest, usual = finite.min(), np.quantile(finite, 0.75)
-    ceiling = lowest + 8 * (usual - lowest)
-    if finite.max() <= 3 * ceiling - 2 * lowest or usual == lowest:
-        return {}
-    return {"range": [lowest - 0.05 * (ceiling - lowest), ceiling]}
+    if finite.size:
+        lowest = finite.min()
+        span = 8 * (np.quantile(finite, 0.75) - lowest)
+        if 0 < 3 * span < finite.max() - lowest:
+            return axis("Score", range=[lowest - 0.05 * span, lowest + span])
+    return axis("Score")

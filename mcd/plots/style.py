@@ -7,22 +7,17 @@ is any module, as numbers and names tell modules apart. The other colours are gr
 import html
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 from plotly.basedatatypes import BaseTraceType
 
 # From Okabe and Ito's colour-blind-safe set.
-BLUE, ORANGE, GREEN, PURPLE, GOLD, SKY = (
-    "#0f7fc4",
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-)
-GREY = "#858585"
-_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, GOLD, SKY, GREY)
+BLUE, ORANGE, GREEN, PURPLE, GREY = "#0f7fc4", "#d55e00", "#009e73", "#cc79a7", "#858585"
+_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, "#e69f00", "#56b4e9", GREY)
+DIVERGING = ("#085caa", "#f7f7f7", "#be3e00")
+"""From the most negative value to the most positive."""
 MOST_COLOURS = 16
 """More groups than this cannot be told apart by colour and shape."""
 # Plotly's own templates style every kind of trace, and copying one is half the cost of a figure.
@@ -35,12 +30,29 @@ GROUP_COLOURS = (
     *("#009e73", "#d9a800", "#cc79a7", "#35b8c9", "#a8366f", "#8a8a2b", "#8c6d31", "#7fc97f"),
     *("#ee99aa", "#66788a", "#c7b37a", "#e0409a", "#4d7f1f", "#b5c800", "#7d4b4b", "#79d2b5"),
 )
-_LONGEST_NAME = 30
 
 
 def literal(text: object) -> str:
     """Escape a user's text, which Plotly would otherwise read as HTML or LaTeX."""
     return html.escape(str(text), quote=False).replace("$", "&#36;")
+
+
+def line(x: Any, y: Any, name: str = "", **style: object) -> go.Scatter:
+    """Return a line, which is in the legend if it has a name."""
+    showlegend = None if name else False
+    return go.Scatter(x=x, y=y, name=name, mode="lines", line=style, showlegend=showlegend)
+
+
+def points(x: Any, y: Any, name: str = "", **marker: object) -> go.Scatter:
+    """Return markers, which are in the legend if they have a name."""
+    showlegend = None if name else False
+    return go.Scatter(x=x, y=y, name=name, mode="markers", marker=marker, showlegend=showlegend)
+
+
+def box(x: Any, name: str = "", **marker: object) -> go.Box:
+    """Return a horizontal box plot, with every value drawn over it."""
+    dots = {"boxpoints": "all", "pointpos": 0, "jitter": 0.6, "marker": marker}
+    return go.Box(x=x, name=name, orientation="h", line_width=1, xhoverformat=".3g", **dots)
 
 
 def series_line(index: int) -> dict[str, object]:
@@ -74,18 +86,13 @@ def xy_figure(
 
 def cursor(x: float) -> dict[str, object]:
     """A vertical line at the value on show; a player moves it as the figure's first shape."""
-    line = {"color": GREY, "width": 2}
-    return {"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": line}
+    style = {"color": GREY, "width": 2}
+    return {"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": style}
 
 
 def level(name: str, x: Sequence[float], y: float) -> go.Scatter:
     """A horizontal reference line that appears in the legend."""
-    line = {"color": GREY, "dash": "dot"}
-    return go.Scatter(x=[x[0], x[-1]], y=[y, y], name=name, mode="lines", line=line)
-
-
-def module_colour(number: int) -> str:
-    return MODULE_COLOURS[0] if number else GREY
+    return line([x[0], x[-1]], [y, y], name, color=GREY, dash="dot")
 
 
 def group_markers(groups: pd.Series, first: int = 0) -> dict[str, dict[str, str]]:
@@ -96,11 +103,7 @@ def group_markers(groups: pd.Series, first: int = 0) -> dict[str, dict[str, str]
     }
 
 
-def point_size(n: int) -> int:
-    return 8 if n <= 200 else 5
-
-
-def shortened(name: str, most: int = _LONGEST_NAME) -> str:
+def shortened(name: str, most: int = 30) -> str:
     """Cut a long name: a protein group to its first id, and then the middle, as ends differ."""
     if len(name) > most:
         name = re.sub(r";[^\s()]+", ";…", name)

@@ -1,1 +1,1 @@
-"""What a user takes away: tables, figures, a report, a script and the saved analysis."""
+"""Results in; a summary, a report, figures and files out."""

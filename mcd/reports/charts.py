@@ -7,13 +7,12 @@ import plotly.graph_objects as go
 
 from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.design.description import is_paired
-from mcd.analysis.study import LABELS
+from mcd.analysis.study import DATA, LABELS, WHOLE
 from mcd.pipeline.pipeline import Pipeline
-from mcd.pipeline.stages import DATA, WHOLE
 from mcd.plots.expression import expression_figure
-from mcd.plots.genes import correlation_figure, pair_figure, values_figure
+from mcd.plots.heatmaps import correlation_figure, trait_figure
 from mcd.plots.network import network_figure
-from mcd.plots.traits import trait_figure
+from mcd.plots.samples import pair_figure, values_figure
 from mcd.reports.view import View
 
 
@@ -30,41 +29,43 @@ def network(view: View) -> go.Figure:
 
 
 def expression(view: View) -> go.Figure:
-    return expression_figure(view.expression, view.marked, view.labels)
+    return expression_figure(view.expression, view.marked, view.analysis[LABELS])
 
 
 def heatmap(view: View, with_modules: bool = True) -> go.Figure:
-    shown, labels = view.drawn_correlation, view.labels
-    names, marked = [labels[name] for name in shown.columns], {labels[n] for n in view.marked}
-    return correlation_figure(
-        shown.to_numpy(), names, marked, view.drawn_modules if with_modules else None
-    )
+    (shown, modules, _), labels = view.heatmap, view.analysis[LABELS]
+    names, marked = [labels[name] for name in shown], {labels[name] for name in view.marked}
+    return correlation_figure(shown.to_numpy(), names, marked, modules if with_modules else None)
 
 
 def score(run: Pipeline, scores: pd.Series, trait: str | None) -> go.Figure:
     """Plot a module's score in each sample against the named trait, or else by class."""
-    return _by_trait(run, scores, "The module's score", trait)
+    return _by_trait(run, scores.rename("The module's score"), trait)
 
 
 def gene(run: Pipeline, name: str, trait: str | None = None) -> go.Figure:
-    return _by_trait(run, values_of(run, [name])[name], run[LABELS][name], trait)
+    return _by_trait(run, values_of(run, [name]).iloc[:, 0], trait)
 
 
 def pair(run: Pipeline, names: Sequence[str]) -> go.Figure:
-    values = values_of(run, names).rename(columns=run[LABELS])
-    return pair_figure(values, run[DATA].classes)
+    return pair_figure(values_of(run, names), trait_column(run))
 
 
 def values_of(run: Pipeline, names: Sequence[str]) -> pd.DataFrame:
-    """Return any genes' prepared values, with their gaps and before any centring by class."""
-    return run[WHOLE].observed_values[list(names)]
+    """Return any genes' values under their labels, with gaps and before any centring by class."""
+    return run[WHOLE].observed_values[list(names)].rename(columns=run[LABELS])
 
 
-def _by_trait(run: Pipeline, values: pd.Series, title: str, name: str | None) -> go.Figure:
-    data = run[DATA]
-    columns = classes_and_covariates(data)
-    is_by_class = data.classes is not None and name in (None, columns.columns[0])
-    if is_by_class:
-        subjects = data.subjects if is_paired(data) else None
-        return values_figure(values, title, columns.iloc[:, 0], subjects)
-    return values_figure(values, title, None if name is None else columns[name])
+def trait_column(run: Pipeline, name: str | None = None) -> pd.Series:
+    """Return the named trait, or else the classes, or else one group of all the samples."""
+    columns = classes_and_covariates(run[DATA])
+    if name is not None:
+        return columns[name]
+    has_classes = run[DATA].classes is not None
+    return columns.iloc[:, 0] if has_classes else pd.Series("All samples", columns.index)
+
+
+def _by_trait(run: Pipeline, values: pd.Series, name: str | None) -> go.Figure:
+    trait = trait_column(run, name)
+    is_joined = is_paired(run[DATA]) and trait.name == trait_column(run).name
+    return values_figure(values, trait, run[DATA].subjects if is_joined else None)

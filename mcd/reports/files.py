@@ -1,107 +1,112 @@
 """The table of files. The app's downloads and the commands all take them from here."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+import io
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
+from itertools import product
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from mcd.core.runtime.arrays import Floats
-from mcd.data.export import matrix_csv, table_csv
-from mcd.pipeline.findings import stages_of, table_names
-from mcd.pipeline.pipeline import Finding, Pipeline, includes
+import networkx as nx
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from mcd.analysis.modules.names import DISTINCT_SETS
+from mcd.analysis.modules.stage import N_HUBS
+from mcd.analysis.study import SYMBOLS
+from mcd.core.runtime.arrays import Floats, invert, to_correlation
+from mcd.data.export import matrix_csv, printable, table_csv, with_significant_digits
+from mcd.pipeline.findings import cautions_of, methods_paragraph, stages_of, table_names, table_of
+from mcd.pipeline.pipeline import Finding, Pipeline, included, includes
 from mcd.pipeline.saved import SAVED_NAME, save_analysis, zipped
-from mcd.pipeline.stages import ESTIMATE, MODULES, PAIRS
-from mcd.reports import script
+from mcd.pipeline.stages import DATA, DIFFERENCES, ESTIMATE, MODULES, NAMES, PAIRS
+from mcd.plots.style import GREY
 from mcd.reports.folder import Destination
 from mcd.reports.report import figure_file, html_report
-from mcd.reports.tables import graphml, workbook, written_table
-from mcd.reports.view import View
-from mcd.reports.wording import file_notes
+from mcd.reports.script import python_script, settings
+from mcd.reports.view import MOST_VARIABLES_SHOWN, View
+from mcd.reports.wording import MOST_TESTS_IN_WORKBOOK, file_notes
 
-SCRIPT_NAME = "reproduce.py"
+MATRICES: dict[str, Callable[[Floats], Floats]] = {
+    "covariance": np.asarray,
+    "correlation": to_correlation,
+    "precision": invert,
+}
+"""How each follows from the estimated covariance."""
+_DIGITS = 6
+_ENDS = ["source", "target"]
+# Cytoscape shows no classes, so there each module can have a colour: Okabe and Ito's, then Tol's.
+_NODE_COLOURS = (
+    *("#0f7fc4", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#999933"),
+    *("#5b4db8", "#44aa99", "#cc6677", "#117733", "#aa4499", "#8c6d31", "#ee99aa", "#6699cc"),
+)
 
 
-@dataclass(frozen=True)
-class Export:
-    group: str
+class Export(NamedTuple):
     label: str
     write: Callable[[View], bytes]
     applies: Callable[[Pipeline], bool] = lambda run: True
     """Whether an analysis has anything of this kind."""
 
 
-def _matrix(name: str, of: Callable[[View], Floats]) -> dict[str, Export]:
-    def write(view: View) -> bytes:
-        return matrix_csv(of(view), view.data.names)
-
-    return {
-        f"{name}.csv": Export("Matrices", f"{name.capitalize()} (CSV)", write, ESTIMATE.applies)
-    }
-
-
-def _table(name: str) -> Export:
-    return Export(
-        "Tables",
-        f"{name.replace('_', ' ').capitalize()} (CSV)",
-        lambda view: table_csv(written_table(view, name)),
-        lambda run: includes(run, PAIRS) and name in table_names(run),
-    )
-
-
-def _figure(kind: str, applies: Callable[[Pipeline], bool] = lambda run: True) -> dict[str, Export]:
-    return {
-        f"{kind}.{file_format}": Export(
-            "Figures",
-            f"{kind.replace('_', ' ').capitalize()} ({file_format.upper()})",
-            partial(figure_file, kind, file_format),
-            applies,
-        )
-        for file_format in ("svg", "png")
-    }
-
-
-FILES = {
-    **_matrix("covariance", lambda r: r.fit.covariance),
-    **_matrix("correlation", lambda r: r.correlation),
-    **_matrix("precision", lambda r: r.precision),
-    "edges.csv": Export("For Cytoscape", "Edges (CSV)", lambda r: table_csv(r.edges)),
-    "network.graphml": Export("For Cytoscape", "Network (GraphML)", graphml),
-    **_figure("heatmap"),
-    **_figure("network"),
-    "results.xlsx": Export("The record", "Every table (Excel)", workbook),
-    "report.html": Export("The record", "Report (HTML)", html_report),
-    SCRIPT_NAME: Export(
-        "The record",
-        "Script (Python)",
-        lambda r: script.python_script(r, script.from_saved(r.renamed.get(SAVED_NAME, SAVED_NAME))),
-    ),
-    SAVED_NAME: Export("The record", "Saved analysis", lambda r: save_analysis(r.analysis)),
+_FIGURES: dict[str, Callable[[Pipeline], bool]] = {
+    "heatmap": lambda run: True,
+    "network": lambda run: True,
+    "expression": lambda run: includes(run, PAIRS),
+    "module_map": lambda run: includes(run, PAIRS) and not run[MODULES].table.empty,
+    "traits": lambda run: includes(run, PAIRS) and not run[MODULES].traits.empty,
 }
+
+
+def _table(name: str, view: View) -> bytes:
+    return table_csv(_written_table(view, name))
+
+
+def _matrix(name: str, view: View) -> bytes:
+    return matrix_csv(MATRICES[name](view.analysis[ESTIMATE].covariance), view.analysis[DATA].names)
+
+
+def _script(view: View) -> bytes:
+    return python_script(view.analysis, view.renamed.get(SAVED_NAME, SAVED_NAME))
 
 
 def every_file() -> dict[str, Export]:
     """Return the files that any analysis can write."""
-    return {
-        **{f"{name}.csv": _table(name) for name in table_names()},
-        **FILES,
-        **_figure("expression", lambda run: includes(run, PAIRS)),
-        **_figure("module_map", lambda run: includes(run, PAIRS) and not run[MODULES].table.empty),
-        **_figure("traits", lambda run: includes(run, PAIRS) and not run[MODULES].traits.empty),
-    }
+    files = {}
 
+    def add(name: str, suffix: str, write: Callable[[View], bytes], applies: Any) -> None:
+        label = f"{name.replace('_', ' ').capitalize()} ({suffix.upper()})"
+        files[f"{name}.{suffix}"] = Export(label, write, applies)
 
-def files_of(run: Pipeline) -> dict[str, Export]:
-    """Return the files of the folder. A whole study's has each figure once, as SVG."""
-    files = files_on_offer(run).items()
-    return {
-        name: export
-        for name, export in files
-        if not (includes(run, PAIRS) and name.endswith(".png"))
+    for name in table_names():
+        add(name, "csv", partial(_table, name), lambda run, name=name: name in table_names(run))
+    for name in MATRICES:
+        add(name, "csv", partial(_matrix, name), ESTIMATE.applies)
+    for (name, applies), suffix in product(_FIGURES.items(), ("svg", "png")):
+        add(name, suffix, partial(figure_file, name, suffix), applies)
+    return files | {
+        "edges.csv": Export("Edges, for Cytoscape (CSV)", lambda view: table_csv(view.edges)),
+        "network.graphml": Export("Network, for Cytoscape (GraphML)", _graphml),
+        "results.xlsx": Export("Every table (Excel)", _workbook),
+        "report.html": Export("Report (HTML)", html_report),
+        "reproduce.py": Export("Script (Python)", _script),
+        SAVED_NAME: Export("Saved analysis", lambda view: save_analysis(view.analysis)),
     }
 
 
 def files_on_offer(run: Pipeline) -> dict[str, Export]:
     return {name: export for name, export in every_file().items() if export.applies(run)}
+
+
+def files_of(run: Pipeline) -> dict[str, Export]:
+    """Return the files of the folder.
+
+    Each figure again as PNG would slow a whole study noticeably, so only a request that says
+    whether it wants the estimate gets those, as `explore` and `fit` do.
+    """
+    files = files_on_offer(run).items()
+    return {n: export for n, export in files if run.estimate is not None or not n.endswith(".png")}
 
 
 def all_files(view: View) -> bytes:
@@ -133,3 +138,82 @@ def write_files(run: Pipeline, folder: Path, force: bool) -> Finding:
 def _destination(folder: Path, force: bool, inputs: Collection[Path] = ()) -> Destination:
     files = [path / SAVED_NAME if path.is_dir() else path for path in inputs]
     return Destination(folder, [SAVED_NAME, *every_file()], force, files)
+
+
+def _written_table(view: View, name: str) -> pd.DataFrame:
+    """Return one of the stages' tables as files hold it: rounded, but for the pairs."""
+    if name == "pairs":
+        return view.pairs
+    return with_significant_digits(table_of(view.analysis, name), _DIGITS)
+
+
+def _workbook(view: View) -> bytes:
+    """Every name is a text cell, so Excel makes neither a formula nor a date of it."""
+    run, fit, stream = view.analysis, view.estimate, io.BytesIO()
+    names = run[DATA].names
+    # The edges are the first rows of the pairs.
+    tables = {name: _written_table(view, name) for name in table_names(run) if name != "pairs"}
+    notes = [*(caution.text for caution in cautions_of(run)), *file_notes(view)]
+    about = [*settings(run).items(), ("Methods", methods_paragraph(run))]
+    # Without in_memory, the sheets would pass through files on the server's disk.
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        if fit and len(names) <= MOST_VARIABLES_SHOWN:
+            for title, make in MATRICES.items():
+                rows = zip(names, *make(fit.covariance).T.tolist(), strict=True)
+                _add_sheet(book, title, [["variable", *names], *rows])
+        for title, table in {"edges": view.edges, **tables}.items():
+            if title == "modules":  # a column for each module would be most of the workbook
+                table = table.loc[:, ~table.columns.str.startswith("membership_")]
+            table = table.head(MOST_TESTS_IN_WORKBOOK) if "q" in table else table
+            _add_sheet(book, title, [list(table.columns), *table.to_numpy(object).tolist()])
+        _add_sheet(book, "settings", [("setting", "value"), *about, *(("Note", n) for n in notes)])
+    return stream.getvalue()
+
+
+def _graphml(view: View) -> bytes:
+    """Return the network with every variable as a node, joined or not."""
+    run, edges, graph, stream = view.analysis, view.edges, nx.Graph(), io.BytesIO()
+    nodes = _nodes(run) if view.is_tested else pd.DataFrame(index=run[DATA].names)
+    nodes = nodes.assign(name=nodes.index).map(lambda x: printable(x) if isinstance(x, str) else x)
+    graph.add_nodes_from((node["name"], node) for node in nodes.to_dict("records"))
+    if (differences := included(run, DIFFERENCES)) and differences.classes:
+        changed = differences.pairs[[*_ENDS, "difference", "q"]]
+        edges = edges.merge(changed.rename(columns={"q": "difference_q"}), how="left", on=_ENDS)
+        edges["differs"] = edges["difference_q"].notna()
+    for edge in edges.to_dict("records"):
+        known = {key: value for key, value in edge.items() if pd.notna(value)}
+        graph.add_edge(printable(known.pop("source")), printable(known.pop("target")), **known)
+    nx.write_graphml_xml(graph, stream, named_key_ids=True, prettyprint=False)
+    return stream.getvalue()
+
+
+def _nodes(run: Pipeline) -> pd.DataFrame:
+    modules, labels = run[MODULES], run[MODULES].labels
+    best = run[DISTINCT_SETS].drop_duplicates("module").set_index("module")["gene_set"]
+    hubs = {name for number in modules.table.index for name in modules.members(number)[:N_HUBS]}
+    return labels.to_frame("module").assign(
+        membership=modules.own_membership,
+        hub=labels.index.isin(hubs),
+        gene_set=labels.map(best).astype(object).fillna(""),
+        symbol=run[SYMBOLS],
+        module_name=labels.map(run[NAMES]).astype(object).fillna(""),
+        colour=np.where(labels, np.take(_NODE_COLOURS, labels - 1, mode="wrap"), GREY),
+    )
+
+
+def _add_sheet(book: xlsxwriter.Workbook, name: str, rows: Iterable[Sequence[str | float]]) -> None:
+    sheet = book.add_worksheet(name.replace("_", " ").capitalize())
+    text = book.add_format({"num_format": "@"})
+    sheet.freeze_panes(1, 1)
+    sheet.set_column(0, 0, 20)
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            if not isinstance(cell, str) and pd.isna(cell):
+                continue
+            if isinstance(cell, float | int | np.number):
+                sheet.write_number(row, column, cell)
+            elif (cell := str(cell)).startswith("<r>") and cell.endswith("</r>"):
+                # XlsxWriter would take this for its own markup; in pieces it is escaped.
+                sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], text)
+            else:
+                sheet.write_string(row, column, cell, text)

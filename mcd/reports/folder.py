@@ -28,7 +28,7 @@ _LOCK_SECONDS = 20  # another run holds the lock only while it checks and rename
 _SAME_RUN_SECONDS = 600
 _OPENINGS = {
     ".csv": BOM_UTF8
-    + rb"(variable,|source,target,|(sub)?module,|sample(,module_1|.*,PC1|\s))"
+    + rb"(variable,|source,target,|(sub)?module,|sample(,module_1|.*,PC1|\r?\n))"
     + rb"|model,n,p,method,orders,replicate",
     ".graphml": rb"<\?xml version='1.0' encoding='utf-8'\?>\s<graphml",
     ".html": rb"(?s)<!doctype html>.*<title>(Analysis of |Sparse covariance without an order<)",
@@ -82,11 +82,7 @@ class Destination:
                 (new / name).write_bytes(content)
             path = self.folder
             (new / self.record).write_bytes(json.dumps(digests, indent=1).encode())
-            if not self.folder.exists():
-                self.folder.parent.mkdir(parents=True, exist_ok=True)
-                with suppress(OSError):  # another run may have made the folder meanwhile
-                    new.rename(self.folder)
-                    return None
+            self.folder.mkdir(parents=True, exist_ok=True)
             with _locked(self.folder):
                 return self._move_in(staging, digests)
         except OSError as error:
@@ -126,7 +122,9 @@ class Destination:
     def _earlier_results(self) -> dict[str, bool]:
         """Return our files in the folder, each with whether it can be deleted without loss."""
         files = [p for p in sorted(self.folder.iterdir()) if p.is_file() and not p.is_symlink()]
-        if (digests := self._read_record()) is None:
+        try:
+            digests = dict(json.loads((self.folder / self.record).read_bytes()))
+        except (FileNotFoundError, TypeError, ValueError):  # the record is missing or damaged
             ours = dict.fromkeys(self._unrecorded_results(files), False)
         else:
             listed = (path for path in files if path.name in digests)
@@ -145,13 +143,6 @@ class Destination:
                 "run. Choose another place, or add --force (force=True in Python) to replace them."
             )
         return {path.name: is_disposable for path, is_disposable in ours.items()}
-
-    def _read_record(self) -> dict[str, str] | None:
-        path = self.folder / self.record
-        try:
-            return dict(json.loads(path.read_bytes())) if path.exists() else None
-        except (TypeError, ValueError):
-            raise DataError(f"{path}, the record of our files, is damaged. Delete it.") from None
 
     def _unrecorded_results(self, files: list[Path]) -> list[Path]:
         alike = [path for path in files if path.name in self.names and _opens_like_ours(path)]

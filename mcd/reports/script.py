@@ -1,120 +1,105 @@
-"""A Python script that reproduces an analysis with the public interface alone.
-
-Users' text enters it only through `repr`, and never in a comment.
-"""
+"""The choices behind an analysis: as a table of settings, and as a script that repeats it."""
 
 from collections.abc import Mapping
+from typing import Any
 
+import jinja2
 import numpy as np
 
-from mcd.data.dataset import Dataset
-from mcd.estimators.fitting import unbiasing_factor
+from mcd.analysis.study import DATA
+from mcd.data.recipe import PREPARING
+from mcd.data.validation import list_names
 from mcd.estimators.methods import METHODS
+from mcd.pipeline.choices import CHOICES, ESTIMATING, TESTING, VARIANTS, among, recorded_choices
 from mcd.pipeline.findings import SOFTWARE
-from mcd.pipeline.pipeline import included
-from mcd.pipeline.saved import SAVED_NAME
-from mcd.pipeline.stages import DIFFERENCES
-from mcd.reports.report import TEMPLATES
-from mcd.reports.settings import estimator_parameters
-from mcd.reports.view import View
+from mcd.pipeline.pipeline import Pipeline, included, includes
+from mcd.pipeline.stages import DIFFERENCES, ESTIMATE, MODULES, PAIRS
 
-_WIDTH = 80
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("mcd.reports"),
+    autoescape=jinja2.select_autoescape(["html.jinja"]),
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    keep_trailing_newline=True,
+)
 
 
-def python_script(view: View, loading: str, sets_loading: str | None = None) -> bytes:
-    """`loading` is code that defines `data`, from one of the functions below.
+def choices_in_force(run: Pipeline) -> dict[str, Any]:
+    """Return the choices that bear on the results, by their keywords."""
+    method = METHODS[run.method]
+    idle = {name for name in ("n_orders", "standardize") if not method.takes(name)}
+    if not includes(run, PAIRS):
+        idle |= TESTING.keys() - {"estimate"}
+    if not includes(run, ESTIMATE):
+        idle |= ESTIMATING.keys() - {"random_state"}
+    if not method.has_variants:
+        idle |= VARIANTS.keys()
+    if run.value is not None:
+        idle.add("penalty_rule")
+    if run.recipe.screening in ("all", "list"):
+        idle.add("count")
+    chosen = {name: value for name, value in recorded_choices(run).items() if name not in idle}
+    return {name: value for name, value in chosen.items() if value not in (None, "", ())}
 
-    `sets_loading` gives the gene sets; without it they come from the saved analysis.
+
+def settings(run: Pipeline) -> dict[str, str]:
+    """Return the table, its design and every choice in force, in words."""
+    rows = {"Table": "{}: {:,} samples × {:,} as read".format(run.raw.title, *run.raw.values.shape)}
+    if design := run.design:
+        unnamed = "Inferred from groups of similar samples" if design.infer_groups else "None"
+        if design.infer_courses:
+            unnamed = "Time courses, told apart by the order of the rows"
+        rows |= {"Classes": design.classes or "None", "Subjects": design.subject or unnamed}
+        if design.subject and (design.specimen or design.infer_groups):
+            rows["Groups within subjects"] = design.specimen or unnamed
+        rows["Time"] = design.time or ("The order of the rows" if design.rows_in_order else "None")
+    for name, value in choices_in_force(run).items():
+        if isinstance(value, tuple):
+            value = list_names(value, 50)
+        elif isinstance(value, bool):
+            value = "Yes" if value else "No"
+        rows[CHOICES[name].label] = CHOICES[name].options.get(value, str(value))
+    if (fit := included(run, ESTIMATE)) and fit.value is not None:
+        rows[f"The {METHODS[fit.method].parameter} used"] = f"{fit.value:.6g}"
+    if run.gene_sets:
+        rows["Gene sets"] = f"Your own: {len(run.gene_sets):,}"
+    if run.second:
+        rows["Second table"] = run.second.raw.title
+    return {**rows, "Software": SOFTWARE}
+
+
+def python_script(run: Pipeline, saved_name: str) -> bytes:
+    """Return a script that takes the data from the saved analysis, and spells out every choice.
+
+    It uses the public interface alone. Users' text enters only through `repr`, and in no comment.
     """
-    if view.analysis.gene_sets is not None:
-        saved = f"mcd.load_analysis(folder / {SAVED_NAME!r}).gene_sets"
-        loading += f"\ngene_sets = {sets_loading or saved}"
-    name, fields = ("explore", _exploring) if view.is_tested else ("script", _fitting)
-    script = TEMPLATES.get_template(f"{name}.py.jinja").render(
+    choices = choices_in_force(run)
+    expected: dict[str, object] = {"samples and variables": run[DATA].values.shape}
+    own_names = {}
+    if is_tested := includes(run, PAIRS):
+        pairs, labels = run[PAIRS].table, run[MODULES].labels
+        own_names = {int(labels[g]): name for g, name in run.module_names.items() if labels.get(g)}
+        expected["sizes of the modules"] = run[MODULES].table["size"].tolist()
+        expected["pairs"] = len(pairs)
+        expected["sum of their correlations"] = float(pairs["sample_correlation"].abs().sum())
+    if differences := included(run, DIFFERENCES):
+        expected["differences"] = len(differences.pairs)
+    if fit := included(run, ESTIMATE):
+        expected["non-zero entries"] = int(np.count_nonzero(fit.covariance))
+        expected["norm of the estimate"] = float(np.linalg.norm(fit.covariance))
+    script = TEMPLATES.get_template("reproduce.py.jinja").render(
         software=SOFTWARE,
-        uses_io="io.BytesIO(" in loading,
-        uses_folder="folder / " in loading,
-        uses_pandas=not view.is_tested or "pd.DataFrame(" in loading,
-        loading=loading,
-        norm=f"{np.linalg.norm(view.fit.covariance):.10g}" if view.estimate else None,
-        **fields(view),
+        saved=repr(saved_name),
+        recipe=_keywords(among(choices, PREPARING)),
+        design=run.design and _keywords(vars(run.design)),
+        choices=_keywords({k: value for k, value in choices.items() if k not in PREPARING}),
+        own_names=own_names and repr(own_names),
+        is_tested=is_tested,
+        expected=expected,
     )
     return script.encode()
 
 
-def _exploring(view: View) -> dict[str, object]:
-    analysis, differences = view.analysis, included(view.analysis, DIFFERENCES)
-    arguments = ["data", "recipe", "design=design"]
-    if analysis.gene_sets is not None:
-        arguments.append("gene_sets=gene_sets")
-    if analysis.second is not None:
-        arguments.append(f"replicate=mcd.load_analysis(folder / {SAVED_NAME!r}).second")
-    keywords: dict[str, object] = {"fdr": analysis.fdr, "random_state": analysis.seed}
-    keywords |= {"compare": analysis.compare, "all_pairs": analysis.all_pairs}
-    return {
-        "sizes": view.modules.table["size"].tolist(),
-        "differences": len(differences.pairs) if differences else None,
-        "recipe": _call("mcd.Recipe", **vars(analysis.recipe)),
-        "design": _call("dict", **vars(analysis.design)) if analysis.design else False,
-        "call": _call("found = mcd.analyse", *arguments, **keywords),
-        "pairs": len(view.pairs),
-        "total": f"{view.pairs['sample_correlation'].abs().sum():.10g}",
-    }
-
-
-def _fitting(view: View) -> dict[str, object]:
-    analysis, fit = view.analysis, view.fit
-    parameters = estimator_parameters(analysis)
-    if METHODS[fit.method].takes("n_jobs"):
-        parameters["n_jobs"] = -1
-    changed = not view.data.values.equals(analysis.raw.values)
-    return {
-        "recipe": _call("mcd.Recipe", **vars(analysis.recipe)) if changed else None,
-        "estimator": _call("mcd.make_estimator", repr(fit.method), **parameters),
-        "factor": unbiasing_factor(fit.method, view.data, analysis.options),
-        "parameter": METHODS[fit.method].parameter,
-        "pairs": fit.nonzero_pairs,
-    }
-
-
-def from_model(model: str, n: int, p: int, seed: int) -> str:
-    return "data = " + _call("mcd.draw_sample", repr(model), n=n, p=p, seed=seed)
-
-
-def from_example(example: str) -> str:
-    return f"data = mcd.{'fetch' if example == 'prostate' else 'load'}_{example}()"
-
-
-def from_file(
-    name: str, overrides: Mapping[str, object], sample_sheet: str | None, text: str | None
-) -> str:
-    """Read the user's file again; cells that were pasted have no file, and come as `text`."""
-    sources = [f"folder / {name!r}" if text is None else f"io.BytesIO({text!r}.encode())"]
-    if sample_sheet is not None:
-        sources.append(f"sample_sheet=folder / {sample_sheet!r}")
-    facts = ("covariates=table.covariates", "aliases=table.aliases")
-    return f"table = {_call('mcd.read_table', *sources, **overrides)}\n" + _call(
-        "data = mcd.Dataset", repr(name), "table.values", "table.classes", *facts
-    )
-
-
-def from_saved(name: str) -> str:
-    return f"data = mcd.load_analysis(folder / {name!r}).raw"
-
-
-def from_values(data: Dataset) -> str:
-    """Spell out the values, for small data that no file holds."""
-    rows = "".join(f"    {row!r},\n" for row in data.values.to_numpy().tolist())
-    frame = f"pd.DataFrame(values, columns={data.names!r})"
-    return f"values = [\n{rows}]\ndata = mcd.Dataset({data.title!r}, {frame})"
-
-
-def _call(function: str, /, *code: str, **keywords: object) -> str:
-    arguments = [*code, *(f"{key}={_literal(value)!r}" for key, value in keywords.items())]
-    line = f"{function}({', '.join(arguments)})"
-    tall = "".join(f"    {argument},\n" for argument in arguments)
-    return line if len(line) <= _WIDTH else f"{function}(\n{tall})"
-
-
-def _literal(value: object) -> object:
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+def _keywords(values: Mapping[str, object]) -> str:
+    plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in values.items()}
+    return "".join(f"    {name}={value!r},\n" for name, value in plain.items())

@@ -1,15 +1,23 @@
-"""Findings as short tables for people, which the app and the report both show."""
+"""Findings as short tables and panels for people, which the app and the report both show."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from mcd.analysis.gene import gene_stage
 from mcd.analysis.modules.names import DISTINCT_SETS, module_titles
-from mcd.analysis.study import LABELS, NOUN, SYMBOLS
-from mcd.analysis.traits.stage import leanings, related_traits
+from mcd.analysis.study import DATA, LABELS, NOUN, SYMBOLS
+from mcd.analysis.traits.stage import (
+    UNPROVEN,
+    describe_relation,
+    leanings,
+    main_groups,
+    related_traits,
+)
 from mcd.pipeline.pipeline import Pipeline, included
-from mcd.pipeline.stages import MODULES, NAMES, REPLICATION
+from mcd.pipeline.stages import ENRICHMENT, GROUP_NAMES, MODULES, NAMES, REPLICATION, SUBMODULES
 from mcd.plots.style import shortened
 
 MODULE_TERMS = (
@@ -17,7 +25,9 @@ MODULE_TERMS = (
     "standardised mean, and its hubs follow that score most closely. Stability is how much of the "
     "module survives resampling the samples, from 0 to 1."
 )
-_LONGEST_IN_TEXT, _HUBS_IN_TABLE = 44, 5
+_LONGEST_IN_TEXT = 44  # letters of a label
+_HUBS = 5  # that are named for a module
+_MOST_LISTED = 3  # under a heading of a panel
 
 
 def brief_labels(run: Pipeline, names: Iterable[str]) -> list[str]:
@@ -52,7 +62,7 @@ def module_overview(run: Pipeline) -> pd.DataFrame:
     if replication := included(run, REPLICATION):
         table["In the second table"] = replication.table.set_index("module")["verdict"]
     table["Mean r"], table["Stability"] = summary["mean_correlation"], summary["stability"]
-    hubs = hub_columns(run, (modules.members(n)[:_HUBS_IN_TABLE] for n in summary.index))
+    hubs = hub_columns(run, (modules.members(n)[:_HUBS] for n in summary.index))
     return table.assign(**hubs).rename_axis("Module").reset_index()
 
 
@@ -67,12 +77,6 @@ def replication_overview(run: Pipeline) -> pd.DataFrame:
         "q": table["q"],
     }
     return pd.DataFrame(columns)
-
-
-def enrichment_overview(run: Pipeline) -> pd.DataFrame:
-    headings = {"module": "Module", "gene_set": "Gene set", "overlap": "Shared"}
-    headings |= {"set_size": "Set size", "fold": "Fold", "q": "q", "genes": "Genes"}
-    return run[DISTINCT_SETS][list(headings)].rename(columns=headings)
 
 
 def pair_overview(run: Pipeline, pairs: pd.DataFrame) -> pd.DataFrame:
@@ -107,3 +111,101 @@ def difference_overview(run: Pipeline, table: pd.DataFrame, classes: Sequence[st
             for row, place in zip(within, places, strict=True)
         ]
     return overview.assign(q=table["q"])
+
+
+def default_module(run: Pipeline) -> int:
+    """Return the module to show first: the largest with a name, or that follows the classes."""
+    names, traits, followers = run[NAMES], related_traits(run), set(leanings(run))
+    if (classes := main_groups(run)) is not None:
+        followers.update(traits.loc[traits["fact"] == classes.name, "module"])
+    telling = (number for number, name in names.items() if name or number in followers)
+    return int(next(telling, min(len(names), 1)))
+
+
+def traits_of(run: Pipeline, number: int) -> list[tuple[str, str]]:
+    """Return the traits to show beside a module, strongest first, each with its words."""
+    related = related_traits(run)
+    own = related[related["module"] == number]
+    found = [(row.fact, describe_relation(row)) for row in own.itertuples()]
+    if (classes := main_groups(run)) is not None and (leaning := leanings(run).get(number)):
+        found.append((classes.name, f"Perhaps {leaning}, {UNPROVEN}"))
+    return found
+
+
+def trait_to_plot(run: Pipeline, gene: str) -> str | None:
+    """Return what to plot a gene against: the classes, or else the trait that it goes with most."""
+    traits, groups = run[gene_stage(gene)].traits, main_groups(run)
+    related = traits.loc[traits["q"] <= run.fdr, "fact"]
+    if run[DATA].classes is None and len(related):
+        return str(related.iloc[0])
+    return None if groups is None else str(groups.name)
+
+
+class ModulePanel(NamedTuple):
+    number: int
+    name: str
+    facts: str
+    best_trait: str | None
+    """The trait that it goes with most, if it goes with any."""
+    lines: dict[str, list[str]]
+    """Under each heading that applies: hubs, traits, gene sets, replication and tight groups."""
+
+
+def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> ModulePanel:
+    modules, traits = run[MODULES], traits_of(run, number)
+    row, hubs = modules.table.loc[number], brief_labels(run, modules.members(number)[:_HUBS])
+    lines = {"Hubs": [", ".join(hubs)]}
+    if len(modules.traits):
+        lines["Goes with"] = [words for _, words in traits] or ["No class or trait, beyond chance"]
+    if run[ENRICHMENT].n_tested:
+        sets = run[DISTINCT_SETS]
+        lines["Gene sets"] = [
+            f"{each.name}: {each.overlap} of its {each.set_size} genes here (q = {each.q:.1g})"
+            for each in sets[sets["module"] == number].itertuples()
+        ] or ["None, beyond chance"]
+    if replication := included(run, REPLICATION):
+        verdict, q = replication.table.set_index("module").loc[number, ["verdict", "q"]]
+        verdict = verdict[:1].upper() + verdict[1:]
+        lines["Second table"] = [verdict if pd.isna(q) else f"{verdict} (q = {q:.1g})"]
+    if with_groups:
+        own = tight_groups(run).query("module == @number")["name"]
+        for group, name in own.sort_values(key=lambda each: each == "", kind="stable").items():
+            members = run[SUBMODULES].members(group)
+            name = name or f"around {brief_labels(run, members[:1])[0]}"
+            lines.setdefault("Tight groups", []).append(f"{group}: {name}, of {len(members)}")
+    facts = (
+        f"{row['size']:,.0f} {run[NOUN]}s · mean correlation {row['mean_correlation']:.2f} · "
+        f"stability {row['stability']:.2f}"
+    )
+    lines = {heading: _first_few(some) for heading, some in lines.items()}
+    return ModulePanel(number, run[NAMES][number], facts, traits[0][0] if traits else None, lines)
+
+
+def tight_groups(run: Pipeline) -> pd.DataFrame:
+    """Return each tight group's `name`, `size`, and the `module` of most members."""
+    groups = run[SUBMODULES]
+    is_grouped = groups.labels > 0
+    homes = pd.crosstab(groups.labels[is_grouped], run[MODULES].labels[is_grouped])
+    columns = {"name": run[GROUP_NAMES], "size": groups.table["size"]}
+    return pd.DataFrame({**columns, "module": homes.idxmax(axis=1) if len(homes) else 0})
+
+
+def group_overview(run: Pipeline, first_module: int) -> pd.DataFrame:
+    """Return a row for each tight group, with those of one module first."""
+    groups, titles = tight_groups(run), module_titles(run)
+    groups = groups.sort_values("module", key=lambda each: each != first_module, kind="stable")
+    columns = {
+        "Group": groups.index,
+        **({"Name": groups["name"]} if (groups["name"] != "").any() else {}),
+        "Size": groups["size"],
+        "Mostly of module": [titles.get(number, "None") for number in groups["module"]],
+        **hub_columns(run, (run[SUBMODULES].members(n)[:_HUBS] for n in groups.index)),
+    }
+    return pd.DataFrame(columns).reset_index(drop=True)
+
+
+def _first_few(lines: list[str]) -> list[str]:
+    rest = len(lines) - _MOST_LISTED
+    if rest <= 0:
+        return lines
+    return [*lines[: _MOST_LISTED - 1], f"{lines[_MOST_LISTED - 1]}; and {rest} more"]

@@ -1,7 +1,6 @@
 """The summary that the commands print and `Analysis.summary` returns."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
 
 from mcd.analysis.study import NOUN, with_noun
 from mcd.data.dataset import Dataset
@@ -25,9 +24,8 @@ class Text(str):
 
 
 def full_summary(run: Pipeline) -> str:
-    spell = partial(python_remedy, run)
     parts = (describe_reading, describe_preparation, describe_results)
-    return as_text(finding for part in parts for finding in part(run, spell))
+    return as_text(finding for part in parts for finding in part(run, python_remedy))
 
 
 def describe_reading(run: Pipeline, spell: Spelling) -> Iterator[Finding]:
@@ -58,7 +56,7 @@ def as_text(findings: Iterable[Finding]) -> str:
     )
 
 
-def python_remedy(run: Pipeline, changes: Mapping[str, object]) -> str:
+def python_remedy(changes: Mapping[str, object]) -> str:
     keywords = ", ".join(f"{name}={value!r}" for name, value in changes.items())
     return f"analyse again with {keywords}"
 

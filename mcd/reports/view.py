@@ -1,279 +1,230 @@
-"""An analysis with a selection in it, and the parts of its results that figures draw."""
+"""An analysis with a selection in it, and what its figures draw of that selection."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
-import numpy as np
 import pandas as pd
 
+from mcd.analysis import network as graphs
 from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.heatmaps import ExpressionMap, TraitMap, expression_map, trait_map
 from mcd.analysis.modules.names import NAMES, module_titles
-from mcd.analysis.modules.stage import N_HUBS, Modules
-from mcd.analysis.network import (
-    Network,
-    arrange,
-    edge_table,
-    edges_of,
-    fair_shares,
-    lay_out,
-    matrix_of,
-    strongest_links,
-    with_estimate,
-    within_node_limit,
-)
+from mcd.analysis.modules.stage import N_HUBS
 from mcd.analysis.study import LABELS, NOUN, SYMBOLS
-from mcd.core.runtime.arrays import Floats, invert, to_correlation
-from mcd.data.dataset import Dataset
+from mcd.analysis.traits.stage import TRENDS, is_hidden
+from mcd.core.runtime.arrays import Integers, to_correlation
 from mcd.estimators.fitting import Fit
 from mcd.pipeline.findings import table_of
 from mcd.pipeline.pipeline import Pipeline, included, includes
 from mcd.pipeline.stages import AGREEMENT, DATA, ESTIMATE, MODULES, PAIRS, STABILITY, SUBMODULES
 from mcd.plots.network import LONGEST_LABEL
-from mcd.reports.relations import trait_marks, traits_of
+from mcd.reports.summaries import traits_of
 
-# These keep the exports of thousands of variables far cheaper than their fit.
-MOST_VARIABLES_SHOWN = 500
-MOST_EDGES = 125_000  # every pair of 500 variables
-MOST_EDGES_OF_A_STUDY = 5000  # more make a network that nobody can read
-MOST_RANKED_IN_WORKBOOK = 1000
-MOST_MODULES_DRAWN, _MOST_TRAITS_DRAWN = 40, 16
-LEAST_LINK = 0.4
-"""The weakest correlation between two modules that the map draws."""
-_MOST_ROWS, _LEAST_ROWS_A_MODULE = 56, 3
-_MOST_HUBS_DRAWN, _LINKS_A_NODE = 24, 2
+MOST_VARIABLES_SHOWN = 500  # of an estimate, in a heatmap or a sheet; more cost as much as the fit
+MOST_NONZERO_EDGES = 125_000  # every pair of 500 variables
+MOST_FOUND_EDGES = 5000  # more make a network that nobody can read
+LEAST_LINK = 0.4  # the weakest correlation between two modules that the map draws
+# As many as a page can name:
+MOST_MODULES_DRAWN = 40
+_MOST_ROWS = 56
+_MOST_TRAITS_DRAWN = 16
+_MOST_HUBS_DRAWN = 24
+_MOST_PAIRS_DRAWN = 100
 
 
 @dataclass(frozen=True, eq=False)
 class View:
     analysis: Pipeline
-    ordering: str = "clustered"
-    n_drawn: int = 100
-    """How many of the strongest pairs the network draws."""
     found: tuple[str, ...] = ()
     """If any, the figures show only these variables and their partners."""
     module: int = 0
     """Or only this module."""
-    pair: tuple[str, ...] = ()
     group: int = 0
     """Or only this tight group."""
+    pair: tuple[str, ...] = ()
+    """Variables to add to whatever is shown."""
     renamed: Mapping[str, str] = field(default_factory=dict)
     """The files that are written under another name, as the user has one of the usual name."""
-
-    @cached_property
-    def figure_files(self) -> dict[tuple[str, str], bytes]:
-        """The figures drawn so far, by kind and format, as the report repeats some."""
-        return {}
-
-    @property
-    def marked(self) -> set[str]:
-        return {*self.found, *self.pair}
-
-    @property
-    def data(self) -> Dataset:
-        return self.analysis[DATA]
-
-    @property
-    def labels(self) -> dict[str, str]:
-        """What to call each variable."""
-        return self.analysis[LABELS]
-
-    @property
-    def noun(self) -> str:
-        return self.analysis[NOUN]
+    drawn: dict[tuple[str, str], bytes] = field(default_factory=dict, init=False)
+    """The figures' files so far, by kind and format, as the report repeats some."""
 
     @property
     def is_tested(self) -> bool:
-        """Whether the network is of the pairs that the test found, or of the non-zero ones."""
+        """Whether there are modules and tested pairs, and not an estimate alone."""
         return includes(self.analysis, PAIRS)
-
-    @property
-    def modules(self) -> Modules:
-        return self.analysis[MODULES]
-
-    @cached_property
-    def titles(self) -> dict[int, str]:
-        return module_titles(self.analysis)
-
-    @cached_property
-    def short_titles(self) -> dict[int, str]:
-        """The same, cut to fit beside a figure. A module without a name is known by a hub."""
-        most, symbols, titles = LONGEST_LABEL, self.analysis[SYMBOLS], dict(self.titles)
-        names = self.analysis[NAMES]
-        for number in names.index[names == ""][:MOST_MODULES_DRAWN]:
-            hubs = self.modules.members(number)[:N_HUBS]
-            hub = next((gene for gene in hubs if symbols[gene] != gene), hubs[0])
-            titles[number] = f"{number} · around {symbols[hub]}"
-        return {n: t if len(t) <= most else f"{t[: most - 1]}…" for n, t in titles.items()}
-
-    @property
-    def module_of(self) -> pd.Series:
-        """Each variable's module; all are 0 if nothing is tested."""
-        return self.modules.labels if self.is_tested else pd.Series(0, self.data.names)
-
-    @cached_property
-    def members(self) -> list[str]:
-        """The variables of the selected tight group or module, hubs first."""
-        if self.group:
-            return self.analysis[SUBMODULES].members(self.group)
-        return self.modules.members(self.module) if self.module else []
 
     @property
     def estimate(self) -> Fit | None:
         return included(self.analysis, ESTIMATE)
 
     @property
-    def fit(self) -> Fit:
-        return self.analysis[ESTIMATE]
-
-    @cached_property
-    def correlation(self) -> Floats:
-        return to_correlation(self.fit.covariance)
-
-    @cached_property
-    def precision(self) -> Floats:
-        return invert(self.fit.covariance)
-
-    @cached_property
-    def pairs(self) -> pd.DataFrame:
-        table = table_of(self.analysis, "pairs")
-        return with_estimate(table, self.fit.covariance, self.data) if self.estimate else table
+    def noun(self) -> str:
+        return self.analysis[NOUN]
 
     @property
-    def n_edges(self) -> int:
-        """How many there are, before the limit on `edges`."""
-        return self.analysis[PAIRS].n_found if self.is_tested else self.fit.nonzero_pairs
+    def marked(self) -> set[str]:
+        return {*self.found, *self.pair}
 
     @cached_property
-    def edges(self) -> pd.DataFrame:
-        if self.is_tested:
-            return self.pairs.head(
-                MOST_EDGES_OF_A_STUDY if includes(self.analysis, PAIRS) else MOST_EDGES
-            )
-        agreement, stability = (included(self.analysis, s) for s in (AGREEMENT, STABILITY))
-        return edge_table(self.fit.covariance, self.data, agreement, stability, MOST_EDGES)
-
-    def selected(self, pairs: pd.DataFrame) -> pd.DataFrame:
-        """Keep the pairs of the variables sought, or those within the chosen module or group."""
-        if not self.members:
-            return edges_of(pairs, self.found)
-        return pairs[pairs["source"].isin(self.members) & pairs["target"].isin(self.members)]
+    def module_of(self) -> pd.Series:
+        """Each variable's module, or 0."""
+        run = self.analysis
+        return run[MODULES].labels if self.is_tested else pd.Series(0, run[DATA].names)
 
     @cached_property
-    def selected_edges(self) -> pd.DataFrame:
-        return self.selected(self.pairs if self.is_tested else self.edges)
+    def members(self) -> list[str]:
+        """The variables of the selected tight group or module, hubs first."""
+        if self.group:
+            return self.analysis[SUBMODULES].members(self.group)
+        return self.analysis[MODULES].members(self.module) if self.module else []
 
     @property
-    def draws_hubs(self) -> bool:
-        """Whether the network is of a module's hubs, whose pairs may not all be listed."""
-        return includes(self.analysis, PAIRS) and bool(self.members)
-
-    @cached_property
-    def network(self) -> Network:
-        if self.draws_hubs:
-            sought = [name for name in self.found if name in self.members]
-            names = list(dict.fromkeys([*sought, *self.members]))[:_MOST_HUBS_DRAWN]
-            edges = strongest_links(self.data.observed_values[names], 0, _LINKS_A_NODE * len(names))
-        else:
-            edges = within_node_limit(self._strongest_edges())
-            names = list(pd.unique(edges[["source", "target"]].to_numpy().ravel()))
-        columns = {"label": [self.labels[name] for name in names], "weight": 0.25}
-        nodes = pd.DataFrame(columns, names).assign(module=self.module_of[names])
-        return lay_out(nodes, edges)
-
-    @cached_property
-    def module_map(self) -> Network:
-        """The largest modules, joined where their scores correlate."""
-        sizes = self.modules.table["size"].head(MOST_MODULES_DRAWN)
-        edges = strongest_links(self.modules.scores[sizes.index], LEAST_LINK, 2 * len(sizes))
-        labels = [self.short_titles[number] for number in sizes.index]
-        nodes = pd.DataFrame({"label": labels, "weight": sizes / sizes.max(), "module": 1})
-        return lay_out(nodes.rename_axis(None), edges)
-
-    @cached_property
-    def trait_map(self) -> TraitMap:
-        scores = self.modules.scores.iloc[:, :MOST_MODULES_DRAWN]
-        traits = classes_and_covariates(self.data)
-        has_classes = self.data.classes is not None
-        return trait_map(scores, traits, self.modules.traits, _MOST_TRAITS_DRAWN, has_classes)
-
-    @cached_property
-    def trait_marks(self) -> pd.DataFrame:
-        return trait_marks(self.analysis, self.trait_map)
-
-    @property
-    def draws_every_correlation(self) -> bool:
-        """Whether the heatmap has plain correlations, and not estimated or tested ones."""
-        return includes(self.analysis, PAIRS) and not self.estimate
-
-    @cached_property
-    def drawn_correlation(self) -> pd.DataFrame:
-        """The estimate's; without one, the sample correlations."""
-        names, in_file = self.data.names, self.analysis.raw.values.columns
-        if self.draws_every_correlation:
-            linked = self.data.observed_values[self._few_variables()].corr().fillna(0)
-        elif self.is_tested:
-            among = self.members or names
-            if self.found:
-                among = self._sought_and_partners(MOST_VARIABLES_SHOWN)
-            linked = matrix_of(self.pairs, "sample_correlation", among, MOST_VARIABLES_SHOWN)
-        else:
-            linked = pd.DataFrame(self.correlation, names, names)
-        among, sought = list(linked.columns), () if self.is_tested else self.found
-        places = arrange(
-            linked.to_numpy(), among, self.ordering, in_file, sought, MOST_VARIABLES_SHOWN
-        )
-        modules = self.module_of[[among[place] for place in places]]
-        if self.ordering == "clustered":
-            modules = modules.sort_values(key=lambda each: each.mask(each == 0), kind="stable")
-        shown = pd.DataFrame(self.correlation, names, names) if self.estimate else linked
-        return shown.loc[modules.index, modules.index]
-
-    @property
-    def drawn_modules(self) -> np.ndarray | None:
-        """The module of each row of the heatmap, if the rows of a module lie together."""
-        if self.is_tested and self.ordering == "clustered":
-            return self.module_of[self.drawn_correlation.index].to_numpy()
-        return None
-
-    @cached_property
-    def expression(self) -> ExpressionMap:
-        """Only the first few covariates are drawn, so a module's own follow the classes."""
-        shown = expression_map(self.data, self._few_variables(), self.module_of)
-        columns = list(shown.covariates)
-        classes = columns[: self.data.classes is not None]
-        own = [name for name, _ in traits_of(self.analysis, self.module)] if self.module else []
-        order = dict.fromkeys(name for name in [*classes, *own, *columns] if name in columns)
-        return replace(shown, covariates=shown.covariates[list(order)])
+    def title(self) -> str:
+        return f"tight group {self.group}" if self.group else f"module {self.module}"
 
     @property
     def is_small(self) -> bool:
         """Whether one figure can name every variable."""
-        return len(self.data.names) <= _MOST_ROWS
+        return len(self.module_of) <= _MOST_ROWS
 
-    def _few_variables(self) -> list[str]:
-        """Return as many of the selection, or else of the hubs, as a figure can name."""
-        numbers = self.modules.table.index[:MOST_MODULES_DRAWN]
+    def or_largest_module(self) -> Self:
+        """Select the largest module if nothing is selected, as no network can show a study."""
+        is_open = not (self.members or self.found) and self.module_of.any()
+        return replace(self, module=1) if is_open else self
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """The pairs that the test found; without a test, those that are non-zero."""
+        run, fit = self.analysis, self.estimate
+        if self.is_tested:
+            table = table_of(run, "pairs")
+            return graphs.with_estimate(table, fit.covariance, run[DATA]) if fit else table
+        counts = included(run, AGREEMENT), included(run, STABILITY)
+        return graphs.edge_table(run[ESTIMATE].covariance, run[DATA], *counts, MOST_NONZERO_EDGES)
+
+    @property
+    def n_pairs(self) -> int:
+        """How many there are, listed or not."""
+        run = self.analysis
+        return run[PAIRS].n_found if self.is_tested else run[ESTIMATE].nonzero_pairs
+
+    @property
+    def edges(self) -> pd.DataFrame:
+        """The pairs for a network file."""
+        return self.pairs.head(MOST_FOUND_EDGES) if self.is_tested else self.pairs
+
+    def selected(self, pairs: pd.DataFrame) -> pd.DataFrame:
+        """Keep the pairs within the chosen module or group, or those of the variables sought."""
+        ends = pairs[["source", "target"]]
         if self.members:
-            names = [*self.found, *self.members[:_MOST_ROWS]]
+            return pairs[ends.isin(self.members).all(axis=1)]
+        return pairs[ends.isin(self.found).any(axis=1)] if self.found else pairs
+
+    def rows(self, most: int = _MOST_ROWS) -> tuple[list[str], str]:
+        """Return about `most` variables of the selection, or else the hubs, and say which."""
+        every, nouns = self.analysis[DATA].names, f"{self.noun}s"
+        if members := self.members:
+            count = f"first {most} of the " * (len(members) > most) + f"{len(members):,}"
+            names, which = [*self.found, *members[:most]], f"the {count} {nouns} of {self.title}"
         elif self.found:
-            names = self._sought_and_partners(_MOST_ROWS)
-        elif len(numbers):
-            each = max(_MOST_ROWS // len(numbers), _LEAST_ROWS_A_MODULE)
-            names = [name for number in numbers for name in self.modules.members(number)[:each]]
+            names = list(dict.fromkeys([*self.found, *_ends(self.selected(self.pairs))]))
+            names = names[: max(most, len(self.found))]
+            which = f"the {nouns} sought and their first partners"
+        elif len(every) <= most:
+            names, which = every, f"all {len(every):,} {nouns}"
+        elif count_drawn := min(self.module_of.max(), MOST_MODULES_DRAWN):
+            modules, each = self.analysis[MODULES], max(most // count_drawn, 3)
+            names = [name for k in range(count_drawn) for name in modules.members(k + 1)[:each]]
+            which = "the hubs of each module"
         else:
-            names = self.data.names[:_MOST_ROWS]
-        return list(dict.fromkeys([*names, *self.pair]))
+            names, which = every[:most], f"the first {most} of {len(every):,} {nouns}"
+        return list(dict.fromkeys([*names, *self.pair])), which
 
-    def _strongest_edges(self) -> pd.DataFrame:
-        edges = self.selected_edges
-        is_chosen = edges["source"].isin(self.pair) & edges["target"].isin(self.pair)
-        first = fair_shares(edges, self.module_of, self.n_drawn)
-        edges = pd.concat([edges[is_chosen], first[~is_chosen[first.index]]])
-        # The estimate may be zero for a pair that the test found.
-        return edges.assign(correlation=edges["sample_correlation"]) if self.is_tested else edges
+    @cached_property
+    def heatmap(self) -> tuple[pd.DataFrame, Integers, str]:
+        """The estimate's correlations or else the sample's, each row's module, and which rows."""
+        data, fit = self.analysis[DATA], self.estimate
+        names, which = self.rows(len(data.names) if fit else _MOST_ROWS)
+        if fit:
+            shown = pd.DataFrame(to_correlation(fit.covariance), data.names, data.names)
+        else:
+            shown = data.observed_values[names].corr().fillna(0)
+        if len(names) > MOST_VARIABLES_SHOWN:
+            names = list(shown.loc[names, names].abs().sum().nlargest(MOST_VARIABLES_SHOWN).index)
+            which = f"the {len(names)} most connected of {which}"
+        order = graphs.clustered_order(shown.loc[names, names].to_numpy())
+        modules = self.module_of[names].iloc[order]
+        modules = modules.sort_values(key=lambda each: each.mask(each == 0), kind="stable")
+        return shown.loc[modules.index, modules.index], modules.to_numpy(), which
 
-    def _sought_and_partners(self, most: int) -> list[str]:
-        ends = self.selected_edges[["source", "target"]].to_numpy().ravel()
-        return list(dict.fromkeys([*self.found, *ends]))[: max(most, len(self.found))]
+    @cached_property
+    def expression(self) -> ExpressionMap:
+        """Only the first few covariates are drawn, so a module's own follow the classes."""
+        data = self.analysis[DATA]
+        shown = expression_map(data, self.rows()[0], self.module_of)
+        columns = list(shown.covariates)
+        classes = columns[: data.classes is not None]
+        own = [name for name, _ in traits_of(self.analysis, self.module)] if self.module else []
+        order = dict.fromkeys(name for name in [*classes, *own, *columns] if name in columns)
+        return replace(shown, covariates=shown.covariates[list(order)])
+
+    @cached_property
+    def network(self) -> graphs.Network:
+        """A module's hubs with their strongest correlations, or else the first pairs."""
+        if self.members:
+            names = self.rows()[0][:_MOST_HUBS_DRAWN]
+            values = self.analysis[DATA].observed_values[names]
+            edges = graphs.strongest_links(values, 0, 2 * len(names))
+        else:
+            edges = graphs.fair_shares(self.selected(self.pairs), self.module_of, _MOST_PAIRS_DRAWN)
+            edges = graphs.within_node_limit(edges)
+            if self.is_tested:  # the estimate may be zero for a pair that the test found
+                edges = edges.assign(correlation=edges["sample_correlation"])
+            names = _ends(edges)
+        labels = [self.analysis[LABELS][name] for name in names]
+        nodes = pd.DataFrame({"label": labels, "weight": 0.25}, names)
+        return graphs.lay_out(nodes.assign(module=self.module_of[names]), edges)
+
+    @cached_property
+    def short_titles(self) -> dict[int, str]:
+        """What figures call each module. One without a name is known by a hub."""
+        run, most = self.analysis, LONGEST_LABEL
+        names, symbols, titles = run[NAMES], run[SYMBOLS], module_titles(run)
+        for number in names.index[names == ""][:MOST_MODULES_DRAWN]:
+            hubs = run[MODULES].members(number)[:N_HUBS]
+            hub = next((gene for gene in hubs if symbols[gene] != gene), hubs[0])
+            titles[number] = f"{number} · around {symbols[hub]}"
+        return {n: t if len(t) <= most else f"{t[: most - 1]}…" for n, t in titles.items()}
+
+    @cached_property
+    def module_map(self) -> graphs.Network:
+        """The largest modules, joined where their scores correlate."""
+        modules = self.analysis[MODULES]
+        sizes = modules.table["size"].head(MOST_MODULES_DRAWN)
+        edges = graphs.strongest_links(modules.scores[sizes.index], LEAST_LINK, 2 * len(sizes))
+        labels = [self.short_titles[number] for number in sizes.index]
+        nodes = pd.DataFrame({"label": labels, "weight": sizes / sizes.max(), "module": 1})
+        return graphs.lay_out(nodes.rename_axis(None), edges)
+
+    @cached_property
+    def trait_map(self) -> TraitMap:
+        modules, data = self.analysis[MODULES], self.analysis[DATA]
+        scores, traits = modules.scores.iloc[:, :MOST_MODULES_DRAWN], classes_and_covariates(data)
+        has_classes = data.classes is not None
+        return trait_map(scores, traits, modules.traits, _MOST_TRAITS_DRAWN, has_classes)
+
+    @cached_property
+    def trait_marks(self) -> pd.DataFrame:
+        """What to write in each cell that passes its test: r, or an arrow if r misses the trend."""
+        shown = self.trait_map
+        marks = shown.correlations.map(lambda r: f"{r:.2f}".replace("0.", ".").replace("-", "−"))
+        for row in filter(is_hidden, self.analysis[MODULES].traits.itertuples()):
+            if row.module in marks.index and row.fact in marks:
+                marks.loc[row.module, row.fact] = "↑" if TRENDS[row.relation] > 0 else "↓"
+        return marks.where(shown.q <= self.analysis.fdr, "")
+
+
+def _ends(pairs: pd.DataFrame) -> list[str]:
+    return list(pd.unique(pairs[["source", "target"]].to_numpy().ravel()))

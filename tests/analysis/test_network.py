@@ -14,7 +14,7 @@ from mcd.analysis.estimate import (
 from mcd.analysis.network import MOST_NODES, arrange, block_strengths, edge_table, lay_out
 from mcd.core.runtime.arrays import off_diagonal
 from mcd.estimators.fitting import FitOptions, fit_method
-from mcd.plots.network import node_sizes, row_height
+from mcd.plots.network import row_height, styled_nodes
 
 OPTIONS = FitOptions(seed=2, n_orders=8)
 NAMES = list("abcde")
@@ -67,7 +67,10 @@ def test_each_name_has_its_own_row_and_no_edge_touches_a_third_node(count):
     assert (placed["module"].diff() != 0).sum() == placed["module"].nunique()
 
     pixels = np.array([150, row_height(network)])  # a network that is 300 wide between its names
-    centres, radius = placed[["x", "y"]].to_numpy() * pixels, node_sizes(network).max() / 2
+    centres, radius = (
+        placed[["x", "y"]].to_numpy() * pixels,
+        styled_nodes(network)["size"].max() / 2,
+    )
     steps = np.linspace(0, 1, 20)[:, None, None]
     for ends, curve in zip(pairs, network.curves * pixels, strict=True):
         points = (curve[:-1] + steps * np.diff(curve, axis=0)).reshape(-1, 2)

@@ -3,7 +3,6 @@ import os
 import signal
 import subprocess
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ import pytest
 import mcd
 from mcd.cli import build_parser, main
 from mcd.estimators.fitting import FitOptions
-from mcd.reports.files import FILES
+from mcd.reports import drawings, files
 from tests.reports.awkward import NAMES, awkward_csv, awkward_frame
 
 
@@ -25,8 +24,7 @@ def table(tmp_path, monkeypatch):
 @pytest.fixture
 def quick(monkeypatch):
     """Leave out the figures, which take most of a small run."""
-    for name in [name for name in FILES if name.endswith(("svg", "png", "html"))]:
-        monkeypatch.setitem(FILES, name, replace(FILES[name], write=lambda results: b"figure"))
+    monkeypatch.setattr(drawings, "render", lambda draw, file_format: b"figure")
 
 
 def fit(*arguments, file="table.csv", out="out"):
@@ -53,7 +51,8 @@ def test_a_run_writes_the_librarys_estimate_and_a_script_that_runs(tmp_path):
     assert "Classes come from 'group'" in run.stdout
     assert "100/100" in run.stderr
     assert "Warning" not in run.stderr
-    assert sorted(os.listdir("new/out")) == sorted([*FILES, ".mcd-files.json"])
+    assert {"heatmap.png", "network.svg", "precision.csv"} < set(os.listdir("new/out"))
+    assert "modules.csv" not in os.listdir("new/out")
     assert sorted(os.listdir()) == ["new", "table.csv"]
     expected = mcd.OrderAveragedCovariance(random_state=3).fit(awkward_frame())
     np.testing.assert_allclose(covariance("new/out"), expected.covariance_, rtol=1e-10)
@@ -127,7 +126,7 @@ def test_a_full_disk_or_a_stop_while_writing_leaves_nothing(
 
     fit("--method", "sample")
     before = snapshot(tmp_path)
-    monkeypatch.setitem(FILES, "report.html", replace(FILES["report.html"], write=fail))
+    monkeypatch.setattr(files, "html_report", fail)
     assert fit("--method", "banding", "--force", out=out) == status
     assert snapshot(tmp_path) == before
 

@@ -12,7 +12,7 @@ import pytest
 import mcd
 from mcd.cli import main
 from mcd.lesson import offline
-from mcd.reports import folder
+from mcd.reports import drawings, folder
 from mcd.reports.folder import RECORD, Destination
 from tests.api.study import counts
 
@@ -41,6 +41,8 @@ def first_run(tmp_path_factory):
 
 @pytest.fixture
 def found(first_run, tmp_path, monkeypatch):
+    drawn = b"Matplotlib version"  # the figures would take most of each run
+    monkeypatch.setattr(drawings, "render", lambda draw, file_format: drawn)
     shutil.copytree(first_run[0], tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     return first_run[1]
@@ -88,6 +90,16 @@ def test_a_result_that_is_the_next_input_stays_from_then_on(found):
     assert Path("out/scores-mcd.csv").exists()
 
 
+def test_a_second_table_and_gene_sets_stay_whatever_they_are_called(found):
+    shutil.copy("counts.csv", "replication.csv")
+    Path("enrichment.csv").write_text("mine,,MX1,OAS1,CDK1\n")
+    mine = contents(".")
+    sides = "--replicate replication.csv --gene-sets enrichment.csv"
+    assert command(f"{ANALYSE} . --force {sides}") == 0
+    assert mine.items() <= contents(".").items()
+    assert {"replication-mcd.csv", "enrichment-mcd.csv"} <= contents(".").keys()
+
+
 @pytest.mark.parametrize("saved", ["out/analysis.mcd", "out"])
 def test_a_saved_analysis_runs_again_in_its_own_folder_and_is_kept(found, saved):
     before = Path("out/analysis.mcd").read_bytes()
@@ -96,11 +108,13 @@ def test_a_saved_analysis_runs_again_in_its_own_folder_and_is_kept(found, saved)
     assert contents("out/earlier") == {"analysis.mcd": before}
 
 
-def test_results_without_a_record_are_set_aside_and_the_users_files_stay(found):
-    os.remove(f"out/{RECORD}")
-    shutil.copy("samples.csv", "out/samples.csv")
+@pytest.mark.parametrize("spoil", [Path.unlink, lambda path: path.write_text("{")])
+def test_results_without_a_record_are_set_aside_and_the_users_files_stay(found, spoil):
+    spoil(Path("out", RECORD))
+    Path("out/samples.csv").write_text("sample id,condition\ns1,ill\n", "utf-8-sig")
     os.utime("out/traits.csv", (later := os.path.getmtime("out/traits.csv") + 86_400, later))
     before = contents("out")
+    before.pop(RECORD, None)
     with pytest.raises(mcd.DataError, match="force=True"):
         found.save("out")
     assert command("fit counts.csv --method sample --out out --force") == 0
@@ -162,9 +176,8 @@ def test_links_and_folders_with_our_names_are_the_users(tmp_path):
     assert names == {"a.csv": "a-mcd.csv", "b.csv": "b-mcd-2.csv"}
 
 
-@pytest.mark.parametrize("left", [RECORD, ".mcd-lock"])
-def test_a_damaged_record_or_a_lock_left_by_a_crash_gets_a_remedy(tmp_path, monkeypatch, left):
+def test_a_lock_left_by_a_crash_gets_a_remedy(tmp_path, monkeypatch):
     monkeypatch.setattr(folder, "_LOCK_SECONDS", 0)
-    (tmp_path / left).write_text("{")
-    with pytest.raises(mcd.DataError, match=r"[Dd]elete"):
+    (tmp_path / ".mcd-lock").mkdir()
+    with pytest.raises(mcd.DataError, match="delete"):
         Destination(tmp_path, ["a.csv"], True).check()

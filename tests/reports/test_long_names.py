@@ -6,7 +6,7 @@ import pytest
 import mcd
 from mcd.plots.style import shortened
 from mcd.reports import charts, summaries
-from mcd.reports.panels import group_overview, module_panel
+from mcd.reports.summaries import group_overview, module_panel
 from mcd.reports.view import View
 from tests.api.study import counts
 
@@ -39,7 +39,7 @@ def test_cards_and_tables_give_symbols_and_first_ids(groups):
     view = View(groups, module=1)
     hub = view.members[0]
     symbol, first = groups.symbols[hub], hub.partition(";")[0]
-    assert module_panel(groups, 1).hubs.startswith(f"{symbol} ({first};…), ")
+    assert module_panel(groups, 1).lines["Hubs"][0].startswith(f"{symbol} ({first};…), ")
     overview = summaries.module_overview(groups)
     assert overview["Hubs"][0].startswith(f"{symbol}, ")
     assert overview["Their ids"][0].startswith(f"{first};…, ")

@@ -1,5 +1,6 @@
 """What the card, the figures and the report say of modules and traits."""
 
+from base64 import b64decode
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +9,10 @@ import pytest
 
 import mcd
 from mcd.pipeline.findings import methods_paragraph
-from mcd.plots.traits import short_heading
-from mcd.reports import charts, relations, wording
-from mcd.reports.panels import module_panel
+from mcd.plots.heatmaps import short_heading
+from mcd.reports import charts, wording
 from mcd.reports.report import html_report
-from mcd.reports.summaries import module_overview
+from mcd.reports.summaries import default_module, module_overview, module_panel
 from mcd.reports.view import View
 
 
@@ -48,7 +48,7 @@ def wild_trait():
 def test_a_response_too_small_to_test_is_described_and_not_denied(three_against_three):
     run = three_against_three
     assert (run.traits["q"] > 0.05).all()
-    assert relations.default_module(run) == 2
+    assert default_module(run) == 2
     panel = module_panel(run, 2)
     assert panel.best_trait == "condition"
     assert "(highest in drug), though so few" in panel.lines["Goes with"][0]
@@ -90,8 +90,8 @@ def test_a_modules_own_traits_stand_above_its_values(wild_trait):
 
 def test_without_classes_the_report_plots_a_gene_against_its_trait(wild_trait):
     report = html_report(View(replace(wild_trait, genes=("g0",)))).decode()
-    plot = report.partition("<h2>g0")[2].partition("</svg>")[0].partition("<svg")[2]
-    assert ">fat<" in plot or ">weight<" in plot
+    plot = b64decode(report.partition("<h2>g0")[2].partition("base64,")[2].partition('"')[0])
+    assert b">fat<" in plot or b">weight<" in plot
 
 
 def test_a_long_heading_keeps_its_group():

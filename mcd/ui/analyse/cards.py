@@ -8,17 +8,23 @@ import streamlit as st
 
 from mcd.analysis.estimate import estimate_headline
 from mcd.analysis.gene import describe_gene, gene_stage
+from mcd.analysis.modules.names import module_titles
+from mcd.analysis.study import LABELS
 from mcd.api.analysis import Analysis
 from mcd.estimators.fitting import recommended_options
 from mcd.estimators.methods import PAPER_METHOD
 from mcd.pipeline.findings import reworded
 from mcd.pipeline.pipeline import with_choices
-from mcd.pipeline.stages import ESTIMATE_CHECK, SUBMODULES
+from mcd.pipeline.stages import ESTIMATE, ESTIMATE_CHECK, MODULES, SUBMODULES
 from mcd.reports import charts
-from mcd.reports.files import FILES
-from mcd.reports.panels import module_panel, tight_groups
-from mcd.reports.relations import trait_to_plot
-from mcd.reports.summaries import brief_labels, partner_overview
+from mcd.reports.files import every_file
+from mcd.reports.summaries import (
+    brief_labels,
+    module_panel,
+    partner_overview,
+    tight_groups,
+    trait_to_plot,
+)
 from mcd.reports.view import View
 from mcd.ui.analyse.controls import selectable_table
 from mcd.ui.analyse.files import download_button
@@ -63,15 +69,13 @@ def _module(analysis: Analysis, view: View) -> None:
                     st.text_input, "Its name", "study_name", panel.name, rename, max_chars=80
                 )
     st.caption(
-        f"{panel.size:,} {view.noun}s · mean correlation {panel.mean_correlation:.2f} · "
-        f"stability {panel.stability:.2f}",
+        panel.facts,
         help="Stability is how much of the module survives resampling the samples, from 0 to 1.",
     )
-    lines = {"Hubs": [panel.hubs], **panel.lines}
-    st.markdown("\n\n".join(_listed(heading, some) for heading, some in lines.items()))
+    st.markdown("\n\n".join(_listed(heading, some) for heading, some in panel.lines.items()))
     _onward_buttons(view.members)
     if panel.best_trait is not None:
-        figure = charts.score(analysis, view.modules.scores[view.module], panel.best_trait)
+        figure = charts.score(analysis, analysis[MODULES].scores[view.module], panel.best_trait)
         chart(figure, "study-score", "The module's score in each sample")
 
 
@@ -98,7 +102,7 @@ def _group(analysis: Analysis, view: View) -> None:
 
 def _gene(analysis: Analysis, view: View, name: str) -> None:
     gene = analysis[gene_stage(name)]
-    st.subheader(plain(view.labels[name]), anchor=False)
+    st.subheader(plain(analysis[LABELS][name]), anchor=False)
     st.markdown(plain(reworded(analysis, " ".join(describe_gene(analysis, name)))))
     figure = charts.gene(analysis, name, trait_to_plot(analysis, name))
     chart(figure, "study-gene", "Its value in each sample")
@@ -114,7 +118,7 @@ def _gene(analysis: Analysis, view: View, name: str) -> None:
 
 
 def _list(analysis: Analysis, view: View, genes: list[str]) -> None:
-    labels, modules = view.labels, view.module_of
+    labels, modules, titles = analysis[LABELS], view.module_of, module_titles(analysis)
     if len(genes) == 2:
         st.subheader(plain(" and ".join(labels[name] for name in genes)), anchor=False)
         partners = analysis[gene_stage(genes[0])].partners
@@ -128,7 +132,7 @@ def _list(analysis: Analysis, view: View, genes: list[str]) -> None:
     else:
         st.subheader(f"Your {len(genes):,} {view.noun}s", anchor=False)
     homes = (
-        view.titles.get(modules[name], "None") if name in modules.index else "Not analysed"
+        titles.get(modules[name], "None") if name in modules.index else "Not analysed"
         for name in genes
     )
     table = pd.DataFrame({view.noun.capitalize(): map(labels.get, genes), "Module": homes})
@@ -154,7 +158,7 @@ def show_estimate(analysis: Analysis, genes: list[str]) -> None:
     # A saved analysis may have orders, or a penalty, that suit only its own genes.
     usual = {"method": PAPER_METHOD, "options": recommended_options(analysis.seed), "value": None}
     view = View(with_choices(analysis.subset(genes=genes[:QUICK_GENES]), **usual))
-    kept = len(view.data.names)
+    kept = len(view.module_of)
     which = (
         f"these {kept} {view.noun}s"
         if kept == len(genes)
@@ -164,7 +168,7 @@ def show_estimate(analysis: Analysis, genes: list[str]) -> None:
         st.markdown(f"**The sparse estimate of {which}**", width="stretch")
         st.button("Close", on_click=SHOWS_ESTIMATE.set, args=(False,), icon=":material/close:")
     wait_for_kernel()
-    headline = estimate_headline(view.fit)
+    headline = estimate_headline(view.analysis[ESTIMATE])
     figure = charts.heatmap(view, with_modules=False)
     chart(figure, "study-estimate", "The estimated correlations", min(300 + 7 * kept, 640))
     st.caption(
@@ -176,4 +180,5 @@ def show_estimate(analysis: Analysis, genes: list[str]) -> None:
     with st.expander("Its files"):
         offline = View(run_by(run_for_download, view.analysis))
         for name in ("covariance.csv", "correlation.csv", "heatmap.svg"):
-            download_button(FILES[name].label, name, partial(FILES[name].write, offline))
+            export = every_file()[name]
+            download_button(export.label, name, partial(export.write, offline))

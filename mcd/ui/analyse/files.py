@@ -73,7 +73,7 @@ def downloads(view: View, genes: list[str]) -> None:
     with st.expander("Single files"):
         files = files_on_offer(view.analysis)
         name = st.selectbox("File", list(files), format_func=lambda each: files[each].label)
-        shown = replace(view, analysis=offline) if files[name].group == "Figures" else whole
+        shown = replace(view, analysis=offline) if name.endswith((".svg", ".png")) else whole
         download_button("Download", name, partial(files[name].write, shown))
         st.caption("Figures follow your selection. The saved analysis reopens here, with its data.")
 

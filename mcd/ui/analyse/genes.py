@@ -18,8 +18,8 @@ from mcd.errors import DataError
 from mcd.estimators.fitting import Failure, FitOptions, describe_duration
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson import blocks, matrices
-from mcd.plots.genes import correlation_figure, error_figure
-from mcd.plots.heatmaps import MAGNITUDE
+from mcd.plots.comparison import error_figure
+from mcd.plots.heatmaps import MAGNITUDE, correlation_figure
 from mcd.ui.analyse.files import download_button
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed, is_cached

@@ -9,10 +9,9 @@ from mcd.analysis.traits.stage import describe_leanings
 from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import findings_of_stage, reworded
 from mcd.pipeline.stages import ENRICHMENT
-from mcd.plots import network, traits
+from mcd.plots import heatmaps, network
 from mcd.plots.expression import COLOURS, LIMIT, tracks_of
 from mcd.reports import charts, summaries, wording
-from mcd.reports.panels import group_overview
 from mcd.reports.view import View
 from mcd.ui.analyse.controls import at_least, selectable_table
 from mcd.ui.analyse.selection import select
@@ -21,7 +20,7 @@ from mcd.ui.framework.text import plain, section
 
 
 def show_map(analysis: Analysis, view: View) -> None:
-    if view.modules.table.empty:
+    if not view.module_of.any():
         st.info(
             f"No module was found: no five or more {view.noun}s rise and fall together beyond "
             "chance. With few samples only very strong modules can show."
@@ -51,14 +50,14 @@ def show_map(analysis: Analysis, view: View) -> None:
 def show_traits(analysis: Analysis, view: View) -> None:
     shown = view.trait_map
     if shown.correlations.empty:
-        st.info("No module was found." if view.modules.table.empty else wording.NO_TRAITS)
+        st.info(wording.NO_TRAITS if view.module_of.any() else "No module was found.")
         return
 
     def pick(place: int) -> None:
         if 0 <= place < shown.correlations.size:
             select(module=int(shown.correlations.index[place // shown.correlations.shape[1]]))
 
-    with at_least(traits.least_width(shown), "traits"):
+    with at_least(heatmaps.least_trait_width(shown), "traits"):
         chart(charts.traits(view), "study-traits", wording.traits_caption(view), on_pick=pick)
     st.caption(
         f"{wording.traits_caption(view)}. Orange rises with the trait, and blue falls. "
@@ -72,20 +71,20 @@ def show_inside(view: View) -> None:
     """Draw the network and the values of the selection."""
     if not view.members and len(view.found) < 2:
         return
-    section(f"Inside {wording.selection_title(view)}" if view.members else "Your list")
+    section(f"Inside {view.title}" if view.members else "Your list")
     _network(view)
     _expression(view)
 
 
 def show_tables(analysis: Analysis, view: View) -> None:
-    if len(view.modules.table):
+    if view.module_of.any():
         section("Every module")
         overview = summaries.module_overview(analysis)
         numbers = overview["Module"].tolist()
         selectable_table(overview, "modules", "The modules", lambda row: select(numbers[row]))
         st.caption(reworded(analysis, summaries.MODULE_TERMS))
     section("Tight groups")
-    groups = group_overview(analysis, view.module)
+    groups = summaries.group_overview(analysis, view.module)
     meaning = f"A **tight group** is a few {view.noun}s that move together beyond the broad trends"
     if groups.empty:
         st.caption(f"{meaning}. None was found.")

@@ -6,11 +6,12 @@ from difflib import get_close_matches
 import streamlit as st
 
 from mcd.analysis.gene import NAME_INDEX, best_row
+from mcd.analysis.modules.names import module_titles
 from mcd.analysis.study import EXPRESSED, SYMBOLS
 from mcd.api.analysis import Analysis
 from mcd.data.validation import list_names
 from mcd.pipeline.stages import MODULES, SUBMODULES, WHOLE
-from mcd.reports.relations import default_module
+from mcd.reports.summaries import default_module
 from mcd.reports.view import View
 from mcd.ui.framework import settings
 from mcd.ui.framework.text import plain
@@ -44,15 +45,15 @@ def current_view(analysis: Analysis) -> View:
 
 
 def controls(analysis: Analysis, view: View) -> None:
-    if view.titles:
+    if titles := module_titles(view.analysis):
         settings.bind(
             st.selectbox,
             "Module",
-            f"study_module_{hash(tuple(view.titles.values()))}",  # or the box keeps an old name
+            f"study_module_{hash(tuple(titles.values()))}",  # or the box keeps an old name
             view.module or None,
             lambda number: select(module=number or 0),
-            options=list(view.titles),
-            format_func=view.titles.get,
+            options=list(titles),
+            format_func=titles.get,
             placeholder="Choose a module",
             label_visibility="collapsed",
             width=215,

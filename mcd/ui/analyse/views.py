@@ -12,9 +12,8 @@ from mcd.analysis.samples import samples_verdict, shares_explained
 from mcd.analysis.traits.stage import possible_classes
 from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import findings_of_stage, reworded
-from mcd.pipeline.stages import DIFFERENCES, PAIRS, REPLICATION, REPLICATION_CHECK, SAMPLES
-from mcd.plots.genes import by_class_figure
-from mcd.plots.samples import component_figure
+from mcd.pipeline.stages import DATA, DIFFERENCES, PAIRS, REPLICATION, REPLICATION_CHECK, SAMPLES
+from mcd.plots.samples import by_class_figure, component_figure
 from mcd.reports import charts, wording
 from mcd.reports.report import unpresented_tables
 from mcd.reports.summaries import difference_overview, pair_overview, replication_overview
@@ -38,22 +37,22 @@ def show_pairs(analysis: Analysis, view: View) -> None:
     for finding in findings_of_stage(analysis, PAIRS):
         st.markdown(plain(finding.headline))
     hubs = View(analysis, pair=view.found)
-    names = list(hubs.drawn_correlation.columns)
+    names = list(hubs.heatmap[0])
 
     def pick(place: int) -> None:
         if 0 <= place < len(names) ** 2:
             select(genes=list(dict.fromkeys(names[each] for each in divmod(place, len(names)))))
 
-    if len(view.modules.table) or (len(view.pairs) and view.is_small):
+    if view.module_of.any() or (len(view.pairs) and view.is_small):
         caption = wording.heatmap_caption(hubs)
         chart(charts.heatmap(hubs), "study-heatmap", caption, 560, pick)
-        boxes = " Numbered boxes are modules." if len(view.modules.table) else ""
+        boxes = " Numbered boxes are modules." if view.module_of.any() else ""
         st.caption(
             f"{caption}.{boxes} Orange pairs rise together, blue pairs move "
             f"oppositely, and white (dark, on a dark page) is {wording.white_means(hubs)}. "
             "**Click a cell** to plot its pair."
         )
-    own = view.selected_edges
+    own = view.selected(view.pairs)
     if len(pairs := (own if len(own) else view.pairs).head(_MOST_LISTED)):
         table = pair_overview(analysis, pairs)
         choose = lambda row: select(genes=pairs.iloc[row, :2].tolist())  # noqa: E731
@@ -116,7 +115,7 @@ def _show_pair(view: View, row: pd.Series, compared: Sequence[str]) -> None:
     half = _MOST_PANELS // 2
     shown = ranked if len(ranked) <= _MOST_PANELS else [*ranked[:half], *ranked[-half:]]
     values = charts.values_of(view.analysis, [row["source"], row["target"]])
-    figure = by_class_figure(values.rename(columns=view.labels), view.data.classes, shown)
+    figure = by_class_figure(values, view.analysis[DATA].classes, shown)
     with at_least(160 * min(len(shown), 4), "classes"):
         chart(figure, "study-by-class", "A pair that differs, in each class")
     if untested := len(compared) - len(ranked):
