@@ -10,8 +10,8 @@ from mcd.core.runtime.arrays import Floats, Integers, center_columns, sample_cov
 from mcd.core.runtime.checks import check_integer
 from mcd.core.runtime.jit import kernel
 from mcd.core.runtime.seeds import Stream, generator
-from mcd.estimators.base import RandomState, estimator_class
-from mcd.estimators.tuning import Family, TunedEstimator
+from mcd.estimators.base import RandomState, TunedEstimator, estimator_class
+from mcd.estimators.tuning import Family
 
 # A residual with less than this share of its variable's variance is rounding error.
 _EXACT_FIT = 1e-20
@@ -30,8 +30,6 @@ class _Banded(TunedEstimator):
     ----------
     covariance_ : ndarray of shape (p, p)
         The estimate, in the data's units. It need not be positive definite.
-    bandwidth_ : int
-        The bandwidth used.
     """
 
     _parameter = "bandwidth"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Self, TypeVar, dataclass_transform
+from typing import ClassVar, Self, TypeVar, dataclass_transform
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,8 +36,8 @@ from mcd.core.runtime.threads import warn
 from mcd.core.tuning import TuningCurve
 from mcd.data.validation import Samples, as_matrix, is_covariance_matrix, values_of
 from mcd.errors import DataError, EstimateWarning
-from mcd.estimators.folds import as_sample_groups
-from mcd.estimators.folds import shuffled_folds as shuffled_folds
+from mcd.estimators.tuning import Family, as_sample_groups, tune_by_splits
+from mcd.estimators.tuning import shuffled_folds as shuffled_folds
 
 RandomState = int | np.random.RandomState | np.random.Generator | None
 _FEWER_VARIABLES = 'mcd.prepare(data, mcd.Recipe(screening="variance", count=500))'
@@ -87,6 +87,7 @@ def _sections(cls: type) -> tuple[str, dict[str, str]]:
 def _entries(cls: type, title: str) -> dict[str, str]:
     ours = [base for base in reversed(cls.__mro__) if base.__module__.startswith("mcd.")]
     text = "\n".join(_sections(base)[1].get(title, "") for base in ours)
+    text = text.replace("{parameter}", getattr(cls, "_parameter", ""))
     return {entry[1]: entry[0] for entry in re.finditer(r"(?m)^(\S.*?) : .*(?:\n .*)*", text)}
 
 
@@ -234,6 +235,70 @@ class CovarianceEstimator(EmpiricalCovariance):
 
     def _in_data_units(self, estimate: Floats) -> Floats:
         return estimate * np.outer(self.scale_, self.scale_)
+
+
+class TunedEstimator(CovarianceEstimator):
+    """Base class for a family of estimates with one parameter, given by hand or by a rule.
+
+    Attributes
+    ----------
+    {parameter}_ : number
+        The {parameter} used.
+    tuning_ : TuningCurve or None
+        The `values` tried and their `scores`; None if the value was given.
+    """
+
+    _parameter: ClassVar[str]
+    _rule: ClassVar[str] = "cv"
+    _samples_to_tune: ClassVar[int] = 4
+
+    def covariance_at(self, value: float) -> Floats:
+        """Return the estimate at another value of the parameter, without tuning again.
+
+        Parameters
+        ----------
+        value : float
+            The threshold, bandwidth, penalty or shrinkage that this estimator tunes.
+
+        Returns
+        -------
+        ndarray of shape (p, p)
+            The covariance in the data's units. The fitted estimator is unchanged.
+        """
+        check_is_fitted(self)
+        self._check_value(value)
+        return self._in_data_units(self._family(self._training_data)(value))
+
+    def _family(self, X: Floats) -> Family:
+        """Return the estimate from X as a function of the parameter."""
+        raise NotImplementedError
+
+    def _grid(self, X: Floats) -> Floats:
+        raise NotImplementedError
+
+    def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
+        check_number(self._parameter, value, also=also)
+
+    def _tune(self, X: Floats) -> TuningCurve:
+        return tune_by_splits(X, self._family, self._parameter, self._grid(X), self._seed)
+
+    def _check_parameters(self) -> None:
+        self._check_value(getattr(self, self._parameter), also=(self._rule,))
+
+    def _min_samples(self) -> int:
+        return self._samples_to_tune if isinstance(getattr(self, self._parameter), str) else 2
+
+    def _estimate(self, X: Floats) -> Floats:
+        return self._family(X)(self._choose_value(X))
+
+    def _choose_value(self, X: Floats) -> float:
+        self._training_data = X
+        value = getattr(self, self._parameter)
+        if isinstance(value, str):
+            self.tuning_ = self._tune(X)
+            value = self.tuning_.best_value
+        setattr(self, f"{self._parameter}_", value)
+        return value
 
 
 class AveragingEstimator(CovarianceEstimator):

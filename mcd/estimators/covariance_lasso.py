@@ -26,8 +26,8 @@ from mcd.core.runtime.jit import helper, kernel
 from mcd.core.runtime.threads import warn
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
-from mcd.estimators.base import estimator_class
-from mcd.estimators.tuning import Family, TunedEstimator, geometric_grid, tune_downward
+from mcd.estimators.base import TunedEstimator, estimator_class
+from mcd.estimators.tuning import Family, geometric_grid, tune_downward
 
 _GRID_SIZE = 45
 # With a singular S, much less lets the estimate fall from nearly diagonal to nearly singular.
@@ -61,8 +61,6 @@ class CovarianceLasso(TunedEstimator):
     ----------
     covariance_ : ndarray of shape (p, p)
         The estimate, in the data's units. It is positive definite.
-    penalty_ : float
-        The penalty used.
     """
 
     penalty: float | str = "bic"

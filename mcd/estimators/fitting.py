@@ -145,13 +145,7 @@ def fit_method(
         "n_jobs": n_jobs,
     }
     if METHODS[method].has_variants:
-        shared |= {
-            "penalty": options.penalty_rule,
-            "refit": options.refit,
-            "orders": options.orders,
-            "groups": options.groups,
-            "rescale": options.rescale,
-        }
+        shared |= vars(options) | {"penalty": options.penalty_rule}
     accepted = estimator.get_params().keys() - params.keys()
     estimator.set_params(**{name: value for name, value in shared.items() if name in accepted})
     if isinstance(estimator, AveragingEstimator):

@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.covariance import graphical_lasso
 from sklearn.exceptions import ConvergenceWarning
 
+from mcd.core.cholesky import DEFAULT_FOLDS
 from mcd.core.runtime.arrays import (
     Floats,
     gaussian_deviance,
@@ -17,10 +18,9 @@ from mcd.core.runtime.arrays import (
 from mcd.core.runtime.threads import ignore_warnings, warn, warning_filters_lock
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
-from mcd.estimators.base import RandomState, estimator_class, shuffled_folds
-from mcd.estimators.tuning import Family, TunedEstimator, geometric_grid, tune_downward
+from mcd.estimators.base import RandomState, TunedEstimator, estimator_class, shuffled_folds
+from mcd.estimators.tuning import Family, geometric_grid, tune_downward
 
-_FOLDS = 5
 _GRID_SIZE = 20
 _PATIENCE = 2
 # Each variable's share of the duality gap allowed.
@@ -49,8 +49,6 @@ class GraphicalLasso(TunedEstimator):
         The inverse of `precision_`, which is usually dense.
     precision_ : ndarray of shape (p, p)
         The sparse estimate of the inverse covariance.
-    penalty_ : float
-        The penalty used.
     """
 
     penalty: float | str = "cv"
@@ -58,9 +56,7 @@ class GraphicalLasso(TunedEstimator):
     random_state: RandomState = None
 
     _parameter = "penalty"
-
-    def _min_samples(self) -> int:
-        return _FOLDS if isinstance(self.penalty, str) else 2
+    _samples_to_tune = DEFAULT_FOLDS
 
     def _family(self, X: Floats) -> Family:
         sample = sample_covariance(X)
@@ -77,7 +73,7 @@ class GraphicalLasso(TunedEstimator):
         return self
 
     def _tune(self, X: Floats) -> TuningCurve:
-        folds = shuffled_folds(len(X), _FOLDS, self._seed)
+        folds = shuffled_folds(len(X), DEFAULT_FOLDS, self._seed)
         pairs = [(self._family(X[train]), X[test]) for train, test in folds]
 
         def held_out_deviance(penalty: float) -> float:

@@ -7,8 +7,8 @@ from mcd.core.runtime.arrays import Floats, sample_covariance
 from mcd.core.runtime.checks import check_share
 from mcd.core.runtime.threads import warning_filters_lock
 from mcd.core.tuning import TuningCurve
-from mcd.estimators.base import estimator_class
-from mcd.estimators.tuning import Family, TunedEstimator
+from mcd.estimators.base import TunedEstimator, estimator_class
+from mcd.estimators.tuning import Family
 
 
 @estimator_class
@@ -21,11 +21,6 @@ class LedoitWolfShrinkage(TunedEstimator):
     ----------
     shrinkage : "auto" or float, default "auto"
         s, from 0 to 1. "auto" takes the weight of least estimated risk, as scikit-learn does.
-
-    Attributes
-    ----------
-    shrinkage_ : float
-        The shrinkage used.
     """
 
     shrinkage: float | str = "auto"
@@ -33,12 +28,10 @@ class LedoitWolfShrinkage(TunedEstimator):
 
     _parameter = "shrinkage"
     _rule = "auto"
+    _samples_to_tune = 2
 
     def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
         check_share("shrinkage", value, also)
-
-    def _min_samples(self) -> int:
-        return 2
 
     def _family(self, X: Floats) -> Family:
         sample = sample_covariance(X)

@@ -12,10 +12,9 @@ from mcd.core.runtime.arrays import (
     to_correlation,
 )
 from mcd.core.tuning import TuningCurve
-from mcd.estimators.base import RandomState, estimator_class, shuffled_folds
-from mcd.estimators.folds import standardized_folds
+from mcd.estimators.base import RandomState, TunedEstimator, estimator_class, shuffled_folds
 from mcd.estimators.schafer_strimmer import toward_identity
-from mcd.estimators.tuning import Family, TunedEstimator
+from mcd.estimators.tuning import Family, standardized_folds
 
 _FOLDS = 5
 _GRID_SIZE = 20
@@ -42,8 +41,8 @@ class Novelist(TunedEstimator):
     ----------
     covariance_ : ndarray of shape (p, p)
         The estimate, in the data's units. It is positive definite.
-    threshold_, weight_ : float
-        The λ and δ used.
+    weight_ : float
+        The δ used.
     tuning_ : TuningCurve or None
         The held-out deviance along λ, each at its best δ; None if λ was given.
     """

@@ -22,7 +22,7 @@ from mcd.core.runtime.threads import one_blas_thread, warn
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError, EstimateWarning
 from mcd.estimators.base import AveragingEstimator, RandomState, estimator_class
-from mcd.estimators.folds import shuffled_folds
+from mcd.estimators.tuning import shuffled_folds
 
 VariableLists = Sequence[Sequence[int | str]] | Integers
 

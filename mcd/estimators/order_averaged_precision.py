@@ -23,7 +23,7 @@ from mcd.core.runtime.checks import check_number
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.errors import DataError
 from mcd.estimators.base import AveragingEstimator, RandomState, estimator_class
-from mcd.estimators.folds import shuffled_folds
+from mcd.estimators.tuning import shuffled_folds
 
 # In standard errors of a partial correlation, which are about 1 / √n.
 _THRESHOLDS = np.linspace(0.0, 2.0, 41)

@@ -9,8 +9,8 @@ from mcd.core.admm import DEFAULT_FLOOR, DEFAULT_TAU, meets_floor
 from mcd.core.penalty_path import NEGLIGIBLE_FLOOR, bic_path, penalty_grid, solve_at
 from mcd.core.runtime.arrays import Floats, sample_covariance, soft_threshold
 from mcd.core.tuning import TuningCurve
-from mcd.estimators.base import estimator_class
-from mcd.estimators.tuning import Family, TunedEstimator
+from mcd.estimators.base import TunedEstimator, estimator_class
+from mcd.estimators.tuning import Family
 
 
 @estimator_class
@@ -35,8 +35,6 @@ class PositiveDefiniteThreshold(TunedEstimator):
     ----------
     covariance_ : ndarray of shape (p, p)
         The estimate, in the data's units. It is positive definite.
-    penalty_ : float
-        The penalty used.
     """
 
     penalty: float | str = "bic"

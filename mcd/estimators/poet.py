@@ -7,9 +7,9 @@ import numpy as np
 from mcd.core.runtime.arrays import Floats, is_positive_definite, sample_covariance, soft_threshold
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
-from mcd.estimators.base import RandomState, estimator_class
+from mcd.estimators.base import RandomState, TunedEstimator, estimator_class
 from mcd.estimators.thresholding import noise_multiples, product_spread
-from mcd.estimators.tuning import Family, TunedEstimator, tune_by_splits
+from mcd.estimators.tuning import Family, tune_by_splits
 
 _MOST_FACTORS = 10
 
@@ -31,8 +31,6 @@ class Poet(TunedEstimator):
     ----------
     n_factors_ : int
         The number of components used.
-    threshold_ : float
-        The threshold used.
     """
 
     threshold: float | str = "cv"

@@ -13,12 +13,12 @@ from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.threads import ignore_warnings, one_blas_thread, warn, warning_filters_lock
 from mcd.errors import DataError
 from mcd.estimators.base import CovarianceEstimator, RandomState, estimator_class, shuffled_folds
-from mcd.estimators.folds import StandardizedFold, standardized_folds
 from mcd.estimators.graphical_lasso import GraphicalLasso
 from mcd.estimators.nonlinear_shrinkage import quadratic_inverse_shrinkage
 from mcd.estimators.novelist import Novelist
 from mcd.estimators.order_averaged import OrderAveragedCovariance
 from mcd.estimators.schafer_strimmer import correlation_shrinkage, toward_identity, toward_median
+from mcd.estimators.tuning import StandardizedFold, standardized_folds
 
 MEMBERS = (
     "order_averaged",

@@ -6,8 +6,8 @@ import numpy as np
 
 from mcd.core.penalty_path import penalty_grid
 from mcd.core.runtime.arrays import Floats, sample_covariance, soft_threshold
-from mcd.estimators.base import RandomState, estimator_class
-from mcd.estimators.tuning import Family, TunedEstimator
+from mcd.estimators.base import RandomState, TunedEstimator, estimator_class
+from mcd.estimators.tuning import Family
 
 SCAD_A = 3.7
 
@@ -28,8 +28,6 @@ class _Thresholding(TunedEstimator):
     ----------
     covariance_ : ndarray of shape (p, p)
         The estimate, in the data's units. It need not be positive definite.
-    threshold_ : float
-        The threshold used.
     """
 
     threshold: float | str = "cv"

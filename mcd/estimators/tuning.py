@@ -1,84 +1,82 @@
-"""Estimators with one parameter to tune: over random splits, or downward along a grid."""
+"""Splits the samples for cross-validation, and searches a grid for a parameter's best value."""
 
 from collections.abc import Callable
-from typing import ClassVar
+from typing import NamedTuple
 
 import numpy as np
-from sklearn.utils.validation import check_is_fitted
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.model_selection import GroupKFold, KFold
 
-from mcd.core.runtime.arrays import Floats, Folds, sample_covariance
-from mcd.core.runtime.checks import check_number
+from mcd.core.runtime.arrays import Floats, Folds, Integers, center_columns, sample_covariance
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.tuning import TuningCurve
-from mcd.estimators.base import CovarianceEstimator
+from mcd.errors import DataError
 
+# A spread below this share of a variable's whole spread is what rounding leaves of a constant.
+_CONSTANT = 1e-10
 N_SPLITS = 10
 
 Family = Callable[[float], Floats]
 """The estimates from one set of data, as a function of the tuning parameter."""
 
 
-class TunedEstimator(CovarianceEstimator):
-    """Base class for a family of estimates with one parameter, given by hand or by a rule.
+def shuffled_folds(n: int, n_folds: int, seed: int, groups: Integers | None = None) -> Folds:
+    """Return up to K folds, shuffled because samples often arrive sorted by class.
 
-    The value used is kept under the parameter's name with a trailing underscore.
-
-    Attributes
-    ----------
-    tuning_ : TuningCurve or None
-        The `values` tried and their `scores`; None if the value was given.
+    Samples that share a number in `groups` stay in one fold, unless all of them do.
     """
+    rows, seed = np.arange(n), seed % 2**32
+    if groups is None or (n_groups := len(np.unique(groups))) < 2:
+        return list(KFold(min(n_folds, n), shuffle=True, random_state=seed).split(rows))
+    splitter = GroupKFold(min(n_folds, n_groups), shuffle=True, random_state=seed)
+    return list(splitter.split(rows, groups=groups))
 
-    _parameter: ClassVar[str]
-    _rule: ClassVar[str] = "cv"
 
-    def covariance_at(self, value: float) -> Floats:
-        """Return the estimate at another value of the parameter, without tuning again.
+def as_sample_groups(labels: ArrayLike | None, n: int) -> Integers | None:
+    """Check a user's `sample_groups`, and number them in order of appearance."""
+    if labels is None:
+        return None
+    array = np.asarray(labels, dtype=object)
+    if array.shape != (n,):
+        raise DataError(
+            f"sample_groups must hold one label for each of the {n} samples; got shape "
+            f"{array.shape}."
+        )
+    numbers, distinct = pd.factorize(array)
+    if (numbers < 0).any():
+        raise DataError(
+            f"sample_groups has no label at position {np.argmax(numbers < 0)}. Give a sample "
+            "that belongs to no group a label of its own."
+        )
+    if len(distinct) < 2:
+        raise DataError(
+            "sample_groups puts all samples in one group, so none can be held out. Give at least "
+            "two groups, or leave it out."
+        )
+    return numbers.astype(np.int64)
 
-        Parameters
-        ----------
-        value : float
-            The threshold, bandwidth, penalty or shrinkage that this estimator tunes.
 
-        Returns
-        -------
-        ndarray of shape (p, p)
-            The covariance in the data's units. The fitted estimator is unchanged.
-        """
-        check_is_fitted(self)
-        self._check_value(value)
-        return self._in_data_units(self._family(self._training_data)(value))
+class StandardizedFold(NamedTuple):
+    """Both sets of rows, centred and scaled by what the training rows alone say."""
 
-    def _family(self, X: Floats) -> Family:
-        """Return the estimate from X as a function of the parameter."""
-        raise NotImplementedError
+    training: Floats
+    held_out: Floats
+    variances: Floats
+    """Of the training rows before scaling, with divisor n − 1."""
 
-    def _grid(self, X: Floats) -> Floats:
-        raise NotImplementedError
 
-    def _check_value(self, value: object, also: tuple[str, ...] = ()) -> None:
-        check_number(self._parameter, value, also=also)
-
-    def _tune(self, X: Floats) -> TuningCurve:
-        return tune_by_splits(X, self._family, self._parameter, self._grid(X), self._seed)
-
-    def _check_parameters(self) -> None:
-        self._check_value(getattr(self, self._parameter), also=(self._rule,))
-
-    def _min_samples(self) -> int:
-        return 4 if isinstance(getattr(self, self._parameter), str) else 2
-
-    def _estimate(self, X: Floats) -> Floats:
-        return self._family(X)(self._choose_value(X))
-
-    def _choose_value(self, X: Floats) -> float:
-        self._training_data = X
-        value = getattr(self, self._parameter)
-        if isinstance(value, str):
-            self.tuning_ = self._tune(X)
-            value = self.tuning_.best_value
-        setattr(self, f"{self._parameter}_", value)
-        return value
+def standardized_folds(X: Floats, folds: Folds) -> list[StandardizedFold]:
+    """Split X. Each fold leaves out the variables that are constant in its training rows."""
+    parts = []
+    for train, test in folds:
+        kept = X[:, np.ptp(X[train], axis=0) > _CONSTANT * np.ptp(X, axis=0)]
+        if kept.size:
+            training = center_columns(kept[train])
+            scale = training.std(axis=0, ddof=1)
+            held_out = kept[test] - kept[train].mean(axis=0)
+            parts.append(StandardizedFold(training / scale, held_out / scale, scale**2))
+    return parts
 
 
 def random_splits(n: int, seed: int) -> Folds:

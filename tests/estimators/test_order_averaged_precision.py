@@ -8,8 +8,8 @@ from sklearn.linear_model import LassoCV
 import mcd
 from mcd.core.cholesky import decompose_each
 from mcd.core.runtime.arrays import is_positive_definite, to_correlation
-from mcd.estimators.folds import shuffled_folds
 from mcd.estimators.order_averaged_precision import drop_weak_links
+from mcd.estimators.tuning import shuffled_folds
 from tests.core.awkward import AWKWARD, awkward_data
 from tests.estimators.helpers import centred, sample
 

@@ -7,7 +7,7 @@ import pytest
 import mcd
 from mcd.core.runtime.arrays import off_diagonal, to_correlation
 from mcd.estimators.fitting import FitOptions, fit_data
-from mcd.estimators.folds import shuffled_folds
+from mcd.estimators.tuning import shuffled_folds
 from tests.estimators.helpers import quick
 
 AVERAGES = [
