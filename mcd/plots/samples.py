@@ -39,7 +39,7 @@ def pair_figure(values: pd.DataFrame, covariate: pd.Series | None) -> go.Figure:
         traces = [_samples(values, color=GREY)]
     elif is_grouping(covariate):
         markers, groups = group_markers(covariate), covariate.map(str, "ignore").to_numpy()
-        is_keyed = len(markers) <= style.MOST_COLOURS
+        is_keyed = 1 < len(markers) <= style.MOST_COLOURS
         traces = [
             _samples(values[groups == name], literal(name), **marker).update(showlegend=is_keyed)
             for name, marker in markers.items()

@@ -8,6 +8,8 @@ import pandas as pd
 
 from mcd.analysis.gene import gene_stage
 from mcd.analysis.modules.names import DISTINCT_SETS, module_titles
+from mcd.analysis.modules.stage import Modules
+from mcd.analysis.modules.submodules import Submodules
 from mcd.analysis.study import DATA, LABELS, NOUN, SYMBOLS
 from mcd.analysis.traits.stage import (
     UNPROVEN,
@@ -16,7 +18,7 @@ from mcd.analysis.traits.stage import (
     main_groups,
     related_traits,
 )
-from mcd.pipeline.pipeline import Pipeline, included
+from mcd.pipeline.pipeline import Pipeline, Stage, included
 from mcd.pipeline.stages import ENRICHMENT, GROUP_NAMES, MODULES, NAMES, REPLICATION, SUBMODULES
 from mcd.plots.style import shortened
 
@@ -168,7 +170,7 @@ def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> Module
         verdict = verdict[:1].upper() + verdict[1:]
         lines["Second table"] = [verdict if pd.isna(q) else f"{verdict} (q = {q:.1g})"]
     if with_groups:
-        own = tight_groups(run).query("module == @number")["name"]
+        own = run[TIGHT_GROUPS]["name"][run[TIGHT_GROUPS]["module"] == number]
         for group, name in own.sort_values(key=lambda each: each == "", kind="stable").items():
             members = run[SUBMODULES].members(group)
             name = name or f"around {brief_labels(run, members[:1])[0]}"
@@ -181,18 +183,18 @@ def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> Module
     return ModulePanel(number, run[NAMES][number], facts, traits[0][0] if traits else None, lines)
 
 
-def tight_groups(run: Pipeline) -> pd.DataFrame:
-    """Return each tight group's `name`, `size`, and the `module` of most members."""
-    groups = run[SUBMODULES]
-    is_grouped = groups.labels > 0
-    homes = pd.crosstab(groups.labels[is_grouped], run[MODULES].labels[is_grouped])
-    columns = {"name": run[GROUP_NAMES], "size": groups.table["size"]}
-    return pd.DataFrame({**columns, "module": homes.idxmax(axis=1) if len(homes) else 0})
+def _tight_groups(groups: Submodules, modules: Modules, names: pd.Series) -> pd.DataFrame:
+    homes = modules.labels.groupby(groups.labels).agg(lambda own: np.bincount(own).argmax())
+    return groups.table[["size"]].assign(name=names, module=homes)
+
+
+TIGHT_GROUPS = Stage("tight groups' homes", _tight_groups, (SUBMODULES, MODULES, GROUP_NAMES))
+"""Each tight group's `name`, `size`, and the `module` of most members."""
 
 
 def group_overview(run: Pipeline, first_module: int) -> pd.DataFrame:
     """Return a row for each tight group, with those of one module first."""
-    groups, titles = tight_groups(run), module_titles(run)
+    groups, titles = run[TIGHT_GROUPS], module_titles(run)
     groups = groups.sort_values("module", key=lambda each: each != first_module, kind="stable")
     columns = {
         "Group": groups.index,

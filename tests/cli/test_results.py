@@ -138,7 +138,7 @@ def test_modules_gene_sets_and_differences_reach_every_file(capsys):
     assert "<i>" not in report
     assert "<b>" not in report
     assert (
-        report.index("modules hold") < report.index("<h2>Gene sets") < report.index("<h2>Methods")
+        report.index("modules hold") < report.index("<dt>Gene sets") < report.index("<h2>Methods")
     )
     os.remove("sets.gmt")
     assert script_matches()

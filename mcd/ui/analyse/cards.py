@@ -19,10 +19,10 @@ from mcd.pipeline.stages import ESTIMATE, ESTIMATE_CHECK, MODULES, SUBMODULES
 from mcd.reports import charts
 from mcd.reports.files import every_file
 from mcd.reports.summaries import (
+    TIGHT_GROUPS,
     brief_labels,
     module_panel,
     partner_overview,
-    tight_groups,
     trait_to_plot,
 )
 from mcd.reports.view import View
@@ -86,7 +86,7 @@ def _listed(heading: str, lines: list[str]) -> str:
 
 
 def _group(analysis: Analysis, view: View) -> None:
-    row = tight_groups(analysis).loc[view.group]
+    row = analysis[TIGHT_GROUPS].loc[view.group]
     name = f": {plain(row['name'])}" if row["name"] else ""
     st.subheader(f"Tight group {view.group}{name}", anchor=False)
     home = f"mostly of module {row['module']}" if row["module"] else "mostly of no module"
