@@ -19,14 +19,13 @@ from mcd.ui.framework.drawing import chart, draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import aside, plain, section
 from mcd.ui.shared.data_source import N_VARIABLES, SEED, set_number
-from mcd.ui.shared.fit_settings import announce_additions, fit_options
+from mcd.ui.shared.fit_settings import announce_additions, fit_options, hand_setting
 from mcd.ui.shared.fits import (
     PATIENT_SECONDS,
     VisitorsLab,
     caution_if_misleading,
     fit_key,
     fit_methods,
-    hand_setting,
     parameter_slider,
 )
 from mcd.ui.shared.lesson_data import announced_data

@@ -1,5 +1,7 @@
 """The experiments on genes of the paper's section 6."""
 
+from functools import partial
+
 import streamlit as st
 
 from mcd.ui.analyse.genes import VIEW, VIEWS
@@ -9,8 +11,8 @@ from mcd.ui.shell import end_page, enter_page, link_to_analyse
 enter_page()
 claim("The pairs that are not zero show which genes move together")
 with st.container(horizontal=True, vertical_alignment="center"):
-    style = {"format_func": str.capitalize, "label_visibility": "collapsed"}
-    shown = VIEW.control(st.segmented_control, "View", required=True, **style)
+    control = partial(st.segmented_control, required=True, label_visibility="collapsed")
+    shown = VIEW.control(control, "View", format_func=str.capitalize)
     if not PRESENTING.value:
         link_to_analyse()
 with st.container():

@@ -72,7 +72,8 @@ def test_settings_are_kept_across_pages():
     app = rerun(widget(app, "number_input", "Variables").set_value(9))
     for page in ("bic", "data", "genes", "home"):
         app = rerun(app.switch_page(f"pages/{page}.py"))
-        assert re.search("Hubs.*50 samples.*9 variables", words(app))
+        assert "Hubs" in words(app)
+        assert re.search("50 samples.*9 variables", words(app))
 
 
 def test_moving_the_penalty_or_refitting_fits_no_order_again(orders_fitted):

@@ -1,6 +1,7 @@
 """Several visitors on one server."""
 
 import asyncio
+import time
 
 import psutil
 
@@ -26,17 +27,29 @@ def test_simultaneous_visitors_each_get_their_own_result(server):
 
 
 def test_work_stops_when_its_visitor_leaves(server):
-    process = psutil.Process(server.pid)
+    """It counts the server's own seconds of CPU, which a busy machine does not change."""
+
+    def used():
+        return sum(psutil.Process(server.pid).cpu_times()[:2])
 
     async def start_a_long_fit_and_leave():
         async with arrive(server, model="factor", p=500, n=300, M=500) as visitor:
             await visitor.open("home")
+            before = used()
             await visitor.click("Fit", wait=False)
-            assert await asyncio.to_thread(process.cpu_percent, 3) > 10
+            for _ in range(300):
+                await asyncio.sleep(0.2)
+                if used() > before + 2:
+                    return
+            raise AssertionError("The fit did not start.")
 
     asyncio.run(start_a_long_fit_and_leave())
-    # The whole fit would take many minutes.
-    assert any(process.cpu_percent(1) < 5 for _ in range(60))
+    left, latest = used(), -1.0
+    while (now := used()) > latest + 0.05:
+        assert now < left + 60, "the whole fit takes many minutes, and one order some seconds"
+        latest = now
+        time.sleep(2)
+    print("CPU after leaving", now - left)
 
 
 def test_simultaneous_uploads_of_one_name_do_not_cross(server):

@@ -1,6 +1,6 @@
 """Controls that the views share: one for any choice, a table to click, and room for a figure."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -41,14 +41,17 @@ def choice_control(
         history.change(**{name: None if new == "" else new})
 
     choice = CHOICES[name]
-    labels = dict(options) if isinstance(options, Mapping) else {each: each for each in options}
+    labels: dict[Any, str] = (
+        dict(options) if isinstance(options, Mapping) else {each: each for each in options}
+    )
     if choice.kind is Kind.NAMES:
         value = list(value)
         style["options"] = list(dict.fromkeys([*labels, *value]))
     if choice.kind is Kind.NAMES or (choice.kind in _WIDGETS and not labels):
         widget, usual = _WIDGETS[choice.kind]
     else:
-        labels = {**({False: "None"} if choice.or_false else {}), **(labels or choice.options)}
+        none: dict[Any, str] = {False: "None"} if choice.or_false else {}
+        labels = {**none, **(labels or choice.options)}
         if value is not None:
             labels.setdefault(value, str(value))
         widget = st.selectbox
@@ -56,6 +59,21 @@ def choice_control(
         usual["width"] = 170 if max(map(len, labels.values())) < 20 else 260
     style = {"help": plain(choice.help), **usual, **style}
     settings.bind(widget, choice.label, f"choice_{name}", value, on_change or change, **style)
+
+
+def two_names_control(
+    name: str, value: Iterable[str], options: Sequence[str], none: object, **style: Any
+) -> None:
+    """Draw a choice that needs at least two names. With fewer it is `none`, and one name waits."""
+    key = f"half_of_{name}"
+
+    def change(names: list[str]) -> None:
+        st.session_state[key] = names if len(names) == 1 else []
+        if len(names) > 1 or value:
+            history.change(**{name: names if len(names) > 1 else none})
+
+    half = [each for each in st.session_state.get(key, ()) if each in options]
+    choice_control(name, value or half, options, change, **style)
 
 
 def selectable_table(

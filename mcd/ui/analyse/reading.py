@@ -8,7 +8,7 @@ import streamlit as st
 
 from mcd.reading import Table, UnreadTable
 from mcd.reading.cells.delimited import NO_SEPARATOR, SEPARATORS
-from mcd.ui.analyse.controls import choice_control
+from mcd.ui.analyse.controls import choice_control, two_names_control
 from mcd.ui.framework import settings
 from mcd.ui.framework.text import aside, plain
 from mcd.ui.shared import history
@@ -129,16 +129,8 @@ def _column_controls(reading: Reading) -> None:
     if reading.columns:
         set_aside = _in_force(reading, "annotations") or ()
         choice_control("annotations", set_aside, reading.columns[:_MOST_LISTED_COLUMNS])
-    if not 2 < len(columns := reading.file_columns) <= _MOST_LISTED_COLUMNS:
-        return
-
-    def choose(labels: list[str]) -> None:
-        # One column is half of a choice, which waits for the other.
-        st.session_state["half_pivot"] = labels if len(labels) == 1 else []
-        history.change(pivot=labels if len(labels) > 1 else False)
-
-    half = [name for name in st.session_state.get("half_pivot", ()) if name in columns]
-    choice_control("pivot", _in_force(reading, "pivot") or half, columns, choose)
+    if 2 < len(columns := reading.file_columns) <= _MOST_LISTED_COLUMNS:
+        two_names_control("pivot", _in_force(reading, "pivot") or (), columns, none=False)
 
 
 def _spelling_controls(reading: Reading) -> None:

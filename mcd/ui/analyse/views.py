@@ -20,7 +20,7 @@ from mcd.reports.summaries import difference_overview, pair_overview, replicatio
 from mcd.reports.view import View
 from mcd.ui.analyse import modules
 from mcd.ui.analyse.cards import SHOWS_ESTIMATE
-from mcd.ui.analyse.controls import at_least, selectable_table
+from mcd.ui.analyse.controls import at_least, selectable_table, two_names_control
 from mcd.ui.analyse.selection import select
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import chart
@@ -79,7 +79,13 @@ def show_differences(analysis: Analysis, view: View) -> None:
                 label = f"Take '{plain(name)}' as the classes"
                 st.button(label, on_click=history.change, kwargs={"classes": name})
         return
-    _class_controls(analysis, classes.astype(object).dropna().map(str).value_counts().to_dict())
+    sizes = classes.astype(object).dropna().map(str).value_counts()
+    labels = {str(name): f"{name} (n = {size:,})" for name, size in sizes.items()}
+    if len(labels) > 2:
+        style = {"format_func": labels.get, "placeholder": "All of them", "max_selections": 2}
+        two_names_control("compare", analysis.compare, list(labels), none=(), **style)
+    else:
+        st.markdown(plain(" against ".join(labels.values())))
     differences = analysis[DIFFERENCES]
     if differences is None or not differences.classes:
         reasons = " ".join(caution.text for caution in class_cautions(analysis.data))
@@ -141,30 +147,6 @@ def show_replication(analysis: Analysis, view: View) -> None:
         f"A module replicates if its {view.noun}s move together in the second table, more than "
         "others of that table do. Here r is their mean rank correlation."
     )
-
-
-def _class_controls(analysis: Analysis, sizes: dict[str, int]) -> None:
-    labels = {name: f"{name} (n = {size:,})" for name, size in sizes.items()}
-    if len(sizes) <= 2:
-        st.markdown(plain(" against ".join(labels.values())))
-        return
-    first, second = analysis.compare or ("", "")
-
-    def compare(one: str, other: str) -> None:
-        others = [name for name in sizes if name != one]
-        history.change(compare=[one, other if other in others else others[0]] if one else [])
-
-    with st.container(horizontal=True):
-        options = {"": f"All {len(sizes)} classes", **labels}
-        box = {"options": list(options), "format_func": options.get, "width": 260}
-        settings.bind(
-            st.selectbox, "Compare", "study_first", first, lambda n: compare(n, second), **box
-        )
-        if first:
-            box["options"] = [name for name in labels if name != first]
-            settings.bind(
-                st.selectbox, "With", "study_second", second, lambda n: compare(first, n), **box
-            )
 
 
 def show_samples(analysis: Analysis, view: View) -> None:

@@ -9,7 +9,7 @@ from mcd.data.gene_lists import parse_name_lists
 from mcd.errors import DataError
 from mcd.estimators.fitting import FitOptions, recommended_options
 from mcd.estimators.methods import PAPER_METHOD
-from mcd.pipeline.choices import CHOICES
+from mcd.pipeline.choices import CHOICES, among
 from mcd.ui.framework import settings
 from mcd.ui.framework.fragments import redraw
 from mcd.ui.shared.data_source import SEED, UPLOADED, chosen_source
@@ -85,9 +85,8 @@ def adopt_settings(saved: Analysis) -> None:
     """Give the lessons the settings of a saved analysis, whose data are the upload."""
     options = saved.options
     # Its data are now an upload, and the Genes page may no longer have the view that was on show.
-    settings.stored().update(
-        {k: v for k, v in saved.settings.items() if k not in ("source", "genes_view")}
-    )
+    kept = saved.settings.keys() - {"source", "genes_view"}
+    settings.stored().update(among(saved.settings, kept))
     SEED.set(options.seed)
     if options == recommended_options(options.seed) and saved.value is None:
         return  # the lessons teach the paper's estimate, unless another was asked for
@@ -96,12 +95,19 @@ def adopt_settings(saved: Analysis) -> None:
     RULE.set(options.penalty_rule)
     REFIT.set(options.refit)
     RESCALE.set(options.rescale)
-    PENALTY.set(saved.value if saved.method == PAPER_METHOD else None)
+    hand_setting(saved.method).set(saved.value)
+    if saved.method != PAPER_METHOD:  # only Compare shows a rival
+        settings.stored()["methods"] = f"{PAPER_METHOD},{saved.method}"
     ORDERING.set("own" if options.orders else "groups" if options.groups else None)
     if lists := options.orders or options.groups:
         names: dict[object, str] = dict(enumerate(saved.data.names))  # a list may hold places
         lines = ("".join(f"{names.get(each, each)}\t" for each in line) for line in lists)
         _name_lists().set("\n".join(lines))
+
+
+def hand_setting(method: str) -> settings.Setting[float | None]:
+    """Return the setting that fixes a method's parameter by hand."""
+    return PENALTY if method == PAPER_METHOD else settings.optional_number(f"set_{method}")
 
 
 def penalty_label() -> str:

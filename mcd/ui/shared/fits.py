@@ -40,6 +40,7 @@ from mcd.ui.shared.fit_settings import (
     STANDARDIZE,
     announce_additions,
     fit_options,
+    hand_setting,
     penalty_label,
 )
 
@@ -190,12 +191,6 @@ def caution_if_misleading(fit: Fit, data: Dataset) -> None:
             if st.button("Test the pairs in Analyse", key=f"analyse-{fit.method}", type="primary"):
                 choose_source(chosen_source())  # or Analyse would open on its own example
                 st.switch_page("pages/analyse.py")
-
-
-def hand_setting(method: str) -> settings.Setting[float | None]:
-    if method == PAPER_METHOD:
-        return PENALTY
-    return settings.optional_number(f"set_{method}")
 
 
 def fit_methods(methods: Sequence[str], data: Dataset) -> list[Fit]:

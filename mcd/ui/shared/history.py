@@ -247,7 +247,7 @@ def _genes(source: str) -> settings.Setting[tuple[str, ...]]:
 def _parse_choices(text: str) -> dict[str, Any]:
     match json.loads(text):
         case {**choices} if choices.keys() <= {*_LINKED, "module_names"}:
-            return {name: _checked(name, value) for name, value in choices.items()}
+            return {str(name): _checked(str(name), value) for name, value in choices.items()}
     raise ValueError(text)
 
 

@@ -13,6 +13,7 @@ import pytest
 import mcd
 from mcd.api import requests
 from mcd.estimators.fitting import fit_data
+from mcd.estimators.methods import METHODS
 from mcd.pipeline.choices import recorded_choices
 from tests.api.study import CELL_CYCLE, counts
 from tests.pages import click, open_page, rerun, words
@@ -148,7 +149,14 @@ def test_a_released_file_opens_whole_with_one_notice(path, downloads):  # noqa: 
         "estimate": bool(expected.estimate)
     }
     assert again.design == expected.design
-    if expected.estimate:  # the lessons take its settings
+    if not expected.estimate:
+        return
+    choose(app, "File", "covariance.csv")
+    np.testing.assert_allclose(table(downloads["covariance.csv"]()), expected.covariance)
+    if expected.method != "order_averaged":  # the lessons take its settings
+        assert METHODS[expected.method].label in words(go_to(app, "compare"))
+        assert float(app.session_state["choices"][f"set_{expected.method}"]) == expected.value
+    else:
         assert not go_to(app, "genes").toast
         fit = fit_data(expected.method, expected.data, expected.options)
         if expected.value is not None:  # the slider has the nearest step

@@ -79,9 +79,11 @@ def test_the_design_can_be_corrected_and_a_wrong_change_loses_nothing():
 
 def test_any_two_classes_are_compared_and_a_non_finding_is_not_drawn():
     app = choose(choose(dropped(), "Classes", "batch"), "View", "differences")
-    compare = next(box for box in app.selectbox if box.label == "Compare")
+    compare = next(box for box in app.multiselect if box.label == "Classes to compare")
     assert "run 1 (n = 16)" in compare.options
-    assert "between 'run 1' and 'run 0' in 0 of the pairs" in words(choose(app, "Compare", "run 1"))
+    assert "between the 3 classes" in words(choose(app, compare.label, ["run 1"]))
+    choose(app, compare.label, ["run 1", "run 0"])
+    assert "between 'run 1' and 'run 0' in 0 of the pairs" in words(app)
     assert not any("annotations" in figure["layout"] for figure in figures(app))
 
 
