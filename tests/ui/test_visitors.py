@@ -49,7 +49,6 @@ def test_work_stops_when_its_visitor_leaves(server):
         assert now < left + 60, "the whole fit takes many minutes, and one order some seconds"
         latest = now
         time.sleep(2)
-    print("CPU after leaving", now - left)
 
 
 def test_simultaneous_uploads_of_one_name_do_not_cross(server):
