@@ -185,7 +185,7 @@ def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> Module
 
 def _tight_groups(groups: Submodules, modules: Modules, names: pd.Series) -> pd.DataFrame:
     homes = modules.labels.groupby(groups.labels).agg(lambda own: np.bincount(own).argmax())
-    return groups.table[["size"]].assign(name=names, module=homes)
+    return groups.table[["size"]].assign(name=names, module=homes.loc[groups.table.index])
 
 
 TIGHT_GROUPS = Stage("tight groups' homes", _tight_groups, (SUBMODULES, MODULES, GROUP_NAMES))
