@@ -61,7 +61,7 @@ def _module(analysis: Analysis, view: View) -> None:
     panel = module_panel(analysis, view.module, with_groups=False)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         name = f": {plain(panel.name)}" if panel.name else ""
-        st.subheader(f"Module {panel.number}{name}", anchor=False, width="stretch")
+        st.header(f"Module {panel.number}{name}", anchor=False, width="stretch")
         with st.popover("Rename", type="tertiary", key="is_renaming", on_change="rerun") as box:
             if box.open:
                 rename = partial(_rename, analysis, panel.number)
@@ -88,7 +88,7 @@ def _listed(heading: str, lines: list[str]) -> str:
 def _group(analysis: Analysis, view: View) -> None:
     row = analysis[TIGHT_GROUPS].loc[view.group]
     name = f": {plain(row['name'])}" if row["name"] else ""
-    st.subheader(f"Tight group {view.group}{name}", anchor=False)
+    st.header(f"Tight group {view.group}{name}", anchor=False)
     home = f"mostly of module {row['module']}" if row["module"] else "mostly of no module"
     st.caption(f"{row['size']:,} {view.noun}s, {home}")
     st.markdown(
@@ -102,7 +102,7 @@ def _group(analysis: Analysis, view: View) -> None:
 
 def _gene(analysis: Analysis, view: View, name: str) -> None:
     gene = analysis[gene_stage(name)]
-    st.subheader(plain(analysis[LABELS][name]), anchor=False)
+    st.header(plain(analysis[LABELS][name]), anchor=False)
     st.markdown(plain(reworded(analysis, " ".join(describe_gene(analysis, name)))))
     figure = charts.gene(analysis, name, trait_to_plot(analysis, name))
     chart(figure, "study-gene", "Its value in each sample")
@@ -120,7 +120,7 @@ def _gene(analysis: Analysis, view: View, name: str) -> None:
 def _list(analysis: Analysis, view: View, genes: list[str]) -> None:
     labels, modules, titles = analysis[LABELS], view.module_of, module_titles(analysis)
     if len(genes) == 2:
-        st.subheader(plain(" and ".join(labels[name] for name in genes)), anchor=False)
+        st.header(plain(" and ".join(labels[name] for name in genes)), anchor=False)
         partners = analysis[gene_stage(genes[0])].partners
         verdicts = [
             f"Correlation **{row.sample_correlation:.2f}** (95% interval {row.low:.2f} to "
@@ -130,7 +130,7 @@ def _list(analysis: Analysis, view: View, genes: list[str]) -> None:
         st.markdown(verdicts[0] if verdicts else "They were not found to be correlated.")
         chart(charts.pair(analysis, genes), "study-pair", "The two values in each sample")
     else:
-        st.subheader(f"Your {len(genes):,} {view.noun}s", anchor=False)
+        st.header(f"Your {len(genes):,} {view.noun}s", anchor=False)
     homes = (
         titles.get(modules[name], "None") if name in modules.index else "Not analysed"
         for name in genes

@@ -32,7 +32,7 @@ def walk(page, understood, gene):
     settle(page)
     for view in VIEWS:
         press(page, view)
-        assert page.locator(".st-key-card h3").inner_text().startswith(gene)
+        assert page.locator(".st-key-card h2").inner_text().startswith(gene)
         assert not page.get_by_test_id("stException").count()
         assert "variables" not in page.get_by_test_id("stMain").inner_text()
     with page.expect_download(timeout=180_000) as download:

@@ -14,7 +14,7 @@ VIEWS = ("modules", "traits", "differences", "replication", "pairs", "samples")
 
 
 def card(app):
-    return app.subheader[0].value
+    return app.get_by_key("card").header[0].value
 
 
 def test_it_opens_on_named_modules_of_the_blood_cells_with_no_lesson():
