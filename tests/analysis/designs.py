@@ -250,9 +250,9 @@ def simulate(name, seed, r=0.6):
     return DESIGNS[name](np.random.default_rng(seed), r)
 
 
-def analysed(name, table, route=mcd.analyse):
+def analysed(name, table):
     """Run with no options, but for the removal of hidden factors where the design asks for it."""
-    return route(table, adjust_hidden=name.endswith("removed"), n_jobs=1)
+    return mcd.analyse(table, adjust_hidden=name.endswith("removed"), n_jobs=1)
 
 
 def with_idle_classes(table):

@@ -49,7 +49,7 @@ def true_and_false(spoiler, seed, fdr=0.1):
     """Count the pairs found in a sample from the paper's Model 3."""
     drawn = mcd.draw_sample(3, 50, 100, seed)
     X = SPOILERS[spoiler](drawn.values.to_numpy(), np.random.default_rng(seed))
-    pairs = mcd.explore(frame(X), mcd.Recipe(), fdr=fdr, random_state=seed).pairs
+    pairs = mcd.analyse(frame(X), mcd.Recipe(), fdr=fdr, random_state=seed).pairs
     ends = (pairs[end].str[1:].astype(int) for end in ("source", "target"))
     true = np.count_nonzero(drawn.truth[tuple(ends)])
     return true, len(pairs) - true
@@ -93,6 +93,6 @@ def rewired_classes(rng, sizes=(50, 50), r=0.7, p=60):
 def true_and_false_differences(seed, sizes=(50, 50), fdr=0.1):
     """Return the share of true differences that are found, and the false share of those found."""
     data = rewired_classes(np.random.default_rng(seed), sizes)
-    pairs = mcd.explore(data, mcd.Recipe(), fdr=fdr, random_state=seed).differences
+    pairs = mcd.analyse(data, mcd.Recipe(), fdr=fdr, random_state=seed).differences
     true = (pairs["target"].str[1:].astype(int) < 12).sum()
     return true / 66, (len(pairs) - true) / max(len(pairs), 1)

@@ -15,7 +15,6 @@ from mcd.analysis.classification import (
     stratified_splits,
 )
 from mcd.data.dataset import Dataset
-from mcd.data.preparation import Recipe, prepare
 from mcd.estimators.fitting import FitOptions
 
 OPTIONS = FitOptions(n_orders=5)
@@ -51,20 +50,6 @@ def test_a_small_class_is_on_both_sides_of_every_split():
     for train, test in stratified_splits(labels, Protocol(10), seed=1):
         assert np.bincount(labels[train]).min() >= 2
         assert set(labels[test]) == {0, 1, 2}
-
-
-@pytest.mark.parametrize("classifier", ["diagonal", "ledoit_wolf", "order_averaged"])
-@pytest.mark.slow
-def test_permuted_labels_give_chance_error_unless_the_screening_leaks(classifier):
-    srbct, honest, leaky = load_srbct(), [], []
-    for seed in range(4):
-        classes = np.random.default_rng(seed).permutation(np.arange(83) % 2)
-        data = Dataset("permuted", srbct.values, pd.Series(classes, srbct.values.index))
-        screened = prepare(data, Recipe(screening="class", count=30))
-        honest += [lda_errors(classifier, data, Protocol(4, 30), OPTIONS).rates]
-        leaky += [lda_errors(classifier, screened, Protocol(4, 30), OPTIONS).rates]
-    assert np.mean(honest) == pytest.approx(0.5, abs=0.07)
-    assert np.mean(leaky) < 0.38
 
 
 def test_real_classes_are_told_apart_and_a_singular_estimate_is_counted():

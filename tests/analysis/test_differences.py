@@ -1,36 +1,12 @@
 import numpy as np
 import pytest
-from scipy import stats
 
 import mcd
 from mcd.analysis import differences
 from mcd.analysis.differences import find_differences
-from tests.analysis import tables
-from tests.analysis.tables import dataset, rewired_classes
+from tests.analysis.tables import rewired_classes
 
 CENTRED = mcd.Recipe(center_classes=True)
-
-
-@pytest.mark.parametrize("sizes", [(50, 50), (50, 30, 50)])
-@pytest.mark.slow
-def test_most_true_differences_are_found_at_the_stated_rate(sizes):
-    found, false = np.mean([tables.true_and_false_differences(s, sizes) for s in range(8)], axis=0)
-    assert found >= 0.6
-    assert false <= 0.16
-
-
-def tied(rng):
-    X = np.vstack([tables.sparse_counts(rng, n, 40) for n in (12, 50)])
-    return dataset(X, np.repeat(["a", "b"], [12, 50]))
-
-
-@pytest.mark.parametrize(
-    "make", [lambda r: rewired_classes(r, (6, 8), 0), lambda r: rewired_classes(r, r=0), tied]
-)
-@pytest.mark.slow
-def test_equal_correlations_seldom_differ(make):
-    found = [find_differences(make(np.random.default_rng(s)), None, 0.05) for s in range(15)]
-    assert sum(each.n_found > 0 for each in found) <= stats.binom.isf(0.01, 15, 0.05)
 
 
 def test_a_module_that_one_class_lacks_differs_and_a_shared_one_does_not():

@@ -9,6 +9,7 @@ from mcd.analysis.modules.enrichment import _log_tail, enrichment_cautions, find
 from mcd.analysis.modules.names import fold_sets, name_groups
 from mcd.data.dataset import Dataset
 from mcd.genes.catalogue import catalogue, shipped_sets, shipped_version
+from tests import chance
 
 INTERFERON = ["ISG15", "MX1", "IFIT2", "IFIT3", "OAS1", "RSAD2", "IFI44", "IRF7", "USP18", "IFI35"]
 
@@ -75,12 +76,13 @@ def test_interferon_genes_are_named_so(genes, kind):
 
 
 def test_random_groups_get_no_name(genes):
-    data, random = table(genes), np.random.default_rng(0)
+    data, named = table(genes), []
     sizes = [400, 200, 100, 50, *[20] * 16, *[5] * 80]
     labels = np.repeat([*range(1, 101), 0], [*sizes, len(genes) - sum(sizes)])
-    for _ in range(3):
+    for random in chance.generators(3):
         found = find_enrichment(pd.Series(random.permutation(labels), genes), None, data)
-        assert name_groups(found).tolist() == [""] * 100
+        named.append(name_groups(found) != "")
+    assert not chance.too_often(named, 0.05 / 100, catches=0.02)  # 5% for the hundred together
 
 
 def test_unknown_variables_get_no_name_and_the_reason():

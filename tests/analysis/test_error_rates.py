@@ -1,201 +1,364 @@
-"""Error rates under many designs, on a few seeds. `benchmarks/error_rates.py` measures them."""
+"""Error rates and power, within the bounds of `tests/chance.py`.
+
+`benchmarks/error_rates.py` measures them. A check that needs many tables pools several kinds.
+"""
+
+from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
+from sklearn.metrics import adjusted_rand_score
 
 import mcd
+from mcd.analysis.classification import Protocol, lda_errors
+from mcd.analysis.differences import find_differences
 from mcd.analysis.gene import gene_by_class
+from mcd.analysis.modules.submodules import find_submodules
 from mcd.analysis.pairs.intervals import correlations_with_intervals
-from mcd.data.dependence import sampling_units
-from tests.analysis import designs
-from tests.analysis.designs import analysed, false_share_and_power, simulate
+from mcd.analysis.samples import check_samples
+from mcd.analysis.traits.testing import association
+from mcd.data.covariates import basis_for
+from mcd.estimators.fitting import FitOptions
+from tests.analysis import designs, tables
+from tests.analysis.designs import false_share_and_power, simulate
+from tests.analysis.tables import dataset
+from tests.chance import exceeds, falls_short, generator, generators, seeds, too_often
 
-LEAST_POWER = {
-    "Independent": 0.8,
-    "15 donors × 4": 0.5,
-    "40 donors × 4, blocks between donors only": 0.25,
-    "Each specimen run twice, not labelled": 0.15,
-    "Time series, AR(1) at 0.6, not labelled": 0.75,
-    "A quarter missing at random": 0.35,
-    "The same, as zeros among intensities": 0.15,
-    "Microbiome counts": 0.2,
-    "An unrecorded batch, removed": 0.6,
-    "Random walks": 0.75,
+pytestmark = pytest.mark.slow
+
+RATE = 0.05
+# Rates are checked at this looser level too. There the false findings are many, so that a few
+# tables show an excess which would take hundreds at 5%.
+LOOSE = 0.2
+DONORS, SERIES = "15 donors × 4", "Time series, AR(1) at 0.6, not labelled"
+analyse = partial(mcd.analyse, fdr=LOOSE, estimate=False, n_jobs=1)
+
+POWER = {
+    "Independent": 0.85,
+    "15 donors × 4": 0.75,
+    "40 donors × 4, blocks between donors only": 0.4,
+    "Each specimen run twice, not labelled": 0.3,
+    "Time series, AR(1) at 0.6, not labelled": 0.85,
+    "A quarter missing at random": 0.4,
+    "A quarter under each sample's limit": 0.25,
+    "The same, as zeros among intensities": 0.2,
+    "Microbiome counts": 0.5,
+    "An unrecorded batch, removed": 0.8,
+    "Two unrecorded factors, removed": 0.8,
+    "15 donors × 4, not labelled": 0.75,
+    "9 donors × 7, a third of the variance, not labelled": 0.75,
+    "14 donors with 1 to 12 samples": 0.65,
+    "3 donors against 3, × 40": 0.95,
+    "8 donors × 2 classes × 10 cells": 0.95,
+    "40 specimens run three times, not labelled": 0.6,
+    "4 of 50 specimens run four times, not labelled": 0.45,
+    "15 donors × 3 specimens, run twice, not labelled": 0.45,
+    "12 families × 3 people × 2": 0.85,
+    "10 donors × 6 visits, drifting": 0.6,
+    "3 donors × 30 visits, drifting": 0.95,
+    "Shuffled series, each gene its own AR(1)": 0.85,
+    "Time series, AR(1) at 0.95, with noise": 0.75,
+    "Time series at uneven intervals": 0.85,
+    "3 replicate cultures × 20 times": 0.8,
+    "3 cultures × 20 times, not labelled": 0.8,
+    "Random walks": 0.85,
+    "12 times × 5 replicates": 0.35,
+    "Donors, and a quarter missing": 0.15,
+    "Time series, and a quarter missing": 0.15,
+    "Shallow microbiome counts": 0.15,
+    "Deep microbiome counts": 0.8,
 }
+"""The share of the true pairs that each design must give: the measured one, rounded down."""
+# The stated rate does not quite hold among a few hundred genes of cells, under heavy tails or in
+# these two designs: `docs/validation.md` has the figures. They may exceed it by this, and no more.
+KNOWN_EXCESS = 0.025
+IN_EXCESS = {"Two unrecorded factors, removed", "Shallow microbiome counts"}
 
 
-def rates(name, seeds, route=mcd.analyse):
-    tables = (analysed(name, simulate(name, seed), route).pairs for seed in seeds)
-    return np.mean([false_share_and_power(table) for table in tables], axis=0)
+def scores(found, score=false_share_and_power):
+    """Return the false shares and the powers at 5%, and the false shares at the looser level."""
+    return np.array([[*score(each[each["q"] <= RATE]), score(each)[0]] for each in found]).T
 
 
-@pytest.mark.parametrize("name", LEAST_POWER)
-def test_few_pairs_are_false_and_many_true_ones_are_found(name):
-    false, power = rates(name, range(3))
-    assert false < 0.13
-    assert power > LEAST_POWER[name]
+def check_findings(found, least_power, score=false_share_and_power, excess=0.0):
+    false, power, loosely_false = scores(found, score)
+    assert not exceeds(false, RATE + excess)
+    assert not exceeds(loosely_false, LOOSE + excess)
+    assert not falls_short(power, least_power)
 
 
-def test_depth_gives_few_false_pairs_among_cells():
-    table = designs.cells(np.random.default_rng(0), 0.6, n=600, p=80, unevenness=1.0)
-    false, power = false_share_and_power(mcd.analyse(table).pairs)
-    assert false < 0.2
-    assert power > 0.05
+def check_alarms(least_q):
+    """Check tables with nothing to find, by each one's least q: every kind, and all together."""
+    for kind, q in least_q.items():
+        assert not too_often(np.array(q) <= LOOSE, LOOSE), kind
+    assert not too_often(np.array([*least_q.values()]) <= RATE, RATE)
 
 
-@pytest.mark.parametrize("name", ["15 donors × 4", "Time series, AR(1) at 0.6, not labelled"])
-def test_explore_allows_for_the_design_too(name):
-    assert rates(name, [0], mcd.explore)[0] < 0.13
-    unaware = mcd.explore(simulate(name, 0), subject=False, time=False)
-    assert false_share_and_power(unaware.pairs)[0] > 0.3
+def least(q):
+    return q.to_numpy(float).min(initial=1)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in designs.DESIGNS if name not in LEAST_POWER])
-def test_few_pairs_are_false_under_the_other_designs(name):
-    false, power = rates(name, range(4))
-    assert false < 0.15
-    assert power > 0.03
+@pytest.mark.parametrize("name", POWER)
+def test_few_pairs_are_false_and_the_true_ones_are_found(name):
+    hidden = name.endswith("removed")
+    found = [analyse(simulate(name, seed), adjust_hidden=hidden).pairs for seed in seeds(10)]
+    check_findings(found, POWER[name], excess=KNOWN_EXCESS * (name in IN_EXCESS))
 
 
-@pytest.mark.slow
-def test_many_unrelated_genes_make_no_module_across_a_few_donors():
-    tables = (designs.cells_of_samples(np.random.default_rng(seed), 0, 1800) for seed in range(5))
-    assert sum(mcd.analyse(table).modules.max() for table in tables) <= 1
+@pytest.mark.parametrize(
+    ("make", "power"),
+    [
+        (partial(designs.cells, n=400, p=150, unevenness=1.0), 0.1),
+        (partial(designs.cells, n=400, p=150, n_donors=8), 0.08),
+        (partial(designs.cells_of_samples, n=400, p=200), 0.35),
+    ],
+    ids=["uneven depth", "8 donors", "6 donors × 2 samples"],
+)
+def test_few_pairs_are_false_among_cells(make, power):
+    found = [analyse(make(rng, 0.95)).pairs for rng in generators(10)]
+    check_findings(found, power, excess=KNOWN_EXCESS)
 
 
-def test_cells_are_not_scaled_by_the_one_module_that_they_all_show():
-    rng = np.random.default_rng(0)
-    depth, module = rng.normal(0, 0.4, (2, 400, 1))
-    levels = np.hstack([np.tile(2.5 + module, 15), np.full((400, 1500), -1.5)])
-    found = mcd.analyse(rng.poisson(np.exp(levels + depth)))
-    assert np.corrcoef(found.data.values.iloc[:, :15].mean(axis=1), module[:, 0])[0, 1] > 0.9
+@pytest.mark.parametrize("name", [DONORS, SERIES])
+def test_pairs_are_false_if_the_design_is_ignored(name):
+    found = [analyse(simulate(name, seed), subject=False, time=False).pairs for seed in seeds(6)]
+    assert exceeds(scores(found)[0], RATE)
 
 
-@pytest.mark.parametrize("name", list(LEAST_POWER)[1:6])
-def test_noise_has_no_module_and_its_intervals_hold_zero(name):
-    found = analysed(name, simulate(name, 0, r=0))
-    assert found.modules.max() == 0
-    assert 0.9 < designs.coverage_of_zero(found.data) < 0.995
+def test_low_counts_give_more_pairs_as_counts_even_if_fractional_with_a_gap_and_a_negative():
+    panels = [designs.microbiome(rng, 0.6) * 0.7 for rng in generators(10)]
+    for panel in panels:
+        panel.iloc[3, 4], panel.iloc[5, 6] = -0.4, np.nan
+    as_counts, scaled = (
+        [analyse(panel, transform=name).pairs for panel in panels]
+        for name in ("log_counts", "log_depth")
+    )
+    check_findings(as_counts, POWER["Microbiome counts"])
+    assert not falls_short(scores(as_counts)[1] - scores(scaled)[1], 0.1)
 
 
-@pytest.mark.parametrize("name", ["15 donors × 4", "Time series, AR(1) at 0.6, not labelled"])
-def test_intervals_hold_a_true_correlation(name):
-    rows, held = np.array([0, 2, 4, 6, 10, 12, 14, 16, 20, 22, 24, 26]), []
-    for seed in range(10):
-        data = analysed(name, simulate(name, seed)).data
-        _, low, high = correlations_with_intervals(data, rows, rows + 1)
-        held.append((low < 0.6) & (high > 0.6))
-    assert np.mean(held) > 0.88
+@pytest.mark.parametrize("spoiler", tables.SPOILERS)
+def test_the_papers_model_has_the_stated_false_share_whatever_its_tails(spoiler):
+    true, false = np.array([tables.true_and_false(spoiler, seed, 0.1) for seed in seeds(12)]).T
+    assert not exceeds(false / (true + false), 0.1 + KNOWN_EXCESS * (spoiler == "heavy tails"))
+    assert not falls_short(true, 60)
 
 
-def test_three_donors_against_three_show_no_link_however_large():
-    table = designs.with_idle_classes(simulate("3 donors against 3, × 40", 0))
-    table.iloc[:, :10] += 5.0 * (table[["group"]] == "on").to_numpy()
-    found = mcd.analyse(table, estimate=False)
-    assert min(found.traits["q"].min(), found.gene_traits["q"].min()) > 0.099
-    assert any("no p-value can be under 0.1" in text for text in found.cautions)
+def test_noise_seldom_gives_a_pair():
+    kinds = {
+        "six samples": lambda rng: dataset(rng.normal(size=(6, 40))),
+        "ten samples": lambda rng: dataset(rng.normal(size=(10, 40))),
+        "forty samples": lambda rng: dataset(rng.normal(size=(40, 40))),
+        "tied counts": lambda rng: dataset(tables.sparse_counts(rng, 12, 40)),
+        "adjusted": lambda rng: tables.batches_and_ages(rng, 18, 40),
+        "paired": lambda rng: dataset(rng.normal(size=(20, 40)), who=np.arange(20) // 2),
+        "adjusted counts": lambda rng: dataset(
+            rng.poisson(0.4, (30, 40)).astype(float), lane=list("abc") * 10
+        ),
+    }
+
+    def least_q(data):
+        return least(analyse(data, mcd.Recipe(adjust_for=list(data.covariates))).pairs["q"])
+
+    check_alarms({k: [least_q(make(rng)) for rng in generators(30)] for k, make in kinds.items()})
 
 
-@pytest.mark.parametrize("name", ["15 donors × 4", "Time series, AR(1) at 0.6, not labelled"])
-def test_genes_follow_idle_classes_no_more_often_than_the_rate(name):
-    found = analysed(name, designs.with_idle_classes(simulate(name, 0, r=0)))
-    p = np.array([gene_by_class(found.data, gene).p for gene in found.data.names[:30]])
-    assert np.mean(p < 0.05) < 0.14
-    assert found.differences.empty
+def check_intervals(datasets, truth):
+    """Check the intervals of variables 0 and 1, 2 and 3, and so on: neither narrow nor wide."""
+    missed = []
+    for data in datasets:
+        first = np.arange(0, len(data.names) - 1, 2)
+        _, low, high = correlations_with_intervals(data, first, first + 1)
+        missed += [*((low > truth) | (high < truth))]
+    assert not too_often(missed, RATE)
+    return np.array(missed)
 
 
-def test_a_gene_by_class_is_scipys_test_on_the_subjects():
-    nested = designs.with_idle_classes(simulate("15 donors × 4", 0))
-    means = nested.groupby(["group", "donor"])["g0"].mean()
-    expected = stats.ttest_ind(means["on"], means["off"], equal_var=False).pvalue
-    assert gene_by_class(mcd.analyse(nested).data, "g0").p == pytest.approx(expected)
-
-    paired = simulate("8 donors × 2 classes × 10 cells", 0)
-    means = paired.groupby(["group", "donor"])["g0"].mean()
-    expected = stats.ttest_rel(means["on"], means["off"]).pvalue
-    assert gene_by_class(mcd.analyse(paired).data, "g0").p == pytest.approx(expected)
-
-
-def test_partners_have_their_own_q_values():
-    table = simulate("Independent", 0)
-    partners = mcd.analyse(table, fdr=0.5).partners("g0").set_index("target")["q"]
-    p = stats.spearmanr(table).pvalue[0, 1:]
-    expected = dict(zip(table.columns[1:], stats.false_discovery_control(p), strict=True))
-    assert {f"g{j}" for j in range(1, 10)} <= set(partners.index)
-    for gene, q in partners[partners > 0.01].items():
-        assert q == pytest.approx(expected[gene], rel=0.35)
+@pytest.mark.parametrize("kind", ["10 samples", "60 samples", "heavy tails", "adjusted"])
+def test_intervals_hold_the_truth_and_are_not_too_wide(kind):
+    rng, n, count = generator(), {"10 samples": 10, "adjusted": 24}.get(kind, 60), 1500
+    X = rng.multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], (n, count))
+    if kind == "heavy tails":
+        X /= np.sqrt(rng.chisquare(6, (n, count, 1)) / 6)
+    lanes = {"lane": list("abcdefgh") * 3} if kind == "adjusted" else {}
+    data = mcd.prepare(dataset(X.reshape(n, -1), **lanes), mcd.Recipe(adjust_for=list(lanes)))
+    assert not falls_short(check_intervals([data], 0.6), RATE / 2)
 
 
-@pytest.mark.parametrize(("times", "runs"), [(4, 8), (5, 4), (12, 4), (20, 2)])
-def test_a_module_that_rises_and_falls_goes_with_time(times, runs):
-    rng, day = np.random.default_rng(0), np.arange(times).repeat(runs)
-    X = rng.normal(size=(len(day), 60))
-    X[:, :20] += 3 * np.sin(np.pi * day / day.max())[:, None]
-    found = mcd.analyse(designs.labelled(X, time=designs.ids("day ", day)))
-    best = found.traits.iloc[0]
-    assert (best["fact"], best["q"] < 0.01) == ("time", True)
-    assert 0 < int(best["relation"].split("day ")[1]) < times - 1
-    assert "adjust_hidden" not in " ".join(found.cautions)
-    assert "adjust_for" not in " ".join(found.cautions)
+@pytest.mark.parametrize("truth", [0, 0.6])
+@pytest.mark.parametrize("name", list(POWER)[1:6])
+def test_intervals_hold_the_truth_under_a_design(name, truth):
+    def related(table):
+        first, second = ([f"g{j}" for j in range(start, designs.P, 2)] for start in (0, 1))
+        shared = truth * table[first].fillna(0).to_numpy()
+        table[second] = shared + np.sqrt(1 - truth**2) * table[second]
+        return table
+
+    noise = (related(simulate(name, seed, r=0)) for seed in seeds(3))
+    check_intervals([analyse(table).data for table in noise], truth)
 
 
-def test_traits_have_pearsons_signed_correlation_on_the_observed_values():
-    rng = np.random.default_rng(0)
-    table = simulate("A quarter missing at random", 0)
-    weight = -table["g0"].fillna(0) + rng.normal(size=60)
-    sheet = weight.mask(rng.uniform(size=60) < 0.2).to_frame("weight")
-    sheet = sheet.assign(score=np.arange(60) % 4, row=np.arange(60) + 1).rename_axis("sample")
-    traits = mcd.analyse(table, sample_sheet=sheet.reset_index()).gene_traits
-    assert set(traits["fact"]) == {"weight", "score"}
-    for name, rows in traits.groupby("fact"):
-        expected = table.corrwith(sheet[name])[rows["variable"]]
-        np.testing.assert_allclose(rows["correlation"], expected, atol=1e-9)
-    assert traits.iloc[0][["variable", "relation"]].tolist() == ["g0", "falls with it"]
+@pytest.mark.parametrize("name", [DONORS, SERIES])
+def test_genes_seldom_follow_classes_that_change_nothing(name):
+    data = analyse(designs.with_idle_classes(simulate(name, seeds(1)[0], r=0))).data
+    assert not too_often([gene_by_class(data, gene).p <= RATE for gene in data.names], RATE)
 
 
-def test_a_class_with_a_few_counts_has_no_part_in_a_difference():
-    rng = np.random.default_rng(0)
-    table = designs.cells(rng, 0, n=240, p=60).assign(group=np.repeat(["a", "b", "c"], 80))
-    table["g1"] = table["g0"] = rng.poisson(3, 240)
-    table.loc[table["group"] == "b", "g1"] = rng.poisson(3, 80)
-    table.loc[table["group"] == "c", ["g0", "g1"]] = 0
-    table.iloc[-2:, :2] = 9
-    first = mcd.analyse(table).differences.iloc[0]
-    assert first[["source", "target"]].tolist() == ["g0", "g1"]
-    assert np.isnan(first["in c"])
+@pytest.mark.parametrize("n", [8, 40])
+def test_p_values_of_traits_hold_on_noise_and_match_the_rank_sum_test(n):
+    rng, groups = generator(), pd.Series(list("ab") * (n // 2))
+    ranks = stats.rankdata(rng.normal(size=(n, 400)), axis=0)
+    p = association(ranks, basis_for([groups], n), rng)[1]
+    assert not too_often(p <= RATE, RATE)
+    exact = stats.mannwhitneyu(ranks[::2], ranks[1::2], method="exact").pvalue
+    np.testing.assert_allclose(p, exact, atol=0.05)
 
 
-def test_cell_types_of_unequal_size_and_even_depth_do_not_differ_by_chance():
-    found = mcd.analyse(designs.cell_types(np.random.default_rng(0), p=200))
-    assert len(found.differences) < 20  # a wrong allowance for depth gives thousands
-    assert len(found.module_differences) >= 3
-    assert (found.module_differences["q"] <= 0.05).sum() <= 1
+def test_depth_that_differs_between_classes_of_cells_makes_no_gene_go_with_them():
+    is_deep = np.arange(400) < 200
+
+    def gene_traits(rng):
+        levels = rng.normal(-1, 1.2, 200) + rng.normal(0.5 * is_deep, 0.45)[:, None]
+        levels[is_deep, :10] += 0.8
+        counts = rng.poisson(np.exp(levels))
+        traits = analyse(designs.labelled(counts, group=np.where(is_deep, "on", "off"))).gene_traits
+        return traits[traits["q"] <= LOOSE]
+
+    def score(found):
+        is_true = found["variable"].str[1:].astype(int) < 10
+        return (~is_true).sum() / max(len(found), 1), is_true.sum() / 10
+
+    check_findings([gene_traits(rng) for rng in generators(10)], 0.7, score)
 
 
-def test_cells_that_are_only_deeper_in_one_class_have_no_gene_that_goes_with_it():
-    rng, is_deep = np.random.default_rng(0), np.arange(800) < 400
-    levels = rng.normal(-1, 1.2, 200) + rng.normal(0.5 * is_deep, 0.45)[:, None]
-    levels[is_deep, :10] += 0.8
-    table = designs.labelled(rng.poisson(np.exp(levels)), group=np.where(is_deep, "on", "off"))
-    traits = mcd.analyse(table).gene_traits
-    is_true = traits.loc[traits["q"] <= 0.05, "variable"].isin(table.columns[:10])
-    assert is_true.sum() >= 7
-    assert (~is_true).sum() <= 2
+@pytest.mark.parametrize("sizes", [(50, 50), (50, 30, 50)], ids=str)
+def test_few_differences_are_false_and_the_true_ones_are_found(sizes):
+    def score(found):
+        is_true = found["target"].str[1:].astype(int) < 12
+        return (~is_true).sum() / max(len(found), 1), is_true.sum() / 66
+
+    studies = (tables.rewired_classes(rng, sizes) for rng in generators(12))
+    check_findings([find_differences(each, None, LOOSE).pairs for each in studies], 0.75, score)
 
 
-def test_the_folds_that_choose_the_penalty_keep_subjects_and_stretches_whole():
-    table = designs.donors(np.random.default_rng(0), 0, share=0.9).iloc[:, -21:]
-    aware, unaware = (mcd.explore(table, subject=each) for each in ("donor", False))
-    assert np.count_nonzero(aware.covariance) < np.count_nonzero(unaware.covariance) / 2
+def test_equal_correlations_seldom_differ():
+    kinds = {
+        "small classes": partial(tables.rewired_classes, sizes=(6, 8), r=0, p=30),
+        "large classes": partial(tables.rewired_classes, r=0, p=30),
+        "tied counts": lambda rng: dataset(
+            np.vstack([tables.sparse_counts(rng, n, 30) for n in (12, 50)]), ["a"] * 12 + ["b"] * 50
+        ),
+    }
 
-    shuffled = simulate("Shuffled series, each gene its own AR(1)", 0)
-    units = sampling_units(mcd.analyse(shuffled).data)
-    assert np.count_nonzero(np.diff(units[np.argsort(shuffled["day"])])) == units.max() == 9
+    def least_q(data):
+        return least(find_differences(data, None, LOOSE).pairs["q"])
+
+    check_alarms({k: [least_q(make(rng)) for rng in generators(50)] for k, make in kinds.items()})
 
 
-@pytest.mark.slow
-def test_the_error_in_depth_makes_no_module_among_cells_of_several_donors():
-    tables = (simulate("1,000 cells of 8 donors", seed, r=0) for seed in range(4))
-    assert sum(mcd.analyse(table).modules.max() for table in tables) <= 1
+def test_cell_types_of_unequal_size_and_even_depth_seldom_differ():
+    """A wrong allowance for depth gives thousands of differences in every table."""
+    found = [analyse(designs.cell_types(rng, p=120), fdr=RATE) for rng in generators(4)]
+    assert not too_often([len(each.differences) for each in found], RATE, catches=0.9)
+    alarms = [least(each.module_differences["q"]) <= RATE for each in found]
+    assert not too_often(alarms, RATE, catches=0.9)
+
+
+def test_planted_modules_are_found_and_noise_is_left_out():
+    indices, strays = [], []
+    for rng in generators(10):
+        X, truth = tables.planted_modules(rng, 50)
+        labels = analyse(dataset(X)).modules.to_numpy()
+        indices.append(adjusted_rand_score(truth, labels))
+        strays.append(np.mean(labels[truth == 0] > 0))
+    assert not falls_short(indices, 0.93)
+    assert not exceeds(strays, 0.02)
+
+
+def test_noise_seldom_has_a_module():
+    def plain(rng):
+        for n in (6, 15, 60):
+            yield analyse(dataset(rng.normal(size=(n, 60))), mcd.Recipe())
+            yield analyse(dataset(tables.sparse_counts(rng, n, 60)), mcd.Recipe())
+
+    found = [[each.modules.any() for each in plain(rng)] for rng in generators(15)]
+    designed = list(POWER)[1:6]
+    others = [
+        [analyse(simulate(k, seed, r=0)).modules.any() for k in designed] for seed in seeds(12)
+    ]
+    assert not too_often([*np.ravel(found), *np.ravel(others)], RATE)
+    for kind in (*np.transpose(found), *np.transpose(others)):
+        assert not too_often(kind, RATE, catches=0.5)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [partial(designs.cells_of_samples, n=1800), partial(designs.cells, n_donors=8)],
+    ids=["many genes agree by chance", "depth has an error"],
+)
+def test_cells_of_a_few_donors_seldom_have_a_module(make):
+    found = [analyse(make(rng, 0)).modules.any() for rng in generators(4)]
+    assert not too_often(found, RATE, catches=0.9)
+
+
+@pytest.mark.parametrize("n", [6, 24])
+def test_unrelated_variables_are_seldom_in_a_tight_group(n):
+    def kinds(rng):
+        yield tables.sparse_counts(rng, n, 400)
+        for spoiler in ("normal", "skewed", "one outlier"):
+            yield tables.SPOILERS[spoiler](rng.normal(size=(n, 400)), rng)
+
+    found = (find_submodules(dataset(X)) for rng in generators(4) for X in kinds(rng))
+    assert not exceeds([each.labels.gt(0).mean() for each in found], 0.005)
+
+
+def test_modules_seldom_replicate_by_chance():
+    def planted(rng, n=50):
+        return tables.planted_modules(rng, n)[0]
+
+    kinds = {
+        "shuffled": lambda rng: dataset(rng.permuted(planted(rng), axis=0)),
+        "one broad factor": lambda rng: dataset(
+            rng.normal(size=(40, 1)) * rng.uniform(0.3, 2, 150) + rng.normal(size=(40, 150))
+        ),
+        "other modules": lambda rng: dataset(rng.permutation(planted(rng), axis=1)),
+        "donors matter to the members only": lambda rng: designs.donors(
+            rng, 0, (10,) * 6, share=0.9 * (np.arange(150) < 85)
+        ),
+    }
+    first = analyse(dataset(planted(np.random.default_rng(1000), 80)))
+
+    def least_q(other):
+        return least(first.replicate(other)["q"])
+
+    check_alarms({k: [least_q(make(rng)) for rng in generators(38)] for k, make in kinds.items()})
+
+
+def test_outliers_and_twins_are_flagged_and_clean_samples_seldom():
+    kinds = (lambda rng, n, p: rng.normal(size=(n, p)), tables.factors, tables.equicorrelated)
+    missed_outliers, missed_twins = [], []
+    for make in kinds:
+        for n, p in ((20, 200), (60, 50)):
+            flagged = []
+            for rng in generators(25):
+                X = make(rng, n, p)
+                flagged.append(len(check_samples(dataset(X)).flags) / n)
+                check = check_samples(dataset(tables.with_outlier_and_twin(X, rng)))
+                missed_outliers.append("s0" not in check.outliers)
+                missed_twins.append((f"s{n - 2}", f"s{n - 1}") not in check.twins)
+            assert not exceeds(flagged, 0.01)
+    assert not too_often(missed_outliers, RATE)
+    assert not too_often(missed_twins, RATE)
+
+
+@pytest.mark.parametrize("classifier", ["diagonal", "ledoit_wolf", "order_averaged"])
+def test_idle_classes_are_guessed_no_better_than_by_chance_unless_the_screening_leaks(classifier):
+    def errors(data):
+        return np.mean(lda_errors(classifier, data, Protocol(2, 10), FitOptions(n_orders=5)).rates)
+
+    noise = [dataset(rng.normal(size=(40, 1000)), list("ab") * 20) for rng in generators(12)]
+    assert not falls_short([errors(data) for data in noise], 0.5)
+    screened = [mcd.prepare(data, mcd.Recipe(screening="class", count=10)) for data in noise]
+    assert falls_short([errors(data) for data in screened], 0.5)

@@ -8,32 +8,10 @@ from sklearn.preprocessing import scale
 
 import mcd
 from mcd.analysis.heatmaps import expression_map
-from mcd.analysis.traits.testing import association
-from mcd.data.covariates import basis_for
 from tests.analysis import tables
-from tests.analysis.tables import dataset, equicorrelated, planted_modules
+from tests.analysis.tables import dataset, equicorrelated
 
 PLAIN = mcd.Recipe()
-
-
-def test_planted_modules_are_found_and_noise_is_left_out():
-    indices, strays = [], []
-    for seed in range(12):
-        X, truth = planted_modules(np.random.default_rng(seed), 50)
-        labels = mcd.explore(X, random_state=seed).modules.to_numpy()
-        indices.append(adjusted_rand_score(truth, labels))
-        strays.append(np.mean(labels[truth == 0] > 0))
-    assert np.mean(indices) >= 0.9
-    assert np.mean(strays) < 0.03
-
-
-@pytest.mark.parametrize("n", [6, 15, 60])
-@pytest.mark.parametrize("counts", [False, True])
-@pytest.mark.slow
-def test_pure_noise_has_no_module(n, counts):
-    for rng in map(np.random.default_rng, range(3)):
-        X = tables.sparse_counts(rng, n, 120) if counts else rng.normal(size=(n, 120))
-        assert not mcd.explore(X, PLAIN).modules.any()
 
 
 def test_without_a_module_every_part_is_empty_and_says_why():
@@ -85,16 +63,6 @@ def test_a_module_goes_with_the_facts_that_drive_it_and_no_other():
         assert related["relation"].tolist() == ["highest in ill", "falls with it"]
     chosen = mcd.explore(data, mcd.Recipe(screening="class", count=15))
     assert "kind" not in set(chosen.traits["fact"])
-
-
-@pytest.mark.parametrize("n", [6, 40])
-def test_p_values_of_traits_hold_on_noise_and_match_kruskal(n):
-    rng, groups = np.random.default_rng(0), pd.Series(list("ab") * (n // 2))
-    ranks = stats.rankdata(rng.normal(size=(n, 400)), axis=0)
-    p = association(ranks, basis_for([groups], n), rng)[1]
-    assert np.mean(p <= 0.05) < 0.08
-    exact = stats.mannwhitneyu(ranks[::2], ranks[1::2], method="exact").pvalue
-    assert_allclose(p, exact, atol=0.04)
 
 
 def test_enrichment_is_fishers_test_on_the_analysed_genes():

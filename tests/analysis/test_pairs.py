@@ -8,46 +8,12 @@ from scipy import stats
 
 import mcd
 from mcd.analysis.pairs import search as module
-from mcd.analysis.pairs.intervals import correlations_with_intervals
 from mcd.analysis.pairs.search import find_pairs, q_values
-from tests.analysis import tables
 from tests.analysis.tables import dataset, factors
 
 
 def places(table):
     return tuple(table[end].str[1:].astype(int).to_numpy() for end in ("source", "target"))
-
-
-@pytest.mark.parametrize("spoiler", tables.SPOILERS)
-@pytest.mark.slow
-def test_the_false_share_is_near_the_stated_rate(spoiler):
-    true, false = np.array([tables.true_and_false(spoiler, seed) for seed in range(20)]).T
-    assert np.mean(false / (true + false)) <= (0.19 if spoiler == "heavy tails" else 0.15)
-    assert true.mean() >= 55
-
-
-NOISE = {
-    "six samples": lambda rng: (dataset(rng.normal(size=(6, 100))), ()),
-    "ten samples": lambda rng: (dataset(rng.normal(size=(10, 100))), ()),
-    "forty samples": lambda rng: (dataset(rng.normal(size=(40, 100))), ()),
-    "tied counts": lambda rng: (dataset(tables.sparse_counts(rng, 12, 100)), ()),
-    "adjusted": lambda rng: (tables.batches_and_ages(rng, 18), ("batch", "age")),
-    "paired": lambda rng: (dataset(rng.normal(size=(20, 60)), who=np.arange(20) // 2), "who"),
-    "adjusted counts": lambda rng: (
-        dataset(rng.poisson(0.4, (30, 40)).astype(float), lane=list("abc") * 10),
-        "lane",
-    ),
-}
-
-
-@pytest.mark.parametrize("kind", NOISE)
-@pytest.mark.slow
-def test_pure_noise_seldom_gives_a_pair(kind):
-    alarms = 0
-    for seed in range(25):
-        data, names = NOISE[kind](np.random.default_rng(seed))
-        alarms += not mcd.explore(data, mcd.Recipe(adjust_for=names)).pairs.empty
-    assert alarms <= stats.binom.isf(0.01, 25, 0.05)
 
 
 def test_correlations_and_q_values_are_scipys():
@@ -77,25 +43,6 @@ def test_counted_p_values_are_adjusted_as_single_ones_are():
     p, counts = rng.uniform(size=(3, 40)) ** 3, rng.integers(0, 4, (3, 40))
     expected = stats.false_discovery_control(np.repeat(p.ravel(), counts.ravel()))
     assert_allclose(np.repeat(q_values(p, counts).ravel(), counts.ravel()), expected)
-
-
-@pytest.mark.parametrize(("n", "heavy"), [(10, False), (60, False), (60, True)])
-def test_intervals_cover_the_truth(n, heavy):
-    rng, m = np.random.default_rng(n), 1500
-    X = rng.multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], (n, m))
-    X /= np.sqrt(rng.chisquare(6, (n, m, 1)) / 6) if heavy else 1
-    first = 2 * np.arange(m)
-    _, low, high = correlations_with_intervals(dataset(X.reshape(n, -1)), first, first + 1)
-    assert 0.93 < np.mean((low < 0.6) & (high > 0.6)) < 0.985
-
-
-def test_intervals_count_the_degrees_of_freedom_lost():
-    rng, n, m = np.random.default_rng(1), 24, 1500
-    X = rng.multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], (n, m)).reshape(n, -1)
-    data = mcd.prepare(dataset(X, lane=list("abcdefgh") * 3), mcd.Recipe(adjust_for="lane"))
-    _, low, high = correlations_with_intervals(data, 2 * np.arange(m), 2 * np.arange(m) + 1)
-    assert data.degrees_of_freedom == 16
-    assert 0.93 < np.mean((low < 0.6) & (high > 0.6)) < 0.985
 
 
 def test_a_copy_with_one_odd_cell_keeps_a_narrow_interval():

@@ -10,7 +10,6 @@ from sklearn.preprocessing import scale
 import mcd
 from mcd.analysis.modules.replication import replicate_modules
 from mcd.analysis.modules.stage import find_modules
-from tests.analysis import designs
 from tests.analysis.tables import dataset, equicorrelated, planted_modules
 
 
@@ -45,29 +44,6 @@ def test_only_the_modules_that_are_there_again_replicate(first):
     pairs = stats.spearmanr(members).statistic[np.triu_indices(members.shape[1], k=1)]
     assert result.table.loc[0, "correlation_second"] == pytest.approx(pairs.mean(), abs=1e-5)
     assert_allclose(result.scores[1], scale(scale(members).mean(axis=1)))
-
-
-def test_shuffled_data_replicate_nothing(first):
-    for rng in map(np.random.default_rng, range(10)):
-        shuffled = dataset(rng.permuted(second(), axis=0))
-        assert replicate_modules(*first, shuffled).n_replicated == 0
-
-
-NULLS = {
-    "one broad factor": lambda rng: dataset(
-        rng.normal(size=(40, 1)) * rng.uniform(0.3, 2, 150) + rng.normal(size=(40, 150))
-    ),
-    "other modules": lambda rng: dataset(rng.permutation(second(), axis=1)),
-    "donors matter to the members only": lambda rng: (
-        mcd.analyse(designs.donors(rng, 0, (10,) * 6, share=0.9 * (np.arange(150) < 85))).data
-    ),
-}
-
-
-@pytest.mark.parametrize("name", NULLS)
-def test_chance_replicates_at_no_more_than_the_stated_rate(first, name):
-    tables = (NULLS[name](np.random.default_rng(seed)) for seed in range(8))
-    assert sum(replicate_modules(*first, other).n_replicated > 0 for other in tables) <= 1
 
 
 def test_too_few_shared_genes_are_said_plainly(first):

@@ -10,28 +10,6 @@ from mcd.analysis.samples import check_samples, shares_explained
 from tests.analysis import tables
 from tests.analysis.tables import dataset
 
-KINDS = {
-    "independent": lambda rng, n, p: rng.normal(size=(n, p)),
-    "factors": tables.factors,
-    "equicorrelated": tables.equicorrelated,
-}
-
-
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize(("n", "p"), [(20, 200), (60, 50)])
-@pytest.mark.slow
-def test_planted_samples_are_caught_and_clean_ones_are_not(kind, n, p):
-    outliers = twins = false = 0
-    for seed in range(20):
-        rng = np.random.default_rng(seed)
-        X = KINDS[kind](rng, n, p)
-        false += len(check_samples(dataset(X)).flags)
-        check = check_samples(dataset(tables.with_outlier_and_twin(X, rng)))
-        outliers += "s0" in check.outliers
-        twins += (f"s{n - 2}", f"s{n - 1}") in check.twins
-    assert min(outliers, twins) >= 18
-    assert false <= 0.01 * 20 * n
-
 
 def test_many_samples_are_compared_in_parts_with_the_same_flags(monkeypatch):
     rng = np.random.default_rng(0)

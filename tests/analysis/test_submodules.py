@@ -44,17 +44,6 @@ def test_groups_are_found_under_broad_trends_and_described():
     assert find_submodules(dataset(X), n_jobs=2).labels.equals(found.labels)
 
 
-@pytest.mark.parametrize("n", [6, 24])
-@pytest.mark.parametrize("kind", ["normal", "skewed", "one outlier", "counts"])
-def test_unrelated_variables_are_seldom_grouped(n, kind):
-    rng = np.random.default_rng(n)
-    if kind == "counts":
-        X = tables.sparse_counts(rng, n, 1000)
-    else:
-        X = tables.SPOILERS[kind](rng.normal(size=(n, 1000)), rng)
-    assert find_submodules(dataset(X)).labels.gt(0).mean() < 0.01
-
-
 @pytest.mark.parametrize("shape", [(3, 1), (3, 8), (30, 4)])
 def test_tiny_tables_have_no_group(shape):
     found = find_submodules(dataset(np.random.default_rng(0).normal(size=shape)))

@@ -6,24 +6,12 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.metrics import adjusted_rand_score
 
 import mcd
 from mcd.analysis.modules.stage import find_modules, module_cautions
 from mcd.core.runtime.cluster import use_scheduler
 from tests.analysis import known_biology as known
 from tests.analysis.tables import dataset, equicorrelated, frame, planted_modules
-
-
-def test_planted_modules_are_found_and_noise_is_left_out():
-    indices, strays = [], []
-    for seed in range(6):
-        X, truth = planted_modules(np.random.default_rng(seed), 50)
-        labels = mcd.analyse(X, random_state=seed).modules.to_numpy()
-        indices.append(adjusted_rand_score(truth, labels))
-        strays.append(np.mean(labels[truth == 0] > 0))
-    assert np.mean(indices) >= 0.9
-    assert np.mean(strays) < 0.03
 
 
 def test_the_blood_cells_markers_fall_into_four_modules():

@@ -13,6 +13,7 @@ import plotly.graph_objects as go
 import pytest
 
 import mcd
+from tests import chance
 from tests.api.study import CELL_CYCLE, INTERFERON, counts
 from tests.api.test_ways_in import FRAME, annotated
 from tests.browser import ROOT
@@ -73,8 +74,8 @@ def test_modules_replicate_in_a_table_of_symbols_and_not_in_a_shuffled_one(found
     planted = found.modules[[PROBES["MX1"], PROBES["CDK1"]]]
     assert (found.replicate(counts(seed=1)).set_index("module").loc[planted, "q"] < 0.05).all()
     logs = mcd.analyse(counts(seed=1)).data.values
-    shuffled = pd.DataFrame(np.random.default_rng(0).permuted(logs, axis=0), *logs.axes)
-    assert not (found.replicate(shuffled)["q"] < 0.05).any()
+    shuffled = pd.DataFrame(chance.generator().permuted(logs, axis=0), *logs.axes)
+    assert not (found.replicate(shuffled)["q"] < chance.RISK).any()
     with pytest.raises(mcd.DataError, match="share too few genes"):
         found.replicate(logs.iloc[:, 18:])
     assert "share too few genes" in mcd.analyse(found, replicate=logs.iloc[:, 18:]).summary()

@@ -13,6 +13,7 @@ from mcd.lesson.chapters import CHAPTERS, chapter, discoveries, home, inverse, s
 from mcd.lesson.lab import Lab
 from mcd.studies.comparison import Calls
 from mcd.studies.textbook import benjamini_hochberg, inverse_from_regressions
+from tests import chance
 from tests.pages import flatten
 
 ANSWERS = {
@@ -103,8 +104,9 @@ def test_each_estimator_suits_one_truth_for_nearly_every_seed():
 def test_the_test_keeps_far_fewer_false_pairs_than_the_estimate():
     view = discoveries.view(lab_for(0), 50)
     assert view.claim == discoveries.CLAIM
-    kept, tested = discoveries._calls(lab_for(0), 50).values()
-    assert tested.false_shares.mean() < 0.1 < kept.false_shares.mean()
+    kept, tested = discoveries._calls(lab_for(chance.seeds(1)[0]), 50).values()
+    assert chance.exceeds(kept.false_shares, 0.05)
+    assert not chance.exceeds(tested.false_shares, 0.05)
 
 
 def test_calls_are_counted_once_a_pair():
