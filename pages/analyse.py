@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mcd.analysis.modules.stage import MODULES, modules_headline
+from mcd.analysis.modules.stage import MODULES
 from mcd.pipeline.findings import reworded
 from mcd.ui.analyse import cards, files, modules, selection, views
 from mcd.ui.analyse.understood import show_cautions, understood_analysis
@@ -34,7 +34,7 @@ with main, st.container(gap="xsmall"):
     cautions = st.container(key="cautions")
     with st.container():
         view, genes = selection.current_view(analysis), selection.sought(analysis)
-    headline = reworded(analysis, modules_headline(analysis[MODULES])).removesuffix(".")
+    headline = reworded(analysis, analysis[MODULES].headline("module")).removesuffix(".")
     heading.title(f"{title}: {headline[0].lower()}{headline[1:]}", anchor=False)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):

@@ -13,8 +13,7 @@ from mcd.analysis.modules.names import module_titles
 from mcd.analysis.modules.stage import MODULES
 from mcd.analysis.pairs.search import find_partners
 from mcd.analysis.study import DATA, EXPRESSED, LABELS, SYMBOLS, WHOLE
-from mcd.analysis.traits.relations import gene_traits
-from mcd.analysis.traits.stage import describe_relation
+from mcd.analysis.traits.stage import describe_relation, gene_traits
 from mcd.analysis.traits.testing import TraitTest
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import center_columns

@@ -1,6 +1,5 @@
-"""Pairs of variables as a table, a matrix and an ordering."""
+"""Pairs of variables as a table, an ordering and a network to draw."""
 
-from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +11,6 @@ from mcd.analysis.estimate import SignCounts
 from mcd.core.runtime.arrays import Floats, Integers, to_correlation
 from mcd.data.dataset import Dataset
 
-ORDERINGS = {"clustered": "Clustered", "screening": "As screened", "file": "As in the file"}
 ZERO_MEANING = (
     "A zero here means that two variables are estimated to be uncorrelated. It does not mean that "
     "they are independent given all the others, which is what a zero in the inverse says."
@@ -47,54 +45,11 @@ def edge_table(
     return pd.DataFrame(table)
 
 
-def edges_of(edges: pd.DataFrame, names: Collection[str]) -> pd.DataFrame:
-    """Keep the pairs that involve one of the names; all of them if there is no name."""
-    return edges[edges["source"].isin(names) | edges["target"].isin(names)] if names else edges
-
-
 def fair_shares(edges: pd.DataFrame, labels: pd.Series, count: int) -> pd.DataFrame:
     """Take the first pairs of each module in turn, so that the tightest does not take all."""
     first, second = (labels[edges[end]].to_numpy() for end in ("source", "target"))
     turns = edges.groupby(np.where(first == second, first, 0)).cumcount()
     return edges.iloc[np.sort(np.argsort(turns.to_numpy(), kind="stable")[:count])]
-
-
-def matrix_of(edges: pd.DataFrame, column: str, names: Sequence[str], most: int) -> pd.DataFrame:
-    """Spread a column over a matrix, zero where there is no pair, of the `most` best connected."""
-    ends = np.array([pd.Index(names).get_indexer(edges[end]) for end in ("source", "target")])
-    are_named = (ends >= 0).all(axis=0)
-    ends, sizes = ends[:, are_named], edges[column].to_numpy()[are_named]
-    strength = np.bincount(ends.ravel(), np.tile(np.abs(sizes), 2), len(names))
-    kept = np.sort(np.argsort(-strength, kind="stable")[:most])
-    inside = np.isin(ends, kept).all(axis=0)
-    rows, columns = np.searchsorted(kept, ends[:, inside])
-    matrix, labels = np.eye(len(kept)), [names[place] for place in kept]
-    matrix[rows, columns] = matrix[columns, rows] = sizes[inside]
-    return pd.DataFrame(matrix, labels, labels)
-
-
-def arrange(
-    correlation: Floats,
-    names: Sequence[str],
-    ordering: str,
-    file_names: pd.Index,
-    found: Collection[str] = (),
-    most: int | None = None,
-) -> Integers:
-    """Return the positions of the variables to draw, in one of `ORDERINGS`.
-
-    If some are `found`, only they and their partners are drawn; of more than `most`, only the
-    most strongly connected.
-    """
-    sought = [place for place, name in enumerate(names) if name in found]
-    places = np.flatnonzero(correlation[sought].any(axis=0)) if sought else np.arange(len(names))
-    strength = np.abs(correlation).sum(axis=0)[places]
-    places = np.sort(places[np.argsort(-strength, kind="stable")[:most]])
-    if ordering == "file":
-        return places[np.argsort(file_names.get_indexer(pd.Index(names)[places]))]
-    if ordering == "clustered":
-        return places[clustered_order(correlation[np.ix_(places, places)])]
-    return places
 
 
 def block_strengths(correlation: Floats, first_size: int) -> tuple[float, float, float]:

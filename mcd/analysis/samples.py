@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -49,20 +48,14 @@ class SampleCheck:
     """
     explained: Floats
     """Each component's share of the variance."""
-    scaled: Floats
-    """The standardised variables that the samples were compared on."""
+    n_variables: int
+    """How many the samples were compared on."""
     outliers: tuple[str, ...]
     twins: tuple[tuple[str, str], ...]
 
     @property
     def flags(self) -> dict[str, str]:
         return {str(sample): flag for sample, flag in self.table["flag"].items() if flag}
-
-    @cached_property
-    def correlation(self) -> Floats:
-        """Between samples, across the standardised variables."""
-        unit = unit_columns(center_columns(self.scaled.T))
-        return unit.T @ unit
 
 
 def check_samples(data: Dataset) -> SampleCheck:
@@ -100,7 +93,7 @@ def check_samples(data: Dataset) -> SampleCheck:
     }
     table = pd.DataFrame(columns, index=data.values.index).rename_axis("sample")
     twins = tuple(zip(names[ends[0]], names[ends[1]], strict=True))
-    return SampleCheck(table, lengths**2 / scaled.size, scaled, outliers, twins)
+    return SampleCheck(table, lengths**2 / X.size, X.shape[1], outliers, twins)
 
 
 def shares_explained(check: SampleCheck, covariates: pd.DataFrame) -> pd.DataFrame:
@@ -252,7 +245,7 @@ def _sample_methods(run: Pipeline) -> Iterator[str]:
         outcome = f"flagged samples ({len(check.flags):,}) were kept"
     yield (
         f"The {len(check.table):,} samples were checked for outliers and near twins by their "
-        f"distances to their neighbours, over {check.scaled.shape[1]:,} standardised variables; "
+        f"distances to their neighbours, over {check.n_variables:,} standardised variables; "
         f"{outcome}."
     )
 

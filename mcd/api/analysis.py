@@ -148,7 +148,7 @@ class Analysis(Pipeline):
     @property
     def traits(self) -> pd.DataFrame:
         """Each module against the classes and each covariate, with `q` over all those tests."""
-        return self[stages.MODULES].traits
+        return self[stages.TRAITS]
 
     @property
     def enrichment(self) -> pd.DataFrame:

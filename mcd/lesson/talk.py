@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from mcd.analysis.network import arrange
+from mcd.analysis.network import clustered_order
 from mcd.core.admm import DEFAULT_TAU
 from mcd.core.runtime.arrays import Floats, Progress, count_nonzero_pairs, to_correlation
 from mcd.core.runtime.seeds import Stream, generator
@@ -294,7 +294,7 @@ def _rivals(lab: Lab) -> Slide:
 def _genes(lab: Lab) -> Slide:
     data = prepare(load_srbct(), GENES)
     fit = lab.fit(data, rescale=True)
-    places = arrange(to_correlation(fit.covariance), data.names, "clustered", data.values.columns)
+    places = clustered_order(to_correlation(fit.covariance))
     names, (n, p) = [data.names[place] for place in places], data.values.shape
     sample, *estimates = (
         to_correlation(matrix)[np.ix_(places, places)]

@@ -15,6 +15,7 @@ import xlsxwriter
 from mcd.analysis.modules.names import DISTINCT_SETS
 from mcd.analysis.modules.stage import N_HUBS
 from mcd.analysis.study import SYMBOLS
+from mcd.analysis.traits.stage import TRAITS
 from mcd.core.runtime.arrays import Floats, invert, to_correlation
 from mcd.data.export import matrix_csv, printable, table_csv, with_significant_digits
 from mcd.pipeline.findings import cautions_of, methods_paragraph, stages_of, table_names, table_of
@@ -55,7 +56,7 @@ _FIGURES: dict[str, Callable[[Pipeline], bool]] = {
     "network": lambda run: True,
     "expression": lambda run: includes(run, PAIRS),
     "module_map": lambda run: includes(run, PAIRS) and not run[MODULES].table.empty,
-    "traits": lambda run: includes(run, PAIRS) and not run[MODULES].traits.empty,
+    "traits": lambda run: includes(run, PAIRS) and not run[TRAITS].empty,
 }
 
 

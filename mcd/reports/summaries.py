@@ -12,6 +12,7 @@ from mcd.analysis.modules.stage import Modules
 from mcd.analysis.modules.submodules import Submodules
 from mcd.analysis.study import DATA, LABELS, NOUN, SYMBOLS
 from mcd.analysis.traits.stage import (
+    TRAITS,
     UNPROVEN,
     describe_relation,
     leanings,
@@ -157,7 +158,7 @@ def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> Module
     modules, traits = run[MODULES], traits_of(run, number)
     row, hubs = modules.table.loc[number], brief_labels(run, modules.members(number)[:_HUBS])
     lines = {"Hubs": [", ".join(hubs)]}
-    if len(modules.traits):
+    if len(run[TRAITS]):
         lines["Goes with"] = [words for _, words in traits] or ["No class or trait, beyond chance"]
     if run[ENRICHMENT].n_tested:
         sets = run[DISTINCT_SETS]

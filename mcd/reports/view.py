@@ -13,7 +13,7 @@ from mcd.analysis.heatmaps import ExpressionMap, TraitMap, expression_map, trait
 from mcd.analysis.modules.names import NAMES, module_titles
 from mcd.analysis.modules.stage import N_HUBS
 from mcd.analysis.study import LABELS, NOUN, SYMBOLS
-from mcd.analysis.traits.stage import TRENDS, is_hidden
+from mcd.analysis.traits.stage import TRAITS, TRENDS, is_hidden
 from mcd.core.runtime.arrays import Integers, to_correlation
 from mcd.estimators.fitting import Fit
 from mcd.pipeline.findings import table_of
@@ -213,14 +213,14 @@ class View:
         modules, data = self.analysis[MODULES], self.analysis[DATA]
         scores, traits = modules.scores.iloc[:, :MOST_MODULES_DRAWN], classes_and_covariates(data)
         has_classes = data.classes is not None
-        return trait_map(scores, traits, modules.traits, _MOST_TRAITS_DRAWN, has_classes)
+        return trait_map(scores, traits, self.analysis[TRAITS], _MOST_TRAITS_DRAWN, has_classes)
 
     @cached_property
     def trait_marks(self) -> pd.DataFrame:
         """What to write in each cell that passes its test: r, or an arrow if r misses the trend."""
         shown = self.trait_map
         marks = shown.correlations.map(lambda r: f"{r:.2f}".replace("0.", ".").replace("-", "−"))
-        for row in filter(is_hidden, self.analysis[MODULES].traits.itertuples()):
+        for row in filter(is_hidden, self.analysis[TRAITS].itertuples()):
             if row.module in marks.index and row.fact in marks:
                 marks.loc[row.module, row.fact] = "↑" if TRENDS[row.relation] > 0 else "↓"
         return marks.where(shown.q <= self.analysis.fdr, "")

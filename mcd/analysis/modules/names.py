@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcd.analysis.modules.enrichment import Enrichment, find_enrichment
-from mcd.analysis.modules.stage import MODULES, N_HUBS, Grouping, Modules, modules_headline
+from mcd.analysis.modules.stage import MODULES, N_HUBS, Grouping, Modules
 from mcd.analysis.modules.submodules import SUBMODULES
 from mcd.analysis.study import DATA, LABELS
 from mcd.data.dataset import Dataset
@@ -170,7 +170,7 @@ def _summary(run: Pipeline) -> Iterator[Finding]:
     ]
     if len(modules.table) > _MOST_SHOWN:
         lines.append(f"And {len(modules.table) - _MOST_SHOWN} more.")
-    yield Finding(modules_headline(modules), tuple(lines))
+    yield Finding(modules.headline("module"), tuple(lines))
 
 
 NAMES: Stage[pd.Series] = Stage(

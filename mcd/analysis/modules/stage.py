@@ -15,12 +15,10 @@ from mcd.analysis.modules.search import (
     uses_ranks,
 )
 from mcd.analysis.study import DATA
-from mcd.analysis.traits.relations import module_traits
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Floats, Integers, Progress
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
-from mcd.data.preparation import Recipe
 from mcd.data.selection import rank_descending
 from mcd.data.validation import list_names
 from mcd.errors import Caution
@@ -65,17 +63,11 @@ class Grouping:
 class Modules(Grouping):
     memberships: pd.DataFrame
     """Variables × modules: the correlation with the module's score."""
-    traits: pd.DataFrame
-    """A row for each module and each trait of the samples, lowest `q` first."""
 
 
 @one_blas_thread()
 def find_modules(
-    data: Dataset,
-    recipe: Recipe,
-    seed: int = 0,
-    n_jobs: int | None = None,
-    progress: Progress | None = None,
+    data: Dataset, seed: int = 0, n_jobs: int | None = None, progress: Progress | None = None
 ) -> Modules:
     n_jobs = n_jobs if len(data.names) >= _WORTH_THREADS else 1
     labels, stability = search_modules(data, seed, n_jobs, progress)
@@ -83,8 +75,7 @@ def find_modules(
     found.table["stability"] = stability
     correlations = unit.T @ _mean_profiles(unit, groups_of(labels))
     memberships = pd.DataFrame(correlations, found.labels.index, found.table.index)
-    traits = module_traits(found.scores, data, recipe, seed)
-    return Modules(**vars(found), memberships=memberships, traits=traits)
+    return Modules(**vars(found), memberships=memberships)
 
 
 def describe_groups(data: Dataset, labels: Integers, heading: str) -> Grouping:
@@ -119,10 +110,6 @@ def score_table(scores: pd.DataFrame) -> pd.DataFrame:
     return scores.add_prefix("module_").rename_axis("sample").reset_index()
 
 
-def modules_headline(modules: Modules) -> str:
-    return modules.headline("module")
-
-
 def _methods(run: Pipeline) -> Iterator[str]:
     modules = run[MODULES]
     measure = "rank correlations" if uses_ranks(run[DATA]) else "winsorised correlations"
@@ -137,17 +124,12 @@ def _methods(run: Pipeline) -> Iterator[str]:
     )
     if counts_of_repeats(run[DATA]):
         yield "A repeat of the search among the most variable added any module that was lost."
-    yield modules_headline(modules)
+    yield modules.headline("module")
     if len(modules.table):
         yield (
             "A module's score is the standardised mean of its standardised members, membership is "
             "the correlation with it, and stability is the mean Jaccard overlap over "
             f"{N_RESAMPLES} bootstrap resamples, each started from the modules found."
-        )
-    if len(modules.traits):
-        yield (
-            "Ranked scores were tested against the classes and each covariate, one at a time, by "
-            "permutation, with q-values over all those tests."
         )
 
 
@@ -158,13 +140,12 @@ def _membership_table(modules: Modules) -> pd.DataFrame:
 MODULES = Stage(
     "modules",
     find_modules,
-    (DATA, "recipe", "seed"),
+    (DATA, "seed"),
     activity="Finding modules",
     tables={
         "modules": _membership_table,
         "module_summary": lambda modules: modules.table.reset_index(),
         "scores": lambda modules: score_table(modules.scores),
-        "traits": lambda modules: modules.traits,
     },
     methods=_methods,
 )

@@ -190,7 +190,7 @@ def pattern_cautions(
 
     `whole` is `data` before screening. `drivers` are the cautions that name a known cause.
     """
-    dominance = None if drivers else _describe_dominance(data, whole)
+    dominance = None if drivers else _describe_dominance(data)
     paired = pd.concat([pairs.table["source"], pairs.table["target"]]).nunique()
     has_many_pairs = paired > BROAD * len(data.names) or len(pairs.table) < pairs.n_found
     reach = _unexplained_reach(whole) if has_many_pairs else 0
@@ -231,25 +231,15 @@ def _adjusted_share(basis: np.ndarray, unit: np.ndarray) -> float:
     return float(1 - (1 - np.square(unit @ basis).sum()) * (len(unit) - 1) / left) if left else 0.0
 
 
-def _describe_dominance(data: Dataset, whole: Dataset) -> str | None:
+def _describe_dominance(data: Dataset) -> str | None:
     """Say so if one pattern carries most of the variation."""
     unit = unit_columns(center_columns(data.values.to_numpy(dtype=float)))
     (n, p), freedom = unit.shape, data.degrees_of_freedom
-    lengths, patterns = np.linalg.eigh(unit @ unit.T if n <= p else unit.T @ unit)
-    pattern = patterns[:, -1] if n <= p else unit @ patterns[:, -1]
+    lengths = np.linalg.eigvalsh(unit @ unit.T if n <= p else unit.T @ unit)
     by_chance = (1 / np.sqrt(freedom) + 1 / np.sqrt(p)) ** 2
     if p >= 10 and (share := lengths[-1] / p) >= max(0.5, 1.5 * by_chance):
         return (
             f"One pattern across the samples carries {share:.0%} of the variation, so most pairs "
             "reflect it, and not a link between their two variables."
-            + _level_remark(pattern, data, whole)
         )
     return None
-
-
-def _level_remark(pattern: np.ndarray, data: Dataset, whole: Dataset) -> str:
-    level = center_columns(whole.values.to_numpy(dtype=float)).mean(axis=1)
-    pattern, level = unit_columns(np.column_stack([pattern, level])).T
-    if len(whole.names) >= 5 * len(data.names) and abs(pattern @ level) > 0.9:
-        return " It follows each sample's overall level: check that the samples are normalised."
-    return ""
