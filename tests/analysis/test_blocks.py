@@ -21,7 +21,7 @@ def test_small_blocks_give_the_same_scores_and_like_noise(monkeypatch, design):
         profiles, random = Profiles.of(found.data), np.random.default_rng(0)
         bands = [ranks.dependence.energies(each.noise(random).T) for each in (ranks, profiles)]
         traits = found.gene_traits.sort_values(["variable", "fact"], ignore_index=True)
-        return traits, ranks.correlations(every, every), profiles.scores(), np.array(bands)
+        return traits, ranks.correlations(every, every), profiles.scores, np.array(bands)
 
     whole = results()
     monkeypatch.setattr(arrays, "_CELLS_AT_ONCE", 40 * len(table))

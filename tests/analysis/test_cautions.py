@@ -89,7 +89,7 @@ def test_cautions_without_a_remedy():
     assert about("Neighbouring samples", dataset(rng.normal(size=(60, 30)).cumsum(axis=0)))
     assert about("One pattern", dataset(tables.equicorrelated(rng, 40, 30)))
     assert about("measured twice, having", dataset(np.c_[X, X[:, 0]]))
-    [caution] = cut_list_cautions(find_pairs(dataset(X), most=10), can_list_all=False)
+    [caution] = cut_list_cautions(find_pairs(dataset(X), most=10))
     assert "only the 10 strongest" in caution.text
     assert about("must reach about 0.6", dataset(rng.normal(size=(40, 50))))
     assert about("not even a perfect", dataset(rng.normal(size=(6, 50))))

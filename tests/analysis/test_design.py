@@ -1,5 +1,6 @@
 """What is understood of a study's design, how it is corrected, and what is said of it."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import mcd
 from mcd.analysis.design.description import describe_design
+from mcd.analysis.gene import gene_by_class
 from mcd.cli import main
 from mcd.errors import DataError
 from mcd.pipeline.findings import cautions_of
@@ -73,6 +75,16 @@ def test_an_unknown_time_does_not_hide_the_series(rng):
     table = designs.series(rng, 0, shuffled=True)
     table["day"] = table["day"].mask(table["day"] == 7)
     assert len(analyse(table).pairs) < 3
+
+
+def test_classes_without_a_heading_are_tested_as_part_of_a_series_too():
+    data = analyse(simulate("Random walks", 0)).data
+    halves = pd.Series(np.arange(len(data.values)) < len(data.values) / 2, data.values.index)
+    unnamed, named = (
+        gene_by_class(replace(data, classes=halves.rename(name)), "g0") for name in (None, "half")
+    )
+    assert unnamed == named
+    assert "effective degrees of freedom" in unnamed.verdict
 
 
 def test_replicates_are_inferred_and_independent_samples_are_left_alone(rng):
@@ -183,9 +195,8 @@ def test_a_hidden_factor_is_offered_for_removal_but_the_comparison_is_not(rng):
     assert not found.data.adjusted_for
 
     table = table.assign(treatment=np.repeat(["drug", "none"], 30))
-    for route in (mcd.analyse, mcd.explore):
-        offers = [caution.keywords for caution in cautions_of(route(table, estimate=False))]
-        assert not any(changes.keys() & {"adjust_hidden", "adjust_for"} for changes in offers)
+    offers = [caution.keywords for caution in cautions_of(analyse(table))]
+    assert not any(changes.keys() & {"adjust_hidden", "adjust_for"} for changes in offers)
     assert not analyse(table, adjust_hidden=True).data.adjusted_for
 
 

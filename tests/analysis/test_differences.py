@@ -11,7 +11,7 @@ CENTRED = mcd.Recipe(center_classes=True)
 
 def test_a_module_that_one_class_lacks_differs_and_a_shared_one_does_not():
     data = rewired_classes(np.random.default_rng(0), (60, 60), r=0.8)
-    found = mcd.explore(data, CENTRED)
+    found = mcd.analyse(data, CENTRED)
     table = found.module_differences.set_index("module")
     rewired, shared = table.loc[found.modules["g0"]], table.loc[found.modules["g20"]]
     assert rewired["q"] < 0.01 < shared["q"]
@@ -33,12 +33,12 @@ def test_blocks_find_what_the_whole_does(monkeypatch):
 
 def test_classes_too_small_to_test_are_named():
     rng = np.random.default_rng(0)
-    found = mcd.explore(rewired_classes(rng, (50, 50, 3)))
+    found = mcd.analyse(rewired_classes(rng, (50, 50, 3)), estimate=False)
     assert "in c" not in found.differences
     assert len(found.differences)
     assert any("fewer in 'c'. The others" in text for text in found.cautions)
-    found = mcd.explore(rewired_classes(rng, (30, 3)))
+    found = mcd.analyse(rewired_classes(rng, (30, 3)), estimate=False)
     assert found.differences.empty
     assert {"source", "target", "q"} <= set(found.differences)
     assert any("fewer in 'b'. So none" in text for text in found.cautions)
-    assert mcd.explore(rng.normal(size=(20, 5))).differences is None
+    assert mcd.analyse(rng.normal(size=(20, 5))).differences is None

@@ -11,7 +11,7 @@ from mcd.analysis.estimate import (
     folds_keeping_copies,
     order_agreement,
 )
-from mcd.analysis.network import MOST_NODES, arrange, block_strengths, edge_table, lay_out
+from mcd.analysis.network import MOST_NODES, block_strengths, clustered_order, edge_table, lay_out
 from mcd.core.runtime.arrays import off_diagonal
 from mcd.estimators.fitting import FitOptions, fit_method
 from mcd.plots.network import row_height, styled_nodes
@@ -34,18 +34,10 @@ def test_edges_are_the_non_zero_pairs_strongest_first():
     assert edges["sample_correlation"][0] == pytest.approx(data.values["c"].corr(data.values["e"]))
 
 
-def test_orderings():
-    def drawn(ordering, **options):
-        places = arrange(CORRELATION, NAMES, ordering, pd.Index(list("xedycba")), **options)
-        return "".join(NAMES[place] for place in places)
-
-    assert (drawn("screening"), drawn("file")) == ("abcde", "edcba")
-    clustered = drawn("clustered")
-    assert {frozenset(clustered[:2]), frozenset(clustered[2:4])} == set(
-        map(frozenset, ("ad", "ce"))
-    )
-    assert drawn("file", found=["a", "b"]) == "dba"
-    assert drawn("screening", most=2) == "ce"
+def test_partners_lie_together_and_a_variable_without_one_comes_last():
+    order = "".join(NAMES[place] for place in clustered_order(CORRELATION))
+    assert sorted(map(sorted, (order[:2], order[2:4]))) == [["a", "d"], ["c", "e"]]
+    assert order[4] == "b"
 
 
 def test_block_strengths():

@@ -15,7 +15,7 @@ from tests.analysis.tables import dataset, equicorrelated, planted_modules
 
 def with_modules(X):
     data = dataset(X)
-    return data, find_modules(data, mcd.Recipe())
+    return data, find_modules(data)
 
 
 @pytest.fixture(scope="module")

@@ -37,7 +37,7 @@ def test_samples_that_coincide_on_a_few_coarse_variables_are_no_twins():
 
 
 def test_the_tumours_twins_are_named():
-    flags = mcd.explore(mcd.load_srbct()).samples["flag"]
+    flags = mcd.analyse(mcd.load_srbct()).samples["flag"]
     assert flags[["S20", "S5"]].tolist() == ["near twin of S79", "near twin of S8"]
     assert (flags != "").sum() <= 5
 
@@ -48,7 +48,6 @@ def test_components_are_scikit_learns():
     assert_allclose(check.explained[:3], pca.explained_variance_ratio_, rtol=1e-4)
     ours = check.table[["PC1", "PC2", "PC3"]].abs()
     assert_allclose(ours, np.abs(pca.transform(scale(X))), atol=1e-3)
-    assert_allclose(check.correlation, np.corrcoef(scale(X)), atol=1e-12)
 
 
 def test_the_batch_explains_the_first_component_and_the_class_does_not():

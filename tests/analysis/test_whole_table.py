@@ -83,9 +83,9 @@ def test_rows_of_one_gene_and_control_probes_make_no_module(tmp_path):
 def test_the_caution_on_stability_is_stricter_with_few_samples(n, named):
     rng = np.random.default_rng(0)
     data = dataset(np.hstack([equicorrelated(rng, n, 20, 0.95) for _ in range(3)]))
-    modules = find_modules(data, mcd.Recipe())
+    modules = find_modules(data)
     modules.table["stability"] = [0.55, 0.45, 0.35]
-    [caution] = module_cautions(modules, None, data)
+    [caution] = module_cautions(modules, data)
     assert named in caution.text.replace("'", "")
 
 
