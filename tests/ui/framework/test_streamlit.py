@@ -5,9 +5,11 @@ import re
 from importlib.resources import files
 from pathlib import Path
 
+import pytest
 from starlette.formparsers import MultiPartParser
 from streamlit.testing.v1 import AppTest
 
+from mcd.ui.framework import serving
 from tests.browser import ROOT
 
 FRAMEWORK = ROOT / "mcd" / "ui" / "framework"
@@ -52,3 +54,19 @@ def test_the_elements_that_we_style_and_the_message_to_a_host_keep_their_names()
         text = script.read_text(encoding="utf-8")
         names = {name for name in names if name not in text}
     assert not names, "Streamlit has renamed these: mend mcd/ui/framework/assets"
+
+
+@pytest.mark.parametrize(
+    ("address", "path", "opened"),
+    [
+        ("localhost", "", "http://localhost:8600/"),
+        ("0.0.0.0", "/lab/cov/", "http://localhost:8600/lab/cov"),
+        ("::1", "", "http://[::1]:8600/"),
+    ],
+)
+def test_the_browser_opens_on_the_servers_address(address, path, opened, monkeypatch):
+    options = {"server.address": address, "server.port": 8600, "server.baseUrlPath": path}
+    monkeypatch.setattr(serving.st, "get_option", options.get)
+    monkeypatch.setattr(serving.webbrowser, "open", (urls := []).append)
+    serving._open_browser()
+    assert urls == [opened]

@@ -4,6 +4,9 @@ import { button, make } from "../../../lesson/assets/dom.js";
 
 const FAILURE = "The figures cannot be drawn: plotly.js did not load. Check the network.";
 
+// Fetched now, these modules are ready by the time that the server has computed the page.
+import("./blocks.js");
+
 let isAsked = false;
 
 /** @param {string} src */
