@@ -1,7 +1,10 @@
 """Compiles the kernel ahead of a fit, so that no progress bar includes that wait."""
 
 import sys
-from multiprocessing.pool import ThreadPool
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import numpy as np
 from numba.core import event
@@ -19,26 +22,40 @@ def kernel_is_loaded() -> bool:
 
 
 def compile_kernel() -> None:
-    """Compile the kernel now, or load it from the cache."""
-    if not kernel_is_loaded():
-        # In another thread, since Ctrl-C is lost if it strikes in one of LLVM's callbacks.
-        with warning_filters_lock, ThreadPool(1) as pool:
-            pool.apply(_run_on_one_variable)
+    """Compile the kernel now, or load it from the cache.
+
+    Ctrl-C is lost if it strikes in one of LLVM's callbacks. So another thread compiles, and gives
+    up at the compiler's next pass once this one has stopped waiting.
+    """
+    if kernel_is_loaded():
+        return
+    abandoned = threading.Event()
+
+    def give_up_if_abandoned() -> None:
+        if abandoned.is_set():
+            raise KeyboardInterrupt
+
+    listener = event.install_listener("numba:run_pass", _OnStart(give_up_if_abandoned))
+    with warning_filters_lock, listener, ThreadPoolExecutor(1) as compiler:
+        try:
+            compiler.submit(_run_on_one_variable).result()
+        finally:
+            abandoned.set()
 
 
 def compile_with_notice() -> None:
     """Compile the kernel if need be, and say so first on standard error."""
-    with event.install_listener("numba:compile", _Notice()):
+    say_once = cache(lambda: print(COMPILING, file=sys.stderr, flush=True))
+    with event.install_listener("numba:compile", _OnStart(say_once)):
         compile_kernel()
 
 
-class _Notice(event.Listener):
-    given = False
+class _OnStart(event.Listener):
+    def __init__(self, action: Callable[[], None]) -> None:
+        self.action = action
 
     def on_start(self, _: object) -> None:
-        if not self.given:
-            print(COMPILING, file=sys.stderr, flush=True)
-        self.given = True
+        self.action()
 
     def on_end(self, _: object) -> None:
         pass

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -57,22 +58,31 @@ def test_simulate_compiles_first_if_a_method_needs_it(method, compiles, monkeypa
 
 @pytest.mark.skipif(os.name != "posix", reason="Windows cannot signal one thread")
 @pytest.mark.usefixtures("first_start")
-def test_ctrl_c_does_not_wait_for_the_compiler(monkeypatch):
-    released, waited_in_vain = threading.Event(), []
+def test_ctrl_c_stops_the_compiler_and_the_next_fit_compiles(monkeypatch):
+    finished = []
 
     def compile_at_length():
+        time.sleep(0.2)  # for the caller to start waiting
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
-        waited_in_vain.append(not released.wait(60))
+        for _ in range(200):
+            uncached()(1.0)
+        finished.append(True)
 
-    monkeypatch.setattr(compilation, "_run_on_one_variable", compile_at_length)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threads, before = (
+        threading.enumerate(),
+        signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
     try:
-        with pytest.raises(KeyboardInterrupt):
-            compilation.compile_kernel()
+        with monkeypatch.context() as patch:
+            patch.setattr(compilation, "_run_on_one_variable", compile_at_length)
+            with pytest.raises(KeyboardInterrupt):
+                compilation.compile_kernel()
     finally:
-        released.set()
         signal.signal(signal.SIGINT, before)
-    assert not any(waited_in_vain)
+    assert not finished
+    assert set(threading.enumerate()) <= set(threads)  # one left in LLVM would crash Python's exit
+    compilation.compile_kernel()
+    assert compilation.kernel_is_loaded()
 
 
 def test_a_kernel_compiles_when_numba_has_lost_a_private_option(monkeypatch):
