@@ -66,8 +66,8 @@ async def analyst(server, seed):
         for page, due in {"genes": name, "analyse": f"hold {in_modules:,} of"}.items():
             await visitor.open(page)
             yield visitor, due
-        await visitor.click("Centre within class")
-        yield visitor, name
+        await visitor.click("Sparse estimate")
+        yield visitor, "The sparse estimate of"
 
 
 def visitor_with(seed):

@@ -4,7 +4,7 @@ import streamlit as st
 
 from mcd.analysis.modules.stage import MODULES
 from mcd.pipeline.findings import reworded
-from mcd.ui.analyse import cards, files, modules, selection, views
+from mcd.ui.analyse import cards, files, selection, views
 from mcd.ui.analyse.understood import show_cautions, understood_analysis
 from mcd.ui.framework.browser import asset
 from mcd.ui.framework.text import plain
@@ -54,10 +54,9 @@ with main, st.container(gap="xsmall"):
         files.downloads(view, genes)
     if shown == "modules":
         with picture:
-            modules.show_inside(view)
+            views.show_inside(view)
     with cautions:
         show_cautions(analysis)
     if shown == "modules":
-        modules.show_tables(analysis, view)
-        views.show_other_tables(analysis)
+        views.show_tables(analysis, view)
     selection.prepare_search(analysis)

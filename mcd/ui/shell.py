@@ -8,7 +8,7 @@ import streamlit as st
 from mcd.errors import DataError
 from mcd.lesson.chapters import CHAPTERS, SCENES, chapter
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.ui.analyse import genes_lesson
+from mcd.ui.analyse import genes
 from mcd.ui.framework import fragments, temporary
 from mcd.ui.framework.browser import asset, show_settings_in_address
 from mcd.ui.framework.drawing import load_figures
@@ -141,7 +141,7 @@ def link_to_analyse() -> None:
 def lesson_of(page: str) -> Lesson | None:
     if page in CHAPTERS:
         return chapter(page).LESSON
-    return genes_lesson.LESSON if page == "genes" else None
+    return genes.LESSON if page == "genes" else None
 
 
 def _solve(experiment: Experiment) -> Answer:

@@ -1,4 +1,4 @@
-"""The paper's experiments on genes: the estimate, its blocks beside the rivals', and LDA."""
+"""The paper's experiments on genes (the estimate, its blocks, and LDA), and their lesson."""
 
 from functools import partial
 
@@ -6,18 +6,20 @@ import numpy as np
 import streamlit as st
 
 from mcd.analysis import classification as lda
+from mcd.analysis.classification import lda_predict
 from mcd.analysis.estimate import estimate_headline
-from mcd.analysis.network import ZERO_MEANING, block_strengths, clustered_order
+from mcd.analysis.network import ZERO_MEANING, block_strengths, clustered_order, edge_table
 from mcd.analysis.study import STUDY
 from mcd.api.analysis import Analysis
 from mcd.api.requests import choose
-from mcd.core.runtime.arrays import to_correlation
+from mcd.core.runtime.arrays import count_nonzero_pairs, off_diagonal, to_correlation
 from mcd.data.export import matrix_csv
 from mcd.data.preparation import clean
 from mcd.errors import DataError
 from mcd.estimators.fitting import Failure, FitOptions, describe_duration
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson import blocks, matrices
+from mcd.lesson.exercises import Experiment, Lesson
 from mcd.plots.comparison import error_figure
 from mcd.plots.heatmaps import MAGNITUDE, correlation_figure
 from mcd.ui.analyse.files import download_button
@@ -28,8 +30,8 @@ from mcd.ui.framework.text import aside, plain, prose
 from mcd.ui.shared import history
 from mcd.ui.shared.data_source import SEED
 from mcd.ui.shared.fit_settings import N_ORDERS, STANDARDIZE
-from mcd.ui.shared.fits import fit_methods, penalized_fit
-from mcd.ui.shared.lesson_data import announced_data
+from mcd.ui.shared.fits import ensemble_fit, fit_methods, penalized_fit
+from mcd.ui.shared.lesson_data import announced_data, current_data
 from mcd.ui.shared.study import PAPERS_GENES, analysis_of
 
 _ORDERINGS = {"clustered": "Clustered", "screening": "As screened"}
@@ -42,6 +44,8 @@ _N_SPLITS = settings.integer("genes_splits", 10, 2, 200)
 _N_GENES = settings.integer("genes_top", 100, 1, 500)
 _BLOCK_LIMIT = 0.6
 """Shrunken correlations seldom go further, and would be too faint on a scale up to one."""
+_STRONGEST = 30
+"""How many pairs the second exercise asks about."""
 QUICK_SECONDS = 4
 """Classifying that is expected to take longer waits for a click."""
 
@@ -111,21 +115,16 @@ def show_classification() -> None:
     def key(name: str) -> tuple[str, str, str, lda.Protocol, FitOptions]:
         return ("lda", name, data.digest, protocol, options)
 
-    seconds = {
-        name: cached(
-            (*key(name), "seconds"),
-            partial(lda.expected_seconds, name, data, protocol, options, THREADS),
-        )
-        for name in chosen
-        if not is_cached(key(name))
-    }
-    slow = [name for name in seconds if seconds[name] > QUICK_SECONDS / len(chosen)]
+    timing = partial(
+        lda.expected_seconds, data=data, protocol=protocol, options=options, n_jobs=THREADS
+    )
+    seconds = sum(
+        cached((*key(n), "time"), partial(timing, n)) for n in chosen if not is_cached(key(n))
+    )
+    message, errors = f"These splits take {describe_duration(seconds)}.", {}
     with st.container():
-        total, names = sum(seconds[name] for name in slow), [lda.CLASSIFIERS[name] for name in slow]
-        message = f"Still to run, in {describe_duration(total)}: {'; '.join(names)}."
-        go = total <= QUICK_SECONDS or confirmed(tuple(map(key, chosen)), message, "Run them")
-        errors = {}
-        for name in (name for name in chosen if go or name not in slow):
+        go = seconds <= QUICK_SECONDS or confirmed(tuple(map(key, chosen)), message, "Run them")
+        for name in chosen if go else ():
             compute = partial(lda.lda_errors, name, data, protocol, options, THREADS)
             result = cached_with_progress(key(name), f"Splits: {lda.CLASSIFIERS[name]}", compute)
             if isinstance(result, Failure):
@@ -184,3 +183,75 @@ def _show_errors(errors: dict[str, lda.Errors], guessing: float) -> None:
 
 VIEWS = {"heatmap": show_estimate, "blocks": show_blocks, "classify": show_classification}
 VIEW = settings.choice("genes_view", "heatmap", VIEWS)
+
+
+def _blocks() -> tuple[int, str]:
+    correlation = to_correlation(ensemble_fit(current_data()).covariance)
+    most, least, between = block_strengths(correlation, len(correlation) // 2)
+    evidence = (
+        f"The mean size of a correlation is {most:.3f} in the first group, {least:.3f} in the "
+        f"second, and {between:.3f} between them. Marking a tumour is one thing, and moving "
+        "together within it another."
+    )
+    return int(np.argmax([most, least, between])), evidence
+
+
+def _strongest_pairs() -> tuple[int, str]:
+    data = current_data()
+    assert data.truth is not None
+    edges = edge_table(ensemble_fit(data).covariance, data, most=_STRONGEST)
+    ends = tuple(data.values.columns.get_indexer(edges[end]) for end in ("source", "target"))
+    real = np.count_nonzero(data.truth[ends])
+    evidence = f"{real} of {len(edges)} are. The spurious pairs are mostly among the weak ones."
+    return int(real > 0.25 * len(edges)) + int(real > 0.75 * len(edges)), evidence
+
+
+def _inverse() -> tuple[int, str]:
+    estimator = ensemble_fit(current_data()).estimator
+    inverse = off_diagonal(to_correlation(estimator.precision_))
+    kept, linked = count_nonzero_pairs(estimator.covariance_), np.sum(np.abs(inverse) > 1e-12)
+    evidence = (
+        f"The estimate has {kept} non-zero pairs, and its inverse {linked}. Two uncorrelated genes "
+        "become dependent once you know a third that goes with both."
+    )
+    return int(linked > kept), evidence
+
+
+LESSON = Lesson(
+    formula=(
+        r"r_{jk} = \hat\sigma_{jk} \big/ \sqrt{\hat\sigma_{jj}\, \hat\sigma_{kk}}",
+        r"\delta_c(x) = x'\hat\Sigma^{-1}\mu_c - \tfrac12 \mu_c'\hat\Sigma^{-1}\mu_c + \log \pi_c",
+    ),
+    symbols={
+        "r_{jk}": "the correlation of genes j and k in the estimate",
+        r"\hat\Sigma, \hat\sigma_{jk}": "the estimate, and its entries",
+        r"\delta_c(x)": "a new sample x's score for class c",
+        r"\mu_c, \pi_c": "that class's mean, and its share of the samples",
+    },
+    code=lda_predict,
+    code_guide="**Linear discriminant analysis** (LDA) gives a sample the class of highest score. "
+    "It needs the inverse of the estimate, and that is why the estimate matters.",
+    experiments=(
+        Experiment(
+            "Put the 50 most class-related tumour genes before the 50 least. Where are the "
+            "correlations strongest, once the classes' means are removed?",
+            ("Among the most", "Among the least", "Between the groups"),
+            {"source": "example", "genes_order": "screening"},
+            _blocks,
+        ),
+        Experiment(
+            f"Simulate blocks of five co-regulated genes. How many of the {_STRONGEST} strongest "
+            "pairs are real?",
+            ("A few", "About half", "Nearly all"),
+            {"source": "model", "model": "blocks"},
+            _strongest_pairs,
+        ),
+        Experiment(
+            "Simulate hub genes, whose partners are uncorrelated. Does the estimate's inverse have "
+            "the same zeros as the estimate?",
+            ("Yes", "No, it has fewer"),
+            {"source": "model", "model": "hub", "n": "200"},
+            _inverse,
+        ),
+    ),
+)
