@@ -10,7 +10,7 @@ import argparse
 
 import mcd
 from mcd.analysis.classification import CLASSIFIERS, Protocol, error_table, lda_errors
-from mcd.estimators.fitting import Failure, FitOptions
+from mcd.estimators.fitting import FitOptions
 
 PUBLISHED = {
     "bic_order": "31.7 (1.58)",
@@ -38,8 +38,6 @@ def main() -> None:
         cells = [CLASSIFIERS[name], PUBLISHED.get(name, "")]
         for standardize in (True, False):
             errors = lda_errors(name, data, protocol, FitOptions(arguments.seed, 100, standardize))
-            if isinstance(errors, Failure):
-                raise SystemExit(errors.reason)
             cells.append("{:.1f} ({:.2f})".format(*error_table({name: errors}).iloc[0]))
         print(f"| {' | '.join(cells)} |", flush=True)
 

@@ -14,7 +14,7 @@ from mcd.ui.framework.drawing import draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.shared.data_source import SEED
 from mcd.ui.shared.fit_settings import STANDARDIZE
-from mcd.ui.shared.fits import LASSO, require_consent
+from mcd.ui.shared.fits import LASSO, VisitorsLab
 from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import show_chapter
 
@@ -70,7 +70,7 @@ def step_view(data: Dataset, step: int) -> list[Block]:
     key = ("walk", data.digest, *order, seed, lasso, standardize)
 
     def view() -> list[Block]:
-        require_consent(data, 1, key)
+        VisitorsLab().before_orders(data, 1, key)
         walk = cached(key, lambda: walk_order(data, order, seed, lasso, standardize))
         regression = regression_at(walk, step - 1)
         if by_hand:

@@ -7,7 +7,8 @@ import streamlit as st
 
 from mcd.data.dataset import Dataset
 from mcd.data.export import FORMULA_NOTE, has_guarded_names, matrix_csv
-from mcd.estimators.fitting import Failure, Fit, describe_duration
+from mcd.errors import DataError
+from mcd.estimators.fitting import Fit
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson.chapters import compare
 from mcd.plots.comparison import ranking_figure, weights_figure
@@ -20,14 +21,7 @@ from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import aside, plain, section
 from mcd.ui.shared.data_source import N_VARIABLES, SEED, set_number
 from mcd.ui.shared.fit_settings import announce_additions, fit_options, hand_setting
-from mcd.ui.shared.fits import (
-    PATIENT_SECONDS,
-    VisitorsLab,
-    caution_if_misleading,
-    fit_key,
-    fit_methods,
-    parameter_slider,
-)
+from mcd.ui.shared.fits import VisitorsLab, caution_if_misleading, fit_methods, parameter_slider
 from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import show_chapter
 
@@ -36,6 +30,8 @@ DETAILED = settings.choice("method", PAPER_METHOD, METHODS)
 RISK = settings.choice("risk", "squared_error", RISKS)
 SHUFFLED = settings.flag("shuffle")
 VIEW = settings.choice("view", "estimate", compare.VIEWS)
+PATIENT_SECONDS = 12
+"""A ranking that is expected to take longer waits for a click."""
 
 
 def method_details(fits: Sequence[Fit], data: Dataset) -> None:
@@ -105,24 +101,24 @@ def _tuning_curve(fit: Fit) -> None:
 
 
 def held_out_ranking(fits: Sequence[Fit], data: Dataset) -> None:
-    options = fit_options()
+    lab, options = VisitorsLab(), fit_options()
     keys = {
-        fit.method: ("risk", *fit_key(fit.method, data), options.seed, options.standardize)
+        fit.method: ("risk", *lab.key(data, fit.method), options.seed, options.standardize)
         for fit in fits
     }
     seconds = N_FOLDS * sum(fit.seconds for fit in fits if not is_cached(keys[fit.method]))
-    message = f"This refits each method {N_FOLDS} times, in {describe_duration(seconds)}."
+    message = f"This refits each method {N_FOLDS} times, in about {seconds:.0f} seconds."
     if seconds > PATIENT_SECONDS and not confirmed(tuple(keys.values()), message, "Rank them"):
         return
     risk = RISK.control(st.segmented_control, "Risk", format_func=RISKS.get, required=True)
     risks = {}
     for fit in fits:
         compute = partial(held_out_risk, fit.method, data.values, options, THREADS)
-        result = cached_with_progress(keys[fit.method], f"Cross-validating: {fit.label}", compute)
-        if isinstance(result, Failure):
-            st.warning(plain(f"{fit.label} could not be ranked. {result.reason}"))
-        else:
-            risks[fit.label] = result
+        label = f"Cross-validating: {fit.label}"
+        try:
+            risks[fit.label] = cached_with_progress(keys[fit.method], label, compute)
+        except DataError as error:
+            st.warning(plain(f"{fit.label} failed on a training fold, so it has no rank. {error}"))
     ranking = rank_methods(risks, risk)
     if not ranking.empty:
         chart(ranking_figure(ranking), "ranking", "Held-out risk by method, best first")

@@ -5,7 +5,7 @@ import streamlit as st
 from mcd.lesson.chapters import orders
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import draw
-from mcd.ui.shared.fits import LASSO, order_study
+from mcd.ui.shared.fits import LASSO, VisitorsLab
 from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import show_chapter
 
@@ -27,7 +27,7 @@ def body() -> str:
         st.button("Start again", on_click=SHUFFLES.set, args=(1,))
         lasso = LASSO.control(st.toggle, "Lasso", help="Off, each regression is least squares.")
     with st.container():
-        view = orders.view(data, order_study(data, count, lasso), lasso)
+        view = orders.view(data, VisitorsLab().orders(data, count, lasso), lasso)
     draw(view.blocks, "orders")
     return view.claim
 

@@ -1,8 +1,7 @@
 """Linear discriminant analysis with each method's covariance (Kang and Deng, section 6)."""
 
-import time
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from mcd.data.dataset import Dataset
 from mcd.data.selection import f_statistics, rank_descending
 from mcd.data.validation import list_names
 from mcd.errors import DataError
-from mcd.estimators.fitting import Failure, FitOptions, fit_method
+from mcd.estimators.fitting import FitOptions, fit_method
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 
 CLASSIFIERS = {
@@ -31,8 +30,6 @@ _VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "cholesky_banding_1": ("cholesky_banding", {"bandwidth": 1}),
 }
 _LEAST_TRAINING = 8  # samples
-_TRIAL_GENES = 40  # in the split that is timed
-_GROWTH_IN_GENES = 1.8  # time grows as this power of their number, measured from 50 to 200
 _SUBSTREAM = 1  # keeps these splits apart from those that tune a method
 
 
@@ -100,7 +97,7 @@ def lda_errors(
     options: FitOptions,
     n_jobs: int | None = None,
     progress: Progress | None = None,
-) -> Errors | Failure:
+) -> Errors:
     """Classify held-out samples with one of `CLASSIFIERS`; all of them get the same splits.
 
     `data` must be neither screened nor centred by class: both are done here, like the tuning,
@@ -115,30 +112,14 @@ def lda_errors(
         # A gene that is constant within every class has no variance to estimate.
         genes = ranking[within[:, ranking].any(axis=0)][: protocol.n_genes]
         if not len(genes):
-            return Failure(classifier, "No variable varies within the classes of a training part.")
+            raise DataError("No variable varies within the classes of a training part.")
         covariance = _covariance(classifier, within[:, genes], options, n_jobs)
-        if isinstance(covariance, Failure):
-            return Failure(classifier, f"With {len(train)} training samples: {covariance.reason}")
         predicted = lda_predict(covariance, X[train][:, genes], labels[train], X[test][:, genes])
         rates.append(float(np.mean(predicted != labels[test])))
         not_definite += not is_positive_definite(covariance)
         if progress:
             progress(len(rates), protocol.n_splits)
     return Errors(np.array(rates), not_definite)
-
-
-def expected_seconds(
-    classifier: str, data: Dataset, protocol: Protocol, options: FitOptions, n_jobs: int | None
-) -> float:
-    """Time one split with few genes, and scale up all of that time but the screening's."""
-    trial = replace(protocol, n_splits=1, n_genes=min(protocol.n_genes, _TRIAL_GENES))
-    clock = [time.perf_counter()]
-    for name in ("diagonal", classifier):
-        lda_errors(name, data, trial, options, n_jobs)
-        clock.append(time.perf_counter())
-    screening, whole = np.diff(clock)
-    growth = (protocol.n_genes / trial.n_genes) ** _GROWTH_IN_GENES
-    return float(protocol.n_splits * (screening + max(whole - screening, 0) * growth))
 
 
 def lda_predict(covariance: Floats, training: Floats, labels: Integers, new: Floats) -> Integers:
@@ -157,11 +138,8 @@ def error_table(errors: Mapping[str, Errors]) -> pd.DataFrame:
     return table.sort_values("Error (%)", kind="stable").rename_axis("Covariance")
 
 
-def _covariance(
-    classifier: str, within: Floats, options: FitOptions, n_jobs: int | None
-) -> Floats | Failure:
+def _covariance(classifier: str, within: Floats, options: FitOptions, n_jobs: int | None) -> Floats:
     if classifier == "diagonal":
         return np.diag(within.var(axis=0))
     method, parameters = _VARIANTS.get(classifier, (classifier, {}))
-    fit = fit_method(method, within, options, n_jobs=n_jobs, **parameters)
-    return fit if isinstance(fit, Failure) else fit.covariance
+    return fit_method(method, within, options, n_jobs=n_jobs, **parameters).covariance

@@ -26,7 +26,7 @@ from mcd.data.dataset import Dataset
 from mcd.data.preparation import MAX_VARIABLES
 from mcd.errors import Caution, DataError
 from mcd.estimators.base import draw_seed, shuffled_folds
-from mcd.estimators.fitting import Fit, FitOptions, fit_data, shortfall_of, succeeded
+from mcd.estimators.fitting import Fit, FitOptions, fit_data, shortfall_of
 from mcd.estimators.methods import METHODS
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, includes
 
@@ -241,7 +241,7 @@ def _estimate(
 ) -> Fit:
     parameter = METHODS[method].parameter
     by_hand = {parameter: value} if parameter and value is not None else {}
-    return succeeded(fit_data(method, data, options, n_jobs=n_jobs, progress=progress, **by_hand))
+    return fit_data(method, data, options, n_jobs=n_jobs, progress=progress, **by_hand)
 
 
 def _summary(run: Pipeline) -> Iterator[Finding]:

@@ -1,6 +1,5 @@
-"""Fits a method by name, so that a failure is a result and not an exception."""
+"""Fits a method by name, and keeps the fit's time and warnings with it."""
 
-import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -12,31 +11,24 @@ import pandas as pd
 from numba.core.event import install_timer
 
 from mcd.core.additions.shortfalls import shortfall
-from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each
 from mcd.core.runtime.arrays import (
     Floats,
     Integers,
     Progress,
-    center_columns,
     count_nonzero_pairs,
     is_positive_definite,
     to_correlation,
 )
-from mcd.core.runtime.compilation import compile_kernel
 from mcd.core.runtime.threads import collect_warnings
 from mcd.core.tuning import TuningCurve
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import sampling_units
 from mcd.errors import DataError
-from mcd.estimators.base import AveragingEstimator, CovarianceEstimator, shuffled_folds
+from mcd.estimators.base import AveragingEstimator, CovarianceEstimator
 from mcd.estimators.methods import METHODS, make_estimator
 from mcd.estimators.order_averaged import OrderAveragedCovariance, retune
 
 VariableTuples = tuple[tuple[int | str, ...], ...]
-_TRIAL_VARIABLES = 100
-# Slightly above 2, because more predictors also mean more active ones.
-_GROWTH_IN_P = 2.25
-_WINDOWS_TICK = 1 / 64
 
 
 @dataclass(frozen=True)
@@ -59,12 +51,6 @@ class FitOptions:
 def recommended_options(seed: int = 0) -> FitOptions:
     """Return the options that suit real data."""
     return FitOptions(seed, penalty_rule="cv", rescale=True)
-
-
-@dataclass(frozen=True)
-class Failure:
-    method: str
-    reason: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,8 +119,8 @@ def fit_method(
     progress: Progress | None = None,
     sample_groups: Integers | None = None,
     **params: object,
-) -> Fit | Failure:
-    """Fit one of `METHODS`; `params` go to its estimator, over what `options` say.
+) -> Fit:
+    """Fit one of `METHODS`, or raise DataError. `params` overrule what `options` say.
 
     Only the averages over orders use `progress` and `sample_groups`.
     """
@@ -150,11 +136,11 @@ def fit_method(
     estimator.set_params(**{name: value for name, value in shared.items() if name in accepted})
     if isinstance(estimator, AveragingEstimator):
         fit = partial(estimator.fit, progress=progress, sample_groups=sample_groups)
-        return _attempt(method, partial(fit, values))
-    return _attempt(method, partial(estimator.fit, values))
+        return _timed(method, partial(fit, values))
+    return _timed(method, partial(estimator.fit, values))
 
 
-def fit_data(method: str, data: Dataset, options: FitOptions, **others: Any) -> Fit | Failure:
+def fit_data(method: str, data: Dataset, options: FitOptions, **others: Any) -> Fit:
     """Fit one of `METHODS` to a Dataset; `others` go to `fit_method`.
 
     Folds keep each subject or stretch of time together, and a rescaled estimate allows for the
@@ -165,12 +151,6 @@ def fit_data(method: str, data: Dataset, options: FitOptions, **others: Any) -> 
     return fit_method(method, values, options, sample_groups=sampling_units(data), **others)
 
 
-def succeeded(fit: Fit | Failure) -> Fit:
-    if isinstance(fit, Failure):
-        raise DataError(fit.reason)
-    return fit
-
-
 def unbiasing_factor(method: str, data: Dataset, options: FitOptions) -> float:
     """Return what the values are multiplied by, so that variances have the right divisor."""
     if not (METHODS[method].has_variants and options.rescale):
@@ -178,30 +158,26 @@ def unbiasing_factor(method: str, data: Dataset, options: FitOptions) -> float:
     return float(np.sqrt((len(data.values) - 1) / max(data.degrees_of_freedom, 1)))
 
 
-def variant_of(
-    fit: Fit, penalty_rule: str, refit: bool, progress: Progress | None = None
-) -> Fit | Failure:
+def variant_of(fit: Fit, penalty_rule: str, refit: bool, progress: Progress | None = None) -> Fit:
     """Return an order-averaged fit under another rule for λ or refit, reusing its orders.
 
     Cross-validation runs only if `fit` has not been through it. The time includes that of `fit`.
     """
     if (penalty_rule, refit) == (fit.ensemble.penalty, fit.ensemble.refit):
         return fit
-    variant = _attempt(fit.method, lambda: retune(fit.ensemble, penalty_rule, refit, progress))
-    if isinstance(variant, Failure):
-        return variant
+    variant = _timed(fit.method, lambda: retune(fit.ensemble, penalty_rule, refit, progress))
     warnings = tuple(dict.fromkeys(fit.warnings + variant.warnings))
     return replace(variant, seconds=fit.seconds + variant.seconds, warnings=warnings)
 
 
-def _attempt(method: str, fitted: Callable[[], CovarianceEstimator]) -> Fit | Failure:
+def _timed(method: str, fitted: Callable[[], CovarianceEstimator]) -> Fit:
     compiling: list[float] = []
     started = time.perf_counter()
     try:
         with collect_warnings() as warnings, install_timer("numba:compiler_lock", compiling.append):
             estimator = fitted()
-    except (ValueError, ArithmeticError) as error:  # DataError and LinAlgError are ValueErrors
-        return Failure(method, str(error))
+    except (ValueError, ArithmeticError) as error:  # LinAlgError is a ValueError
+        raise DataError(str(error)) from error
     seconds = time.perf_counter() - started - sum(compiling)
     parameter = METHODS[method].parameter
     value = getattr(estimator, f"{parameter}_") if parameter else None
@@ -218,29 +194,3 @@ def shortfall_of(fit: Fit, data: Dataset) -> str | None:
 def variance_ratio(covariance: Floats, values: pd.DataFrame) -> float:
     """Return the mean of the estimated variances over the sample variances."""
     return float(np.mean(np.diag(covariance) / values.to_numpy().var(axis=0)))
-
-
-def seconds_per_order(X: Floats) -> float:
-    """Time one order of up to 100 of the variables on one core, and scale up.
-
-    It counts this thread's own time, so that other visitors' work does not inflate the answer.
-    """
-    compile_kernel()
-    n, p = X.shape
-    trial = center_columns(X[:, :: -(-p // _TRIAL_VARIABLES)])
-    size = trial.shape[1]
-    folds = shuffled_folds(n, DEFAULT_FOLDS, seed=0)
-    started, own = time.perf_counter(), time.thread_time()
-    next(decompose_each(trial / trial.std(axis=0), [np.arange(size)], folds))
-    own, elapsed = time.thread_time() - own, time.perf_counter() - started
-    # Windows counts a thread's time in ticks that are longer than most orders.
-    seconds = min(elapsed, own + _WINDOWS_TICK) if sys.platform == "win32" else own
-    return seconds * (p / size) ** _GROWTH_IN_P
-
-
-def describe_duration(seconds: float) -> str:
-    if seconds < 1.5:
-        return "about a second"
-    if seconds < 90:
-        return f"about {round(seconds) if seconds < 20 else 5 * round(seconds / 5)} seconds"
-    return f"about {round(seconds / 60)} minutes"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,8 +10,8 @@ import numpy as np
 from mcd.core.runtime.arrays import Floats, Progress, count_nonzero_pairs, to_correlation
 from mcd.data.dataset import Dataset
 from mcd.data.models import draw_sample
-from mcd.estimators.fitting import Fit, FitOptions, fit_data, succeeded, variant_of
-from mcd.estimators.methods import PAPER_METHOD
+from mcd.estimators.fitting import Fit, FitOptions, fit_data, variant_of
+from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson.matrices import packed
 from mcd.studies.comparison import Score, estimates_along, score
 from mcd.studies.orders import OrderStudy, study_orders
@@ -20,14 +21,24 @@ Key = tuple[Hashable, ...]
 
 MODEL, SAMPLES, VARIABLES = "1", 50, 30
 """The data that the lesson opens on."""
+CV_ORDERS = 100
+"""Cross-validating λ costs about as much as fitting so many orders."""
 
 
 class Lab:
     """Fits with the paper's settings and one seed, doing each piece of work once."""
 
+    n_jobs: int | None = None
+
     def __init__(self, seed: int) -> None:
         self.seed = seed
         self._results: dict[Key, Any] = {}
+
+    def options(self) -> FitOptions:
+        return FitOptions(self.seed)
+
+    def recall(self, key: Key) -> Any:
+        return self._results.get(key)
 
     def remember(self, key: Key, label: str, compute: Callable[[Progress | None], T]) -> T:
         """Return the result stored under `key`, or compute it; `label` names the work."""
@@ -35,31 +46,54 @@ class Lab:
             self._results[key] = compute(None)
         return self._results[key]
 
+    def before_orders(self, data: Dataset, count: int, key: Key) -> None:
+        """Called before so many orders are fitted, so that the app can ask if that is slow."""
+
     def key(self, data: Dataset, method: str = PAPER_METHOD, **changes: Any) -> Key:
-        """Name the fit that `fit` returns for the same arguments."""
-        return (method, data.digest, replace(FitOptions(self.seed), **changes))
+        """Name a fit by the options that its method uses, so that the others can change freely."""
+        options = replace(self.options(), **changes)
+        if METHODS[method].has_variants:
+            return ("fit", method, data.digest, options)
+        values = vars(options) | {"random_state": options.seed}
+        used = filter(METHODS[method].takes, ("random_state", "n_orders", "standardize"))
+        return ("fit", method, data.digest, *(values[name] for name in used))
 
     def fit(self, data: Dataset, method: str = PAPER_METHOD, **changes: Any) -> Fit:
-        """Return a method's tuned fit, with `changes` to its options, or raise DataError."""
-        options = replace(FitOptions(self.seed), **changes)
+        """Return a method's tuned fit, with `changes` to its options, or raise DataError.
 
-        def compute(_: Progress | None) -> Fit:
-            if options.refit or options.penalty_rule != "bic":
-                plain = self.fit(data, method, **changes | {"refit": False, "penalty_rule": "bic"})
-                return succeeded(variant_of(plain, options.penalty_rule, options.refit))
-            return succeeded(fit_data(method, data, options))
-
-        return self.remember(self.key(data, method, **changes), "Fitting", compute)
+        Cross-validation builds on the paper's fit and a refit on either, so no order is fitted
+        twice.
+        """
+        options, key = replace(self.options(), **changes), self.key(data, method, **changes)
+        if known := self.recall(key):
+            return known
+        has_variants, rule = METHODS[method].has_variants, options.penalty_rule
+        if has_variants and options.refit:
+            simpler = self.fit(data, method, **changes | {"refit": False})
+            return self.remember(key, "Refitting", partial(variant_of, simpler, rule, True))
+        if has_variants and rule == "cv":
+            simpler = self.fit(data, method, **changes | {"penalty_rule": "bic"})
+            self.before_orders(data, CV_ORDERS, key)
+            vary = partial(variant_of, simpler, rule, False)
+            return self.remember(key, "Cross-validating λ", vary)
+        if METHODS[method].takes("n_orders"):
+            own = options.orders if has_variants else None
+            self.before_orders(data, len(own) if own else options.n_orders, key)
+        fit = partial(fit_data, method, data, options, n_jobs=self.n_jobs)
+        return self.remember(key, f"Fitting: {METHODS[method].label}", lambda p: fit(progress=p))
 
     def orders(self, data: Dataset, count: int, lasso: bool = True) -> OrderStudy:
         """Return the first `count` single orders, continuing the longest shorter study."""
-        key = ("orders", data.digest, lasso)
-        shorter = (self._results.get((*key, fewer)) for fewer in range(count, 0, -1))
+        standardize = self.options().standardize
+        key = ("orders", data.digest, self.seed, standardize, lasso)
+        shorter = (self.recall((*key, fewer)) for fewer in range(count, 0, -1))
         start = next(filter(None, shorter), None)
+        self.before_orders(data, count - (start.count if start else 0), (*key, count))
+        study = partial(study_orders, data, count, self.seed, lasso=lasso, standardize=standardize)
         return self.remember(
             (*key, count),
             "Fitting orders",
-            lambda _: study_orders(data, count, self.seed, lasso=lasso, start=start),
+            lambda progress: study(start=start, n_jobs=self.n_jobs, progress=progress),
         )
 
     def sample(self, link: Mapping[str, str]) -> Dataset:

@@ -18,7 +18,7 @@ from mcd.core.runtime.arrays import (
 )
 from mcd.data.dataset import Dataset
 from mcd.estimators.base import shuffled_folds
-from mcd.estimators.fitting import Failure, Fit, FitOptions, fit_method
+from mcd.estimators.fitting import Fit, FitOptions, fit_method
 
 
 @dataclass(frozen=True)
@@ -153,7 +153,7 @@ def held_out_risk(
     options: FitOptions,
     n_jobs: int | None = None,
     progress: Progress | None = None,
-) -> HeldOutRisk | Failure:
+) -> HeldOutRisk:
     """Cross-validate a method. Its centring, scaling and tuning see the training rows alone."""
     X = values.to_numpy(dtype=float)
     squared_error, deviance = np.empty(len(X)), np.empty(len(X))
@@ -162,8 +162,6 @@ def held_out_risk(
         varying = np.ptp(X[train], axis=0) > 0
         training = X[train][:, varying]
         fit = fit_method(method, values.iloc[train, varying], options, n_jobs=n_jobs)
-        if isinstance(fit, Failure):
-            return Failure(method, f"In a training fold of {len(train)} samples: {fit.reason}")
         scale = training.std(axis=0) if options.standardize else np.ones(varying.sum())
         rows = (X[test][:, varying] - training.mean(axis=0)) / scale
         covariance = fit.covariance / np.outer(scale, scale)

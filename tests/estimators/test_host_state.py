@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_info
 
 import mcd
 from mcd.core.runtime.threads import ignore_warnings, warning_filters_lock
-from mcd.estimators.fitting import FitOptions, fit_method, succeeded
+from mcd.estimators.fitting import FitOptions, fit_method
 
 X = mcd.draw_sample(3, 30, 4).values
 
@@ -36,7 +36,7 @@ def host_state():
 
 
 def fit(name):
-    return succeeded(fit_method(name, X, FitOptions(n_orders=6), n_jobs=2))
+    return fit_method(name, X, FitOptions(n_orders=6), n_jobs=2)
 
 
 @pytest.mark.slow

@@ -5,7 +5,8 @@ import pytest
 from sklearn.covariance import LedoitWolf
 from sklearn.exceptions import ConvergenceWarning
 
-from mcd.estimators.fitting import Failure, FitOptions, fit_method
+from mcd.errors import DataError
+from mcd.estimators.fitting import FitOptions, fit_method
 from tests.estimators.helpers import fit, sample
 
 
@@ -65,10 +66,9 @@ def test_the_graphical_lasso_is_optimal_and_its_zeros_are_in_the_inverse(n, p):
     assert np.count_nonzero(fitted.covariance_) > np.count_nonzero(fitted.precision_)
 
 
-def test_a_method_that_cannot_fit_becomes_a_failure_with_its_reason():
-    result = fit_method("graphical_lasso", sample(10, 20), FitOptions(), penalty=1e-9)
-    assert isinstance(result, Failure)
-    assert "Raise the penalty" in result.reason
+def test_a_method_that_cannot_fit_gives_its_reason():
+    with pytest.raises(DataError, match="Raise the penalty"):
+        fit_method("graphical_lasso", sample(10, 20), FitOptions(), penalty=1e-9)
 
 
 @pytest.mark.parametrize(("n", "p"), [(60, 10), (15, 40)])

@@ -20,7 +20,7 @@ from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.models import MODELS, draw_from
 from mcd.errors import DataError
-from mcd.estimators.fitting import Failure, FitOptions, fit_method
+from mcd.estimators.fitting import FitOptions, fit_method
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 
 
@@ -207,10 +207,11 @@ def run_task(task: Task, seed: int, as_published: bool) -> Outcome:
     if as_published and task.method == "cholesky_banding":
         params["bandwidth"] = 1
     options = FitOptions(sample.seed, task.orders, standardize=not as_published)
-    with parallel_config(backend="sequential"):  # a fit must not spread over the cluster again
-        fit = fit_method(contender.method, sample.values, options, **params)
-    if isinstance(fit, Failure):
-        return Outcome(failure=fit.reason)
+    try:
+        with parallel_config(backend="sequential"):  # a fit must not spread over the cluster again
+            fit = fit_method(contender.method, sample.values, options, **params)
+    except DataError as error:
+        return Outcome(failure=str(error))
     estimate = fit.covariance
     if as_published and task.method == "sample":
         estimate = estimate * task.n / (task.n - 1)

@@ -16,7 +16,7 @@ from mcd.core.runtime.arrays import count_nonzero_pairs, off_diagonal, to_correl
 from mcd.data.export import matrix_csv
 from mcd.data.preparation import clean
 from mcd.errors import DataError
-from mcd.estimators.fitting import Failure, FitOptions, describe_duration
+from mcd.estimators.fitting import FitOptions
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson import blocks, matrices
 from mcd.lesson.exercises import Experiment, Lesson
@@ -30,7 +30,7 @@ from mcd.ui.framework.text import aside, plain, prose
 from mcd.ui.shared import history
 from mcd.ui.shared.data_source import SEED
 from mcd.ui.shared.fit_settings import N_ORDERS, STANDARDIZE
-from mcd.ui.shared.fits import ensemble_fit, fit_methods, penalized_fit
+from mcd.ui.shared.fits import VisitorsLab, fit_methods, penalized_fit
 from mcd.ui.shared.lesson_data import announced_data, current_data
 from mcd.ui.shared.study import PAPERS_GENES, analysis_of
 
@@ -46,8 +46,6 @@ _BLOCK_LIMIT = 0.6
 """Shrunken correlations seldom go further, and would be too faint on a scale up to one."""
 _STRONGEST = 30
 """How many pairs the second exercise asks about."""
-QUICK_SECONDS = 4
-"""Classifying that is expected to take longer waits for a click."""
 
 
 def show_estimate() -> None:
@@ -112,25 +110,17 @@ def show_classification() -> None:
     labels = lda.labelled_samples(data)[1]
     train, test = lda.stratified_splits(labels, protocol, options.seed)[0]
 
-    def key(name: str) -> tuple[str, str, str, lda.Protocol, FitOptions]:
-        return ("lda", name, data.digest, protocol, options)
-
-    timing = partial(
-        lda.expected_seconds, data=data, protocol=protocol, options=options, n_jobs=THREADS
-    )
-    seconds = sum(
-        cached((*key(n), "time"), partial(timing, n)) for n in chosen if not is_cached(key(n))
-    )
-    message, errors = f"These splits take {describe_duration(seconds)}.", {}
+    keys = {name: ("lda", name, data.digest, protocol, options) for name in chosen}
+    message, errors = "Each covariance is estimated afresh in every split, which takes time.", {}
     with st.container():
-        go = seconds <= QUICK_SECONDS or confirmed(tuple(map(key, chosen)), message, "Run them")
+        go = all(map(is_cached, keys.values())) or confirmed((*keys.values(),), message, "Run them")
         for name in chosen if go else ():
+            label = lda.CLASSIFIERS[name]
             compute = partial(lda.lda_errors, name, data, protocol, options, THREADS)
-            result = cached_with_progress(key(name), f"Splits: {lda.CLASSIFIERS[name]}", compute)
-            if isinstance(result, Failure):
-                st.warning(plain(f"{lda.CLASSIFIERS[name]} failed. {result.reason}"))
-            else:
-                errors[name] = result
+            try:
+                errors[name] = cached_with_progress(keys[name], f"Splits: {label}", compute)
+            except DataError as error:
+                st.warning(plain(f"{label} failed on {len(train)} training samples. {error}"))
     if errors:
         _show_errors(errors, guessing=1 - np.bincount(labels[test]).max() / len(test))
     unlabelled = len(data.values) - len(labels)
@@ -186,7 +176,7 @@ VIEW = settings.choice("genes_view", "heatmap", VIEWS)
 
 
 def _blocks() -> tuple[int, str]:
-    correlation = to_correlation(ensemble_fit(current_data()).covariance)
+    correlation = to_correlation(VisitorsLab().fit(current_data()).covariance)
     most, least, between = block_strengths(correlation, len(correlation) // 2)
     evidence = (
         f"The mean size of a correlation is {most:.3f} in the first group, {least:.3f} in the "
@@ -199,7 +189,7 @@ def _blocks() -> tuple[int, str]:
 def _strongest_pairs() -> tuple[int, str]:
     data = current_data()
     assert data.truth is not None
-    edges = edge_table(ensemble_fit(data).covariance, data, most=_STRONGEST)
+    edges = edge_table(VisitorsLab().fit(data).covariance, data, most=_STRONGEST)
     ends = tuple(data.values.columns.get_indexer(edges[end]) for end in ("source", "target"))
     real = np.count_nonzero(data.truth[ends])
     evidence = f"{real} of {len(edges)} are. The spurious pairs are mostly among the weak ones."
@@ -207,7 +197,7 @@ def _strongest_pairs() -> tuple[int, str]:
 
 
 def _inverse() -> tuple[int, str]:
-    estimator = ensemble_fit(current_data()).estimator
+    estimator = VisitorsLab().fit(current_data()).estimator
     inverse = off_diagonal(to_correlation(estimator.precision_))
     kept, linked = count_nonzero_pairs(estimator.covariance_), np.sum(np.abs(inverse) > 1e-12)
     evidence = (

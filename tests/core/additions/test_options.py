@@ -13,7 +13,7 @@ import mcd
 from mcd.core.additions.refit import maximize_likelihood
 from mcd.core.runtime.arrays import sample_covariance, to_correlation
 from mcd.estimators.base import shuffled_folds
-from mcd.estimators.fitting import Failure, FitOptions, fit_method, variant_of
+from mcd.estimators.fitting import FitOptions, fit_method, variant_of
 
 DATA = mcd.draw_sample(3, 40, 12).values
 GENES = mcd.load_srbct().values.iloc[:, :60]
@@ -161,10 +161,9 @@ def test_a_variant_equals_a_fresh_fit_and_repeats_no_order():
     assert np.array_equal(plain.estimator.covariance_, plain.covariance)
 
 
-def test_a_variant_that_needs_more_samples_is_a_failure():
-    variant = variant_of(fit_method("order_averaged", DATA[:6], FitOptions()), "cv", False)
-    assert isinstance(variant, Failure)
-    assert "at least 7" in variant.reason
+def test_a_variant_that_needs_more_samples_is_refused():
+    with pytest.raises(mcd.DataError, match="at least 7"):
+        variant_of(fit_method("order_averaged", DATA[:6], FitOptions()), "cv", False)
 
 
 @pytest.mark.parametrize("method", ["order_mean", "pd_threshold"])

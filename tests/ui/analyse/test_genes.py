@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import mcd
-from mcd.ui.analyse import genes
 from tests.api.study import counts
 from tests.pages import blocks, click, figures, open_page, words
 from tests.ui.analyse.steps import choose, downloads, dropped, go_to, table  # noqa: F401
@@ -38,8 +37,7 @@ def test_blocks_use_the_papers_genes_whatever_is_kept():
     assert [each["names"] for each in blocks(app, "matrix")] == [papers_genes().names] * 2
 
 
-def test_classification_waits_for_a_click_and_takes_the_studys_classes(monkeypatch):
-    monkeypatch.setattr(genes, "QUICK_SECONDS", 0)
+def test_classification_waits_for_a_click_and_takes_the_studys_classes():
     app = dropped(counts(seed=72).to_csv())
     link = {"genes_view": "classify", "genes_splits": "2", "genes_classifiers": "diagonal"}
     app.session_state["choices"].update(link)
