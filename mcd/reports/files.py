@@ -7,7 +7,6 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import xlsxwriter
@@ -25,7 +24,7 @@ from mcd.pipeline.stages import DATA, DIFFERENCES, ESTIMATE, MODULES, NAMES, PAI
 from mcd.plots.style import GREY
 from mcd.reports.folder import Destination
 from mcd.reports.report import figure_file, html_report
-from mcd.reports.script import python_script, settings
+from mcd.reports.script import TEMPLATES, python_script, settings
 from mcd.reports.view import MOST_VARIABLES_SHOWN, View
 from mcd.reports.wording import MOST_TESTS_IN_WORKBOOK, file_notes
 
@@ -36,6 +35,7 @@ MATRICES: dict[str, Callable[[Floats], Floats]] = {
 }
 """How each follows from the estimated covariance."""
 _DIGITS = 6
+_GRAPHML_TYPES = {"b": "boolean", "i": "long", "f": "double"}
 _ENDS = ["source", "target"]
 # Cytoscape shows no classes, so there each module can have a colour: Okabe and Ito's, then Tol's.
 _NODE_COLOURS = (
@@ -172,20 +172,21 @@ def _workbook(view: View) -> bytes:
 
 
 def _graphml(view: View) -> bytes:
-    """Return the network with every variable as a node, joined or not."""
-    run, edges, graph, stream = view.analysis, view.edges, nx.Graph(), io.BytesIO()
+    """Return the network with every variable as a node. NetworkX's writer is far slower."""
+    run, edges = view.analysis, view.edges
     nodes = _nodes(run) if view.is_tested else pd.DataFrame(index=run[DATA].names)
-    nodes = nodes.assign(name=nodes.index).map(lambda x: printable(x) if isinstance(x, str) else x)
-    graph.add_nodes_from((node["name"], node) for node in nodes.to_dict("records"))
     if (differences := included(run, DIFFERENCES)) and differences.classes:
         changed = differences.pairs[[*_ENDS, "difference", "q"]]
         edges = edges.merge(changed.rename(columns={"q": "difference_q"}), how="left", on=_ENDS)
         edges["differs"] = edges["difference_q"].notna()
-    for edge in edges.to_dict("records"):
-        known = {key: value for key, value in edge.items() if pd.notna(value)}
-        graph.add_edge(printable(known.pop("source")), printable(known.pop("target")), **known)
-    nx.write_graphml_xml(graph, stream, named_key_ids=True, prettyprint=False)
-    return stream.getvalue()
+    keys, rows = list[tuple[str, str, str]](), {}
+    for part, table in (("node", nodes.assign(name=nodes.index)), ("edge", edges)):
+        kinds = table.dtypes.drop(_ENDS, errors="ignore").items()
+        keys += [(part, name, _GRAPHML_TYPES.get(kind.kind, "string")) for name, kind in kinds]
+        texts = table.select_dtypes(exclude=["number", "bool"]).map(printable, "ignore")
+        switches = table.select_dtypes("bool").map(lambda is_on: str(is_on).lower())
+        rows[f"{part}s"] = table.assign(**texts, **switches).to_dict("records")
+    return TEMPLATES.get_template("network.xml.jinja").render(keys=keys, **rows).encode()
 
 
 def _nodes(run: Pipeline) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from mcd.pipeline.stages import DIFFERENCES, ESTIMATE, MODULES, PAIRS
 
 TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("mcd.reports"),
-    autoescape=jinja2.select_autoescape(["html.jinja"]),
+    autoescape=jinja2.select_autoescape(["html.jinja", "xml.jinja"]),
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
     keep_trailing_newline=True,
