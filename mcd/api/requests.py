@@ -30,7 +30,7 @@ def choose_to_explore(data: object, recipe: Recipe | None = None, /, **choices: 
         found = with_recorded(found, {"count": FEW_GENES})
     if found.estimate is None:
         found = with_choices(found, estimate=len(found.data.names) <= MAX_VARIABLES)
-    return found
+    return with_choices(found, with_png=True)
 
 
 def choose_to_fit(data: object, **choices: Any) -> Analysis:
@@ -40,7 +40,7 @@ def choose_to_fit(data: object, **choices: Any) -> Analysis:
         reading = among(choices, [*READING, *PARTS, "adjust_for", "include", "names"])
         data = with_recorded(choose(data, **reading), paper)
         choices = among(choices, RECORDED)
-    return with_choices(choose(data, **choices), estimate=True)
+    return with_choices(choose(data, **choices), estimate=True, with_png=True)
 
 
 def check_before_work(analysis: Analysis) -> None:

@@ -81,6 +81,8 @@ class Pipeline:
     with_agreement: bool = False
     n_resamples: int | None = None
     """For each pair's bootstrap stability, if that is wanted."""
+    with_png: bool = False
+    """Whether each figure is saved as PNG too, which would slow a whole study noticeably."""
     notes: tuple[str, ...] = ()
     """What was guessed in reading the data."""
     remedies: tuple[Caution, ...] = ()

@@ -101,13 +101,9 @@ def files_on_offer(run: Pipeline) -> dict[str, Export]:
 
 
 def files_of(run: Pipeline) -> dict[str, Export]:
-    """Return the files of the folder.
-
-    Each figure again as PNG would slow a whole study noticeably, so only a request that says
-    whether it wants the estimate gets those, as `explore` and `fit` do.
-    """
+    """Return the files of the folder."""
     files = files_on_offer(run).items()
-    return {n: export for n, export in files if run.estimate is not None or not n.endswith(".png")}
+    return {n: export for n, export in files if run.with_png or not n.endswith(".png")}
 
 
 def all_files(view: View) -> bytes:
