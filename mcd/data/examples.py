@@ -1,7 +1,6 @@
 """Real data: two sets ship with the package, and one is downloaded on request."""
 
 import os
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -51,15 +50,11 @@ def load_srbct() -> Dataset:
     >>> mcd.load_srbct().values.shape
     (83, 2308)
     """
-    with (files("mcd.data") / "srbct.npz").open("rb") as file, np.load(file) as stored:
+    with np.load(Path(__file__).with_name("srbct.npz")) as stored:
         ratios, classes = stored["ratios"] / 10_000, stored["classes"]
-    samples = [f"S{i + 1}" for i in range(len(ratios))]
-    genes = [f"V{j + 1}" for j in range(ratios.shape[1])]
-    return Dataset(
-        "SRBCT tumours",
-        pd.DataFrame(np.log(ratios), index=samples, columns=genes),
-        pd.Series(classes, index=samples, name="tumour"),
-    )
+    values = pd.DataFrame(np.log(ratios)).rename(lambda row: f"S{row + 1}")
+    values = values.rename(columns=lambda column: f"V{column + 1}")
+    return Dataset("SRBCT tumours", values, pd.Series(classes, values.index, name="tumour"))
 
 
 def load_pbmc() -> Dataset:
@@ -77,21 +72,16 @@ def load_pbmc() -> Dataset:
     >>> mcd.load_pbmc().values.shape
     (700, 765)
     """
-    with (files("mcd.data") / "pbmc.npz").open("rb") as file, np.load(file) as stored:
+    with np.load(Path(__file__).with_name("pbmc.npz")) as stored:
         cells = pd.Index(stored["cells"].tolist())
-        return Dataset(
-            "Blood cells",
-            pd.DataFrame(stored["thousandths"] / 1000, cells, stored["genes"].tolist()),
-            pd.Series(stored["types"].tolist(), cells, name="cell type"),
-            covariates=pd.DataFrame(
-                {
-                    "counts": stored["counts"].astype(float),
-                    "mitochondrial share": stored["mitochondrial"].astype(float),
-                    "phase": stored["phases"].tolist(),
-                },
-                cells,
-            ),
-        )
+        values = pd.DataFrame(stored["thousandths"] / 1000, cells, stored["genes"].tolist())
+        types = pd.Series(stored["types"].tolist(), cells, name="cell type")
+        covariates = {
+            "counts": stored["counts"].astype(float),
+            "mitochondrial share": stored["mitochondrial"].astype(float),
+            "phase": stored["phases"].tolist(),
+        }
+    return Dataset("Blood cells", values, types, covariates=pd.DataFrame(covariates, cells))
 
 
 def prostate_is_cached() -> bool:

@@ -69,12 +69,9 @@ class NameIndex:
                 self._variables.setdefault(_key(name), {})[variable] = None
 
     def _find_gene(self, name: str) -> list[str]:
-        symbol = self._species and catalogue(self._species).current(_key(name))
+        species = recognise(self._data).species
+        symbol = species and catalogue(species).current(_key(name))
         return list(self._by_symbol.get(symbol, ())) if symbol else []
-
-    @cached_property
-    def _species(self) -> str | None:
-        return recognise(self._data).species
 
     @cached_property
     def _by_symbol(self) -> dict[str, list[str]]:
@@ -160,16 +157,11 @@ def parse_name_lists(text: str, names: Sequence[str]) -> tuple[tuple[str, ...], 
 
     def expand(item: str) -> list[str]:
         if ".." not in item or item.casefold() in places:
-            return [names[place_of(item)]]
+            return [names[place_of(item)]] if item else []
         first, last = (place_of(end.strip()) for end in item.split("..", 1))
         step = 1 if first <= last else -1
         return [names[place] for place in range(first, last + step, step)]
 
-    def items(line: str) -> list[str]:
-        return [item.strip() for item in re.split("\t" if "\t" in line else ",", line)]
-
-    lists = (
-        [name for item in items(line) if item for name in expand(item)]
-        for line in text.splitlines()
-    )
-    return tuple(tuple(listed) for listed in lists if listed)
+    lines = (line.split("\t" if "\t" in line else ",") for line in text.splitlines())
+    lists = (tuple(name for item in line for name in expand(item.strip())) for line in lines)
+    return tuple(filter(None, lists))

@@ -62,7 +62,7 @@ def _transform(values: pd.DataFrame) -> str:
         return "log_intensity"
     if np.mean(finite < 0) > (_MOST_FLOORED if _dip_slightly(finite) else 0.05):
         return "none"  # logged or centred already
-    if _are_dated_prices(some) or _is_random_walk(some):
+    if _are_prices(some):
         return "returns"
     if _are_shares(some):
         return "log_ratio"
@@ -248,17 +248,18 @@ def _skew_of_cut_normal(shares: Floats) -> Floats:
     return mean * ((mean - cut) * (2 * mean - cut) - 1) / variance**1.5
 
 
-def _are_dated_prices(values: pd.DataFrame) -> bool:
-    if len(values) < 20 or not may_be_dates(list(map(str, values.index))):
+def _are_prices(values: pd.DataFrame) -> bool:
+    """Whether positive values wander: their steps from row to row have little of their variance."""
+    n = len(values)
+    if n < 20 or (values <= 0).any(axis=None):
         return False
+    step_share = (values.diff().var() / values.var()).median()
     # A short walk has not had the time to stray far.
-    return _wander(values, max(0.3, 15 / len(values)))
-
-
-def _is_random_walk(values: pd.DataFrame) -> bool:
-    """Whether undated rows move as prices do: in small steps, unrelated to the step before."""
-    if len(values) < 50 or not _wander(values, 0.15):
+    if step_share < max(0.3, 15 / n) and may_be_dates(list(map(str, values.index))):
+        return True
+    if n < 50 or not step_share < 0.15:
         return False
+    # Without dates, the steps must also be small, and unrelated to the step before.
     steps = np.log(values).diff()
     steps -= steps.mean()
     autocorrelation = ((steps * steps.shift()).mean() / steps.var()).median()
@@ -266,8 +267,3 @@ def _is_random_walk(values: pd.DataFrame) -> bool:
     falls = (values.diff() < 0).sum() / values.count()
     goes_both_ways = falls.between(0.25, 0.7).mean() > 0.7
     return bool(abs(autocorrelation) < 0.2 and steps.std().median() < 0.15 and goes_both_ways)
-
-
-def _wander(values: pd.DataFrame, most: float) -> bool:
-    """Whether positive values' steps from row to row have under this share of their variance."""
-    return not (values <= 0).any(axis=None) and (values.diff().var() / values.var()).median() < most

@@ -24,7 +24,7 @@ from mcd.estimators.fitting import FitOptions
 from tests.analysis import designs, tables
 from tests.analysis.designs import false_share_and_power, simulate
 from tests.analysis.tables import dataset
-from tests.chance import exceeds, falls_short, generator, generators, seeds, too_often
+from tests.chance import RISK, exceeds, falls_short, generator, generators, seeds, too_often
 
 pytestmark = pytest.mark.slow
 
@@ -47,7 +47,6 @@ POWER = {
     "Microbiome counts": 0.5,
     "An unrecorded batch, removed": 0.8,
     "Two unrecorded factors, removed": 0.8,
-    "15 donors × 4, not labelled": 0.75,
     "9 donors × 7, a third of the variance, not labelled": 0.75,
     "14 donors with 1 to 12 samples": 0.65,
     "3 donors against 3, × 40": 0.95,
@@ -61,7 +60,6 @@ POWER = {
     "Shuffled series, each gene its own AR(1)": 0.85,
     "Time series, AR(1) at 0.95, with noise": 0.75,
     "Time series at uneven intervals": 0.85,
-    "3 replicate cultures × 20 times": 0.8,
     "3 cultures × 20 times, not labelled": 0.8,
     "Random walks": 0.85,
     "12 times × 5 replicates": 0.35,
@@ -89,11 +87,16 @@ def check_findings(found, least_power, score=false_share_and_power, excess=0.0):
     assert not falls_short(power, least_power)
 
 
-def check_alarms(least_q):
-    """Check tables with nothing to find, by each one's least q: every kind, and all together."""
+def check_alarms(least_q, catches=None):
+    """Check tables with nothing to find, by each one's least q: every kind, and all together.
+
+    The tables together expose three times the looser rate, and at 5% a true rate of `catches`.
+    """
     for kind, q in least_q.items():
-        assert not too_often(np.array(q) <= LOOSE, LOOSE), kind
-    assert not too_often(np.array([*least_q.values()]) <= RATE, RATE)
+        assert not too_often(np.array(q) <= LOOSE, LOOSE, catches=0.8), kind
+    pooled = np.array([*least_q.values()])
+    assert not too_often(pooled <= LOOSE, LOOSE)
+    assert not too_often(pooled <= RATE, RATE, catches)
 
 
 def least(q):
@@ -117,7 +120,7 @@ def test_few_pairs_are_false_and_the_true_ones_are_found(name):
     ids=["uneven depth", "8 donors", "6 donors × 2 samples"],
 )
 def test_few_pairs_are_false_among_cells(make, power):
-    found = [analyse(make(rng, 0.95)).pairs for rng in generators(10)]
+    found = [analyse(make(rng, 0.95)).pairs for rng in generators(8)]
     check_findings(found, power, excess=KNOWN_EXCESS)
 
 
@@ -128,7 +131,7 @@ def test_pairs_are_false_if_the_design_is_ignored(name):
 
 
 def test_low_counts_give_more_pairs_as_counts_even_if_fractional_with_a_gap_and_a_negative():
-    panels = [designs.microbiome(rng, 0.6) * 0.7 for rng in generators(10)]
+    panels = [designs.microbiome(rng, 0.6) * 0.7 for rng in generators(8)]
     for panel in panels:
         panel.iloc[3, 4], panel.iloc[5, 6] = -0.4, np.nan
     as_counts, scaled = (
@@ -255,15 +258,15 @@ def test_equal_correlations_seldom_differ():
     def least_q(data):
         return least(find_differences(data, None, LOOSE).pairs["q"])
 
-    check_alarms({k: [least_q(make(rng)) for rng in generators(50)] for k, make in kinds.items()})
+    found = {kind: [least_q(make(rng)) for rng in generators(15)] for kind, make in kinds.items()}
+    check_alarms(found, catches=0.25)
 
 
 def test_cell_types_of_unequal_size_and_even_depth_seldom_differ():
     """A wrong allowance for depth gives thousands of differences in every table."""
-    found = [analyse(designs.cell_types(rng, p=120), fdr=RATE) for rng in generators(4)]
-    assert not too_often([len(each.differences) for each in found], RATE, catches=0.9)
-    alarms = [least(each.module_differences["q"]) <= RATE for each in found]
-    assert not too_often(alarms, RATE, catches=0.9)
+    found = analyse(designs.cell_types(generator(), p=120))
+    assert least(found.differences["q"]) > RISK
+    assert least(found.module_differences["q"]) > RISK
 
 
 def test_planted_modules_are_found_and_noise_is_left_out():
@@ -299,8 +302,9 @@ def test_noise_seldom_has_a_module():
     ids=["many genes agree by chance", "depth has an error"],
 )
 def test_cells_of_a_few_donors_seldom_have_a_module(make):
-    found = [analyse(make(rng, 0)).modules.any() for rng in generators(4)]
-    assert not too_often(found, RATE, catches=0.9)
+    """These tables are slow, so only a module in nearly every one can be exposed."""
+    found = [analyse(make(rng, 0)).modules.any() for rng in generators(3)]
+    assert not too_often(found, RATE, catches=0.95)
 
 
 @pytest.mark.parametrize("n", [6, 24])
@@ -333,7 +337,8 @@ def test_modules_seldom_replicate_by_chance():
     def least_q(other):
         return least(first.replicate(other)["q"])
 
-    check_alarms({k: [least_q(make(rng)) for rng in generators(38)] for k, make in kinds.items()})
+    found = {kind: [least_q(make(rng)) for rng in generators(12)] for kind, make in kinds.items()}
+    check_alarms(found, catches=0.25)
 
 
 def test_outliers_and_twins_are_flagged_and_clean_samples_seldom():

@@ -8,7 +8,8 @@ import pytest
 
 from mcd import analyse, read_table
 from mcd.cli import build_parser
-from mcd.cli.flags import as_flags, given
+from mcd.cli.flags import given, spell_flags
+from mcd.pipeline.choices import CHOICES
 from mcd.reading import UnreadTable
 from tests.reading.tables import assert_holds, cells, read, says, text, with_columns, workbook
 
@@ -206,6 +207,7 @@ def test_advice_works_as_flags_and_as_keywords_of_analyse(name, tmp_path):
     path = tmp_path / "counts.tsv"
     path.write_text(text(COUNTS.T.assign(**{name: _random.poisson(200 * COUNTS.mean())})), "utf-8")
     [remedy] = read_table(path).remedies
-    words = ["analyse", str(path), "--out", "results", *shlex.split(as_flags(remedy.keywords))]
-    for keywords in (remedy.keywords, given(build_parser().parse_args(words), ["set_aside"])):
+    flags = shlex.split(spell_flags(CHOICES, remedy.keywords))
+    arguments = build_parser().parse_args(["analyse", str(path), "--out", "results", *flags])
+    for keywords in (remedy.keywords, given(arguments, {"set_aside": CHOICES["set_aside"]})):
         assert analyse(path, **keywords).raw.values.index.tolist() == SAMPLES
