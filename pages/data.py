@@ -52,7 +52,7 @@ def introduce(source: str) -> None:
                     examples.fetch_prostate()
                 slot.empty()
             except DataError as error:
-                st.warning(plain(error))
+                st.warning(str(error))  # not `plain`, which would break the address in it
 
 
 def show_lesson_data(data: Dataset) -> None:
