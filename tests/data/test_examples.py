@@ -89,7 +89,7 @@ def test_the_page_downloads_only_on_request(mirror, monkeypatch):
     mirror.status = 503
     assert examples.PROSTATE_URL in words(click(app, "Download"))
     mirror.status = 200
-    assert "Prostate cancer: 6 samples" in words(click(app, "Download"))
+    assert "6 samples of 10 variables" in words(click(app, "Download"))
 
 
 @pytest.mark.skipif(not DATA.exists(), reason="the public data folder is absent")
