@@ -149,7 +149,7 @@ def samples(seeds: range) -> None:
                 X = make(rng, n, p)
                 planted = mcd.analyse(simulated.with_outlier_and_twin(X, rng)).samples["flag"]
                 clean = mcd.analyse(X).samples["flag"]
-                rates.append([planted[0] != "", planted[n - 1] != "", (clean != "").mean()])
+                rates.append([*(planted.iloc[[0, -1]] != ""), (clean != "").mean()])
             outliers, twins, false = np.mean(rates, axis=0)
             add_row(name, f"{n} × {p}", f"{outliers:.0%}", f"{twins:.0%}", f"{false:.1%}")
 
