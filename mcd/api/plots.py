@@ -8,10 +8,12 @@ from mcd.data.validation import list_names
 from mcd.errors import DataError
 from mcd.pipeline.pipeline import Pipeline
 from mcd.pipeline.stages import DATA, MODULES, SAMPLES
+from mcd.plots.heatmaps import heatmap_figure
+from mcd.plots.network import network_figure
 from mcd.plots.samples import component_figure
 from mcd.plots.style import GREY, TEMPLATE
-from mcd.reports import charts, wording
-from mcd.reports.view import View
+from mcd.reports import charts
+from mcd.reports.view import NO_TRAITS, View
 
 _NO_MODULE = "No module was found. The cautions say why."
 
@@ -48,7 +50,7 @@ class Plots:
         """
         if self._run[MODULES].table.empty:
             return _message(_NO_MODULE)
-        return _finished(charts.module_map(View(self._run)))
+        return _finished(network_figure(View(self._run).module_map))
 
     def traits(self) -> go.Figure:
         """Draw each module's correlation with each trait; those beyond chance have a number.
@@ -58,10 +60,10 @@ class Plots:
         Figure
             A heatmap, or a note if there are no modules or no traits.
         """
-        view = View(self._run)
-        if view.trait_map.correlations.empty:
-            return _message(_NO_MODULE if self._run[MODULES].table.empty else wording.NO_TRAITS)
-        return _finished(charts.traits(view))
+        shown = View(self._run).traits
+        if shown.cells.empty:
+            return _message(_NO_MODULE if self._run[MODULES].table.empty else NO_TRAITS)
+        return _finished(heatmap_figure(shown))
 
     def network(self, module: int | None = None, *, submodule: int | None = None) -> go.Figure:
         """Draw the network of one module or submodule.
@@ -79,7 +81,7 @@ class Plots:
         view = self._view(module, submodule).or_largest_module()
         if view.network.edges.empty:
             return _message("No pair was found at this false discovery rate.")
-        return _finished(charts.network(view))
+        return _finished(network_figure(view.network))
 
     def expression(self, module: int | None = None, *, submodule: int | None = None) -> go.Figure:
         """Draw the values of one module's or submodule's genes in every sample.
@@ -94,7 +96,7 @@ class Plots:
         Figure
             A heatmap of genes × samples.
         """
-        return _finished(charts.expression(self._view(module, submodule)))
+        return _finished(heatmap_figure(self._view(module, submodule).expression))
 
     def heatmap(self, module: int | None = None, *, submodule: int | None = None) -> go.Figure:
         """Draw the correlations among one module's or submodule's genes.
@@ -111,8 +113,7 @@ class Plots:
         Figure
             A heatmap of genes × genes.
         """
-        figure = charts.heatmap(self._view(module, submodule))
-        return _finished(figure.update_layout(height=640))
+        return _finished(heatmap_figure(self._view(module, submodule).heatmap))
 
     def gene(self, name: str, by: str | None = None) -> go.Figure:
         """Plot one gene's values, by class or against a covariate.

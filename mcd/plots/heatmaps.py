@@ -1,14 +1,17 @@
 """Matrices as pictures: orange is positive, blue negative, and an exact zero is left blank."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from mcd.analysis.heatmaps import TraitMap
-from mcd.core.runtime.arrays import Floats, Integers, largest_off_diagonal
-from mcd.plots.style import GREY, MODULE_COLOURS, TEMPLATE, literal, shortened
+from mcd.core.runtime.arrays import Floats, largest_off_diagonal
+from mcd.data.covariates import is_grouping
+from mcd.plots import style
+from mcd.plots.style import GREY, VIOLET, literal, shortened
 
 ColourScale = list[tuple[float, str]]
 
@@ -47,10 +50,9 @@ SUPPORT_COLOURS = {
 SUPPORT_SCALE: ColourScale = [
     (kind / 3, colour) for kind, colour in enumerate([_BLANK, *SUPPORT_COLOURS.values()])
 ]
-CATEGORIES = {"type": "category", "automargin": True, "showgrid": False, "ticks": ""}
-"""An axis of names. Without its type, ids such as 7157 would make it numeric."""
-_ROW, _COLUMN = 22, 26  # pixels of a module and a trait
-_LONGEST_HEADING, _LONGEST_GROUP = 34, 23
+_MOST_TRACKS = 4
+_MOST_SAMPLES_NAMED = 50
+_TRACK = 13  # pixels
 
 
 def colour_limit(matrices: Iterable[Floats]) -> float:
@@ -60,100 +62,171 @@ def colour_limit(matrices: Iterable[Floats]) -> float:
     return largest or max(float(np.abs(matrix).max()) for matrix in matrices) or 1.0
 
 
-def module_runs(modules: Integers) -> list[tuple[int, float, int]]:
-    """Return each module's number, middle row and number of rows; its rows lie together."""
-    places = pd.Series(np.arange(len(modules))).groupby(modules, sort=False)
-    return [(int(number), rows.mean(), len(rows)) for number, rows in places if number]
+class Track(NamedTuple):
+    """A band of colours above a heatmap of samples, for the classes or a covariate."""
+
+    name: str
+    colours: list[str]
+    """One for each sample."""
+    key: dict[str, str]
+    """What the colours mean."""
 
 
-def correlation_figure(
-    correlation: Floats,
-    names: Sequence[str],
-    marked: Collection[str] = (),
-    modules: Integers | None = None,
-) -> go.Figure:
-    """Draw a heatmap with names. It outlines the `marked` rows, and each run of one module."""
-    labels, limit = list(map(literal, names)), colour_limit([correlation])
-    cells = go.Heatmap(z=correlation.astype(np.float32), x=labels, y=labels, colorscale=SIGNED)
-    cells.update(zmin=-limit, zmax=limit, colorbar={"thickness": 12, "len": 0.6, "title": "r"})
-    cells.hovertemplate = "%{y} and %{x}<br>%{z:.3~g}<extra></extra>"
-    across, outline = {"x0": -0.5, "x1": len(names) - 0.5}, {"color": GREY, "width": 1}
-    rows = [(k - 0.5, k + 0.5) for k, name in enumerate(names) if name in marked]
-    frame = (across["x0"], across["x1"])
-    shapes = [{**across, "y0": low, "y1": high, "line": outline} for low, high in [frame, *rows]]
-    numbers, violet = [], {"color": MODULE_COLOURS[1], "width": 2}
-    for number, middle, size in [] if modules is None else module_runs(modules):
-        low, high = middle - size / 2, middle + size / 2
-        shapes.append({"x0": low, "x1": high, "y0": low, "y1": high, "line": violet})
-        badge = {"bgcolor": MODULE_COLOURS[0], "font": {"color": "white", "size": 10}}
-        corner = {"x": high, "y": low, "xanchor": "right", "yanchor": "top", "showarrow": False}
-        numbers.append({"text": str(number), "borderpad": 0, **badge, **corner})
-    axis = {
-        **CATEGORIES,
-        # One long name would squeeze the cells; hovering gives it whole.
-        "labelalias": {literal(name): literal(shortened(name)) for name in names},
-        "constrain": "domain",
-        "tickfont": {"size": 12 if len(names) <= 35 else 9},
-    }
-    layout = {
-        "xaxis": {**axis, "constraintoward": "right", "tickangle": -90},
-        "yaxis": {**axis, "constraintoward": "top", "autorange": "reversed", "scaleanchor": "x"},
-        "margin": {"l": 1, "r": 1, "t": 1, "b": 1},
-        "template": TEMPLATE,
-    }
-    return go.Figure([cells], {**layout, "shapes": shapes, "annotations": numbers})
+def tracks_of(covariates: pd.DataFrame) -> list[Track]:
+    """Colour the first few covariates that colours can tell apart; a quantity goes by its rank."""
+    tracks, used = list[Track](), 0
+    for name, covariate in covariates.items():
+        if not is_grouping(covariate):
+            known = covariate.astype(float).replace([np.inf, -np.inf], np.nan).dropna()
+            colours = known.rank(pct=True).map(lambda k: "#" + f"{round(235 - 200 * k):02x}" * 3)
+            ends = known[[known.idxmin(), known.idxmax()]] if len(known) else known
+            key = {f"{v:,.{'3g' if abs(v) < 1000 else '0f'}}": colours[k] for k, v in ends.items()}
+        elif used + covariate.nunique() <= style.MOST_COLOURS:
+            key = {level: m["color"] for level, m in style.group_markers(covariate, used).items()}
+            used += len(key)
+            colours = covariate.dropna().map(str).map(key)
+        else:
+            continue
+        tracks.append(Track(str(name), [colours.get(k, "#ffffff") for k in covariate.index], key))
+        if len(tracks) == _MOST_TRACKS:
+            break
+    return tracks
 
 
-def least_trait_width(shown: TraitMap) -> int:
-    """Return the width in pixels below which the cells' numbers would collide."""
-    return 250 + _COLUMN * shown.correlations.shape[1]
+@dataclass(frozen=True, eq=False)
+class Heatmap:
+    """What to draw of genes × genes, genes × samples or modules × traits."""
+
+    cells: pd.DataFrame
+    caption: str
+    limit: float
+    """The size of value at which the colours end."""
+    quantity: str = "Correlation"
+    is_square: bool = False
+    """Whether the columns are the same variables as the rows."""
+    is_sparse: bool = False
+    """Whether an exact zero means something, and must stand out from a small value."""
+    labels: Mapping[Any, str] = field(default_factory=dict)
+    """What to call the rows, if not by their ids."""
+    marked: Collection[Any] = ()
+    """The rows to outline."""
+    modules: Sequence[int] = ()
+    """Each row's module, or 0. The rows of a module lie together."""
+    texts: pd.DataFrame | None = None
+    """What to write in the cells."""
+    tracks: Sequence[Track] = ()
+
+    @property
+    def row_names(self) -> list[str]:
+        return [self.labels.get(row, str(row)) for row in self.cells.index]
+
+    @property
+    def column_names(self) -> list[str]:
+        return self.row_names if self.is_square else list(map(str, self.cells.columns))
+
+    @property
+    def shows_column_names(self) -> bool:
+        return self.is_square or self.cells.shape[1] <= _MOST_SAMPLES_NAMED
+
+    def boxes(self) -> dict[int, dict[str, float]]:
+        """Return the edges of the box around each module."""
+        boxes = {}
+        for number in set(self.modules) - {0}:
+            top = self.modules.index(number) - 0.5
+            bottom = top + self.modules.count(number)
+            left, right = (top, bottom) if self.is_square else (-0.5, self.cells.shape[1] - 0.5)
+            boxes[number] = {"x0": left, "x1": right, "y0": top, "y1": bottom}
+        return boxes
+
+    def key(self) -> dict[str, str]:
+        """Return the tracks' colours by their meanings."""
+        return {
+            f"{t.name}: {level}": colour for t in self.tracks for level, colour in t.key.items()
+        }
 
 
-def short_heading(column: object) -> str:
-    """Shorten "trait: group", at the cost of the trait's name, which every group repeats."""
-    trait, colon, group = str(column).partition(": ")
-    group = shortened(group, _LONGEST_GROUP)
-    room = _LONGEST_HEADING - len(colon + group)
-    return (trait if len(trait) <= room else f"{trait[: room - 1]}…") + colon + group
-
-
-def trait_figure(
-    shown: TraitMap, marks: pd.DataFrame, titles: Mapping[int, str], selected: int = 0
-) -> go.Figure:
-    """Colour each correlation, and write its mark in it."""
-    r, q = shown.correlations, shown.q.to_numpy()
-    rows, columns = [literal(titles[number]) for number in r.index], list(map(literal, r.columns))
+def heatmap_figure(shown: Heatmap) -> go.Figure:
+    rows, columns = list(map(literal, shown.row_names)), list(map(literal, shown.column_names))
     cells = go.Heatmap(
-        z=r.to_numpy(np.float32),
+        z=shown.cells.to_numpy(np.float32),
         x=columns,
         y=rows,
-        zmin=-1,
-        zmax=1,
-        colorscale=FADING,
-        text=marks.to_numpy().tolist(),
-        texttemplate="%{text}",
-        textfont={"size": 11},
-        hovertext=np.where(np.isnan(q), "", np.char.mod(", q = %.1g", q)).tolist(),
-        hovertemplate="%{y} and %{x}<br>r = %{z:.2f}%{hovertext}<extra></extra>",
-        xgap=1,
-        ygap=1,
-        colorbar={"thickness": 10, "len": 160, "lenmode": "pixels", "title": {"text": "r"}},
+        zmin=-shown.limit,
+        zmax=shown.limit,
+        colorscale=SIGNED if shown.is_sparse else FADING,
+        colorbar={"thickness": 12, "len": 0.7, "title": {"text": shown.quantity, "side": "right"}},
+        hovertemplate="%{y} and %{x}<br>%{z:.3~g}<extra></extra>",
     )
-    fixed = {**CATEGORIES, "fixedrange": True}
-    headings = [literal(short_heading(name)) for name in r.columns]
-    is_slanted = len(columns) > 3
-    above = 30 + round(4.4 * max(map(len, headings))) if is_slanted else 30
-    layout = {
-        "xaxis": {**fixed, "side": "top", "tickvals": columns, "ticktext": headings}
-        | {"tickangle": -45 if is_slanted else 0, "tickfont": {"size": 11}}
-        | {"range": [-0.5, max(len(columns), 2) - 0.5]},
-        "yaxis": {**fixed, "autorange": "reversed", "dtick": 1, "tickfont": {"size": 12}},
-        "height": max(_ROW * len(rows), 170) + above + 6,
-        "margin": {"l": 8, "r": 8, "t": above, "b": 6},
-        "template": TEMPLATE,
+    axis = {
+        "type": "category",  # or ids such as 7157 would make it numeric
+        # One long name would squeeze the cells; hovering gives it whole.
+        "labelalias": {literal(n): literal(shortened(n)) for n in shown.row_names},
+        "tickfont": {"size": 12 if len(rows) <= 35 else 10},
+        "automargin": True,
+        "constrain": "domain",
+        "showgrid": False,
+        "ticks": "",
     }
-    if selected in r.index:
-        row, line = r.index.get_loc(selected), {"color": MODULE_COLOURS[1], "width": 2.5}
-        box = {"x0": -0.5, "x1": len(columns) - 0.5, "y0": row - 0.5, "y1": row + 0.5}
-        layout["shapes"] = [{**box, "line": line}]
-    return go.Figure([cells], layout)
+    layout = {
+        "xaxis": {**axis, "showticklabels": shown.shows_column_names, "tickangle": -90},
+        "yaxis": {**axis, "autorange": "reversed"},
+        "margin": {"l": 1, "r": 1, "t": 1, "b": 1},
+        "template": style.TEMPLATE,
+    }
+    figure = go.Figure([cells], layout | _outlines(shown))
+    if shown.is_square:
+        figure.update_xaxes(constraintoward="right")
+        figure.update_yaxes(constraintoward="top", scaleanchor="x")
+        return figure.update_layout(height=min(380 + 7 * len(rows), 620))
+    row_height, letter_width = 12, 6
+    if shown.texts is not None:
+        row_height, letter_width = 22, 4
+        figure.update_traces(text=shown.texts.to_numpy().tolist(), texttemplate="%{text}")
+        figure.update_traces(textfont_size=11, xgap=1, ygap=1)
+        figure.update_xaxes(side="top", tickangle=-45, dtick=1)
+    for_names = letter_width * max(map(len, columns)) if shown.shows_column_names else 0
+    figure.update_layout(height=max(row_height * len(rows), 200) + for_names + 20, yaxis_dtick=1)
+    return _with_tracks(figure, shown) if shown.tracks else figure
+
+
+def _outlines(shown: Heatmap) -> dict[str, Any]:
+    """Return a frame, a box around each marked row, and a numbered box around each module."""
+    n_rows, n_columns = shown.cells.shape
+    across = {"x0": -0.5, "x1": n_columns - 0.5}
+    shapes: list[dict[str, Any]] = [
+        {**across, "y0": -0.5, "y1": n_rows - 0.5, "line": {"color": GREY, "width": 1}}
+    ]
+    marked = np.flatnonzero(shown.cells.index.isin(shown.marked))
+    boxes = [*shown.boxes().values(), *({**across, "y0": k - 0.5, "y1": k + 0.5} for k in marked)]
+    shapes += [{**box, "line": {"color": VIOLET, "width": 2}} for box in boxes]
+    badge = {"bgcolor": VIOLET, "font": {"color": "white", "size": 10}, "borderpad": 0}
+    corner = {"xanchor": "right", "yanchor": "top", "showarrow": False}
+    numbers = [
+        {"text": str(number), "x": box["x1"], "y": box["y0"], **badge, **corner}
+        for number, box in shown.boxes().items()
+    ]
+    return {"shapes": shapes, "annotations": numbers}
+
+
+def _with_tracks(figure: go.Figure, shown: Heatmap) -> go.Figure:
+    """Add the tracks above the cells, and their key below."""
+    samples = figure.data[0].x
+    for row, track in enumerate(shown.tracks):
+        # Plotly checks colours one by one, which is slow, but not numbers on a scale.
+        codes, colours = pd.factorize(np.array(track.colours))
+        marker = {"color": codes, "colorscale": [*colours, GREY], "cmin": 0, "cmax": len(colours)}
+        band = go.Bar(x=samples, y=np.full(len(samples), 0.86), base=row - 0.43, yaxis="y2")
+        band.update(marker=marker, marker_line_width=0, width=1, hoverinfo="x", showlegend=False)
+        figure.add_trace(band)
+    for meaning, colour in shown.key().items():
+        figure.add_trace(style.points([None], [None], literal(meaning), color=colour, size=10))
+    bands, names = _TRACK * len(shown.tracks), [literal(shortened(t.name)) for t in shown.tracks]
+    border = 1 - bands / (figure.layout.height + bands)
+    return figure.update_layout(
+        yaxis_domain=[0, border - 0.005],
+        yaxis2={"domain": [border, 1], "range": [len(names) - 0.5, -0.5], "automargin": True}
+        | {"tickvals": list(range(len(names))), "ticktext": names, "tickfont": {"size": 10}},
+        legend={"orientation": "h", "yref": "container", "y": 0, "font": {"size": 11}},
+        height=figure.layout.height + bands + 30 + 7 * len(shown.key()),
+        barmode="overlay",
+    )

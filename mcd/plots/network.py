@@ -1,20 +1,72 @@
 """A network of genes, or the map of modules."""
 
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Iterator
+from dataclasses import dataclass
 from textwrap import TextWrapper
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from mcd.analysis.network import Network
+from mcd.analysis.network import clustered_order
 from mcd.core.runtime.arrays import Floats
-from mcd.plots import style
-from mcd.plots.style import BLUE, GREY, ORANGE, line, literal, points, shortened, xy_figure
+from mcd.plots.style import BLUE, ORANGE, VIOLET, line, literal, points, shortened, xy_figure
 
+MOST_NODES = 120  # sixty rows fit a page
 LONGEST_LABEL = 36
+_BEND = 0.35  # how far the top and bottom rows curve in
+_POINTS_A_CURVE = 17
 _EDGE_WIDTHS = np.array([0.7, 1.4, 2.4])
-_LETTER_WIDTH, _FONT_SIZE, _LEAST_MIDDLE = 6.2, 12, 90  # pixels
+_LETTER_WIDTH, _FONT_SIZE = 6.2, 12  # pixels
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    nodes: pd.DataFrame
+    """`label`, `is_marked`, `size` in pixels, `x` (−1 to 1) and `y` (the row, from the top)."""
+    edges: pd.DataFrame
+    """`source`, `target` and `correlation`."""
+    curves: Floats
+    """Edges × points × (x, y)."""
+    caption: str
+    n_rows: int
+    row_height: float
+    """In pixels."""
+
+
+def lay_out(nodes: pd.DataFrame, edges: pd.DataFrame, caption: str) -> Network:
+    """Put the nodes in two columns, linked ones near each other. `weight` (to 1) is their area."""
+    ends = [nodes.index.get_indexer(edges[end]) for end in ("source", "target")]
+    links = np.eye(len(nodes))
+    links[ends[0], ends[1]] = links[ends[1], ends[0]] = edges["correlation"].clip(lower=0.01)
+    nodes = nodes.iloc[clustered_order(links)]
+
+    n_rows, places = (len(nodes) + 1) // 2, np.arange(len(nodes))
+    is_left = places < n_rows
+    y = np.where(is_left, places, len(nodes) - 1 - places + len(nodes) % 2 / 2)
+    from_middle = (2 * y - (n_rows - 1)) / max(n_rows - 1, 1)
+    x = np.where(is_left, -1, 1) * (1 - _BEND * from_middle**2)
+    row_height = float(np.clip(380 / max(n_rows, 1), 14, 48))
+    size = np.maximum(min(row_height - 1, 30) * np.sqrt(nodes["weight"]), 9)
+    nodes = nodes.assign(x=x, y=y, size=size)
+    first, last = (nodes.loc[edges[end], ["x", "y"]].to_numpy() for end in ("source", "target"))
+    return Network(nodes, edges, _curves(first, last, n_rows), caption, n_rows, row_height)
+
+
+def _curves(first: Floats, last: Floats, n_rows: int) -> Floats:
+    """Return cubic Bézier curves; one between distant nodes of a side reaches further in."""
+    is_across = first[:, 0] * last[:, 0] < 0
+    span = np.abs(first[:, 1] - last[:, 1]) / max(n_rows - 1, 1)
+    reach = np.where(is_across, 0.6, 0.14 + 0.9 * np.sqrt(span))
+    inner = np.where(is_across, 0, np.abs(np.abs(first[:, 0]) - np.abs(last[:, 0])))
+    controls = []
+    for end, other in ((first, last), (last, first)):
+        is_outer = np.abs(end[:, 0]) > np.abs(other[:, 0])
+        x = end[:, 0] - np.sign(end[:, 0]) * (reach + inner * is_outer)
+        controls.append(np.column_stack([x, end[:, 1]]))
+    t = np.linspace(0, 1, _POINTS_A_CURVE)[:, None]
+    weights = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+    return weights @ np.stack([first, *controls, last], axis=1)
 
 
 def signed_edges(network: Network) -> Iterator[tuple[str, str, Floats, Floats]]:
@@ -30,25 +82,9 @@ def signed_edges(network: Network) -> Iterator[tuple[str, str, Floats, Floats]]:
             yield name, colour, network.curves[rows], widths[rows]
 
 
-def row_height(network: Network) -> float:
-    """Return the pixels for each row of nodes."""
-    return float(np.clip(380 / max(network.n_rows, 1), 14, 48))
-
-
-def styled_nodes(network: Network) -> pd.DataFrame:
-    """Add each node's `colour`, `size` in pixels, and module `number` if they are of several."""
-    nodes, largest = network.nodes, min(row_height(network) - 1, 30)
-    has_module = nodes["module"] > 0
-    return nodes.assign(
-        colour=np.where(has_module, style.MODULE_COLOURS[0], GREY),
-        size=np.maximum(largest * np.sqrt(nodes["weight"]), min(largest, 9)),
-        number=nodes["module"].astype(str).where(has_module & (nodes["module"].nunique() > 1), ""),
-    )
-
-
-def network_figure(network: Network, marked: Collection[Hashable] = ()) -> go.Figure:
-    """Draw a network. `customdata` is a node's place; after the nodes come the edges' midpoints."""
-    nodes, edges, traces = styled_nodes(network), network.edges, []
+def network_figure(network: Network) -> go.Figure:
+    """Draw a network. A node's `customdata` is its place among the nodes."""
+    nodes, traces = network.nodes, []
     for name, colour, curves, widths in signed_edges(network):
         broken = np.concatenate([curves, np.full_like(curves[:, :1], np.nan)], axis=1)
         for number, width in enumerate(np.unique(widths)):
@@ -56,50 +92,35 @@ def network_figure(network: Network, marked: Collection[Hashable] = ()) -> go.Fi
             dash = "dot" if colour == BLUE else "solid"
             trace = line(x, y, "" if number else name, color=colour, dash=dash, width=width)
             traces.append(trace.update(legendgroup=name, hoverinfo="skip", opacity=0.65))
-    labels = nodes["label"].map(literal)
-    pairs = zip(labels[edges["source"]], labels[edges["target"]], edges["correlation"], strict=True)
-    x, y = network.curves[:, network.curves.shape[1] // 2].T
-    midpoints = points(x, y, size=4, opacity=0).update(hoverinfo="text")
-    midpoints.hovertext = [f"{first} and {second}: {r:.2f}" for first, second, r in pairs]
-    midpoints.customdata = list(range(len(nodes), len(nodes) + len(edges)))
 
     # Long names break in two where the rows are tall enough, so that a phone can show them.
-    width = LONGEST_LABEL if row_height(network) < 3.3 * _FONT_SIZE else 23
+    width = LONGEST_LABEL if network.row_height < 3.3 * _FONT_SIZE else 23
     wrapper = TextWrapper(width, break_long_words=False, drop_whitespace=False)
     lines = nodes["label"].map(lambda label: wrapper.wrap(shortened(label, LONGEST_LABEL)))
     left, right = (
         _LETTER_WIDTH * max((len(each) for some in lines[side] for each in some), default=0) + 22
         for side in (nodes["x"] < 0, nodes["x"] > 0)
     )
-    hidden, badge = {"visible": False, "fixedrange": True}, {"color": "white", "size": 9}
+    hidden = {"visible": False, "fixedrange": True}
     return xy_figure(
-        [*traces, midpoints, _nodes(nodes, lines, nodes.index.isin(marked))],
+        [*traces, _nodes(nodes, lines)],
         {**hidden, "range": [-1, 1]},
         {**hidden, "range": [network.n_rows - 0.4, -0.6]},
-        height=round(row_height(network) * (network.n_rows + 0.2)) + 38,
+        height=round(network.row_height * (network.n_rows + 0.2)) + 38,
         showlegend=True,
         legend={"orientation": "h", "x": 0.5, "xanchor": "center", "y": 1, "yanchor": "bottom"},
         margin={"l": left, "r": right, "t": 34, "b": 4},
-        annotations=[
-            {"x": node.x, "y": node.y, "text": node.number, "showarrow": False, "font": badge}
-            for node in nodes[nodes["number"] != ""].itertuples()
-        ],
     )
 
 
-def least_width(figure: go.Figure) -> float:
-    """Return the pixels that a network's names and edges need."""
-    return figure.layout.margin.l + figure.layout.margin.r + _LEAST_MIDDLE
-
-
-def _nodes(nodes: pd.DataFrame, lines: pd.Series, is_marked: np.ndarray) -> go.Scatter:
-    marker = {"color": nodes["colour"].tolist(), "size": nodes["size"], "line": {"width": 0}}
-    symbols = np.where(is_marked, "diamond", "circle").tolist()
+def _nodes(nodes: pd.DataFrame, lines: pd.Series) -> go.Scatter:
+    marker = {"color": VIOLET, "size": nodes["size"], "line": {"width": 0}}
+    symbols = np.where(nodes["is_marked"], "diamond", "circle").tolist()
     return points(nodes["x"], nodes["y"], symbol=symbols, opacity=1, **marker).update(
         mode="markers+text",
         text=["<br>".join(map(literal, some)) for some in lines],
         textposition=np.where(nodes["x"] < 0, "middle left", "middle right").tolist(),
-        textfont={"size": _FONT_SIZE, "weight": np.where(is_marked, 800, 400).tolist()},
+        textfont={"size": _FONT_SIZE, "weight": np.where(nodes["is_marked"], 800, 400).tolist()},
         customdata=list(range(len(nodes))),
         hovertext=nodes["label"].map(literal).tolist(),
         hoverinfo="text",

@@ -1,11 +1,8 @@
 """Figures with a point for each sample: principal components, a pair of genes, or one gene."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from mcd.analysis.samples import SampleCheck
 from mcd.data.covariates import is_grouping
@@ -56,30 +53,6 @@ def pair_figure(values: pd.DataFrame, covariate: pd.Series | None) -> go.Figure:
     margin = {"l": 56, "r": 8, "t": 8, "b": 50}
     figure = xy_figure(traces, x, y, 320 + 19 * n_keys, legend=legend, margin=margin)
     return figure.update_traces(marker_size=_point_size(values))
-
-
-def by_class_figure(values: pd.DataFrame, classes: pd.Series, names: Sequence[str]) -> go.Figure:
-    """Plot one pair in a panel for each of the named classes, all on the same axes."""
-    columns, labels = min(len(names), 3 if len(names) in (5, 6, 9) else 4), classes.astype(str)
-    rows, parts = -(-len(names) // columns), {name: values[labels == name] for name in names}
-    titles = []
-    for name, part in parts.items():
-        r = part.corr().iloc[0, 1]
-        size = "constant" if np.isnan(r) else f"r = {r:.2f}"
-        titles.append(f"{literal(shortened(name))}<br>n = {len(part):,}, {size}")
-    x, y = (literal(shortened(name)) for name in values.columns)
-    shared = {"shared_xaxes": "all", "shared_yaxes": "all", "x_title": x, "y_title": y}
-    grid = make_subplots(
-        rows, columns, subplot_titles=titles, vertical_spacing=0.28 / rows, **shared
-    )
-    markers = group_markers(classes)
-    for number, (name, part) in enumerate(parts.items()):
-        row, column = divmod(number, columns)
-        grid.add_trace(_samples(part, size=6, **markers[name]), row + 1, column + 1)
-    grid.update_annotations(font_size=12).update_xaxes(zeroline=False, showgrid=False)
-    grid.update_yaxes(zeroline=False, gridcolor="rgba(128,128,128,0.16)")
-    margin = {"l": 62, "r": 8, "t": 40, "b": 56}
-    return grid.update_layout(height=100 + 190 * rows, margin=margin, template=style.TEMPLATE)
 
 
 def values_figure(values: pd.Series, trait: pd.Series, subjects: pd.Series | None) -> go.Figure:

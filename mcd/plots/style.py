@@ -24,8 +24,7 @@ MOST_COLOURS = 16
 TEMPLATE = {"layout": {"colorway": _COLOURS}}
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", "triangle-down")
-MODULE_COLOURS = ("#6a51a3", "#8f7cc4")
-"""Neighbouring modules take these in turn, where they touch."""
+VIOLET = "#7a62b3"
 GROUP_COLOURS = (
     *("#009e73", "#d9a800", "#cc79a7", "#35b8c9", "#a8366f", "#8a8a2b", "#8c6d31", "#7fc97f"),
     *("#ee99aa", "#66788a", "#c7b37a", "#e0409a", "#4d7f1f", "#b5c800", "#7d4b4b", "#79d2b5"),

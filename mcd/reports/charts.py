@@ -1,4 +1,4 @@
-"""The Plotly figures of a view, which the app and `Analysis.plot` both show."""
+"""The figures of a gene, a pair or a score, which the app and `Analysis.plot` both show."""
 
 from collections.abc import Sequence
 
@@ -9,33 +9,7 @@ from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.design.description import is_paired
 from mcd.analysis.study import DATA, LABELS, WHOLE
 from mcd.pipeline.pipeline import Pipeline
-from mcd.plots.expression import expression_figure
-from mcd.plots.heatmaps import correlation_figure, trait_figure
-from mcd.plots.network import network_figure
 from mcd.plots.samples import pair_figure, values_figure
-from mcd.reports.view import View
-
-
-def module_map(view: View) -> go.Figure:
-    return network_figure(view.module_map, {view.module})
-
-
-def traits(view: View) -> go.Figure:
-    return trait_figure(view.trait_map, view.trait_marks, view.short_titles, view.module)
-
-
-def network(view: View) -> go.Figure:
-    return network_figure(view.network, view.marked)
-
-
-def expression(view: View) -> go.Figure:
-    return expression_figure(view.expression, view.marked, view.analysis[LABELS])
-
-
-def heatmap(view: View, with_modules: bool = True) -> go.Figure:
-    (shown, modules, _), labels = view.heatmap, view.analysis[LABELS]
-    names, marked = [labels[name] for name in shown], {labels[name] for name in view.marked}
-    return correlation_figure(shown.to_numpy(), names, marked, modules if with_modules else None)
 
 
 def score(run: Pipeline, scores: pd.Series, trait: str | None) -> go.Figure:

@@ -8,13 +8,15 @@ import pandas as pd
 
 from mcd.analysis.gene import asked_genes, describe_gene, gene_stage
 from mcd.analysis.network import ZERO_MEANING
+from mcd.data.export import FORMULA_NOTE, has_guarded_names
 from mcd.pipeline import findings, stages
 from mcd.pipeline.findings import findings_of_stage, reworded
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, included, includes
-from mcd.reports import charts, summaries, wording
+from mcd.reports import charts, summaries
 from mcd.reports.script import TEMPLATES, settings
-from mcd.reports.view import MOST_MODULES_DRAWN, View
+from mcd.reports.view import MOST_MODULES_DRAWN, MOST_VARIABLES_SHOWN, View
 
+MOST_TESTS_IN_WORKBOOK = 1000  # rows of each table; all would take longer than the analysis
 _OPENING = (stages.DATA, stages.SAMPLES)
 # These have sections of their own. Any other stage's tables are listed as they are.
 _PRESENTED = (
@@ -30,6 +32,25 @@ _ESTIMATE_COLUMNS = {
     "Agreement": "the share of single orders that give this sign, and no measure of confidence",
     "Stability": "the share of resamples that keep the pair, with this sign",
 }
+_REFERENCES = {
+    "Ashburner et al.": "M. Ashburner et al. (2000). Gene Ontology: tool for the unification of "
+    "biology. Nature Genetics 25, 25-29.",
+    "Benjamini and Hochberg": "Y. Benjamini and Y. Hochberg (1995). Controlling the false "
+    "discovery rate: a practical and powerful approach to multiple testing. Journal of the Royal "
+    "Statistical Society B 57, 289-300.",
+    "Blondel et al.": "V. D. Blondel, J.-L. Guillaume, R. Lambiotte and E. Lefebvre (2008). Fast "
+    "unfolding of communities in large networks. Journal of Statistical Mechanics, P10008.",
+    "Gillespie et al.": "M. Gillespie et al. (2022). The Reactome pathway knowledgebase 2022. "
+    "Nucleic Acids Research 50, D687-D692.",
+    "Kang and Deng": "X. Kang and X. Deng (2021). On variable ordination of Cholesky-based "
+    "estimation for a sparse covariance matrix. Canadian Journal of Statistics. "
+    "doi:10.1002/cjs.11564",
+    "Liberzon et al.": "A. Liberzon et al. (2015). The Molecular Signatures Database (MSigDB) "
+    "hallmark gene set collection. Cell Systems 1, 417-425.",
+    "Martens et al.": "M. Martens et al. (2021). WikiPathways: connecting communities. Nucleic "
+    "Acids Research 49, D613-D621.",
+}
+"""The works that the methods may cite, by the words that cite them."""
 
 
 class _Section(NamedTuple):
@@ -61,12 +82,49 @@ def html_report(view: View) -> bytes:
         sections=list(_sections(view)),
         encoded=lambda svg: b64encode(svg).decode(),
         methods=methods,
-        references=[work for key, work in wording.REFERENCES.items() if key in " ".join(methods)],
+        references=[work for key, work in _REFERENCES.items() if key in " ".join(methods)],
         settings=settings(run),
         reading=run.notes,
-        notes=wording.file_notes(view),
+        notes=file_notes(view),
     )
     return page.encode()
+
+
+def file_notes(view: View) -> list[str]:
+    """Return what a reader of the files should know, and what they leave out."""
+    run, fit = view.analysis, view.estimate
+    notes = [
+        f"Your {usual} was left as it is, and this run's is {name}."
+        for usual, name in view.renamed.items()
+    ]
+    if fit and len(fit.covariance) > MOST_VARIABLES_SHOWN:
+        notes.append(
+            f"With more than {MOST_VARIABLES_SHOWN} variables, the Excel workbook leaves out the "
+            f"matrices, and the heatmap shows the {MOST_VARIABLES_SHOWN} most connected. The CSV "
+            "matrices are complete."
+        )
+    if len(view.edges) < view.n_pairs:
+        notes.append(f"The edge files hold the {len(view.edges):,} strongest pairs only.")
+    tables = (
+        make(run[stage]) for stage in findings.stages_of(run) for make in stage.tables.values()
+    )
+    if any("q" in table and len(table) > MOST_TESTS_IN_WORKBOOK for table in tables):
+        notes.append(
+            f"The workbook holds the first {MOST_TESTS_IN_WORKBOOK:,} rows of each table of "
+            "tests, and the CSV files all."
+        )
+    agreement = included(run, stages.AGREEMENT)
+    if fit and agreement and agreement.total < len(fit.ensemble.orders_):
+        notes.append(f"Agreement is over the first {agreement.total} orders only.")
+    if fit and fit.definiteness != "positive definite":
+        notes.append(
+            f"The estimate is {fit.definiteness}, so the precision matrix is only a generalised "
+            "inverse, and not the inverse of a valid covariance."
+        )
+    samples = map(str, run[stages.DATA].values.index) if view.is_tested else ()
+    if has_guarded_names([*run[stages.DATA].names, *samples, *(run.gene_sets or ())]):
+        notes.append(f"{FORMULA_NOTE} The Excel and GraphML files have the names as they are.")
+    return notes
 
 
 def notebook_view(run: Pipeline) -> str:
@@ -113,7 +171,8 @@ def _sections(view: View) -> Iterator[_Section]:
     run, figures = view.analysis, list[str]()
     if view.is_tested:
         flags = pd.DataFrame(run[stages.SAMPLES].flags.items(), columns=["Sample", "Flag"])
-        yield _Section("Samples", table=flags, figures=_figures(view, "samples"))
+        plot = figure_file("samples", "svg", view), "The samples' first two principal components"
+        yield _Section("Samples", table=flags, figures=(plot,))
         yield from _module_sections(view)
         yield from _gene_sections(run)
         yield from _difference_sections(run)
@@ -138,7 +197,7 @@ def _module_sections(view: View) -> Iterator[_Section]:
         yield _Section("Modules", "No module was found.", figures=_figures(view, *kinds))
         return
     kinds = ["module_map"] if len(modules.table) > 2 else []
-    kinds += ["expression"] if view.trait_map.correlations.empty else ["traits", "expression"]
+    kinds += ["expression"] if view.traits.cells.empty else ["traits", "expression"]
     yield _Section("Modules", reworded(run, summaries.MODULE_TERMS), figures=_figures(view, *kinds))
     panels = []
     for number in modules.table.index[:MOST_MODULES_DRAWN]:
@@ -170,7 +229,7 @@ def _difference_sections(run: Pipeline) -> Iterator[_Section]:
 
 
 def _figures(view: View, *kinds: str) -> tuple[tuple[bytes, str], ...]:
-    return tuple((figure_file(kind, "svg", view), wording.CAPTIONS[kind](view)) for kind in kinds)
+    return tuple((figure_file(kind, "svg", view), getattr(view, kind).caption) for kind in kinds)
 
 
 def _plot(run: Pipeline, values: pd.Series, trait: str | None) -> bytes:

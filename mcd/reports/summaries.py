@@ -39,16 +39,8 @@ def brief_labels(run: Pipeline, names: Iterable[str]) -> list[str]:
     return [shortened(labels[name], _LONGEST_IN_TEXT) for name in names]
 
 
-def hub_columns(run: Pipeline, hubs: Iterable[Sequence[str]]) -> dict[str, list[str]]:
-    """Return a column of the hubs' symbols and, if their ids are other than those, one of ids."""
-    labels, symbols, hubs = run[LABELS], run[SYMBOLS], list(hubs)
-    ids = [", ".join(map(shortened, some)) for some in hubs]
-    if all(labels[name] == name for some in hubs for name in some):
-        return {"Hubs": ids}
-    return {
-        "Hubs": [", ".join(map(shortened, symbols[list(some)])) for some in hubs],
-        "Their ids": ids,
-    }
+def _hubs(run: Pipeline, members: list[str]) -> str:
+    return ", ".join(map(shortened, run[SYMBOLS][members[:_HUBS]]))
 
 
 def module_overview(run: Pipeline) -> pd.DataFrame:
@@ -65,8 +57,8 @@ def module_overview(run: Pipeline) -> pd.DataFrame:
     if replication := included(run, REPLICATION):
         table["In the second table"] = replication.table.set_index("module")["verdict"]
     table["Mean r"], table["Stability"] = summary["mean_correlation"], summary["stability"]
-    hubs = hub_columns(run, (modules.members(n)[:_HUBS] for n in summary.index))
-    return table.assign(**hubs).rename_axis("Module").reset_index()
+    table["Hubs"] = [_hubs(run, modules.members(number)) for number in summary.index]
+    return table.rename_axis("Module").reset_index()
 
 
 def replication_overview(run: Pipeline) -> pd.DataFrame:
@@ -202,7 +194,7 @@ def group_overview(run: Pipeline, first_module: int) -> pd.DataFrame:
         **({"Name": groups["name"]} if (groups["name"] != "").any() else {}),
         "Size": groups["size"],
         "Mostly of module": [titles.get(number, "None") for number in groups["module"]],
-        **hub_columns(run, (run[SUBMODULES].members(n)[:_HUBS] for n in groups.index)),
+        "Hubs": [_hubs(run, run[SUBMODULES].members(number)) for number in groups.index],
     }
     return pd.DataFrame(columns).reset_index(drop=True)
 

@@ -5,27 +5,30 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
 from mcd.analysis import network as graphs
 from mcd.analysis.design.columns import classes_and_covariates
-from mcd.analysis.heatmaps import ExpressionMap, TraitMap, expression_map, trait_map
+from mcd.analysis.heatmaps import clustered_values, trait_correlations
 from mcd.analysis.modules.names import NAMES, module_titles
-from mcd.analysis.modules.stage import N_HUBS
 from mcd.analysis.study import LABELS, NOUN, SYMBOLS
 from mcd.analysis.traits.stage import TRAITS, TRENDS, is_hidden
-from mcd.core.runtime.arrays import Integers, to_correlation
+from mcd.core.runtime.arrays import to_correlation
 from mcd.estimators.fitting import Fit
 from mcd.pipeline.findings import table_of
 from mcd.pipeline.pipeline import Pipeline, included, includes
 from mcd.pipeline.stages import AGREEMENT, DATA, ESTIMATE, MODULES, PAIRS, STABILITY, SUBMODULES
-from mcd.plots.network import LONGEST_LABEL
+from mcd.plots.heatmaps import Heatmap, colour_limit, tracks_of
+from mcd.plots.network import LONGEST_LABEL, MOST_NODES, Network, lay_out
 from mcd.reports.summaries import traits_of
 
 MOST_VARIABLES_SHOWN = 500  # of an estimate, in a heatmap or a sheet; more cost as much as the fit
 MOST_NONZERO_EDGES = 125_000  # every pair of 500 variables
 MOST_FOUND_EDGES = 5000  # more make a network that nobody can read
-LEAST_LINK = 0.4  # the weakest correlation between two modules that the map draws
+NO_TRAITS = "There are no classes or traits to relate the modules to. Add a sample sheet."
+_LEAST_LINK = 0.4  # the weakest correlation between two modules that the map draws
+_MOST_DEVIATIONS = 2.5  # where the colours of the values end
 # As many as a page can name:
 MOST_MODULES_DRAWN = 40
 _MOST_ROWS = 56
@@ -143,8 +146,8 @@ class View:
         return list(dict.fromkeys([*names, *self.pair])), which
 
     @cached_property
-    def heatmap(self) -> tuple[pd.DataFrame, Integers, str]:
-        """The estimate's correlations or else the sample's, each row's module, and which rows."""
+    def heatmap(self) -> Heatmap:
+        """The estimate's correlations, or else the sample's."""
         data, fit = self.analysis[DATA], self.estimate
         names, which = self.rows(len(data.names) if fit else _MOST_ROWS)
         if fit:
@@ -157,73 +160,103 @@ class View:
         order = graphs.clustered_order(shown.loc[names, names].to_numpy())
         modules = self.module_of[names].iloc[order]
         modules = modules.sort_values(key=lambda each: each.mask(each == 0), kind="stable")
-        return shown.loc[modules.index, modules.index], modules.to_numpy(), which
+        cells = shown.loc[modules.index, modules.index]
+        caption = f"{'Estimated' if fit else 'Sample'} correlations among {which}"
+        drawn = self._of_variables(cells, caption, colour_limit([cells.to_numpy()]))
+        return replace(drawn, is_square=True, is_sparse=bool(fit))
 
     @cached_property
-    def expression(self) -> ExpressionMap:
-        """Only the first few covariates are drawn, so a module's own follow the classes."""
-        data = self.analysis[DATA]
-        shown = expression_map(data, self.rows()[0], self.module_of)
-        columns = list(shown.covariates)
-        classes = columns[: data.classes is not None]
+    def expression(self) -> Heatmap:
+        """Variables × samples. Only a few covariates get a track, so a module's own come early."""
+        data, (names, which) = self.analysis[DATA], self.rows()
+        cells = clustered_values(data, names, self.module_of)
+        covariates = classes_and_covariates(data).loc[cells.columns]
+        classes = list(covariates)[: data.classes is not None]
         own = [name for name, _ in traits_of(self.analysis, self.module)] if self.module else []
-        order = dict.fromkeys(name for name in [*classes, *own, *columns] if name in columns)
-        return replace(shown, covariates=shown.covariates[list(order)])
+        order = dict.fromkeys(name for name in [*classes, *own, *covariates] if name in covariates)
+        part = "" if len(covariates) == len(data.values) else f" of the {len(data.values):,}"
+        caption = f"The values of {which}, in {len(covariates):,}{part} samples"
+        drawn = self._of_variables(cells, caption, _MOST_DEVIATIONS)
+        tracks = tracks_of(covariates[list(order)])
+        return replace(drawn, quantity="Standard deviations", tracks=tracks)
+
+    def _of_variables(self, cells: pd.DataFrame, caption: str, limit: float) -> Heatmap:
+        modules, labels = self.module_of[cells.index].tolist(), self.analysis[LABELS]
+        caption += ". Numbered boxes are modules" if any(modules) else ""
+        return Heatmap(cells, caption, limit, labels=labels, marked=self.marked, modules=modules)
 
     @cached_property
-    def network(self) -> graphs.Network:
+    def network(self) -> Network:
         """A module's hubs with their strongest correlations, or else the first pairs."""
         if self.members:
             names = self.rows()[0][:_MOST_HUBS_DRAWN]
             values = self.analysis[DATA].observed_values[names]
             edges = graphs.strongest_links(values, 0, 2 * len(names))
+            which = f"correlations among the first {len(names)} {self.noun}s of {self.title}"
         else:
-            edges = graphs.fair_shares(self.selected(self.pairs), self.module_of, _MOST_PAIRS_DRAWN)
-            edges = graphs.within_node_limit(edges)
+            edges = self.selected(self.pairs).head(_MOST_PAIRS_DRAWN)
+            names = _ends(edges)[:MOST_NODES]
+            edges = edges[edges["source"].isin(names) & edges["target"].isin(names)]
             if self.is_tested:  # the estimate may be zero for a pair that the test found
                 edges = edges.assign(correlation=edges["sample_correlation"])
-            names = _ends(edges)
+            which = f"of {self.n_pairs:,} {'pairs found' if self.is_tested else 'non-zero pairs'}"
+            which += f", among those of the {self.noun}s sought" if self.found else ""
         labels = [self.analysis[LABELS][name] for name in names]
         nodes = pd.DataFrame({"label": labels, "weight": 0.25}, names)
-        return graphs.lay_out(nodes.assign(module=self.module_of[names]), edges)
+        nodes["is_marked"] = nodes.index.isin(self.marked)
+        return lay_out(nodes, edges, f"The {len(edges)} strongest {which}")
 
     @cached_property
     def short_titles(self) -> dict[int, str]:
-        """What figures call each module. One without a name is known by a hub."""
+        """What figures call each module. One without a name is known by its first hub."""
         run, most = self.analysis, LONGEST_LABEL
-        names, symbols, titles = run[NAMES], run[SYMBOLS], module_titles(run)
+        names, titles = run[NAMES], module_titles(run)
         for number in names.index[names == ""][:MOST_MODULES_DRAWN]:
-            hubs = run[MODULES].members(number)[:N_HUBS]
-            hub = next((gene for gene in hubs if symbols[gene] != gene), hubs[0])
-            titles[number] = f"{number} · around {symbols[hub]}"
+            titles[number] = f"{number} · around {run[SYMBOLS][run[MODULES].members(number)[0]]}"
         return {n: t if len(t) <= most else f"{t[: most - 1]}…" for n, t in titles.items()}
 
     @cached_property
-    def module_map(self) -> graphs.Network:
+    def module_map(self) -> Network:
         """The largest modules, joined where their scores correlate."""
         modules = self.analysis[MODULES]
         sizes = modules.table["size"].head(MOST_MODULES_DRAWN)
-        edges = graphs.strongest_links(modules.scores[sizes.index], LEAST_LINK, 2 * len(sizes))
+        edges = graphs.strongest_links(modules.scores[sizes.index], _LEAST_LINK, 2 * len(sizes))
         labels = [self.short_titles[number] for number in sizes.index]
-        nodes = pd.DataFrame({"label": labels, "weight": sizes / sizes.max(), "module": 1})
-        return graphs.lay_out(nodes.rename_axis(None), edges)
+        nodes = pd.DataFrame({"label": labels, "weight": sizes / sizes.max()})
+        nodes["is_marked"] = nodes.index == self.module
+        which = "modules" if len(sizes) == len(modules.table) else f"{len(sizes)} largest modules"
+        lines = f"Lines are their strongest correlations, from {_LEAST_LINK} in size"
+        return lay_out(nodes.rename_axis(None), edges, f"The {which}, by size. {lines}")
 
     @cached_property
-    def trait_map(self) -> TraitMap:
-        modules, data = self.analysis[MODULES], self.analysis[DATA]
-        scores, traits = modules.scores.iloc[:, :MOST_MODULES_DRAWN], classes_and_covariates(data)
-        has_classes = data.classes is not None
-        return trait_map(scores, traits, self.analysis[TRAITS], _MOST_TRAITS_DRAWN, has_classes)
+    def traits(self) -> Heatmap:
+        """Modules × traits. A cell that passes its test has r, or an arrow if r misses the trend."""
+        run, covariates = self.analysis, classes_and_covariates(self.analysis[DATA])
+        scores = run[MODULES].scores.iloc[:, :MOST_MODULES_DRAWN]
+        r, q = trait_correlations(scores, covariates, run[TRAITS])
+        texts = r.map(lambda each: f"{each:.2f}".replace("0.", ".").replace("-", "−"))
+        for row in filter(is_hidden, run[TRAITS].itertuples()):
+            if row.module in texts.index and row.fact in texts:
+                texts.loc[row.module, row.fact] = "↑" if TRENDS[row.relation] > 0 else "↓"
+        # The classes come first, and then what matters to many modules.
+        evidence = (-np.log(q.clip(lower=1e-300))).sum()
+        if run[DATA].classes is not None:
+            evidence[[name.startswith(f"{covariates.columns[0]}: ") for name in q]] = np.inf
+        kept = q.columns[q.columns.isin(evidence.nlargest(_MOST_TRAITS_DRAWN).index)]
+        texts = texts.where(q <= run.fdr, "")[kept]
+        caption = _traits_caption(texts, r.shape[1], run.fdr)
+        labels, marked = self.short_titles, {self.module}
+        return Heatmap(r[kept], caption, 1.0, labels=labels, marked=marked, texts=texts)
 
-    @cached_property
-    def trait_marks(self) -> pd.DataFrame:
-        """What to write in each cell that passes its test: r, or an arrow if r misses the trend."""
-        shown = self.trait_map
-        marks = shown.correlations.map(lambda r: f"{r:.2f}".replace("0.", ".").replace("-", "−"))
-        for row in filter(is_hidden, self.analysis[TRAITS].itertuples()):
-            if row.module in marks.index and row.fact in marks:
-                marks.loc[row.module, row.fact] = "↑" if TRENDS[row.relation] > 0 else "↓"
-        return marks.where(shown.q <= self.analysis.fdr, "")
+
+def _traits_caption(texts: pd.DataFrame, n_traits: int, fdr: float) -> str:
+    shown, written = texts.shape[1], set(texts.to_numpy().flat) - {""}
+    which = "trait" if shown == n_traits else f"of the {shown} most related of {n_traits} traits"
+    test = f"at a false discovery rate of {100 * fdr:g}%, by a test on ranks"
+    found = f"Numbers mark those found {test}" if written else f"None was found {test}"
+    if written & {"↑", "↓"}:
+        found += ". An arrow is such a trend that the correlation misses, as with extreme values"
+    return f"Each module's correlation with each {which}. {found}"
 
 
 def _ends(pairs: pd.DataFrame) -> list[str]:

@@ -7,7 +7,7 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
 import mcd
-from mcd.analysis.heatmaps import expression_map
+from mcd.analysis.heatmaps import clustered_values
 from tests.analysis import tables
 from tests.analysis.tables import dataset, equicorrelated
 
@@ -79,10 +79,11 @@ def test_enrichment_is_fishers_test_on_the_analysed_genes():
     assert any("gene sets were not used" in text for text in mouse.cautions)
 
 
-def test_the_map_keeps_modules_together_and_covariates_with_their_samples():
+def test_the_map_keeps_modules_together_and_like_samples_too():
     data = tables.batches_and_ages(np.random.default_rng(0), p=30)
-    shown = expression_map(data, data.names, pd.Series(np.arange(30) % 3, data.names))
-    assert np.count_nonzero(np.diff(shown.modules)) == 2
-    assert shown.covariates.index.equals(shown.scores.columns)
-    assert (shown.covariates["batch"] != shown.covariates["batch"].shift()).sum() == 3
-    assert_allclose(shown.scores.loc["g4", data.values.index], scale(data.values["g4"]))
+    modules = pd.Series(np.arange(30) % 3, data.names)
+    shown = clustered_values(data, data.names, modules)
+    assert np.count_nonzero(np.diff(modules[shown.index])) == 2
+    batches = data.covariate_table["batch"][shown.columns]
+    assert (batches != batches.shift()).sum() == 3
+    assert_allclose(shown.loc["g4", data.values.index], scale(data.values["g4"]))

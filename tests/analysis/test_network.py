@@ -11,10 +11,10 @@ from mcd.analysis.estimate import (
     folds_keeping_copies,
     order_agreement,
 )
-from mcd.analysis.network import MOST_NODES, block_strengths, clustered_order, edge_table, lay_out
+from mcd.analysis.network import block_strengths, clustered_order, edge_table
 from mcd.core.runtime.arrays import off_diagonal
 from mcd.estimators.fitting import FitOptions, fit_method
-from mcd.plots.network import row_height, styled_nodes
+from mcd.plots.network import MOST_NODES, lay_out
 
 OPTIONS = FitOptions(seed=2, n_orders=8)
 NAMES = list("abcde")
@@ -47,22 +47,15 @@ def test_block_strengths():
 @pytest.mark.parametrize("count", [2, 3, 8, 25, 60, MOST_NODES])
 def test_each_name_has_its_own_row_and_no_edge_touches_a_third_node(count):
     rng, names = np.random.default_rng(count), [f"g{k}" for k in range(count)]
-    nodes = pd.DataFrame(
-        {"label": names, "weight": 0.25, "module": rng.integers(0, 4, count)}, names
-    )
+    nodes = pd.DataFrame({"label": names, "weight": 0.25}, names)
     pairs = [rng.choice(names, 2, replace=False) for _ in range(3 * count)]
-    network = lay_out(
-        nodes, pd.DataFrame(pairs, columns=["source", "target"]).assign(correlation=0.5)
-    )
+    edges = pd.DataFrame(pairs, columns=["source", "target"]).assign(correlation=0.5)
+    network = lay_out(nodes, edges, "")
     placed = network.nodes
     assert not placed.assign(side=placed["x"] > 0).duplicated(["side", "y"]).any()
-    assert (placed["module"].diff() != 0).sum() == placed["module"].nunique()
 
-    pixels = np.array([150, row_height(network)])  # a network that is 300 wide between its names
-    centres, radius = (
-        placed[["x", "y"]].to_numpy() * pixels,
-        styled_nodes(network)["size"].max() / 2,
-    )
+    pixels = np.array([150, network.row_height])  # a network that is 300 wide between its names
+    centres, radius = placed[["x", "y"]].to_numpy() * pixels, placed["size"].max() / 2
     steps = np.linspace(0, 1, 20)[:, None, None]
     for ends, curve in zip(pairs, network.curves * pixels, strict=True):
         points = (curve[:-1] + steps * np.diff(curve, axis=0)).reshape(-1, 2)

@@ -20,7 +20,7 @@ from mcd.core.runtime.arrays import to_correlation
 from mcd.pipeline.findings import methods_paragraph
 from mcd.pipeline.pipeline import with_choices
 from mcd.pipeline.stages import AGREEMENT, DATA, ESTIMATE
-from mcd.reports import files, wording
+from mcd.reports import files, report
 from mcd.reports import view as view_module
 from mcd.reports.files import all_files, every_file, files_of
 from mcd.reports.view import View
@@ -211,7 +211,7 @@ def test_figures_follow_the_search(results):
 
 
 def test_wide_results_say_what_they_leave_out(monkeypatch):
-    for module in (view_module, files, wording):
+    for module in (view_module, files, report):
         monkeypatch.setattr(module, "MOST_VARIABLES_SHOWN", 6)
     monkeypatch.setattr(view_module, "MOST_NONZERO_EDGES", 5)
     results = results_of(awkward_frame(10), "sample")

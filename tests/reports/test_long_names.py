@@ -4,8 +4,9 @@ import pandas as pd
 import pytest
 
 import mcd
+from mcd.plots.heatmaps import heatmap_figure
 from mcd.plots.style import shortened
-from mcd.reports import charts, summaries
+from mcd.reports import summaries
 from mcd.reports.summaries import group_overview, module_panel
 from mcd.reports.view import View
 from tests.api.study import counts
@@ -29,7 +30,7 @@ def test_a_long_group_keeps_its_symbol_and_first_id():
 
 
 def test_the_heatmap_cuts_its_ticks_but_not_its_names(groups):
-    figure = charts.heatmap(View(groups))
+    figure = heatmap_figure(View(groups).heatmap)
     ticks = [figure.layout.yaxis.labelalias[name] for name in figure.data[0].y]
     assert len(set(ticks)) == len(ticks)
     assert max(map(len, ticks)) <= 30 < min(map(len, figure.data[0].y))
@@ -42,7 +43,6 @@ def test_cards_and_tables_give_symbols_and_first_ids(groups):
     assert module_panel(groups, 1).lines["Hubs"][0].startswith(f"{symbol} ({first};…), ")
     overview = summaries.module_overview(groups)
     assert overview["Hubs"][0].startswith(f"{symbol}, ")
-    assert overview["Their ids"][0].startswith(f"{first};…, ")
     for table in (summaries.pair_overview(groups, view.pairs), group_overview(groups, 1)):
         assert table.astype(str).map(len).to_numpy().max() < 60
     assert view.module_map.nodes["label"][1] == f"1 · around {symbol}"

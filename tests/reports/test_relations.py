@@ -9,8 +9,7 @@ import pytest
 
 import mcd
 from mcd.pipeline.findings import methods_paragraph
-from mcd.plots.heatmaps import short_heading
-from mcd.reports import charts, wording
+from mcd.plots.heatmaps import heatmap_figure
 from mcd.reports.report import html_report
 from mcd.reports.summaries import default_module, module_overview, module_panel
 from mcd.reports.view import View
@@ -56,7 +55,7 @@ def test_a_response_too_small_to_test_is_described_and_not_denied(three_against_
     opening = html_report(View(run)).decode().partition("<h2>Cautions")[0]
     assert "Module 2, of" in opening
     assert "Module 1, of" not in opening
-    assert "None was found" in wording.traits_caption(View(run))
+    assert "None was found" in View(run).traits.caption
 
 
 def test_groups_that_are_not_the_classes_are_described_too():
@@ -73,32 +72,26 @@ def test_a_module_that_ignores_the_classes_gets_no_plot_of_them(three_against_th
 
 def test_no_correlation_is_printed_against_the_direction_of_its_test(wild_trait):
     view = View(wild_trait)
-    assert view.trait_map.correlations.loc[1, "fat"] < 0
-    cells = charts.traits(view).data[0]
+    assert view.traits.cells.loc[1, "fat"] < 0
+    cells = heatmap_figure(view.traits).data[0]
     marks = dict(zip(cells.x, cells.text[0], strict=True))
     assert marks["fat"] == "↑"
     assert float(marks["weight"]) > 0.5
-    assert "An arrow" in wording.traits_caption(view)
+    assert "An arrow" in view.traits.caption
     assert "'fat' (rises with it in rank" in " ".join(
         module_panel(wild_trait, 1).lines["Goes with"]
     )
 
 
 def test_a_modules_own_traits_stand_above_its_values(wild_trait):
-    assert set(View(wild_trait, module=1).expression.covariates.columns[:2]) == {"fat", "weight"}
+    tracks = View(wild_trait, module=1).expression.tracks
+    assert {track.name for track in tracks[:2]} == {"fat", "weight"}
 
 
 def test_without_classes_the_report_plots_a_gene_against_its_trait(wild_trait):
     report = html_report(View(replace(wild_trait, genes=("g0",)))).decode()
     plot = b64decode(report.partition("<h2>g0")[2].partition("base64,")[2].partition('"')[0])
     assert b">fat<" in plot or b">weight<" in plot
-
-
-def test_a_long_heading_keeps_its_group():
-    assert short_heading("pattern of the names of samples: knock-out 12").endswith(
-        "…: knock-out 12"
-    )
-    assert short_heading("sex: M v. F") == "sex: M v. F"
 
 
 def test_the_summary_gives_no_correlation_against_its_test_either(wild_trait):

@@ -16,6 +16,7 @@ from mcd.estimators.methods import PAPER_METHOD
 from mcd.pipeline.findings import reworded
 from mcd.pipeline.pipeline import with_choices
 from mcd.pipeline.stages import ESTIMATE, ESTIMATE_CHECK, MODULES, SUBMODULES
+from mcd.plots.heatmaps import heatmap_figure
 from mcd.reports import charts
 from mcd.reports.files import every_file
 from mcd.reports.summaries import (
@@ -169,8 +170,8 @@ def show_estimate(analysis: Analysis, genes: list[str]) -> None:
         st.button("Close", on_click=SHOWS_ESTIMATE.set, args=(False,), icon=":material/close:")
     wait_for_kernel()
     headline = estimate_headline(view.analysis[ESTIMATE])
-    figure = charts.heatmap(view, with_modules=False)
-    chart(figure, "study-estimate", "The estimated correlations", min(300 + 7 * kept, 640))
+    figure = heatmap_figure(replace(view.heatmap, modules=()))
+    chart(figure, "study-estimate", "The estimated correlations")
     st.caption(
         f"{headline} Orange pairs rise together, blue pairs move oppositely, and a blank is "
         "exactly zero: estimated to be uncorrelated. Being non-zero is no test."

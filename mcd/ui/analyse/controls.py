@@ -1,13 +1,13 @@
-"""Controls that the views share: one for any choice, a table to click, and room for a figure."""
+"""Controls that the views share: one for any choice, and a table to click."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from mcd.choice import Kind
+from mcd.errors import Caution
 from mcd.pipeline.choices import CHOICES
 from mcd.ui.framework import settings
 from mcd.ui.framework.text import plain
@@ -76,6 +76,13 @@ def two_names_control(
     choice_control(name, value or half, options, change, **style)
 
 
+def remedy_button(caution: Caution, label: str, place: str) -> None:
+    """Draw a button that makes the changes which a caution suggests, if there are any."""
+    if changes := dict(caution.keywords):
+        key, meaning = f"remedy-{place}", plain(caution.action)
+        st.button(plain(label), key=key, help=meaning, on_click=history.change, kwargs=changes)
+
+
 def selectable_table(
     table: pd.DataFrame, name: str, alt: str, choose: Callable[[int], None], height: int = 300
 ) -> None:
@@ -107,9 +114,3 @@ def selectable_table(
         alt=alt,
         column_config=formats,
     )
-
-
-def at_least(width: float, name: str) -> AbstractContextManager[object]:
-    """Return a container that scrolls sideways where the page is narrower than `width` pixels."""
-    st.html(f"<style>.st-key-scrolling-{name} > * {{ min-width: {width:.0f}px }}</style>")
-    return st.container(key=f"scrolling-{name}")

@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from mcd.analysis import classification as lda
@@ -21,7 +22,7 @@ from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson import blocks, matrices
 from mcd.lesson.exercises import Experiment, Lesson
 from mcd.plots.comparison import error_figure
-from mcd.plots.heatmaps import MAGNITUDE, correlation_figure
+from mcd.plots.heatmaps import MAGNITUDE, Heatmap, colour_limit, heatmap_figure
 from mcd.ui.analyse.files import download_button
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed, is_cached
@@ -61,9 +62,11 @@ def show_estimate() -> None:
             write = partial(matrix_csv, matrix, data.names)
             download_button(f"{name.capitalize()} (CSV)", f"{name}.csv", write)
     order = clustered_order(correlation) if ordering == "clustered" else np.arange(len(correlation))
-    figure = correlation_figure(correlation[np.ix_(order, order)], [data.names[j] for j in order])
+    cells = pd.DataFrame(correlation, data.names, data.names).iloc[order, order]
+    caption, limit = "The estimated correlations", colour_limit([correlation])
     with picture:
-        chart(figure, "genes-heatmap", "The estimated correlations", min(380 + 7 * len(order), 600))
+        shown = Heatmap(cells, caption, limit, is_square=True, is_sparse=True)
+        chart(heatmap_figure(shown), "genes-heatmap", caption)
 
 
 def show_blocks() -> None:

@@ -8,9 +8,9 @@ import streamlit as st
 
 from mcd.reading import Table, UnreadTable
 from mcd.reading.cells.delimited import NO_SEPARATOR, SEPARATORS
-from mcd.ui.analyse.controls import choice_control, two_names_control
+from mcd.ui.analyse.controls import choice_control, remedy_button, two_names_control
 from mcd.ui.framework import settings
-from mcd.ui.framework.text import aside, plain
+from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
 
 Reading = Table | UnreadTable
@@ -32,8 +32,9 @@ def show_reading(reading: Reading, is_wanted: bool) -> None:
     label = f"⚠ Check how {name} was read. {plain(doubts[0])}" if doubts else ""
     is_open = is_wanted or any(_LAYOUT & remedy.keywords.keys() for remedy in reading.remedies)
     with st.expander(label or f"How {name} was read", expanded=is_open):
-        remedies = reading.remedies[:_MOST_REMEDIES]
-        _buttons({remedy.action: remedy.keywords for remedy in remedies}, "remedy")
+        with st.container(horizontal=True):
+            for place, remedy in enumerate(reading.remedies[:_MOST_REMEDIES]):
+                remedy_button(remedy, remedy.action, f"reading-{place}")
         _layout_controls(reading)
         _preview(reading)
         if isinstance(reading, Table):
@@ -47,65 +48,15 @@ def show_reading(reading: Reading, is_wanted: bool) -> None:
             st.button("Undo my corrections", on_click=history.change, kwargs=dict.fromkeys(given))
 
 
-def _buttons(changes: Mapping[str, Mapping[str, object]], kind: str) -> None:
-    with st.container(horizontal=True):
-        for place, (action, keywords) in enumerate(changes.items()):
-            key = f"reading-{kind}-{place}"
-            st.button(plain(action), key=key, on_click=history.change, kwargs=dict(keywords))
-
-
 def _preview(reading: Reading) -> None:
-    """Show the first cells; a click on one offers to mark what its row or column is."""
-    if (cells := reading.preview) is None:
-        return
-    event = st.dataframe(
-        cells,
-        height=220,
-        row_height=26,
-        column_config=dict.fromkeys(cells.columns, st.column_config.TextColumn(width=85)),
-        alt="The first cells of the file, by line and column",
-        key="reading-preview",
-        on_select="rerun",
-        selection_mode="single-cell",
-    )
-    chosen = [(r, c) for r, c in event.selection.cells if r < len(cells) and c in cells.columns]
-    if marks := _marks(reading, *chosen[0]) if chosen else {}:
-        _buttons(marks, "mark")
-    else:
-        aside("Click a cell to say what its row or column is.")
-
-
-def _marks(reading: Reading, row: int, column: str) -> dict[str, dict[str, object]]:
-    """Return what may be said of a preview cell's column and row, as keywords by their wording."""
-    assert reading.preview is not None
-    cells, given = reading.preview, history.edited().corrections
-    marks: dict[str, dict[str, object]] = {}
-    table = reading if isinstance(reading, Table) else None
-    used = {*table.values.index, *table.values.columns} if table else set()
-    described = {*table.annotations, *table.covariates} if table else set()
-
-    def moved(name: str, into: str, out_of: str) -> dict[str, object]:
-        others = [each for each in given.get(out_of, ()) if each != name]
-        return {into: [*given.get(into, ()), name], out_of: others or None}
-
-    def mark(name: str) -> None:
-        if table is None or name in used:
-            marks[f"'{name}' is not a measurement"] = moved(name, "set_aside", "measurements")
-        elif name in described:
-            marks[f"'{name}' is a measurement"] = moved(name, "measurements", "set_aside")
-
-    headings = set(reading.columns)
-    heading = next((cell for cell in cells[column] if cell in headings), None)
-    if heading and not (table and heading == table.id_column):
-        marks[f"'{heading}' names the rows"] = {"id_column": heading}
-        mark(heading)
-    row_names = (used | described) - headings
-    if name := next((cell for cell in cells.iloc[row, :3] if cell in row_names), None):
-        mark(name)
-    line = int(cells.index[row])
-    if table is None or (table.first_line and not (table.header and line == table.first_line)):
-        marks[f"Line {line} holds the headings"] = {"first_line": line, "header": True}
-    return marks
+    if (cells := reading.preview) is not None:
+        st.dataframe(
+            cells,
+            height=220,
+            row_height=26,
+            column_config=dict.fromkeys(cells.columns, st.column_config.TextColumn(width=85)),
+            alt="The first cells of the file, by line and column",
+        )
 
 
 def _layout_controls(reading: Reading) -> None:
@@ -126,9 +77,12 @@ def _layout_controls(reading: Reading) -> None:
 
 
 def _column_controls(reading: Reading) -> None:
-    if reading.columns:
+    if listed := reading.columns[:_MOST_LISTED_COLUMNS]:
         set_aside = _in_force(reading, "annotations") or ()
-        choice_control("annotations", set_aside, reading.columns[:_MOST_LISTED_COLUMNS])
+        choice_control("annotations", set_aside, listed)
+    given = history.edited().corrections
+    for name in ("set_aside", "measurements"):  # of rows too, which are typed
+        choice_control(name, given.get(name, ()), listed, accept_new_options=True)
     if 2 < len(columns := reading.file_columns) <= _MOST_LISTED_COLUMNS:
         two_names_control("pivot", _in_force(reading, "pivot") or (), columns, none=False)
 

@@ -1,6 +1,7 @@
 """What was understood of the study and what to beware of, with a way to correct each part."""
 
 from contextlib import suppress
+from textwrap import shorten
 
 import numpy as np
 import streamlit as st
@@ -14,7 +15,7 @@ from mcd.errors import Caution, DataError
 from mcd.pipeline.choices import CHOICES
 from mcd.pipeline.findings import checked_cautions
 from mcd.reading import UnreadTable
-from mcd.ui.analyse.controls import choice_control
+from mcd.ui.analyse.controls import choice_control, remedy_button
 from mcd.ui.analyse.files import side_file
 from mcd.ui.analyse.reading import show_reading
 from mcd.ui.framework import settings
@@ -73,28 +74,15 @@ def show_cautions(analysis: Analysis) -> None:
     if not (cautions := [*checked_cautions(analysis), *of_data]):
         return
     first = cautions[0]
-    text = _first_sentences(first.text)
+    text = shorten(first.text, _LONGEST_CAUTION, placeholder=" …")
     with st.container(horizontal=True, vertical_alignment="center", key="caution-study"):
         st.markdown(f"⚠ {plain(text)}", width="stretch")
-        _remedy(first, first.action.partition(",")[0], "first")
+        remedy_button(first, first.action.partition(",")[0], "first")
         if len(cautions) > 1 or text != first.text:
             with st.popover(f"All {len(cautions)} cautions" if len(cautions) > 1 else "More"):
                 for number, caution in enumerate(cautions, start=1):
                     st.markdown(f"**{number}.** {plain(caution.text)}")
-                    _remedy(caution, caution.action, str(number))
-
-
-def _remedy(caution: Caution, label: str, place: str) -> None:
-    if changes := dict(caution.keywords):
-        key, meaning = f"remedy-{place}", plain(caution.action)
-        st.button(plain(label), key=key, help=meaning, on_click=history.change, kwargs=changes)
-
-
-def _first_sentences(text: str) -> str:
-    if len(text) <= _LONGEST_CAUTION:
-        return text
-    end = text.rfind(". ", 0, _LONGEST_CAUTION)
-    return text[: end + 1] if end > 0 else f"{text[:_LONGEST_CAUTION]}…"
+                    remedy_button(caution, caution.action, str(number))
 
 
 def _show_failure(study: Study, error: DataError) -> None:

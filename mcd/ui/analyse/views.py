@@ -1,21 +1,21 @@
 """The workbench's views: modules, traits, differences, replication, pairs and samples."""
 
-import html
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.differences import class_cautions
-from mcd.analysis.heatmaps import ExpressionMap
 from mcd.analysis.samples import samples_verdict, shares_explained
-from mcd.analysis.traits.stage import describe_leanings, possible_classes
+from mcd.analysis.traits.stage import describe_leanings
 from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import findings_of_stage, reworded
+from mcd.pipeline.pipeline import Stage
 from mcd.pipeline.stages import (
-    DATA,
     DIFFERENCES,
     ENRICHMENT,
     PAIRS,
@@ -23,15 +23,15 @@ from mcd.pipeline.stages import (
     REPLICATION_CHECK,
     SAMPLES,
 )
-from mcd.plots import heatmaps, network
-from mcd.plots.expression import COLOURS, LIMIT, tracks_of
-from mcd.plots.samples import by_class_figure, component_figure
-from mcd.reports import charts, summaries, wording
+from mcd.plots.heatmaps import Heatmap, heatmap_figure
+from mcd.plots.network import Network, network_figure
+from mcd.plots.samples import component_figure, pair_figure
+from mcd.reports import charts, summaries
 from mcd.reports.report import unpresented_tables
 from mcd.reports.summaries import difference_overview, pair_overview, replication_overview
-from mcd.reports.view import View
+from mcd.reports.view import NO_TRAITS, View
 from mcd.ui.analyse.cards import SHOWS_ESTIMATE
-from mcd.ui.analyse.controls import at_least, selectable_table, two_names_control
+from mcd.ui.analyse.controls import selectable_table, two_names_control
 from mcd.ui.analyse.selection import select
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import chart
@@ -39,8 +39,6 @@ from mcd.ui.framework.text import plain, section
 from mcd.ui.shared import history
 
 _MOST_LISTED = 1000
-_MOST_PANELS = 12
-_MOST_CLASS_BUTTONS = 3
 _MOST_SAMPLE_BUTTONS = 8
 
 
@@ -54,15 +52,7 @@ def show_map(analysis: Analysis, view: View) -> None:
         if view.is_small and len(view.found) < 2:
             _expression(View(analysis, pair=view.found))
         return
-    numbers = view.module_map.nodes.index
-
-    def pick(place: int) -> None:
-        if 0 <= place < len(numbers):
-            select(module=int(numbers[place]))
-
-    figure = charts.module_map(view)
-    with at_least(network.least_width(figure), "map"):
-        chart(figure, "study-map", wording.module_map_caption(view), on_pick=pick)
+    _network(view.module_map, "map", lambda number: select(module=number))
     st.caption(
         f"Each circle is a **module**: {view.noun}s that rise and fall together. Its area shows "
         "how many, and lines join modules that are correlated. **Click one** to look inside; the "
@@ -73,21 +63,12 @@ def show_map(analysis: Analysis, view: View) -> None:
 
 
 def show_traits(analysis: Analysis, view: View) -> None:
-    shown = view.trait_map
-    if shown.correlations.empty:
-        st.info(wording.NO_TRAITS if view.module_of.any() else "No module was found.")
+    if view.traits.cells.empty:
+        st.info(NO_TRAITS if view.module_of.any() else "No module was found.")
         return
-
-    def pick(place: int) -> None:
-        if 0 <= place < shown.correlations.size:
-            select(module=int(shown.correlations.index[place // shown.correlations.shape[1]]))
-
-    with at_least(heatmaps.least_trait_width(shown), "traits"):
-        chart(charts.traits(view), "study-traits", wording.traits_caption(view), on_pick=pick)
-    st.caption(
-        f"{wording.traits_caption(view)}. Orange rises with the trait, and blue falls. "
-        "**Click a row** to select its module."
-    )
+    with _at_least(340 + 26 * view.traits.cells.shape[1], "traits"):  # or the numbers collide
+        _heatmap(view.traits, "traits", lambda number, _: select(module=number))
+    st.caption("Orange rises with the trait, and blue falls. **Click a row** to select its module.")
     for sentence in describe_leanings(analysis):
         st.markdown(plain(sentence))
 
@@ -97,18 +78,15 @@ def show_inside(view: View) -> None:
     if not view.members and len(view.found) < 2:
         return
     section(f"Inside {view.title}" if view.members else "Your list")
-    _network(view)
+    if view.network.edges.empty:
+        st.info("No pair of these was found to be correlated.")
+    else:
+        _network(view.network, "members", lambda name: select(genes=[name]))
+        st.caption(f"{view.network.caption}. **Click a {view.noun}** for its card.")
     _expression(view)
 
 
 def show_tables(analysis: Analysis, view: View) -> None:
-    _module_tables(analysis, view)
-    for title, table in unpresented_tables(analysis).items():
-        section(title)
-        st.dataframe(table.head(_MOST_LISTED), hide_index=True, alt=title)
-
-
-def _module_tables(analysis: Analysis, view: View) -> None:
     if view.module_of.any():
         section("Every module")
         overview = summaries.module_overview(analysis)
@@ -120,83 +98,76 @@ def _module_tables(analysis: Analysis, view: View) -> None:
     meaning = f"A **tight group** is a few {view.noun}s that move together beyond the broad trends"
     if groups.empty:
         st.caption(f"{meaning}. None was found.")
-        return
-    choose = groups["Group"].tolist()
-    selectable_table(groups, "groups", "The tight groups", lambda row: select(group=choose[row]))
-    st.caption(f"{meaning}, as a pathway or a complex does. The selected module's come first.")
+    else:
+        own = groups["Group"].tolist()
+        selectable_table(groups, "groups", "The tight groups", lambda row: select(group=own[row]))
+        st.caption(f"{meaning}, as a pathway or a complex does. The selected module's come first.")
+    for title, table in unpresented_tables(analysis).items():
+        section(title)
+        st.dataframe(table.head(_MOST_LISTED), hide_index=True, alt=title)
 
 
 def _expression(view: View) -> None:
-    shown = view.expression
+    _heatmap(view.expression, "expression", lambda name, _: select(genes=[name]))
+    st.caption(f"**Click a row** for its {view.noun}.")
+
+
+def _heatmap(shown: Heatmap, name: str, choose: Callable[[Any, Any], None]) -> None:
+    """Draw a heatmap with its caption; `choose` hears the row and the column that are clicked."""
+    rows, columns = shown.cells.index.tolist(), shown.cells.columns.tolist()
 
     def pick(place: int) -> None:
-        if 0 <= place < shown.scores.size:
-            select(genes=[shown.scores.index[place // shown.scores.shape[1]]])
+        if place < shown.cells.size:
+            row, column = divmod(place, len(columns))
+            choose(rows[row], columns[column])
 
-    caption = wording.expression_caption(view)
-    chart(charts.expression(view), "study-expression", caption, on_pick=pick)
-    _expression_key(shown, view.noun)
-    st.caption(f"{caption}. **Click a row** for its {view.noun}.")
+    chart(heatmap_figure(shown), f"study-{name}", shown.caption, on_pick=pick)
+    st.caption(f"{shown.caption}.")
 
 
-def _network(view: View) -> None:
-    nodes, edges = view.network.nodes.index, view.network.edges
-    if edges.empty:
-        st.info("No pair of these was found to be correlated.")
-        return
+def _network(shown: Network, name: str, choose: Callable[[Any], None]) -> None:
+    """Draw a network; `choose` hears the node that is clicked."""
+    nodes, figure = shown.nodes.index.tolist(), network_figure(shown)
 
     def pick(place: int) -> None:
-        if 0 <= place < len(nodes):
-            select(genes=[nodes[place]])
-        elif 0 <= place - len(nodes) < len(edges):
-            select(genes=edges.iloc[place - len(nodes), :2].tolist())
+        if place < len(nodes):
+            choose(nodes[place])
 
-    caption, figure = wording.network_caption(view), charts.network(view)
-    with at_least(network.least_width(figure), "members"):
-        chart(figure, "study-network", caption, on_pick=pick)
-    st.caption(f"{caption}. **Click a {view.noun}** for its card.")
+    names_width = figure.layout.margin.l + figure.layout.margin.r
+    with _at_least(names_width + 90, name):
+        chart(figure, f"study-{name}", shown.caption, on_pick=pick)
 
 
-def _expression_key(shown: ExpressionMap, noun: str) -> None:
-    stops = ", ".join(f"{colour} {place:.0%}" for place, colour in COLOURS)
-    ramp = f'<i class="ramp" style="background: linear-gradient(to right, {stops})"></i>'
-    scale = f"<span>−{LIMIT}{ramp}+{LIMIT}</span>"
-    keys = [f"<span>Standard deviations from the {noun}'s mean</span>{scale}"]
-    for track in tracks_of(shown.covariates):
-        swatches = (
-            f'<span><i style="background: {colour}"></i>{html.escape(level)}</span>'
-            for level, colour in track.key.items()
-        )
-        keys.append(f"<b>{html.escape(track.name)}</b>{''.join(swatches)}")
-    st.html("".join(f'<div class="colour-key compact">{key}</div>' for key in keys))
+def _at_least(width: float, name: str) -> AbstractContextManager[object]:
+    """Return a container that scrolls sideways where the page is narrower than `width` pixels."""
+    st.html(f"<style>.st-key-scrolling-{name} > * {{ min-width: {width:.0f}px }}</style>")
+    return st.container(key=f"scrolling-{name}")
+
+
+def _headlines(analysis: Analysis, stage: Stage[Any]) -> None:
+    for finding in findings_of_stage(analysis, stage):
+        st.markdown(plain(finding.headline))
+
+
+def _listed_pairs(view: View, pairs: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Return the selection's pairs, or else all, with a caption that says which."""
+    own = view.selected(pairs)
+    which = "The selection's" if len(own) and (view.members or view.found) else "The study's"
+    caption = f"{which} pairs, best supported first. **Click a row** to plot it."
+    return (own if len(own) else pairs).head(_MOST_LISTED), caption
 
 
 def show_pairs(analysis: Analysis, view: View) -> None:
-    for finding in findings_of_stage(analysis, PAIRS):
-        st.markdown(plain(finding.headline))
-    hubs = View(analysis, pair=view.found)
-    names = list(hubs.heatmap[0])
-
-    def pick(place: int) -> None:
-        if 0 <= place < len(names) ** 2:
-            select(genes=list(dict.fromkeys(names[each] for each in divmod(place, len(names)))))
-
+    _headlines(analysis, PAIRS)
     if view.module_of.any() or (len(view.pairs) and view.is_small):
-        caption = wording.heatmap_caption(hubs)
-        chart(charts.heatmap(hubs), "study-heatmap", caption, 560, pick)
-        boxes = " Numbered boxes are modules." if view.module_of.any() else ""
-        st.caption(
-            f"{caption}.{boxes} Orange pairs rise together, blue pairs move "
-            f"oppositely, and white (dark, on a dark page) is {wording.white_means(hubs)}. "
-            "**Click a cell** to plot its pair."
-        )
-    own = view.selected(view.pairs)
-    if len(pairs := (own if len(own) else view.pairs).head(_MOST_LISTED)):
-        table = pair_overview(analysis, pairs)
+        hubs = View(analysis, pair=view.found).heatmap
+        _heatmap(hubs, "heatmap", lambda *pair: select(genes=list(dict.fromkeys(pair))))
+        st.caption("Orange pairs rise together, and blue pairs move oppositely. **Click a cell**.")
+    pairs, caption = _listed_pairs(view, view.pairs)
+    if len(pairs):
         choose = lambda row: select(genes=pairs.iloc[row, :2].tolist())  # noqa: E731
-        selectable_table(table, "pairs", "The pairs, best supported first", choose)
-        which = "The selection's" if len(own) and (view.members or view.found) else "The"
-        st.caption(f"{which} best supported pairs. **Click a row** to plot it.")
+        selectable_table(pair_overview(analysis, pairs), "pairs", "The pairs found", choose)
+        st.caption(caption)
 
 
 def show_differences(analysis: Analysis, view: View) -> None:
@@ -206,10 +177,6 @@ def show_differences(analysis: Analysis, view: View) -> None:
             "Nothing can be compared, as the samples have no classes. Add a sample sheet, or name "
             "the column of classes under **Correct this**."
         )
-        with st.container(horizontal=True):
-            for name in possible_classes(analysis)[:_MOST_CLASS_BUTTONS]:
-                label = f"Take '{plain(name)}' as the classes"
-                st.button(label, on_click=history.change, kwargs={"classes": name})
         return
     sizes = classes.astype(object).dropna().map(str).value_counts()
     labels = {str(name): f"{name} (n = {size:,})" for name, size in sizes.items()}
@@ -224,8 +191,7 @@ def show_differences(analysis: Analysis, view: View) -> None:
         st.info(plain(reasons or "These classes have too few samples to compare correlations."))
         st.caption("Whether a module is higher in one class is another question: see **Traits**.")
         return
-    for finding in findings_of_stage(analysis, DIFFERENCES):
-        st.markdown(plain(finding.headline))
+    _headlines(analysis, DIFFERENCES)
     changed = differences.modules[differences.modules["q"] <= analysis.fdr]
     if len(changed):
         table = difference_overview(analysis, changed, differences.classes)
@@ -235,29 +201,22 @@ def show_differences(analysis: Analysis, view: View) -> None:
     if differences.pairs.empty:
         st.caption("This compares how things move together. For higher or lower, see **Traits**.")
         return
-    own = view.selected(differences.pairs)
-    pairs = (own if len(own) else differences.pairs).head(_MOST_LISTED)
+    pairs, caption = _listed_pairs(view, differences.pairs)
     is_chosen = pairs[["source", "target"]].isin(view.found).all(axis=1)
     _show_pair(view, (pairs[is_chosen] if is_chosen.any() else pairs).iloc[0], differences.classes)
     table = difference_overview(analysis, pairs, differences.classes)
     choose = lambda row: select(genes=pairs.iloc[row, :2].tolist())  # noqa: E731
     selectable_table(table, "differences", "The pairs that differ", choose)
-    which = "The selection's pairs that differ" if len(own) else "None is in the selection, so all"
-    st.caption(f"{which}, best supported first. **Click a row** to plot it.")
+    st.caption(caption)
 
 
 def _show_pair(view: View, row: pd.Series, compared: Sequence[str]) -> None:
-    """Plot a pair in the classes where it was tested, from the highest correlation down."""
+    """Plot a pair in the two classes where its correlation is highest and lowest."""
     within = pd.Series({name: row[f"in {name}"] for name in compared}).dropna()
-    ranked = within.sort_values(ascending=False).index.tolist()
-    half = _MOST_PANELS // 2
-    shown = ranked if len(ranked) <= _MOST_PANELS else [*ranked[:half], *ranked[-half:]]
-    values = charts.values_of(view.analysis, [row["source"], row["target"]])
-    figure = by_class_figure(values, view.analysis[DATA].classes, shown)
-    with at_least(160 * min(len(shown), 4), "classes"):
-        chart(figure, "study-by-class", "A pair that differs, in each class")
-    if untested := len(compared) - len(ranked):
-        st.caption(f"In {untested} of the classes these two vary in too few samples to be tested.")
+    names = {n: f"{n}, r = {within[n]:z.2f}" for n in (within.idxmax(), within.idxmin())}
+    classes = charts.trait_column(view.analysis).astype(str).map(names).dropna()
+    values = charts.values_of(view.analysis, [row["source"], row["target"]]).loc[classes.index]
+    chart(pair_figure(values, classes), "study-by-class", "A pair that differs, in two classes")
 
 
 def show_replication(analysis: Analysis, view: View) -> None:
@@ -267,8 +226,7 @@ def show_replication(analysis: Analysis, view: View) -> None:
             f"another cohort's. Its {view.noun}s are matched by id or symbol."
         )
         return
-    for finding in findings_of_stage(analysis, REPLICATION):
-        st.markdown(plain(finding.headline))
+    _headlines(analysis, REPLICATION)
     for caution in analysis[REPLICATION_CHECK]:
         st.caption(f"⚠ {plain(reworded(analysis, caution.text))}")
     if len(table := replication_overview(analysis)):

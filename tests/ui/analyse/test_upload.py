@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from mcd.data.preparation import MAX_ANALYSED
+from mcd.pipeline.choices import CHOICES
 from mcd.reading import UnreadTable, limits
 from mcd.ui.framework import cache
 from mcd.ui.shared.upload import File, read_upload
@@ -182,14 +183,9 @@ def test_the_server_keeps_no_copy_of_a_forgotten_upload(server, page):
     assert bytes_held() <= before
 
 
-@pytest.mark.slow
-def test_a_click_on_a_cell_marks_its_column(server, page):
-    upload_in_browser(page, server.url, TSV)
-    cells = page.locator("[data-testid=stDataFrame]").first
-    cells.scroll_into_view_if_needed()
-    cells.click(position={"x": 180, "y": 100})
-    page.get_by_role("button", name=re.compile("ctrl.*1' is not a measurement")).click()
-    page.get_by_text("5 samples").first.wait_for()
+def test_a_column_can_be_set_aside():
+    app = choose(uploaded(TSV), CHOICES["set_aside"].label, [SAMPLES[0]])
+    assert analysed(app).values.index.tolist() == SAMPLES[1:]
 
 
 def test_another_quantity_or_table_is_one_choice_away():

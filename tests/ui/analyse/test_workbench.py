@@ -84,17 +84,16 @@ def test_any_two_classes_are_compared_and_a_non_finding_is_not_drawn():
     assert "between the 3 classes" in words(choose(app, compare.label, ["run 1"]))
     choose(app, compare.label, ["run 1", "run 0"])
     assert "between 'run 1' and 'run 0' in 0 of the pairs" in words(app)
-    assert not any("annotations" in figure["layout"] for figure in figures(app))
+    assert ", r = " not in str(figures(app))
 
 
 @pytest.mark.slow
-def test_a_pair_that_differs_is_drawn_only_where_it_was_tested_and_highest_first():
+def test_a_pair_that_differs_is_drawn_where_its_correlation_is_highest_and_lowest():
     app = open_page("analyse", study_view="differences")
     row = app.dataframe[1].value.iloc[0]
-    titles = [each["text"] for each in figures(app)[0]["layout"]["annotations"][:-2]]
-    assert titles[0].startswith(row["Highest r"].partition(" in ")[2])
-    assert titles[-1].startswith(row["Lowest r"].partition(" in ")[2])
-    assert not any("constant" in title for title in titles)
+    drawn = {trace["name"] for trace in figures(app)[0]["data"]}
+    ends = (row[end].partition(" in ") for end in ("Highest r", "Lowest r"))
+    assert drawn == {f"{name}, r = {r}" for r, _, name in ends}
 
 
 def test_a_few_genes_without_a_module_still_get_their_heatmaps():
@@ -103,12 +102,6 @@ def test_a_few_genes_without_a_module_still_get_their_heatmaps():
     for view in ("modules", "pairs"):
         cells = figures(choose(app, "View", view))[0]["data"][0]
         assert sorted(cells["y"]) == sorted(INTERFERON[:4])
-
-
-def test_without_classes_one_click_takes_a_column_of_groups():
-    app = choose(choose(dropped(), "Classes", False), "View", "differences")
-    assert not any("'batch'" in button.label for button in app.button)
-    assert "ill (n = 24) against" in words(click(app, "Take 'condition' as the classes"))
 
 
 def test_the_samples_page_opens_the_workbench_where_a_flagged_sample_is_left_out():
