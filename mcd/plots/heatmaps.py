@@ -157,10 +157,11 @@ def heatmap_figure(shown: Heatmap) -> go.Figure:
         colorbar={"thickness": 12, "len": 0.7, "title": {"text": shown.quantity, "side": "right"}},
         hovertemplate="%{y} and %{x}<br>%{z:.3~g}<extra></extra>",
     )
+    names = shown.row_names + shown.column_names
     axis = {
         "type": "category",  # or ids such as 7157 would make it numeric
         # One long name would squeeze the cells; hovering gives it whole.
-        "labelalias": {literal(n): literal(shortened(n)) for n in shown.row_names},
+        "labelalias": {literal(n): literal(shortened(n)) for n in names},
         "tickfont": {"size": 12 if len(rows) <= 35 else 10},
         "automargin": True,
         "constrain": "domain",
@@ -184,7 +185,7 @@ def heatmap_figure(shown: Heatmap) -> go.Figure:
         figure.update_traces(text=shown.texts.to_numpy().tolist(), texttemplate="%{text}")
         figure.update_traces(textfont_size=11, xgap=1, ygap=1)
         figure.update_xaxes(side="top", tickangle=-45, dtick=1)
-    for_names = letter_width * max(map(len, columns)) if shown.shows_column_names else 0
+    for_names = letter_width * min(max(map(len, columns)), 30) * shown.shows_column_names
     figure.update_layout(height=max(row_height * len(rows), 200) + for_names + 20, yaxis_dtick=1)
     return _with_tracks(figure, shown) if shown.tracks else figure
 

@@ -115,10 +115,9 @@ def _heatmap(shown: Heatmap) -> Figure:
         width, height = float(np.clip(0.3 * n, 1.2, 5.4)), float(np.clip(0.17 * p, 1.2, 7.5))
     figure = Figure((width, height))
     axes = figure.add_axes((0, 0, 1, 1))
-    scale, quantity = _CONTINUOUS, shown.quantity
+    scale, quantity = _SIGNED if shown.is_sparse else _CONTINUOUS, shown.quantity
     if shown.is_sparse:
-        cells = np.ma.masked_equal(cells, 0)
-        scale, quantity = _SIGNED, f"{quantity} (white is exactly zero)"
+        cells, quantity = np.ma.masked_equal(cells, 0), f"{quantity} (white is exactly zero)"
     image = axes.imshow(cells, scale, vmin=-shown.limit, vmax=shown.limit, aspect="auto")
     size, title = min(8, 60 * height / p), shown.caption
     rows = [shortened(name, LONGEST_LABEL) for name in shown.row_names]

@@ -21,7 +21,7 @@ from mcd.pipeline.findings import cautions_of, methods_paragraph, stages_of, tab
 from mcd.pipeline.pipeline import Finding, Pipeline, included, includes
 from mcd.pipeline.saved import SAVED_NAME, save_analysis, zipped
 from mcd.pipeline.stages import DATA, DIFFERENCES, ESTIMATE, MODULES, NAMES, PAIRS
-from mcd.plots.style import GREY
+from mcd.plots.style import GREY, GROUP_COLOURS
 from mcd.reports.folder import Destination
 from mcd.reports.report import MOST_TESTS_IN_WORKBOOK, figure_file, file_notes, html_report
 from mcd.reports.script import TEMPLATES, python_script, settings
@@ -36,11 +36,6 @@ MATRICES: dict[str, Callable[[Floats], Floats]] = {
 _DIGITS = 6
 _GRAPHML_TYPES = {"b": "boolean", "i": "long", "f": "double"}
 _ENDS = ["source", "target"]
-# Cytoscape shows no classes, so there each module can have a colour: Okabe and Ito's, then Tol's.
-_NODE_COLOURS = (
-    *("#0f7fc4", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#999933"),
-    *("#5b4db8", "#44aa99", "#cc6677", "#117733", "#aa4499", "#8c6d31", "#ee99aa", "#6699cc"),
-)
 
 
 class Export(NamedTuple):
@@ -194,7 +189,7 @@ def _nodes(run: Pipeline) -> pd.DataFrame:
         gene_set=labels.map(best).astype(object).fillna(""),
         symbol=run[SYMBOLS],
         module_name=labels.map(run[NAMES]).astype(object).fillna(""),
-        colour=np.where(labels, np.take(_NODE_COLOURS, labels - 1, mode="wrap"), GREY),
+        colour=np.where(labels, np.take(GROUP_COLOURS, labels - 1, mode="wrap"), GREY),
     )
 
 

@@ -230,7 +230,7 @@ class View:
 
     @cached_property
     def traits(self) -> Heatmap:
-        """Modules × traits. A cell that passes its test has r, or an arrow if r misses the trend."""
+        """Modules × traits. A cell that passes its test has r, or an arrow if r misleads."""
         run, covariates = self.analysis, classes_and_covariates(self.analysis[DATA])
         scores = run[MODULES].scores.iloc[:, :MOST_MODULES_DRAWN]
         r, q = trait_correlations(scores, covariates, run[TRAITS])
