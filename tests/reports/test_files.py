@@ -35,7 +35,7 @@ def results_of(frame, method="order_averaged", **choices):
         choices = {"penalty_rule": "bic", **choices}
     choices = {"method": method, "random_state": 4, "n_orders": 6, "estimate": True, **choices}
     run = mcd.analyse(data, mcd.Recipe(), design=False, **choices)
-    return View(with_choices(run, only=(DATA, ESTIMATE, AGREEMENT)))
+    return View(with_choices(run, only=(DATA, ESTIMATE, AGREEMENT), with_png=True))
 
 
 @pytest.fixture(scope="module")
