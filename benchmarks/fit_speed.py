@@ -26,7 +26,7 @@ import mcd
 from mcd.core.cholesky import decompose_each
 from mcd.core.ensemble import random_order
 from mcd.core.runtime.arrays import Floats, center_columns
-from mcd.estimators.base import shuffled_folds
+from mcd.estimators.tuning import shuffled_folds
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.reference import lasso_cv_loop

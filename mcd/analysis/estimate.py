@@ -25,9 +25,10 @@ from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import MAX_VARIABLES
 from mcd.errors import Caution, DataError
-from mcd.estimators.base import draw_seed, shuffled_folds
+from mcd.estimators.base import draw_seed
 from mcd.estimators.fitting import Fit, FitOptions, fit_data, shortfall_of
 from mcd.estimators.methods import METHODS
+from mcd.estimators.tuning import shuffled_folds
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, includes
 
 ORDERS_PER_RESAMPLE = 10

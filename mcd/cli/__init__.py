@@ -7,8 +7,7 @@ from collections.abc import Container, Sequence
 from importlib import import_module
 
 from mcd import __version__
-from mcd.cli.console import outlive_readers
-from mcd.cli.termination import INTERRUPTED, termination_as_interrupt
+from mcd.cli.console import INTERRUPTED, outlive_readers, termination_as_interrupt
 from mcd.errors import DataError
 
 # At Python's 700, a tenth of a run goes on searching the imported libraries for garbage.

@@ -1,8 +1,13 @@
-"""What the commands print."""
+"""How a command meets its terminal: printing, pipes that close, and Ctrl-C."""
 
 import io
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, TextIO
+
+INTERRUPTED = 130
 
 
 def say(text: str) -> None:
@@ -29,3 +34,30 @@ def _dropping_unread(stream: TextIO) -> TextIO:
         return stream
     pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
     return io.TextIOWrapper(pipe, stream.encoding, "backslashreplace", line_buffering=True)
+
+
+@contextmanager
+def termination_as_interrupt() -> Iterator[None]:
+    """End the block with KeyboardInterrupt on Ctrl-C, or on the SIGTERM of a batch system."""
+    signalled = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal signalled
+        signalled = True
+        # A second signal must not cut short the clean-up after the first.
+        if not isinstance(sys.exception(), KeyboardInterrupt):
+            raise KeyboardInterrupt
+
+    before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        for number, handler in before.items():
+            if handler is not signal.SIG_IGN:  # as in a shell's background jobs
+                signal.signal(number, interrupt)
+        yield
+    except Exception as error:
+        if signalled:  # an interrupted import, for one, raises an error of its own
+            raise KeyboardInterrupt from error
+        raise
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -14,7 +14,6 @@ from mcd.core.runtime.cluster import use_scheduler
 from mcd.core.runtime.compilation import compile_with_notice
 from mcd.data.models import MODELS
 from mcd.errors import DataError
-from mcd.estimators.methods import METHODS
 from mcd.reports.folder import Destination
 from mcd.studies.simulation import store, tables
 from mcd.studies.simulation.design import CONTENDERS, Design, run_tasks
@@ -58,8 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     with use_scheduler(arguments.scheduler):
         folder = store.RunFolder(arguments.out, design)
         try:
-            methods = (METHODS[CONTENDERS[name].method] for name in design.methods)
-            if arguments.scheduler is None and any(method.uses_kernel for method in methods):
+            if arguments.scheduler is None:
                 compile_with_notice()  # once for all processes, and before the bar predicts
             _complete(folder, design, arguments.jobs)
         except KeyboardInterrupt:

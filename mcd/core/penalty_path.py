@@ -11,7 +11,6 @@ from mcd.core import admm
 from mcd.core.runtime.arrays import (
     Floats,
     Integers,
-    Progress,
     count_nonzero_pairs,
     gaussian_deviance,
     is_positive_definite,
@@ -65,20 +64,18 @@ class BicPath:
         return int(np.argmin(np.where(self.usable, self.bic, np.inf)))
 
     def as_curve(self) -> TuningCurve:
-        notes = []
-        if self.singular[lowest := np.argmin(self.bic)] and lowest != self.best_index:
-            notes.append(
-                f"BIC is lowest at λ = {self.penalties[lowest]:.3g}, but only because the "
-                "estimate there is all but singular, like the sample covariance. "
-                "Such values of λ were passed over."
-            )
-        if len(unsolved := self.penalties[self.singular & np.isinf(self.misfit)]):
-            notes.append(
-                f"At {len(unsolved)} values of λ from {unsolved[0]:.3g} to {unsolved[-1]:.3g} the "
-                "estimate rests on the eigenvalue floor and is all but singular. They were passed "
-                "over, and their BIC was not computed."
-            )
+        passed_over = ~self.usable
+        matters = passed_over[np.argmin(self.bic)] or np.isinf(self.misfit[passed_over]).any()
+        notes = [singular_note(self.penalties[passed_over])] if matters else []
         return TuningCurve("penalty", "BIC", self.penalties, self.bic, self.best_index, notes)
+
+
+def singular_note(penalties: Floats) -> str:
+    return (
+        f"For λ from {penalties[0]:.3g} to {penalties[-1]:.3g} the estimate can rest on the "
+        "eigenvalue floor and be all but singular, which BIC rewards falsely. Such values of λ "
+        "were passed over."
+    )
 
 
 def penalty_grid(center: Floats) -> Floats:
@@ -118,14 +115,7 @@ def solve_at(center: Floats, penalty: float, floor: float, tau: float) -> Floats
     return next(solve_along(center, [penalty], floor, tau, admm.DEFAULT_TOLERANCE)).covariance
 
 
-def bic_path(
-    center: Floats,
-    X: Floats,
-    penalties: Floats,
-    floor: float,
-    tau: float,
-    progress: Progress | None = None,
-) -> BicPath:
+def bic_path(center: Floats, X: Floats, penalties: Floats, floor: float, tau: float) -> BicPath:
     """Score the estimate at each λ against the centred data X."""
     n, p = X.shape
     # With more samples than variables, p rows that have the same S are cheaper to score.
@@ -136,8 +126,6 @@ def bic_path(
         misfit.append(np.inf if skip and floor_binds else gaussian_deviance(covariance, rows))
         pairs.append(count_nonzero_pairs(covariance))
         binds.append(floor_binds)
-        if progress:
-            progress(len(misfit), len(penalties))
     return BicPath(
         penalties=penalties,
         misfit=np.array(misfit),

@@ -37,7 +37,6 @@ from mcd.core.tuning import TuningCurve
 from mcd.data.validation import Samples, as_matrix, is_covariance_matrix, values_of
 from mcd.errors import DataError, EstimateWarning
 from mcd.estimators.tuning import Family, as_sample_groups, tune_by_splits
-from mcd.estimators.tuning import shuffled_folds as shuffled_folds
 
 RandomState = int | np.random.RandomState | np.random.Generator | None
 _FEWER_VARIABLES = 'mcd.prepare(data, mcd.Recipe(screening="variance", count=500))'

@@ -146,22 +146,16 @@ def fit_data(method: str, data: Dataset, options: FitOptions, **others: Any) -> 
     Folds keep each subject or stretch of time together, and a rescaled estimate allows for the
     degrees of freedom lost in preparing the data.
     """
-    factor = unbiasing_factor(method, data, options)
-    values = data.values if factor == 1 else data.values * factor
+    values = data.values
+    if METHODS[method].has_variants and options.rescale:
+        values = values * np.sqrt((len(values) - 1) / max(data.degrees_of_freedom, 1))
     return fit_method(method, values, options, sample_groups=sampling_units(data), **others)
-
-
-def unbiasing_factor(method: str, data: Dataset, options: FitOptions) -> float:
-    """Return what the values are multiplied by, so that variances have the right divisor."""
-    if not (METHODS[method].has_variants and options.rescale):
-        return 1.0
-    return float(np.sqrt((len(data.values) - 1) / max(data.degrees_of_freedom, 1)))
 
 
 def variant_of(fit: Fit, penalty_rule: str, refit: bool, progress: Progress | None = None) -> Fit:
     """Return an order-averaged fit under another rule for λ or refit, reusing its orders.
 
-    Cross-validation runs only if `fit` has not been through it. The time includes that of `fit`.
+    The time includes that of `fit`.
     """
     if (penalty_rule, refit) == (fit.ensemble.penalty, fit.ensemble.refit):
         return fit

@@ -18,8 +18,8 @@ from mcd.core.runtime.arrays import (
 from mcd.core.runtime.threads import ignore_warnings, warn, warning_filters_lock
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError
-from mcd.estimators.base import RandomState, TunedEstimator, estimator_class, shuffled_folds
-from mcd.estimators.tuning import Family, geometric_grid, tune_downward
+from mcd.estimators.base import RandomState, TunedEstimator, estimator_class
+from mcd.estimators.tuning import Family, geometric_grid, shuffled_folds, tune_downward
 
 _GRID_SIZE = 20
 _PATIENCE = 2

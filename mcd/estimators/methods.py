@@ -8,24 +8,24 @@ from inspect import signature
 from mcd.errors import DataError
 from mcd.estimators.banding import Banding, CholeskyBanding, Isoband, Tapering
 from mcd.estimators.base import CovarianceEstimator, RandomState
-from mcd.estimators.cholesky import ModifiedCholesky
-from mcd.estimators.chosen_order import BestPermutationCholesky, BicOrderCholesky
+from mcd.estimators.cholesky import BestPermutationCholesky, BicOrderCholesky, ModifiedCholesky
 from mcd.estimators.covariance_lasso import CovarianceLasso
 from mcd.estimators.graphical_lasso import GraphicalLasso
-from mcd.estimators.ledoit_wolf import LedoitWolfShrinkage
-from mcd.estimators.nonlinear_shrinkage import NonlinearShrinkage
-from mcd.estimators.novelist import Novelist
-from mcd.estimators.order_averaged import OrderAveragedCovariance
+from mcd.estimators.order_averaged import OrderAveragedCovariance, OrderMean
 from mcd.estimators.order_averaged_precision import OrderAveragedPrecision
-from mcd.estimators.order_mean import OrderMean
-from mcd.estimators.pd_threshold import PositiveDefiniteThreshold
-from mcd.estimators.poet import Poet
-from mcd.estimators.sample import SampleCovariance
-from mcd.estimators.schafer_strimmer import SchaferStrimmerShrinkage
+from mcd.estimators.shrinkage import (
+    LedoitWolfShrinkage,
+    NonlinearShrinkage,
+    Novelist,
+    SampleCovariance,
+    SchaferStrimmerShrinkage,
+)
 from mcd.estimators.stacked import StackedCovariance
 from mcd.estimators.thresholding import (
     AdaptiveThreshold,
     HardThreshold,
+    Poet,
+    PositiveDefiniteThreshold,
     ScadThreshold,
     SoftThreshold,
 )
@@ -51,15 +51,11 @@ class Method:
     @property
     def parameter(self) -> str | None:
         """The argument that can be set by hand; `covariance_at` varies it after a fit."""
-        return "penalty" if self.has_variants else getattr(self.estimator, "_parameter", None)
+        name = getattr(self.estimator, "_parameter", "")
+        return name if self.takes(name) else None
 
     def takes(self, argument: str) -> bool:
         return argument in signature(self.estimator).parameters
-
-    @property
-    def uses_kernel(self) -> bool:
-        """Whether it runs the compiled lasso, which takes a while to compile on first use."""
-        return self.takes("n_orders") or issubclass(self.estimator, ModifiedCholesky)
 
     @property
     def has_variants(self) -> bool:

@@ -1,28 +1,42 @@
-"""Kang and Deng's estimator."""
+"""Kang and Deng's estimator, and the plain average over orders that it starts from."""
 
 import copy
-from collections.abc import Sequence
-from dataclasses import KW_ONLY
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, field
 from functools import partial
 from typing import Self
 
 import numpy as np
-from sklearn.utils.validation import check_is_fitted
 
 from mcd.core.additions.meaningful_orders import as_group_ranks, as_orders, grouped_order
-from mcd.core.additions.penalty_cv import cv_curve
 from mcd.core.additions.refit import refit_support
 from mcd.core.additions.shortfalls import shortfall
+from mcd.core.admm import DEFAULT_FLOOR, DEFAULT_TAU
 from mcd.core.cholesky import DEFAULT_FOLDS
 from mcd.core.ensemble import OrderAt, average_over_orders, order_among, random_order
-from mcd.core.penalty_path import BicPath, bic_path, penalty_grid, solve_at
-from mcd.core.runtime.arrays import Floats, Folds, Integers, Progress, part_of, to_correlation
+from mcd.core.penalty_path import (
+    BicPath,
+    bic_path,
+    can_pass_over_binding,
+    penalty_grid,
+    solve_along,
+    solve_at,
+)
+from mcd.core.runtime.arrays import (
+    Floats,
+    Folds,
+    Integers,
+    Progress,
+    gaussian_deviance,
+    part_of,
+    to_correlation,
+)
 from mcd.core.runtime.checks import check_number
 from mcd.core.runtime.threads import one_blas_thread, warn
 from mcd.core.tuning import TuningCurve
 from mcd.errors import DataError, EstimateWarning
-from mcd.estimators.base import AveragingEstimator, RandomState, estimator_class
-from mcd.estimators.tuning import shuffled_folds
+from mcd.estimators.base import AveragingEstimator, RandomState, TunedEstimator, estimator_class
+from mcd.estimators.tuning import Family, Fold, held_out_curve, shuffled_folds, split
 
 VariableLists = Sequence[Sequence[int | str]] | Integers
 
@@ -30,10 +44,8 @@ VariableLists = Sequence[Sequence[int | str]] | Integers
 _ORDERS_PER_FOLD = 20
 # The fewest that leave every training fold enough rows for the lassos' own five folds.
 _MIN_SAMPLES_FOR_CV = 7
-# Refits are slow, the dense ones most of all, so that search stops early.
+# Dense refits are slow, so that search goes down from the largest λ until so many fail to improve.
 _PATIENCE_WITH_REFIT = 6
-# Up to this size, the folds' averages are kept, so that turning the refit on fits no order again.
-_MOST_VARIABLES_KEPT = 200
 _REMEDY = (
     'For real data, use OrderAveragedCovariance(rescale=True, penalty="cv"), or mcd.explore, '
     "which also tests the pairs."
@@ -41,7 +53,7 @@ _REMEDY = (
 
 
 @estimator_class
-class OrderAveragedCovariance(AveragingEstimator):
+class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
     """Estimate a sparse, positive definite covariance by Kang and Deng's method.
 
     In each of many random orders, lasso regressions give an estimate L D L'. The result is the
@@ -116,8 +128,8 @@ class OrderAveragedCovariance(AveragingEstimator):
     n_orders: int = 100
     penalty: float | str = "bic"
     refit: bool = False
-    min_eigenvalue: float = 1e-4
-    tau: float = 2.0
+    min_eigenvalue: float = DEFAULT_FLOOR
+    tau: float = DEFAULT_TAU
     standardize: bool = True
     n_jobs: int | None = None
     random_state: RandomState = None
@@ -125,6 +137,8 @@ class OrderAveragedCovariance(AveragingEstimator):
     orders: VariableLists | None = None
     groups: VariableLists | None = None
     rescale: bool = False
+
+    _parameter = "penalty"
 
     def _fit(self, X: Floats, sample_groups: Integers | None, progress: Progress | None) -> Self:
         self._training_data = X
@@ -136,8 +150,6 @@ class OrderAveragedCovariance(AveragingEstimator):
         )
         self.average_ = self._in_data_units(self.scaled_average_)
         self.bic_path_: BicPath | None = None
-        self._cv_curve: TuningCurve | None = None
-        self._fold_averages: dict[int, Floats] = {}
         self._tune_and_solve(part_of(progress, self._n_orders, total))
         if isinstance(self.penalty, str) and not self.rescale:
             with one_blas_thread():
@@ -145,24 +157,6 @@ class OrderAveragedCovariance(AveragingEstimator):
             if fault:
                 warn(f"{fault} {_REMEDY}", EstimateWarning, stacklevel=3)
         return self
-
-    def covariance_at(self, penalty: float) -> Floats:
-        """Return the estimate at another λ, without fitting the orders again.
-
-        Parameters
-        ----------
-        penalty : float
-            λ, on the scale of `penalty_`.
-
-        Returns
-        -------
-        ndarray of shape (p, p)
-            The covariance in the data's units. The fitted estimator is unchanged.
-        """
-        check_is_fitted(self)
-        check_number("penalty", penalty)
-        with one_blas_thread():
-            return self._in_data_units(self._solve(penalty))
 
     def _check_parameters(self) -> None:
         check_number("penalty", self.penalty, also=("bic", "cv"))
@@ -199,20 +193,19 @@ class OrderAveragedCovariance(AveragingEstimator):
 
     @one_blas_thread()
     def _tune_and_solve(self, progress: Progress | None) -> Self:
-        """Choose λ, keeping whichever curves are known already."""
-        self.tuning_ = None
-        if isinstance(self.penalty, str):
-            path = self.bic_path_ = self.bic_path_ or self._score_by_bic()
-            self.tuning_ = path.as_curve()
-            if self.penalty == "cv":
-                self._cv_curve = self._cv_curve or self._cross_validate(path, progress)
-                self.tuning_ = self._cv_curve
+        X = self._training_data
+        self.tuning_ = self._tune(X, progress) if isinstance(self.penalty, str) else None
         self.penalty_ = self.tuning_.best_value if self.tuning_ else float(self.penalty)
         return self._finish(self._solve(self.penalty_))
 
-    def _score_by_bic(self) -> BicPath:
-        X, center = self._training_data, self.scaled_average_
-        return bic_path(center, X, penalty_grid(center), self.min_eigenvalue, self.tau)
+    def _tune(self, X: Floats, progress: Progress | None = None) -> TuningCurve:
+        if self.bic_path_ is None:  # `retune` keeps it
+            center = self.scaled_average_
+            grid = penalty_grid(center)
+            self.bic_path_ = bic_path(center, X, grid, self.min_eigenvalue, self.tau)
+        if self.penalty == "bic":
+            return self.bic_path_.as_curve()
+        return self._cross_validate(self.bic_path_, self._fold_centers(X, progress))
 
     def _orders_for_tuning(self) -> int:
         if self.penalty != "cv":
@@ -223,27 +216,50 @@ class OrderAveragedCovariance(AveragingEstimator):
         n = len(self._training_data)
         return shuffled_folds(n, DEFAULT_FOLDS, self._seed, self._sample_groups)
 
-    def _cross_validate(self, path: BicPath, progress: Progress | None) -> TuningCurve:
-        X, total = self._training_data, self._orders_for_tuning()
-        folds, labels = self._penalty_folds(), self._sample_groups
-        each = total // len(folds)
-        known = self._fold_averages = dict(self._fold_averages)  # a variant shares its original's
+    def _fold_centers(self, X: Floats, progress: Progress | None) -> Iterator[tuple[Fold, Floats]]:
+        """Yield each fold, with the average over orders of its training rows."""
+        each, total = min(self._n_orders, _ORDERS_PER_FOLD), self._orders_for_tuning()
+        for number, fold in enumerate(split(X, self._penalty_folds(), standardize=False)):
+            order_at = partial(order_among, self._order_at, fold.kept)
+            labels = None if self._sample_groups is None else self._sample_groups[fold.rows]
+            report = part_of(progress, number * each, total)
+            yield fold, self._average(fold.training, labels, order_at, each, report)
 
-        def average_of(fold: int, rows: Floats, kept: np.ndarray) -> Floats:
-            if fold in known:
-                return known[fold]
-            order_at = partial(order_among, self._order_at, kept)
-            own_labels = None if labels is None else labels[folds[fold][0]]
-            report = part_of(progress, fold * each, total)
-            average = self._average(rows, own_labels, order_at, each, report)
-            if len(average) <= _MOST_VARIABLES_KEPT:
-                known[fold] = average
-            return average
+    def _cross_validate(self, path: BicPath, folds: Iterator[tuple[Fold, Floats]]) -> TuningCurve:
+        """Score each λ of the path by log det Σ + x'Σ⁻¹x, over samples x that Σ has not seen.
 
-        patience = _PATIENCE_WITH_REFIT if self.refit else None
-        floor = self.min_eigenvalue
-        return cv_curve(X, average_of, folds, path, floor, self.tau, self._polish, patience)
+        The score is infinite where the estimate from all samples, or from a fold, is all but
+        singular, and at the values that a search with `refit` leaves untried.
+        """
+        if self.refit:
+            scores, places = np.full(len(path.usable), np.inf), np.flatnonzero(path.usable)[::-1]
+            by_fold = [self._deviances(*fold, path.penalties[places]) for fold in folds]
+            for place, *terms in zip(places, *by_fold, strict=True):
+                scores[place] = sum(terms)
+                if np.argmin(scores) - place >= _PATIENCE_WITH_REFIT:
+                    break
+        else:  # a fold at a time, which needs less memory
+            scores = np.where(path.usable, 0.0, np.inf)
+            for fold in folds:
+                places = np.flatnonzero(np.isfinite(scores))
+                scores[places] += list(self._deviances(*fold, path.penalties[places]))
+        return held_out_curve("penalty", path.penalties, scores)
 
+    def _deviances(self, fold: Fold, center: Floats, penalties: Floats) -> Iterator[float]:
+        floor, share = self.min_eigenvalue, len(fold.held_out) / len(self._training_data)
+        skip = can_pass_over_binding(center, fold.training, floor)
+        for estimate, binds in solve_along(center, penalties, floor, self.tau, skip_binding=skip):
+            if skip and binds:
+                yield np.inf
+            else:
+                yield (
+                    gaussian_deviance(self._polish(estimate, fold.training), fold.held_out) * share
+                )
+
+    def _family(self, X: Floats) -> Family:
+        return self._solve
+
+    @one_blas_thread()
     def _solve(self, penalty: float) -> Floats:
         estimate = solve_at(self.scaled_average_, penalty, self.min_eigenvalue, self.tau)
         return self._polish(estimate, self._training_data)
@@ -256,20 +272,34 @@ class OrderAveragedCovariance(AveragingEstimator):
 
 
 def retune(
-    fitted: OrderAveragedCovariance,
-    penalty: float | str,
-    refit: bool,
-    progress: Progress | None = None,
+    fitted: OrderAveragedCovariance, penalty: str, refit: bool, progress: Progress | None = None
 ) -> OrderAveragedCovariance:
     """Return what a fit with this `penalty` and `refit` would give, reusing the order average."""
-    check_is_fitted(fitted)
     variant = copy.copy(fitted).set_params(penalty=penalty, refit=refit)
-    variant._check_parameters()
-    if refit != fitted.refit:
-        variant._cv_curve = None
     if (n := len(variant._training_data)) < variant._min_samples():
         raise DataError(
             f"Too few samples: the data have {n}, and choosing λ by cross-validation needs at "
             f"least {_MIN_SAMPLES_FOR_CV}. Choose it by BIC, or add samples."
         )
     return variant._tune_and_solve(progress)
+
+
+@estimator_class
+class OrderMean(OrderAveragedCovariance):
+    """Average L D L' over random orders, with no sparsity step (Zheng et al., 2017).
+
+    With the same arguments it equals `OrderAveragedCovariance`'s `average_`.
+    """
+
+    # The parent's other parameters are fixed.
+    penalty: float = field(default=0.0, init=False)
+    refit: bool = field(default=False, init=False)
+    min_eigenvalue: float = field(default=DEFAULT_FLOOR, init=False)
+    tau: float = field(default=DEFAULT_TAU, init=False)
+    orders: None = field(default=None, init=False)
+    groups: None = field(default=None, init=False)
+    rescale: bool = field(default=False, init=False)
+
+    def _solve(self, penalty: float) -> Floats:
+        # The plain average has no eigenvalue floor either.
+        return self.scaled_average_ if penalty == 0 else super()._solve(penalty)

@@ -12,13 +12,17 @@ from mcd.core.runtime.arrays import Floats, gaussian_deviance, sample_covariance
 from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.threads import ignore_warnings, one_blas_thread, warn, warning_filters_lock
 from mcd.errors import DataError
-from mcd.estimators.base import CovarianceEstimator, RandomState, estimator_class, shuffled_folds
+from mcd.estimators.base import CovarianceEstimator, RandomState, estimator_class
 from mcd.estimators.graphical_lasso import GraphicalLasso
-from mcd.estimators.nonlinear_shrinkage import quadratic_inverse_shrinkage
-from mcd.estimators.novelist import Novelist
 from mcd.estimators.order_averaged import OrderAveragedCovariance
-from mcd.estimators.schafer_strimmer import correlation_shrinkage, toward_identity, toward_median
-from mcd.estimators.tuning import StandardizedFold, standardized_folds
+from mcd.estimators.shrinkage import (
+    Novelist,
+    correlation_shrinkage,
+    quadratic_inverse_shrinkage,
+    toward_identity,
+    toward_median,
+)
+from mcd.estimators.tuning import Fold, shuffled_folds, split
 
 MEMBERS = (
     "order_averaged",
@@ -88,7 +92,7 @@ class StackedCovariance(CovarianceEstimator):
         variances = self._spread(X, ddof=1) ** 2
         settings = _Settings(self.n_orders, self.assume_centered)
         members, chosen = _fit_members(X / np.sqrt(variances), settings, self._seed, self.n_jobs)
-        parts = standardized_folds(X, shuffled_folds(len(X), _FOLDS, self._seed))
+        parts = split(X, shuffled_folds(len(X), _FOLDS, self._seed), standardize=True)
         in_folds = chosen._replace(n_orders=min(self.n_orders, _ORDERS_PER_FOLD))
         fitted = list(run_each(partial(_fit_fold, in_folds, self._seed), parts, self.n_jobs))
         names = [name for name in members if all(name in each for each in fitted)]
@@ -107,7 +111,7 @@ class StackedCovariance(CovarianceEstimator):
         return np.tensordot(weights, [members[name] for name in names], 1) * np.outer(scale, scale)
 
 
-def _fit_fold(settings: _Settings, seed: int, fold: StandardizedFold) -> dict[str, Floats]:
+def _fit_fold(settings: _Settings, seed: int, fold: Fold) -> dict[str, Floats]:
     return _fit_members(fold.training, settings, seed, n_jobs=1)[0]
 
 

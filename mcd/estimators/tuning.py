@@ -57,25 +57,29 @@ def as_sample_groups(labels: ArrayLike | None, n: int) -> Integers | None:
     return numbers.astype(np.int64)
 
 
-class StandardizedFold(NamedTuple):
-    """Both sets of rows, centred and scaled by what the training rows alone say."""
+class Fold(NamedTuple):
+    """Training and held-out rows, centred and scaled by what the training rows alone say."""
 
     training: Floats
     held_out: Floats
     variances: Floats
     """Of the training rows before scaling, with divisor n − 1."""
+    rows: Integers
+    """The training rows' places in the data."""
+    kept: np.ndarray
+    """Marks the variables kept: one that is constant in the training rows cannot be scored."""
 
 
-def standardized_folds(X: Floats, folds: Folds) -> list[StandardizedFold]:
-    """Split X. Each fold leaves out the variables that are constant in its training rows."""
+def split(X: Floats, folds: Folds, standardize: bool) -> list[Fold]:
     parts = []
     for train, test in folds:
-        kept = X[:, np.ptp(X[train], axis=0) > _CONSTANT * np.ptp(X, axis=0)]
-        if kept.size:
-            training = center_columns(kept[train])
-            scale = training.std(axis=0, ddof=1)
-            held_out = kept[test] - kept[train].mean(axis=0)
-            parts.append(StandardizedFold(training / scale, held_out / scale, scale**2))
+        kept = np.ptp(X[train], axis=0) > _CONSTANT * np.ptp(X, axis=0)
+        if kept.any():
+            training, held_out = X[train][:, kept], X[test][:, kept]
+            training, held_out = center_columns(training), held_out - training.mean(axis=0)
+            spread = training.std(axis=0, ddof=1)
+            scale = spread if standardize else 1.0
+            parts.append(Fold(training / scale, held_out / scale, spread**2, train, kept))
     return parts
 
 
@@ -124,6 +128,12 @@ def tune_downward(
     return TuningCurve(
         parameter, criterion, values[-len(scores) :], np.array(scores[::-1]), best_index
     )
+
+
+def held_out_curve(parameter: str, values: Floats, deviances: Floats) -> TuningCurve:
+    """Choose the least deviance; if none is finite, the last value, which shrinks the most."""
+    best_index = int(np.argmin(deviances)) if np.isfinite(deviances).any() else len(values) - 1
+    return TuningCurve(parameter, "held-out deviance", values, deviances, best_index)
 
 
 def geometric_grid(largest: float, size: int) -> Floats:

@@ -61,8 +61,7 @@ class Lab:
     def fit(self, data: Dataset, method: str = PAPER_METHOD, **changes: Any) -> Fit:
         """Return a method's tuned fit, with `changes` to its options, or raise DataError.
 
-        Cross-validation builds on the paper's fit and a refit on either, so no order is fitted
-        twice.
+        Cross-validation builds on the paper's fit and a refit on either: they share the average.
         """
         options, key = replace(self.options(), **changes), self.key(data, method, **changes)
         if known := self.recall(key):

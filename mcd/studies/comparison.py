@@ -17,8 +17,8 @@ from mcd.core.runtime.arrays import (
     sample_covariance,
 )
 from mcd.data.dataset import Dataset
-from mcd.estimators.base import shuffled_folds
 from mcd.estimators.fitting import Fit, FitOptions, fit_method
+from mcd.estimators.tuning import shuffled_folds
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.paths import GRID_SIZE
 from mcd.core.runtime.threads import ignore_warnings
 from mcd.data.dataset import Dataset
-from mcd.estimators.base import shuffled_folds
+from mcd.estimators.tuning import shuffled_folds
 
 LATEST_KEPT = 3
 # Least squares leaves rounding error where S has an exact zero; this is far above that error.

@@ -178,4 +178,4 @@ def test_a_large_sweep_leaves_singular_estimates_unsolved_and_chooses_the_same(m
     assert solved.singular.any()
     assert np.array_equal(skipped.bic, np.where(solved.singular, np.inf, solved.bic))
     assert skipped.best_index == solved.best_index
-    assert "not computed" in skipped.as_curve().notes[0]
+    assert "passed over" in skipped.as_curve().notes[0]

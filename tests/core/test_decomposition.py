@@ -9,7 +9,7 @@ from sklearn.model_selection import KFold, ShuffleSplit
 import mcd
 from mcd.core.cholesky import decompose_each, decompose_with_penalty
 from mcd.core.runtime.arrays import center_columns
-from mcd.estimators.base import shuffled_folds
+from mcd.estimators.tuning import shuffled_folds
 from tests.core.awkward import AWKWARD, awkward_data
 from tests.reference import lasso_cv_loop
 

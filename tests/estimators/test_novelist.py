@@ -5,7 +5,8 @@ import pytest
 from scipy.stats import multivariate_normal
 from sklearn.model_selection import KFold
 
-from mcd.estimators.novelist import MIN_EIGENVALUE, WEIGHTS
+from mcd.core.admm import DEFAULT_FLOOR
+from mcd.estimators.shrinkage import NOVELIST_WEIGHTS
 from tests.estimators.helpers import fit, sample
 
 
@@ -42,7 +43,9 @@ def test_the_chosen_pair_has_the_highest_held_out_likelihood():
             for train, test in folds
         )
 
-    pairs = [(threshold, weight) for threshold in fitted.tuning_.values for weight in WEIGHTS]
+    pairs = [
+        (threshold, weight) for threshold in fitted.tuning_.values for weight in NOVELIST_WEIGHTS
+    ]
     assert likelihood((fitted.threshold_, fitted.weight_)) == pytest.approx(
         max(map(likelihood, pairs))
     )
@@ -54,4 +57,4 @@ def test_a_blend_that_is_not_positive_definite_is_lifted_with_its_variances_kept
     estimate = fit("novelist", X, threshold=0.05, weight=1).covariance_
     correlation = estimate / np.outer(X.std(axis=0), X.std(axis=0))
     np.testing.assert_allclose(np.diag(correlation), 1)
-    assert np.linalg.eigvalsh(correlation)[0] == pytest.approx(MIN_EIGENVALUE)
+    assert np.linalg.eigvalsh(correlation)[0] == pytest.approx(DEFAULT_FLOOR)

@@ -5,8 +5,8 @@ from sklearn.metrics import roc_curve
 
 import mcd
 from mcd.core.runtime.arrays import off_diagonal
-from mcd.estimators.base import shuffled_folds
 from mcd.estimators.fitting import FitOptions, fit_method
+from mcd.estimators.tuning import shuffled_folds
 from mcd.studies.comparison import held_out_risk, rank_methods, roc_path, sample_of
 
 RAW = FitOptions(standardize=False)

@@ -20,45 +20,51 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 _MATRICES_AT_ONCE = 12
 
 
-def check_integer(name: str, value: object, minimum: int, also: tuple[object, ...] = ()) -> None:
+def check_integer(name: str, value: Any, minimum: int, also: tuple[object, ...] = ()) -> None:
     """Require a whole number of at least `minimum`, or one of the special values in `also`."""
-    if _is_among(value, also):
-        return
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
-        raise _refusal(name, value, f"a whole number of at least {minimum}", also)
+    is_valid = isinstance(value, Integral) and _is_number(value) and int(value) >= minimum
+    _require(is_valid, name, value, f"a whole number of at least {minimum}", also)
 
 
 def check_number(
-    name: str, value: object, *, positive: bool = False, also: tuple[object, ...] = ()
+    name: str, value: Any, *, positive: bool = False, also: tuple[object, ...] = ()
 ) -> None:
     """Require a finite number that is not negative, or one of the special values in `also`."""
-    if _is_among(value, also):
-        return
-    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
-    if not math.isfinite(number) or number < 0 or (positive and number == 0):
-        allowed = "a finite number above 0" if positive else "a finite number of at least 0"
-        raise _refusal(name, value, allowed, also)
+    is_valid = _is_number(value) and (value > 0 if positive else value >= 0)
+    allowed = "a finite number above 0" if positive else "a finite number of at least 0"
+    _require(is_valid, name, value, allowed, also)
 
 
 def check_share(name: str, value: Any, also: tuple[object, ...] = ()) -> None:
-    check_number(name, value, also=also)
-    if not _is_among(value, also) and value > 1:
-        raise DataError(f"{name} must be from 0 to 1; got {value!r}.")
+    _require(_is_number(value) and 0 <= value <= 1, name, value, "from 0 to 1", also)
 
 
 def check_choice(name: str, value: object, options: Collection[str]) -> None:
-    if not isinstance(value, str) or value not in options:
-        raise DataError(f"{name} must be one of {', '.join(options)}; got {value!r}.")
+    _require(
+        isinstance(value, str) and value in options, name, value, f"one of {', '.join(options)}"
+    )
 
 
 def check_flag(name: str, value: object) -> None:
-    if not isinstance(value, bool | np.bool_):
-        raise _refusal(name, value, "True or False", ())
+    _require(isinstance(value, bool | np.bool_), name, value, "True or False")
 
 
 def check_jobs(n_jobs: object) -> None:
-    if n_jobs is not None and (not isinstance(n_jobs, int | np.integer) or n_jobs == 0):
-        raise DataError(f"n_jobs must be a number of threads, -1 or None; got {n_jobs!r}.")
+    is_valid = isinstance(n_jobs, Integral) and n_jobs != 0
+    _require(is_valid, "n_jobs", n_jobs, "a number of threads, -1", also=(None,))
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < math.inf
+
+
+def _require(
+    is_valid: bool, name: str, value: object, allowed: str, also: tuple[object, ...] = ()
+) -> None:
+    if not (is_valid or (isinstance(value, str | None) and value in also)):
+        raise DataError(
+            f"{name} must be {' or '.join([allowed, *map(repr, also)])}; got {value!r}."
+        )
 
 
 def matrix_of(value: object) -> Any:
@@ -89,14 +95,6 @@ def as_square_matrix(name: str, value: object) -> Floats:
             "Replace it with a finite number."
         )
     return matrix
-
-
-def _is_among(value: object, options: tuple[object, ...]) -> bool:
-    return (value is None or isinstance(value, str)) and value in options
-
-
-def _refusal(name: str, value: object, allowed: str, also: tuple[object, ...]) -> DataError:
-    return DataError(f"{name} must be {' or '.join([allowed, *map(repr, also)])}; got {value!r}.")
 
 
 def matrices_for_ensemble(n_jobs: int | None) -> int:

@@ -47,13 +47,15 @@ def test_compiling_is_announced_once(capsys):
     assert capsys.readouterr().err == compilation.COMPILING + "\n"
 
 
-@pytest.mark.parametrize(("method", "compiles"), [("cholesky", True), ("sample", False)])
-def test_simulate_compiles_first_if_a_method_needs_it(method, compiles, monkeypatch, tmp_path):
-    calls = []
-    monkeypatch.setattr("mcd.cli.simulate.compile_with_notice", lambda: calls.append(method))
-    design = f"--models 1 --p 4 --replicates 2 --methods {method}".split()
-    assert main(["simulate", *design, "--out", str(tmp_path)]) == 0
-    assert bool(calls) == compiles
+def test_simulate_compiles_before_its_first_fit(monkeypatch, tmp_path):
+    had_fits = []
+    monkeypatch.setattr(
+        "mcd.cli.simulate.compile_with_notice",
+        lambda: had_fits.append((tmp_path / "journal.jsonl").exists()),
+    )
+    design = ["--models", "1", "--p", "4", "--replicates", "2", "--methods", "cholesky", "--out"]
+    assert main(["simulate", *design, str(tmp_path)]) == 0
+    assert had_fits == [False]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="Windows cannot signal one thread")

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import mcd
 from mcd.core.cholesky import decompose_each
 from mcd.core.runtime.arrays import center_columns
-from mcd.estimators.base import shuffled_folds
+from mcd.estimators.tuning import shuffled_folds
 
 
 @pytest.mark.parametrize("units", [1.0, 1e-60, 1e60, np.geomspace(1e-3, 1e3, 600)], ids=np.size)
