@@ -24,7 +24,7 @@ from mcd.data.dataset import Dataset
 from mcd.data.examples import fetch_prostate
 from mcd.data.selection import f_statistics, rank_descending
 from mcd.estimators.order_averaged import retune
-from mcd.studies.simulation.results import published_figures
+from mcd.studies.simulation.tables import published_figures
 
 SIZES = (30, 50, 100)
 N = 50

@@ -11,12 +11,12 @@ import streamlit as st
 from mcd.core.losses import LOSS_MEANINGS
 from mcd.data.models import MODELS
 from mcd.errors import DataError
-from mcd.estimators.methods import METHODS, PAPER_METHOD
+from mcd.estimators.methods import PAPER_METHOD
 from mcd.lesson.chapters import simulation
 from mcd.studies.simulation import store, tables
 from mcd.studies.simulation.design import CONTENDERS, Design
-from mcd.studies.simulation.results import Results
 from mcd.studies.simulation.store import LiveRun, shipped_results
+from mcd.studies.simulation.tables import Results
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import draw
 from mcd.ui.framework.fragments import redraws_alone
@@ -81,11 +81,10 @@ def explain_methods(names: Sequence[str]) -> None:
     if PRESENTING.value:
         return
     with st.expander("What each method does"):
-        for contender in (CONTENDERS[name] for name in names):
-            method = METHODS[contender.method]
-            source = "This project's" if contender.params else method.citation
+        for name in names:
+            method, label = CONTENDERS[name], tables.method_label(name, "full")
             rebuilt = "; rebuilt from its description" if method.reconstruction else ""
-            st.markdown(f"**{contender.full_label}.** {contender.explanation} {source}{rebuilt}.")
+            st.markdown(f"**{label}.** {method.explanation} {method.citation}{rebuilt}.")
 
 
 def offer_downloads(results: Results, key: str) -> None:
@@ -108,7 +107,7 @@ def design_controls(disabled: bool) -> Design | None:
     methods = CHOSEN_METHODS.control(
         right.multiselect,
         "Methods",
-        format_func=lambda name: CONTENDERS[name].full_label,
+        format_func=partial(tables.method_label, style="full"),
         disabled=disabled,
         wrap=True,
     )

@@ -17,7 +17,7 @@ from mcd.errors import DataError
 from mcd.reports.folder import Destination
 from mcd.studies.simulation import store, tables
 from mcd.studies.simulation.design import CONTENDERS, Design, run_tasks
-from mcd.studies.simulation.results import Results
+from mcd.studies.simulation.tables import Results
 
 _RECORD = ".mcd-tables.json"
 _LISTS: dict[str, tuple[str, type, str]] = {

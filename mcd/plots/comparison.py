@@ -12,8 +12,7 @@ from mcd.plots import style
 from mcd.plots.style import BLUE, GREY, ORANGE, axis, cursor, level, line, points, xy_figure
 from mcd.studies.comparison import RocCurve
 from mcd.studies.simulation.design import Design
-from mcd.studies.simulation.results import ROW, Results
-from mcd.studies.simulation.tables import row_labels
+from mcd.studies.simulation.tables import ROW, Results, row_labels
 
 _AXIS_TITLES = {"n": "Samples, n", "orders": "Orders averaged, M"}
 _MEAN = {"color": ORANGE, "symbol": "diamond", "size": 12}

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import mcd
-from mcd.studies.simulation.results import published_figures
+from mcd.studies.simulation.tables import published_figures
 
 TOLERANCES = {"F": 0.05, "L1": 0.05, "MAE": 0.05, "EN": 0.12}
 # Enough to put every tolerance about three standard errors or more from the expected mean.

@@ -17,8 +17,8 @@ from mcd.lesson.lab import Lab
 from mcd.plots.comparison import distribution_figure, rate_figure, trend_figure
 from mcd.studies.simulation import tables
 from mcd.studies.simulation.design import Design
-from mcd.studies.simulation.results import Results
 from mcd.studies.simulation.store import shipped_results
+from mcd.studies.simulation.tables import Results
 
 CLAIM = "The paper's tables can be rerun, and most of their rows hold"
 # Slopes this near to the theorem's −1/2 are called the same.
@@ -101,7 +101,7 @@ def table(results: Results, case: Case, short_labels: bool = False) -> list[Bloc
     agreement = tables.describe_agreement(lines)
     parts = [
         blocks.table(cells, "Each method's mean errors, and the paper's", muted=published),
-        blocks.text(f"{agreement} {tables.describe_lowest(lines, results.design, 'F')}".strip()),
+        *([blocks.text(agreement)] if agreement else []),
         blocks.note(
             f"{_describe_run(results, lines, case)} Means (standard errors); lower is better, and "
             "the best two are bold. A dash: undefined in at least one replicate."
@@ -118,7 +118,6 @@ def distributions(results: Results, case: Case, measure: str, key: str) -> list[
     figure = distribution_figure(results, lines, measure)
     parts = [
         blocks.chart(key, figure, f"{measure} in each replicate"),
-        blocks.text(tables.describe_lowest(lines, results.design, measure)),
         blocks.note(_describe_run(results, lines, case)),
     ]
     if measure == "EN" and (missing := (lines["replicates"] - lines["positive_definite"]).sum()):
@@ -131,10 +130,7 @@ def trend(results: Results, case: Case, measure: str, against: str, key: str) ->
     lines = case.lines(results, free=against)
     lines = lines[lines[against] > 0]
     figure = trend_figure(lines, results.design, measure, against)
-    parts = [
-        blocks.chart(key, figure, f"Mean {measure} against {figure.layout.xaxis.title.text}"),
-        blocks.text(tables.describe_trend(lines, results.design, measure, against)),
-    ]
+    parts = [blocks.chart(key, figure, f"Mean {measure} against {figure.layout.xaxis.title.text}")]
     if not lines.empty:
         parts.append(blocks.note(_describe_run(results, lines, case, with_n=against != "n")))
     return parts
@@ -145,7 +141,7 @@ def _theorem(model: str) -> list[Block]:
     case = Case(model, run.design.n[0], run.design.p[0])
     lines = case.lines(run, free="n")
     sizes, errors = lines["n"].to_numpy(), lines["F"].to_numpy()
-    slope = tables.log_slope(sizes[-3:], errors[-3:])
+    slope = np.polyfit(np.log(sizes[-3:]), np.log(errors[-3:]), 1)[0]
     pace = "keeps to that rate"
     if abs(slope + 0.5) > _SLOPE_MARGIN:
         pace = f"falls {'more slowly' if slope > -0.5 else 'faster'} than that rate"

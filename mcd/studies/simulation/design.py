@@ -5,8 +5,8 @@ A fit depends on its task, the seed and `as_published` alone.
 
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
-from functools import cached_property
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -21,52 +21,23 @@ from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.models import MODELS, draw_from
 from mcd.errors import DataError
 from mcd.estimators.fitting import FitOptions, fit_method
-from mcd.estimators.methods import METHODS, PAPER_METHOD
+from mcd.estimators.methods import METHODS, PAPER_METHOD, Method
 
-
-@dataclass(frozen=True)
-class Contender:
-    method: str
-    label: str
-    explanation: str
-    abbreviation: str | None = None
-    """Its name in the paper's tables, if it is there."""
-    params: Mapping[str, Any] = field(default_factory=dict)
-
-    @property
-    def published_label(self) -> str:
-        """For tables that are to be laid beside the paper's."""
-        return self.abbreviation or self.label
-
-    @property
-    def short_label(self) -> str:
-        """Away from the paper's tables, "Proposed" would be one more name for its method."""
-        return self.label if self.method == PAPER_METHOD else self.published_label
-
-    @property
-    def full_label(self) -> str:
-        return f"{self.abbreviation}: {self.label}" if self.abbreviation else self.label
-
-    @property
-    def averages_orders(self) -> bool:
-        return METHODS[self.method].takes("n_orders")
-
-
-CONTENDERS: Mapping[str, Contender] = {
-    name: Contender(name, method.label, method.explanation, method.abbreviation)
-    for name, method in METHODS.items()
-} | {
-    "order_averaged_refit": Contender(
-        PAPER_METHOD,
-        "Order-averaged, refitted (ours)",
-        "Keeps the zeros that BIC chose, and undoes the shrinkage of the other entries.",
-        params={"refit": True},
+VARIANTS: Mapping[str, Mapping[str, Any]] = {
+    "order_averaged_refit": {"refit": True},
+    "order_averaged_cv": {"penalty": "cv"},
+}
+"""The arguments that turn the paper's method into each of our variants of it."""
+_ours = partial(replace, METHODS[PAPER_METHOD], citation="This project's", abbreviation=None)
+CONTENDERS: Mapping[str, Method] = {
+    **METHODS,
+    "order_averaged_refit": _ours(
+        label="Order-averaged, refitted (ours)",
+        explanation="Keeps the zeros that BIC chose, and undoes the other entries' shrinkage.",
     ),
-    "order_averaged_cv": Contender(
-        PAPER_METHOD,
-        "Order-averaged, λ by CV (ours)",
-        "Chooses the penalty by cross-validated likelihood instead of BIC.",
-        params={"penalty": "cv"},
+    "order_averaged_cv": _ours(
+        label="Order-averaged, λ by CV (ours)",
+        explanation="Chooses the penalty by cross-validated likelihood instead of BIC.",
     ),
 }
 
@@ -111,22 +82,19 @@ class Design:
     """As the paper's figures imply: no standardising, RLZ at bandwidth 1, S divided by n − 1."""
 
     def __post_init__(self) -> None:
-        for name, known in (("models", MODELS), ("methods", CONTENDERS)):
-            for item in self._listed(name):
-                check_choice(f"Each of the {name}", item, known)
-            object.__setattr__(self, name, tuple(dict.fromkeys(getattr(self, name))))
-        for name, minimum in (("n", 2), ("p", 1), ("orders", 1)):
-            for item in self._listed(name):
-                check_integer(name, item, minimum)
-            object.__setattr__(self, name, tuple(sorted(set(getattr(self, name)))))
+        for name in ("models", "n", "p", "methods", "orders"):
+            if not (items := tuple(dict.fromkeys(getattr(self, name)))):
+                raise DataError(f"Choose at least one value for {name}.")
+            known = {"models": MODELS, "methods": CONTENDERS}.get(name)
+            for item in items:
+                if known:
+                    check_choice(f"Each of the {name}", item, known)
+                else:
+                    check_integer(name, item, minimum=2 if name == "n" else 1)
+            object.__setattr__(self, name, items if known else tuple(sorted(items)))
         check_integer("replicates", self.replicates, minimum=1)
         check_integer("seed", self.seed, minimum=0)
         check_flag("as_published", self.as_published)
-
-    def _listed(self, name: str) -> tuple[object, ...]:
-        if not (items := tuple(getattr(self, name))):
-            raise DataError(f"Choose at least one value for {name}.")
-        return items
 
     @cached_property
     def rows(self) -> list[tuple[str, int, int, str, int]]:
@@ -134,7 +102,7 @@ class Design:
         return [
             (model, n, p, name, orders)
             for model, n, p, name in product(self.models, self.n, self.p, self.methods)
-            for orders in (self.orders if CONTENDERS[name].averages_orders else (0,))
+            for orders in (self.orders if CONTENDERS[name].takes("n_orders") else (0,))
         ]
 
     @cached_property
@@ -202,14 +170,14 @@ def draw_replicate(model: str, n: int, p: int, replicate: int, seed: int) -> Sam
 @one_blas_thread()
 def run_task(task: Task, seed: int, as_published: bool) -> Outcome:
     sample = draw_replicate(task.model, task.n, task.p, task.replicate, seed)
-    contender = CONTENDERS[task.method]
-    params = dict(contender.params)
+    method = PAPER_METHOD if task.method in VARIANTS else task.method
+    params = dict(VARIANTS.get(task.method, {}))
     if as_published and task.method == "cholesky_banding":
         params["bandwidth"] = 1
     options = FitOptions(sample.seed, task.orders, standardize=not as_published)
     try:
         with parallel_config(backend="sequential"):  # a fit must not spread over the cluster again
-            fit = fit_method(contender.method, sample.values, options, **params)
+            fit = fit_method(method, sample.values, options, **params)
     except DataError as error:
         return Outcome(failure=str(error))
     estimate = fit.covariance

@@ -17,7 +17,7 @@ import pandas as pd
 
 from mcd.errors import DataError
 from mcd.studies.simulation.design import Design, Outcome, Task, run_task
-from mcd.studies.simulation.results import Results
+from mcd.studies.simulation.tables import Results
 
 FORMAT = 1
 SETTINGS, JOURNAL = "run.json", "journal.jsonl"

@@ -1,22 +1,26 @@
-"""A simulation's results as the paper's tables, as CSV, and in sentences."""
+"""A simulation's results: their means and standard errors, as the paper's tables and in words."""
 
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.resources import files
+from typing import Literal, Self
 
-import numpy as np
 import pandas as pd
 
+from mcd.core.losses import LOSS_MEANINGS
 from mcd.data.models import MODELS
 from mcd.estimators.methods import PAPER_METHOD
-from mcd.studies.simulation.design import CONTENDERS, Design
-from mcd.studies.simulation.results import CASE, MEASURES, Results
+from mcd.studies.simulation.design import CONTENDERS, PAPER_METHODS, Design, Outcome, Task
 
+MEASURES = list(LOSS_MEANINGS)
+CASE = ["model", "n", "p"]
+ROW = [*CASE, "method", "orders"]
 LabelStyle = Literal["short", "published", "full"]
 
 DASH = "–"
-_DECIMALS = 2
 _LATEX_SIGNS = str.maketrans(
-    {"λ": r"$\lambda$", "ä": r"\"{a}", **{sign: f"\\{sign}" for sign in "&%#_"}}
+    {"λ": r"$\lambda$", "ä": r"\"{a}", DASH: "--", **{sign: f"\\{sign}" for sign in "&%#_"}}
 )
 CLOSE = 0.05
 
@@ -36,56 +40,103 @@ _SINGULAR_XMZ = (
 _OTHER_MATRIX = "Model 5 is a random matrix, and this is another draw than the paper's."
 
 
-class Cell(NamedTuple):
-    mean: float
-    standard_error: float
-    bold: bool
+@dataclass(frozen=True, eq=False)
+class Results:
+    design: Design
+    replicates: pd.DataFrame
+    """The fields of `Task` and `Outcome`, a line for each finished fit."""
 
-    def text(self, bold: str = "**{}**", dash: str = DASH, with_error: bool = True) -> str:
-        if np.isnan(self.mean):
-            return dash
-        mean = (bold if self.bold else "{}").format(f"{self.mean:.{_DECIMALS}f}")
-        if with_error and not np.isnan(self.standard_error):
-            return f"{mean} ({self.standard_error:.{_DECIMALS}f})"
-        return mean
+    @classmethod
+    def collect(cls, design: Design, outcomes: Mapping[Task, Outcome]) -> Self:
+        """Put outcomes in the design's order, so that no sum depends on which finished first."""
+        tasks = list(filter(design.includes, outcomes))
+        tasks.sort(key=lambda task: (design.places[task[:-1]], task.replicate))
+        lines = [(*task, *outcomes[task]) for task in tasks]
+        frame = pd.DataFrame(lines, columns=[*Task._fields, *Outcome._fields])
+        return cls(design, frame.astype(dict.fromkeys(MEASURES, float)))
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A line for each row of the tables, with the paper's figures where it has that row.
+
+        Means are over the fits that did not fail. A measure that is undefined in any of those has
+        no mean: averaging the rest would flatter the method.
+        """
+        failed = self.replicates["failure"] != ""
+        groups = self.replicates.assign(failed=failed).groupby(ROW, sort=False)
+        failures = groups["failed"].sum()
+        columns = {"replicates": groups.size() - failures, "failures": failures}
+        for measure in MEASURES:
+            defined = groups[measure].count() == columns["replicates"]
+            columns[measure] = groups[measure].mean().where(defined)
+            columns[f"{measure}_se"] = groups[measure].sem().where(defined)
+        columns["positive_definite"] = groups["EN"].count()
+        ours = pd.DataFrame(columns)
+        theirs = published_figures().set_index(ROW).add_prefix("paper_")
+        return ours.join(theirs).reset_index()
+
+    def problems(self) -> list[str]:
+        """Say which methods failed or warned, how often, and the first reason."""
+        messages = []
+        for name, lines in self.replicates.groupby("method", sort=False):
+            for column, verb in (("failure", "failed"), ("warning", "warned")):
+                if len(reasons := lines.loc[lines[column] != "", column]):
+                    count = f"{len(reasons):,} of {len(lines):,} fits"
+                    label = method_label(name, "full")
+                    messages.append(f"{label} {verb} in {count}. {reasons.iloc[0]}")
+        return messages
 
 
-def cases(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Yield a title and the lines for each combination of model, n and p."""
-    for (model, n, p), lines in summary.groupby(CASE, sort=False):
-        yield f"{MODELS[model].label}, n = {n}, p = {p}", lines
+@cache
+def published_figures() -> pd.DataFrame:
+    """Return the means and standard errors, NaN for a dash. The frame is shared: copy to change."""
+    with (files(__package__) / "data" / "published.csv").open(encoding="utf-8") as file:
+        table = pd.read_csv(file, comment="#", dtype={"model": str})
+    names = table["method"].map({CONTENDERS[name].abbreviation: name for name in PAPER_METHODS})
+    return table.assign(method=names, n=50, orders=100 * (names == PAPER_METHOD))
 
 
-def cells(lines: pd.DataFrame, column: str) -> list[Cell]:
-    """Bold marks the two lowest means, and any that is printed the same as one of them."""
-    means = lines[column].round(10)  # or a sum's last bit would decide which way 25.705 prints
-    printed = means.map(lambda mean: round(mean, _DECIMALS))
-    bold = (printed.rank(method="min") <= 2) & (len(lines) > 2)
-    return list(map(Cell, means, lines[f"{column}_se"], bold))
+def method_label(name: str, style: LabelStyle = "short") -> str:
+    """Name a method by the paper's abbreviation, if it has one; "full" adds its own label.
+
+    "short" is for use away from the paper's tables, where "Proposed" would be one more name.
+    """
+    method = CONTENDERS[name]
+    if not method.abbreviation or (style == "short" and name == PAPER_METHOD):
+        return method.label
+    return f"{method.abbreviation}: {method.label}" if style == "full" else method.abbreviation
 
 
 def row_labels(
     lines: pd.DataFrame, design: Design, style: LabelStyle = "short", with_orders: bool = True
 ) -> list[str]:
     return [
-        getattr(CONTENDERS[name], f"{style}_label")
+        method_label(name, style)
         + (f", M = {orders}" if with_orders and orders and len(design.orders) > 1 else "")
         for name, orders in zip(lines["method"], lines["orders"], strict=True)
     ]
+
+
+def cells(means: pd.Series, errors: pd.Series | None = None, bold: str = "**{}**") -> pd.Series:
+    """Print one column. Bold marks the two lowest means, and any that is printed the same."""
+    texts = means.round(10).map("{:.2f}".format)  # or a sum's last bit would decide on 25.705
+    is_bold = (texts.astype(float).rank(method="min") <= 2) & (len(means) > 2)
+    texts = texts.mask(is_bold, texts.map(bold.format))
+    if errors is not None:
+        texts = texts.mask(errors.notna(), texts + errors.map(" ({:.2f})".format))
+    return texts.mask(means.isna(), DASH)
 
 
 def beside_published(
     lines: pd.DataFrame, design: Design, style: LabelStyle = "published"
 ) -> pd.DataFrame:
     """Return one case as Markdown cells; each measure is followed by the paper's, if it has one."""
-    in_paper = lines["paper_F"].notna().to_numpy()
-    columns = {}
+    in_paper, columns = lines["paper_F"].notna(), {}
     for measure in MEASURES:
-        columns[measure] = [cell.text() for cell in cells(lines, measure)]
+        columns[measure] = cells(lines[measure], lines[f"{measure}_se"])
         if in_paper.any():
-            theirs = [cell.text(with_error=False) for cell in cells(lines, f"paper_{measure}")]
-            columns[f"{measure} paper"] = np.where(in_paper, theirs, "").tolist()
-    return pd.DataFrame(columns, pd.Index(row_labels(lines, design, style), name="Method"))
+            columns[f"{measure} paper"] = cells(lines[f"paper_{measure}"]).where(in_paper, "")
+    return pd.DataFrame(columns).set_axis(pd.Index(row_labels(lines, design, style), name="Method"))
 
 
 def describe_count(lines: pd.DataFrame) -> str:
@@ -98,7 +149,8 @@ def describe_count(lines: pd.DataFrame) -> str:
 def markdown_tables(results: Results) -> str:
     """Pad the columns, so that the tables also read well in a terminal."""
     blocks = []
-    for title, lines in cases(results.summary):
+    for (model, n, p), lines in results.summary.groupby(CASE, sort=False):
+        title = f"{MODELS[model].label}, n = {n}, p = {p}"
         table = beside_published(lines, results.design).reset_index()
         rows = [list(table.columns), *table.to_numpy().tolist()]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -132,31 +184,30 @@ def latex_tables(results: Results) -> str:
 
 
 def _latex_rows(p: str, lines: pd.DataFrame, design: Design) -> Iterator[str]:
-    columns = [cells(lines, measure) for measure in MEASURES]
-    labels = row_labels(lines, design, "published")
-    for place, (label, *row) in enumerate(zip(labels, *columns, strict=True)):
-        numbers = [cell.text(r"\textbf{{{}}}", "--") for cell in row]
-        yield " & ".join(["" if place else p, label.translate(_LATEX_SIGNS), *numbers]) + r" \\"
+    columns = [cells(lines[name], lines[f"{name}_se"], r"\textbf{{{}}}") for name in MEASURES]
+    for place, row in enumerate(zip(row_labels(lines, design, "published"), *columns, strict=True)):
+        texts = (text.translate(_LATEX_SIGNS) for text in row)
+        yield " & ".join(["" if place else p, *texts]) + r" \\"
 
 
 def to_csv(frame: pd.DataFrame) -> str:
     return frame.to_csv(index=False, float_format="%.8g", lineterminator="\n")
 
 
-def departures(lines: pd.DataFrame, measure: str = "F") -> pd.Series:
-    """Return ours ÷ published − 1, by method, for the lines of one case that the paper has."""
+def _departures(lines: pd.DataFrame) -> pd.Series:
+    """Return our F ÷ the published − 1, by method, for the lines of one case that the paper has."""
     by_method = lines.set_index("method")
-    return (by_method[measure] / by_method[f"paper_{measure}"] - 1).dropna()
+    return (by_method["F"] / by_method["paper_F"] - 1).dropna()
 
 
 def describe_agreement(lines: pd.DataFrame) -> str:
-    gaps = departures(lines)
+    gaps = _departures(lines)
     if gaps.empty:
         return ""
     far = gaps[gaps.abs() > CLOSE]
     sentence = f"F is within {CLOSE:.0%} of the paper's for {len(gaps) - len(far)} of {len(gaps)}"
     others = [
-        f"{CONTENDERS[name].short_label} is {abs(gap):.1%} {'lower' if gap < 0 else 'higher'}"
+        f"{method_label(name)} is {abs(gap):.1%} {'lower' if gap < 0 else 'higher'}"
         for name, gap in far.items()
     ]
     return f"{sentence} methods{'; here ' if others else ''}{', '.join(others)}."
@@ -164,50 +215,13 @@ def describe_agreement(lines: pd.DataFrame) -> str:
 
 def explain_departures(lines: pd.DataFrame) -> list[str]:
     """Give the known cause of each large gap from the paper in one case, as Markdown."""
-    gaps, (model, p) = departures(lines), lines[["model", "p"]].iloc[0]
+    gaps, (model, p) = _departures(lines), lines[["model", "p"]].iloc[0]
     lower = gaps.index[gaps < -CLOSE]
     reasons = [
-        f"**{CONTENDERS[name].short_label}** {_WHY_LOWER[name]}"
-        for name in lower
-        if name in _WHY_LOWER
+        f"**{method_label(name)}** {_WHY_LOWER[name]}" for name in lower if name in _WHY_LOWER
     ]
     if "pd_threshold" in lower and p == 100:
         reasons.append(_SINGULAR_XMZ)
     if model == "5" and not gaps.empty:
         reasons.append(_OTHER_MATRIX)
     return reasons
-
-
-def describe_lowest(lines: pd.DataFrame, design: Design, measure: str) -> str:
-    labelled = lines.set_axis(row_labels(lines, design))
-    ours, theirs = labelled[measure].dropna(), labelled[f"paper_{measure}"].dropna()
-    if ours.empty:
-        return f"{measure} is undefined for every method here."
-    in_paper = f" (by the paper's figures: {theirs.idxmin()})" if len(theirs) > 1 else ""
-    return f"Lowest mean {measure}: {ours.idxmin()}{in_paper}."
-
-
-def describe_trend(lines: pd.DataFrame, design: Design, measure: str, against: str) -> str:
-    """Follow the paper's method, or else the first, from the least n or M to the greatest."""
-    defined = lines[np.isfinite(lines[measure])]
-    proposed = defined[defined["method"] == PAPER_METHOD]
-    followed = defined if proposed.empty else proposed
-    if followed.empty:
-        return ""
-    followed = followed[followed["method"] == followed["method"].iloc[0]]
-    if against == "n":
-        followed = followed[followed["orders"] == followed["orders"].max()]
-    if len(followed) < 2:
-        return ""
-    first, last = followed.iloc[0], followed.iloc[-1]
-    label = row_labels(followed, design, with_orders=against == "n")[0]
-    symbol = "M" if against == "orders" else against
-    return (
-        f"{label}: {measure} goes from {first[measure]:.2f} at {symbol} = {first[against]} to "
-        f"{last[measure]:.2f} at {symbol} = {last[against]}."
-    )
-
-
-def log_slope(sizes: np.ndarray, errors: np.ndarray) -> float:
-    """Return the power of n that the errors follow: −0.5 if they fall as 1/√n."""
-    return float(np.polyfit(np.log(sizes), np.log(errors), 1)[0])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mcd.studies.simulation import store
 from mcd.studies.simulation.design import Design, Outcome, run_tasks
-from mcd.studies.simulation.results import Results
+from mcd.studies.simulation.tables import Results
 
 DESIGN = Design(("1",), (20,), (5,), ("sample", "banding"), replicates=3)
 

@@ -8,9 +8,8 @@ import pytest
 
 import mcd
 from mcd.studies.simulation.design import Design, Task, run_task
-from mcd.studies.simulation.results import MEASURES, published_figures
 from mcd.studies.simulation.store import shipped_results
-from mcd.studies.simulation.tables import to_csv
+from mcd.studies.simulation.tables import MEASURES, published_figures, to_csv
 from tests.browser import ROOT
 
 PAPER = shipped_results("paper")

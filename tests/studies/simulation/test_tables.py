@@ -10,7 +10,7 @@ import pytest
 from mcd.data.models import MODELS
 from mcd.studies.simulation import tables
 from mcd.studies.simulation.design import CONTENDERS, Design, Outcome
-from mcd.studies.simulation.results import Results
+from mcd.studies.simulation.tables import Results
 
 METHODS = ("sample", "hard_threshold", "banding", "order_averaged")
 DESIGN = Design(("1",), (50,), (30,), METHODS, replicates=3)
@@ -71,9 +71,6 @@ def test_the_verdicts_follow_the_numbers():
     summary = results().summary
     assert tables.describe_agreement(summary) == (
         "F is within 5% of the paper's for 2 of 3 methods; here BL is 9.6% lower."
-    )
-    assert tables.describe_lowest(summary, DESIGN, "F") == (
-        "Lowest mean F: Banding (by the paper's figures: Order-averaged)."
     )
 
 

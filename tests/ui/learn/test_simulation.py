@@ -51,7 +51,7 @@ def test_opens_on_the_shipped_run_with_its_command():
 @pytest.mark.parametrize("measure", ["EN", "FSL"])
 def test_other_measures_and_presentation_mode(measure):
     app = open_page("simulation", sim_model=5, sim_table_p=50, sim_measure=measure, present=1)
-    assert f"Lowest mean {measure}" in words(app)
+    assert figures(app)[0]["layout"]["xaxis"]["title"]["text"] == measure
     assert "draws fresh samples" not in words(app)
     assert ("Not drawn" in words(app)) == (measure == "EN")
 
