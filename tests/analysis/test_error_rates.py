@@ -4,6 +4,7 @@
 """
 
 from functools import partial
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -103,11 +104,17 @@ def least(q):
     return q.to_numpy(float).min(initial=1)
 
 
-@pytest.mark.parametrize("name", POWER)
-def test_few_pairs_are_false_and_the_true_ones_are_found(name):
-    hidden = name.endswith("removed")
-    found = [analyse(simulate(name, seed), adjust_hidden=hidden).pairs for seed in seeds(10)]
-    check_findings(found, POWER[name], excess=KNOWN_EXCESS * (name in IN_EXCESS))
+@pytest.mark.parametrize("third", range(3))
+def test_few_pairs_are_false_and_the_true_ones_are_found(third):
+    """Power varies much between tables, so only many designs together show a slight loss."""
+    unused, power_to_spare = iter(seeds(1000)[third::3]), []
+    for name in list(POWER)[third::3]:
+        print(name)  # a failure shows which design it was
+        studies = (simulate(name, seed) for seed in islice(unused, 10))
+        found = [analyse(study, adjust_hidden=name.endswith("removed")).pairs for study in studies]
+        check_findings(found, POWER[name], excess=KNOWN_EXCESS * (name in IN_EXCESS))
+        power_to_spare += [*(scores(found)[1] - POWER[name])]
+    assert not falls_short(power_to_spare, 0)
 
 
 @pytest.mark.parametrize(
