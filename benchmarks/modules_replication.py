@@ -16,7 +16,6 @@ import pandas as pd
 from tables import add_row, start_table
 
 import mcd
-from mcd.analysis.modules.stage import least_stability
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.analysis import known_biology as known
@@ -72,7 +71,7 @@ def small_studies(studies: Path) -> Iterator[pd.DataFrame]:
                 stability = found.module_summary["stability"].to_numpy()
                 columns = {
                     "is_small": n < 20,
-                    "is_cautioned": stability < least_stability(n),
+                    "is_unstable": stability < (0.5 if n < 20 else 0.4),
                     "holds": found.replicate(second)["q"].to_numpy() <= found.fdr,
                 }
                 yield pd.DataFrame(columns)
@@ -87,11 +86,11 @@ def main() -> None:
         agreement(options.studies / "liver", options.permutations)
     else:
         print(f"modulePreservation is left out, as R does not have WGCNA. {peers.INSTALL}")
-    start_table("The caution on stability", "Samples", "Cautioned", "Modules", "Replicated")
+    start_table("Modules of low stability", "Samples", "Unstable", "Modules", "Replicated")
     modules = pd.concat(small_studies(options.studies))
-    for (is_small, is_cautioned), holds in modules.groupby(["is_small", "is_cautioned"])["holds"]:
-        samples, cautioned = "8 to 15" if is_small else "20 to 40", "yes" if is_cautioned else "no"
-        add_row(samples, cautioned, len(holds), f"{holds.mean():.0%}")
+    for (is_small, is_unstable), holds in modules.groupby(["is_small", "is_unstable"])["holds"]:
+        samples, unstable = "8 to 15" if is_small else "20 to 40", "yes" if is_unstable else "no"
+        add_row(samples, unstable, len(holds), f"{holds.mean():.0%}")
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ from mcd.data.covariates import as_groups
 from mcd.data.dataset import Dataset
 from mcd.data.depth import DEPTH_DEGREE
 from mcd.data.validation import list_names
-from mcd.errors import Caution, DataError
+from mcd.errors import DataError
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 LEAST_CLASS = 6  # samples, or subjects, for a correlation within a class
@@ -69,34 +69,18 @@ class Differences:
     """Every module: `module`, `q`, `difference`, and its mean rank correlation `in CLASS`."""
     classes: tuple[str, ...]
     """Those that were compared."""
+    too_small: list[str]
     n_found: int
 
 
-def _split_classes(data: Dataset) -> tuple[dict[str, Integers], list[str]]:
-    """Return the samples of each class that is large enough, and the names of the others."""
+def _large_classes(data: Dataset) -> dict[str, Integers]:
+    """Return the samples of each class that is large enough to compare."""
     codes, levels = pd.factorize(data.classes)
     rows = {str(level): np.flatnonzero(codes == code) for code, level in enumerate(levels)}
-    units = np.arange(len(codes)) if (subjects := _nested_subjects(data)) is None else subjects
-    large = {name: each for name, each in rows.items() if len(set(units[each])) >= LEAST_CLASS}
-    return large, [name for name in rows if name not in large]
-
-
-def class_cautions(data: Dataset) -> Iterator[Caution]:
-    """Name the classes and the samples that no comparison holds."""
-    if data.classes is None:
-        return
-    large, small = _split_classes(data)
-    if small:
-        outcome = "The others were compared" if len(large) > 1 else "So none could be compared"
-        unit = "samples" if _nested_subjects(data) is None else "subjects"
-        yield Caution(
-            f"Comparing correlations between classes takes {LEAST_CLASS} {unit} in each, and "
-            f"there are fewer in {list_names(small, most=20)}. {outcome}."
-        )
-    elif len(large) < 2:
-        yield Caution("There is only one class, so no correlations were compared between classes.")
-    if len(unknown := data.classes.index[data.classes.isna()]):
-        yield Caution(f"Samples without a class were in no comparison: {list_names(unknown)}.")
+    # Where each subject lies in one class, a class's size is its number of subjects.
+    subjects = None if is_paired(data) else data.subject_codes
+    units = np.arange(len(codes)) if subjects is None else subjects
+    return {name: each for name, each in rows.items() if len(set(units[each])) >= LEAST_CLASS}
 
 
 def check_compared(data: Dataset, compared: Sequence[str]) -> None:
@@ -127,12 +111,13 @@ def find_differences(
     check_compared(data, compared)
     if data.classes is None:
         return None
-    classes = _split_classes(data)[0]
-    classes = {name: classes[name] for name in compared or classes if name in classes}
+    large, wanted = _large_classes(data), compared or list(map(str, data.classes.dropna().unique()))
+    classes = {name: large[name] for name in wanted if name in large}
+    small = [name for name in wanted if name not in large]
     if len(classes) < 2:
         tail = ["q", "difference"]
         pairs = pd.DataFrame(columns=["source", "target", *tail])
-        return Differences(pairs, pd.DataFrame(columns=["module", *tail]), (), 0)
+        return Differences(pairs, pd.DataFrame(columns=["module", *tail]), (), small, 0)
     X = data.observed_values.to_numpy(dtype=float)
     parts = {name: X[rows] for name, rows in classes.items()}
     ranks = [RankScores.of(_within_class(data, rows)) for rows in classes.values()]
@@ -150,12 +135,7 @@ def find_differences(
     }
     samples = data.values.index[np.concatenate(list(classes.values()))]
     of_modules = _test_modules(dict(zip(parts, scores, strict=True)), samples, data, modules, seed)
-    return Differences(_with_classes(table, within), of_modules, tuple(parts), n_found)
-
-
-def _nested_subjects(data: Dataset) -> Integers | None:
-    """Where each subject lies in one class, a class's size is its number of subjects."""
-    return None if is_paired(data) else data.subject_codes
+    return Differences(_with_classes(table, within), of_modules, tuple(parts), small, n_found)
 
 
 def _within_class(data: Dataset, rows: Integers) -> Dataset:
@@ -357,20 +337,21 @@ def _p_values(counts: Integers) -> Floats:
     return np.append(1.0, p[:-1])  # a shuffle that ties with a pair may round into the bin below
 
 
-def differences_headline(run: Pipeline) -> str:
-    differences, fdr = run[DIFFERENCES], run.fdr
-    if not (differences and differences.classes and fdr):
-        return "Correlations could not be compared between the classes."
-    names = differences.classes
+def _headline(run: Pipeline) -> str:
+    differences, least = run[DIFFERENCES], f"{LEAST_CLASS} independent samples"
+    if not (differences and (names := differences.classes)):
+        return f"No correlations were compared, as that takes two classes of {least} each."
     between = f"'{names[0]}' and '{names[1]}'" if run.compare else f"the {len(names)} classes"
     headline = (
-        f"At a false discovery rate of {100 * fdr:g}%, correlation differs between "
+        f"At a false discovery rate of {100 * run.fdr:g}%, correlation differs between "
         f"{between} in {differences.n_found:,} of the pairs and "
-        f"{(differences.modules['q'] <= fdr).sum()} of the modules."
+        f"{(differences.modules['q'] <= run.fdr).sum()} of the modules."
     )
-    if differences.n_found:
-        return headline
-    return f"{headline} Differences take many samples to show: about 50 a class for one of 0.6."
+    if small := differences.too_small:
+        headline += f" Left out, with under {least}: {list_names(small, most=20)}."
+    if not differences.n_found:
+        headline += " Differences take many samples to show: about 50 a class for one of 0.6."
+    return headline
 
 
 def _methods(run: Pipeline) -> Iterator[str]:
@@ -378,7 +359,7 @@ def _methods(run: Pipeline) -> Iterator[str]:
         yield (
             "Classes were compared by Fisher's z of the rank correlations within each, against "
             "permutations of the class labels and of the variables; modules, by their mean "
-            f"correlation. {differences_headline(run)}"
+            f"correlation. {_headline(run)}"
         )
 
 
@@ -392,6 +373,6 @@ DIFFERENCES = Stage(
         "differences": lambda found: found and found.pairs,
         "module_differences": lambda found: found and found.modules,
     },
-    summary=lambda run: [Finding(differences_headline(run))],
+    summary=lambda run: [Finding(_headline(run))],
     methods=_methods,
 )

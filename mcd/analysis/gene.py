@@ -1,11 +1,9 @@
 """What can be said of one gene, whether or not it is among those analysed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 from scipy import stats
 
@@ -14,13 +12,8 @@ from mcd.analysis.modules.stage import MODULES
 from mcd.analysis.pairs.search import find_partners
 from mcd.analysis.study import DATA, EXPRESSED, LABELS, SYMBOLS, WHOLE
 from mcd.analysis.traits.stage import describe_relation, gene_traits
-from mcd.analysis.traits.testing import TraitTest
-from mcd.core.additions.linear_model import unit_columns
-from mcd.core.runtime.arrays import center_columns
 from mcd.data.adjusting import center_classes
-from mcd.data.covariates import as_groups
 from mcd.data.dataset import Dataset
-from mcd.data.dependence import codes_of
 from mcd.data.gene_lists import NameIndex
 from mcd.data.preparation import Recipe
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
@@ -30,56 +23,13 @@ _MOST_PARTNERS_SHOWN, _MOST_GENES_SHOWN = 5, 20  # in the summary
 NAME_INDEX = Stage("name index", NameIndex, (WHOLE,))
 
 
-class GeneByClass(NamedTuple):
-    p: float | None
-    """For this variable alone; None if the design leaves nothing to test."""
-    verdict: str
-    """The result in a sentence or two; empty without a test."""
-
-
-def gene_by_class(data: Dataset, name: str) -> GeneByClass:
-    """Compare a variable's observed, uncentred values between the classes, each subject once."""
-    if data.classes is None:
-        return GeneByClass(None, "")
-    value = (data.values if data.uncentered is None else data.uncentered)[name]
-    if data.is_filled is not None:
-        value = value.mask(data.is_filled[:, data.names.index(name)])
-    classes = as_groups(data.classes).where(value.notna())
-    if (test := TraitTest.of(classes, data)) is None:
-        return GeneByClass(None, "")
-    p, how = _compare(test, value.to_numpy(dtype=float))
-    return GeneByClass(
-        p,
-        f"Its mean is highest in '{value.groupby(classes, sort=False).mean().idxmax()}'. Between "
-        f"the classes, p = {p:.2g} ({how}), for this gene alone.",
-    )
-
-
-def _compare(test: TraitTest, value: np.ndarray) -> tuple[float, str]:
-    rows, codes = test.values(value[:, None]), codes_of(test.trait)
-    groups = [rows[codes == code, 0] for code in range(codes.max() + 1)]
-    kind = "t test" if len(groups) == 2 else "F test"
-    of_means = " on the subjects' means" if len(rows) < test.is_known.sum() else ""
-    if test.dependence.is_independent and all(np.ptp(group) > 0 for group in groups):
-        if len(groups) == 2:
-            return stats.ttest_ind(*groups, equal_var=False).pvalue, f"Welch's t test{of_means}"
-        return stats.alexandergovern(*groups).pvalue, f"Alexander and Govern's test{of_means}"
-    p = float(test.p_values(unit_columns(center_columns(rows)))[0])
-    if test.pairing is not None:
-        return p, f"paired {kind}{of_means}"
-    if test.dependence.is_independent:
-        return p, kind + of_means
-    return p, f"{kind} with effective degrees of freedom"
-
-
 @dataclass(frozen=True, eq=False)
 class Gene:
     partners: pd.DataFrame
     """With the columns of the pairs, and `q` over this gene's tests alone."""
     n_tested: int
-    by_class: GeneByClass
     traits: pd.DataFrame
-    """Its relation to each covariate, with `q` over those tests."""
+    """Its relation to the classes and each covariate, with `q` over those tests."""
     is_expressed: bool
 
 
@@ -95,13 +45,12 @@ def examine_gene(
     """Test a variable of `whole` against every other expressed gene, and against the traits."""
     is_other = (symbols[expressed.names] != symbols[name]).to_numpy()
     data = whole.after("", whole.values[[name, *expressed.values.columns[is_other]]])
-    alone = whole.after("", whole.values[[name]])
-    traits = gene_traits(replace(alone, classes=None), Recipe())
+    traits = gene_traits(whole.after("", whole.values[[name]]), Recipe())
     if len(traits):
         traits["q"] = stats.false_discovery_control(traits["q"])
     data = center_classes(data) if recipe.center_classes else data
-    partners, by_class = find_partners(data, name, fdr, seed), gene_by_class(alone, name)
-    return Gene(partners, int(is_other.sum()), by_class, traits, is_expressed=not is_other.all())
+    partners = find_partners(data, name, fdr, seed)
+    return Gene(partners, int(is_other.sum()), traits, is_expressed=not is_other.all())
 
 
 def gene_stage(name: str) -> Stage[Gene]:
@@ -126,7 +75,7 @@ def asked_genes(run: Pipeline) -> list[str]:
 
 
 def describe_gene(run: Pipeline, name: str) -> Iterator[str]:
-    """Yield a sentence each on the gene's module, its relation to the classes, and its partners."""
+    """Yield a sentence each on the gene's module, its traits and its partners."""
     gene, modules, fdr = run[gene_stage(name)], run[MODULES], run.fdr
     if not gene.is_expressed:
         yield "It is barely expressed, so its values are mostly noise."
@@ -138,12 +87,12 @@ def describe_gene(run: Pipeline, name: str) -> Iterator[str]:
         yield f"It is in module {title}, with a correlation of {membership:.2f} to its score."
     else:
         yield "It is in no module."
-    if gene.by_class.p is not None:
-        yield gene.by_class.verdict
     related = gene.traits[gene.traits["q"] <= fdr]
     if len(related):
         relations = (describe_relation(row) for row in related.head(3).itertuples())
         yield f"It goes with {'; '.join(relations)}."
+    elif len(gene.traits):
+        yield "It could not be shown to go with a class or a covariate."
     count = f"{len(gene.partners):,}" if len(gene.partners) else "None"
     yield (
         f"{count} of the {gene.n_tested:,} other expressed variables "

@@ -8,7 +8,7 @@ from mcd.core.additions.linear_model import residuals, unit_columns
 from mcd.core.runtime.arrays import off_diagonal
 from mcd.data.cleaning import without_outlying_cells
 from mcd.data.dataset import Dataset
-from mcd.data.preparation import AMPLE_VARIABLES, MAX_VARIABLES, Recipe, groupings_of
+from mcd.data.preparation import MAX_VARIABLES, Recipe, groupings_of
 from mcd.data.selection import rank_descending
 from mcd.data.suggestions import some_correlations, suggest_recipe
 from mcd.data.transforms import BY_DEPTH, HIGHEST_LOGARITHM
@@ -23,13 +23,8 @@ _LOOKS = {"returns": "prices", "log_ratio": "shares of a whole"}
 _LEVELLING = {"none": "center_samples", "log2": "log_depth", "log_floor": "log_depth"}
 
 
-def preparation_cautions(
-    raw: Dataset, whole: Dataset, data: Dataset, recipe: Recipe
-) -> Iterator[Caution]:
-    """Yield cautions about the transform and the choice of variables.
-
-    `raw` is the table as read, `whole` is prepared up to screening, and `data` is fully prepared.
-    """
+def preparation_cautions(raw: Dataset, whole: Dataset, recipe: Recipe) -> Iterator[Caution]:
+    """`raw` is the table as read, and `whole` is prepared up to screening."""
     is_as_read = raw.is_as_read
     wanted = suggest_recipe(raw) if is_as_read else recipe
     if wanted.transform == "recover_counts" and raw.values.max(axis=None) <= HIGHEST_LOGARITHM:
@@ -40,26 +35,13 @@ def preparation_cautions(
         yield Caution(text, "Transform them", _transforming(wanted))
     elif is_as_read and recipe.transform != "returns":
         yield from _common_level_cautions(whole, recipe, wanted)
-    kept, p = len(data.names), len(whole.names)
-    if recipe.screening in ("variance", "informative") and kept < p and _keeps_few(recipe, kept):
-        yield Caution(
-            f"Only the {kept:,} most variable of {p:,} variables were analysed, so nothing is "
-            "said of the others. Keep more, or list those that you care about.",
-            f"Keep {min(p, AMPLE_VARIABLES):,}",
-            {"count": min(p, AMPLE_VARIABLES)} if kept < AMPLE_VARIABLES else {},
-        )
-    if recipe.screening in ("class", "top_bottom") and data.uncentered is None:
+    if recipe.screening in ("class", "top_bottom") and not recipe.center_classes:
         yield Caution(
             "The variables were chosen for differing between the classes, so their correlations "
             "find the classes again.",
             "Centre within class",
             {"center_classes": True},
         )
-
-
-def _keeps_few(recipe: Recipe, kept: int) -> bool:
-    """Thousands of well-chosen genes are the usual analysis, and its steps say how many."""
-    return recipe.screening == "variance" or recipe.count <= kept < AMPLE_VARIABLES
 
 
 def _transforming(recipe: Recipe) -> dict[str, object]:
@@ -101,15 +83,10 @@ def outlying_value_cautions(data: Dataset, recipe: Recipe) -> Iterator[Caution]:
     move = max(_LEAST_MOVE, round(1.5 / np.sqrt(len(X)), 1))
     moved = np.count_nonzero(np.abs(before - after)[top] > move)
     if moved and moved >= _LEAST_MOVED_SHARE * len(top):
-        count = np.count_nonzero(replaced != X)
-        among = "the table"
-        if X.shape[1] < len(data.names):
-            among = f"the {X.shape[1]} most variable of the {len(data.names):,} variables"
         yield Caution(
-            f"Outlying cells ({count:,}, or {count / X.size:.1%} of those in {among}) sway the "
-            f"sample correlations and the estimate: without them, {moved} of the {len(top)} "
-            "strongest correlations there "
-            f"change by more than {move:g}. The test, on ranks, resists them.",
+            "Outlying cells sway the sample correlations and the estimate: without them, "
+            f"{moved} of the {len(top)} strongest correlations that were checked change by more "
+            f"than {move:g}. The test, on ranks, resists them.",
             "Replace outlying cells",
             {"robust": "cells"},
         )

@@ -48,8 +48,6 @@ class SampleCheck:
     """
     explained: Floats
     """Each component's share of the variance."""
-    n_variables: int
-    """How many the samples were compared on."""
     outliers: tuple[str, ...]
     twins: tuple[tuple[str, str], ...]
 
@@ -93,19 +91,22 @@ def check_samples(data: Dataset) -> SampleCheck:
     }
     table = pd.DataFrame(columns, index=data.values.index).rename_axis("sample")
     twins = tuple(zip(names[ends[0]], names[ends[1]], strict=True))
-    return SampleCheck(table, lengths**2 / X.size, X.shape[1], outliers, twins)
+    return SampleCheck(table, lengths**2 / X.size, outliers, twins)
 
 
 def shares_explained(check: SampleCheck, covariates: pd.DataFrame) -> pd.DataFrame:
-    """Return each component's adjusted R² on each covariate: many groups explain much by chance."""
-    components, shares = check.table.filter(regex=r"^PC\d"), {}
-    unit, n = unit_columns(components.to_numpy()), len(components)
-    for name, covariate in covariates.items():
-        basis = basis_for([covariate], n)
-        left = n - 1 - basis.shape[1]
-        unexplained = 1 - np.square(basis.T @ unit).sum(axis=0)
-        shares[name] = np.clip(1 - unexplained * (n - 1) / left, 0, 1) if left else 0 * unexplained
+    """Return covariates × principal components: the share of each that it explains."""
+    components = check.table.filter(regex=r"^PC\d")
+    unit = unit_columns(components.to_numpy())
+    shares = {name: adjusted_r_squared(unit, column) for name, column in covariates.items()}
     return pd.DataFrame(shares, components.columns).T
+
+
+def adjusted_r_squared(unit: Floats, covariate: pd.Series) -> Floats:
+    """Return the share of each centred column, of length one, that it explains beyond chance."""
+    basis = basis_for([covariate], n := len(unit))
+    left, unexplained = n - 1 - basis.shape[1], 1 - np.square(basis.T @ unit).sum(axis=0)
+    return np.clip(1 - unexplained * (n - 1) / left, 0, 1) if left else 0 * unexplained
 
 
 def _resistant_scores(X: Floats) -> Floats:
@@ -172,7 +173,7 @@ def _neighbour_ranks(classes: Integers) -> Integers:
 
 
 def _outliers(distances: Floats, classes: Integers) -> tuple[Floats, np.ndarray]:
-    ratios = _against_typical(distances, np.maximum(*_typical(distances, classes)))
+    ratios = _against_typical(distances, classes, np.maximum)
     has_company = np.bincount(classes)[classes] > 1
     is_far = (ratios > _OUTLIER_RATIO) & _stands_out(ratios, _OUTLIER_SCORE)
     return ratios, is_far & has_company
@@ -180,20 +181,17 @@ def _outliers(distances: Floats, classes: Integers) -> tuple[Floats, np.ndarray]
 
 def _twins(distances: Floats, classes: Integers) -> tuple[Floats, np.ndarray]:
     nearest = distances[:, 0]
-    ratios = _against_typical(nearest, np.minimum(*_typical(nearest, classes)))
+    ratios = _against_typical(nearest, classes, np.minimum)
     # Samples in a tight cluster are all close to each other, and are no twins.
     is_close = (ratios < _TWIN_RATIO) & (nearest <= _TWIN_RATIO * distances[:, 2])
     return ratios, is_close & _stands_out(ratios, _TWIN_SCORE)
 
 
-def _typical(distances: Floats, classes: Integers) -> tuple[float, Floats]:
-    """Return the median of all, and for each sample that of its class if the class is not tiny."""
+def _against_typical(distances: Floats, classes: Integers, choose: np.ufunc) -> Floats:
+    """Divide by the median of all or by that of the sample's class, whichever `choose` picks."""
     overall, by_class = float(np.median(distances)), pd.Series(distances).groupby(classes)
     is_large = by_class.transform("size") >= _LEAST_FOR_OWN_SPREAD
-    return overall, by_class.transform("median").where(is_large, overall).to_numpy()
-
-
-def _against_typical(distances: Floats, typical: Floats) -> Floats:
+    typical = choose(overall, by_class.transform("median").where(is_large, overall).to_numpy())
     return np.divide(distances, typical, out=np.ones(len(distances)), where=typical > 1e-6)
 
 
@@ -207,9 +205,8 @@ def _stands_out(ratios: Floats, score: float) -> np.ndarray:
 def sample_cautions(check: SampleCheck, recipe: Recipe, data: Dataset) -> Iterator[Caution]:
     """Name the outliers, and the near twins that the tests do not know as one subject."""
     if outliers := check.outliers:
-        subject = "sample lies" if len(outliers) == 1 else "samples lie"
         yield Caution(
-            f"{len(outliers):,} {subject} far from the others: {list_names(outliers)}. That can "
+            f"Some samples lie far from the others: {list_names(outliers)}. That can "
             "make or hide a correlation, though less so on the ranks that are tested.",
             "Exclude, if faulty",
             {"exclude": (*recipe.exclude, *outliers)},
@@ -239,14 +236,10 @@ def samples_verdict(check: SampleCheck) -> str:
 
 
 def _sample_methods(run: Pipeline) -> Iterator[str]:
-    check = run[SAMPLES]
-    outcome = "none was flagged"
-    if check.flags:
-        outcome = f"flagged samples ({len(check.flags):,}) were kept"
     yield (
-        f"The {len(check.table):,} samples were checked for outliers and near twins by their "
-        f"distances to their neighbours, over {check.n_variables:,} standardised variables; "
-        f"{outcome}."
+        "The samples were checked for outliers and near twins by their distances to their "
+        f"neighbours, over up to {MOST_VARIABLES:,} standardised variables; a flag removed none. "
+        + samples_verdict(run[SAMPLES])
     )
 
 

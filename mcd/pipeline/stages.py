@@ -3,20 +3,19 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from mcd.analysis.design.description import design_cautions, sequence_cautions
-from mcd.analysis.differences import DIFFERENCES, class_cautions
+from mcd.analysis.design.description import dependence_cautions, design_cautions
+from mcd.analysis.differences import DIFFERENCES
 from mcd.analysis.estimate import AGREEMENT, ESTIMATE, STABILITY, estimate_cautions
 from mcd.analysis.gene import ASKED_GENES
-from mcd.analysis.modules.enrichment import enrichment_cautions
 from mcd.analysis.modules.names import ENRICHMENT, GROUP_NAMES, NAMES
 from mcd.analysis.modules.replication import REPLICATION
 from mcd.analysis.modules.stage import MODULES, module_cautions
 from mcd.analysis.modules.submodules import SUBMODULES
 from mcd.analysis.pairs.causes import driver_cautions, pattern_cautions
-from mcd.analysis.pairs.stage import PAIRS, copy_cautions, cut_list_cautions, pair_cautions
+from mcd.analysis.pairs.stage import PAIRS, pair_cautions
 from mcd.analysis.preparation import outlying_value_cautions, preparation_cautions
 from mcd.analysis.samples import SAMPLES, sample_cautions
-from mcd.analysis.study import DATA, SYMBOLS, WHOLE
+from mcd.analysis.study import DATA, WHOLE
 from mcd.analysis.traits.stage import GENE_TRAITS, TRAITS
 from mcd.errors import Caution
 from mcd.pipeline.pipeline import Pipeline, Stage
@@ -51,7 +50,6 @@ def _check(
     return Stage(f"{name} cautions", lambda *inputs: tuple(find(*inputs)), needs, applies=applies)
 
 
-DRIVERS = _check("driver", driver_cautions, "raw", DATA, PAIRS, "recipe")
 ESTIMATE_CHECK = _check(
     "estimate", estimate_cautions, ESTIMATE, DATA, "value", applies=ESTIMATE.applies
 )
@@ -60,18 +58,14 @@ REPLICATION_CHECK = _check(
 )
 CHECKS = [
     _check("design", design_cautions, DATA),
+    _check("dependence", dependence_cautions, DATA),
     REPLICATION_CHECK,
-    _check("pair", pair_cautions, PAIRS, DATA),
-    DRIVERS,
-    _check("pattern", pattern_cautions, DATA, WHOLE, PAIRS, DRIVERS),
-    _check("sequence", sequence_cautions, DATA),
+    _check("pair", pair_cautions, PAIRS),
+    _check("driver", driver_cautions, "raw", DATA, PAIRS, "recipe"),
+    _check("pattern", pattern_cautions, DATA, WHOLE, PAIRS),
     _check("sample", sample_cautions, SAMPLES, "recipe", DATA),
     _check("outlying value", outlying_value_cautions, DATA, "recipe"),
-    _check("module", module_cautions, MODULES, DATA),
-    _check("gene set", enrichment_cautions, ENRICHMENT, DATA),
-    _check("class", class_cautions, DATA),
-    _check("copy", copy_cautions, PAIRS, SYMBOLS),
-    _check("preparation", preparation_cautions, "raw", WHOLE, DATA, "recipe"),
+    _check("module", module_cautions, MODULES),
+    _check("preparation", preparation_cautions, "raw", WHOLE, "recipe"),
     ESTIMATE_CHECK,
-    _check("cut list", cut_list_cautions, PAIRS),
 ]

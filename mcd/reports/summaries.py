@@ -8,8 +8,7 @@ import pandas as pd
 
 from mcd.analysis.gene import gene_stage
 from mcd.analysis.modules.names import DISTINCT_SETS, module_titles
-from mcd.analysis.modules.stage import Modules
-from mcd.analysis.modules.submodules import Submodules
+from mcd.analysis.modules.stage import Grouping, Modules
 from mcd.analysis.study import DATA, LABELS, NOUN, SYMBOLS
 from mcd.analysis.traits.stage import (
     TRAITS,
@@ -176,7 +175,7 @@ def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> Module
     return ModulePanel(number, run[NAMES][number], facts, traits[0][0] if traits else None, lines)
 
 
-def _tight_groups(groups: Submodules, modules: Modules, names: pd.Series) -> pd.DataFrame:
+def _tight_groups(groups: Grouping, modules: Modules, names: pd.Series) -> pd.DataFrame:
     homes = modules.labels.groupby(groups.labels).agg(lambda own: np.bincount(own).argmax())
     return groups.table[["size"]].assign(name=names, module=homes.loc[groups.table.index])
 

@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 
 import mcd
-from mcd.analysis.pairs.search import find_pairs
-from mcd.analysis.pairs.stage import cut_list_cautions
 from mcd.pipeline.findings import checked_cautions
 from mcd.pipeline.pipeline import Pipeline
 from tests.analysis import tables
@@ -50,7 +48,6 @@ def planted(rng):
         ("far from the others: 's0'", planted, PLAIN),
         ("twins: 's38' and 's39'", planted, PLAIN),
         ("without logarithms", lambda rng: dataset(np.exp(factors(rng, 40, 60))), PLAIN),
-        ("20 most variable of 60", two_classes, mcd.Recipe(screening="variance", count=20)),
     ],
 )
 @pytest.mark.parametrize("seed", range(3))
@@ -85,11 +82,6 @@ def test_covariates_that_say_the_same_are_named_once():
 
 def test_cautions_without_a_remedy():
     rng = np.random.default_rng(0)
-    X = factors(rng, 60, 30)
     assert about("Neighbouring samples", dataset(rng.normal(size=(60, 30)).cumsum(axis=0)))
-    assert about("One pattern", dataset(tables.equicorrelated(rng, 40, 30)))
-    assert about("measured twice, having", dataset(np.c_[X, X[:, 0]]))
-    [caution] = cut_list_cautions(find_pairs(dataset(X), most=10))
-    assert "only the 10 strongest" in caution.text
-    assert about("must reach about 0.6", dataset(rng.normal(size=(40, 50))))
-    assert about("not even a perfect", dataset(rng.normal(size=(6, 50))))
+    assert about("One factor moves", dataset(tables.equicorrelated(rng, 40, 30)))
+    assert about("No pair was found", dataset(rng.normal(size=(6, 50))))

@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 import mcd
-from mcd.analysis.gene import gene_by_class
 from mcd.data.dependence import sampling_units
 from tests.analysis import designs
 from tests.analysis.designs import simulate
@@ -25,18 +24,6 @@ def test_three_donors_against_three_show_no_link_however_large():
     found = mcd.analyse(table, estimate=False)
     assert min(found.traits["q"].min(), found.gene_traits["q"].min()) > 0.099
     assert any("no p-value can be under 0.1" in text for text in found.cautions)
-
-
-def test_a_gene_by_class_is_scipys_test_on_the_subjects():
-    nested = designs.with_idle_classes(simulate("15 donors × 4", 0))
-    means = nested.groupby(["group", "donor"])["g0"].mean()
-    expected = stats.ttest_ind(means["on"], means["off"], equal_var=False).pvalue
-    assert gene_by_class(mcd.analyse(nested).data, "g0").p == pytest.approx(expected)
-
-    paired = simulate("8 donors × 2 classes × 10 cells", 0)
-    means = paired.groupby(["group", "donor"])["g0"].mean()
-    expected = stats.ttest_rel(means["on"], means["off"]).pvalue
-    assert gene_by_class(mcd.analyse(paired).data, "g0").p == pytest.approx(expected)
 
 
 def test_partners_have_their_own_q_values():

@@ -11,7 +11,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import mcd
 from mcd.analysis.design.description import describe_design
-from mcd.analysis.gene import gene_by_class
+from mcd.analysis.traits.stage import gene_traits
 from mcd.cli import main
 from mcd.errors import DataError
 from mcd.pipeline.findings import cautions_of
@@ -81,10 +81,11 @@ def test_classes_without_a_heading_are_tested_as_part_of_a_series_too():
     data = analyse(simulate("Random walks", 0)).data
     halves = pd.Series(np.arange(len(data.values)) < len(data.values) / 2, data.values.index)
     unnamed, named = (
-        gene_by_class(replace(data, classes=halves.rename(name)), "g0") for name in (None, "half")
+        gene_traits(replace(data, classes=halves.rename(name)), mcd.Recipe())["q"]
+        for name in (None, "half")
     )
-    assert unnamed == named
-    assert "effective degrees of freedom" in unnamed.verdict
+    pd.testing.assert_series_equal(unnamed, named)
+    assert unnamed.median() > 0.05
 
 
 def test_replicates_are_inferred_and_independent_samples_are_left_alone(rng):
@@ -198,11 +199,6 @@ def test_a_hidden_factor_is_offered_for_removal_but_the_comparison_is_not(rng):
     offers = [caution.keywords for caution in cautions_of(analyse(table))]
     assert not any(changes.keys() & {"adjust_hidden", "adjust_for"} for changes in offers)
     assert not analyse(table, adjust_hidden=True).data.adjusted_for
-
-
-def test_gaps_are_called_low_only_if_they_are(rng):
-    assert says(analyse(designs.under_a_limit(rng, 0.6)), "look like low ones")
-    assert not says(analyse(designs.missing_at_random(rng, 0.6)), "look like low ones")
 
 
 def test_only_a_panel_that_is_unevenly_loaded_is_scaled(rng):

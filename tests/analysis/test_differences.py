@@ -36,9 +36,9 @@ def test_classes_too_small_to_test_are_named():
     found = mcd.analyse(rewired_classes(rng, (50, 50, 3)), estimate=False)
     assert "in c" not in found.differences
     assert len(found.differences)
-    assert any("fewer in 'c'. The others" in text for text in found.cautions)
+    assert "under 6 independent samples: 'c'" in found.summary()
     found = mcd.analyse(rewired_classes(rng, (30, 3)), estimate=False)
     assert found.differences.empty
     assert {"source", "target", "q"} <= set(found.differences)
-    assert any("fewer in 'b'. So none" in text for text in found.cautions)
+    assert "No correlations were compared" in found.summary()
     assert mcd.analyse(rng.normal(size=(20, 5))).differences is None

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from mcd.analysis.modules.enrichment import _log_tail, enrichment_cautions, find_enrichment
+from mcd.analysis.modules.enrichment import _log_tail, find_enrichment
 from mcd.analysis.modules.names import fold_sets, name_groups
 from mcd.data.dataset import Dataset
 from mcd.genes.catalogue import catalogue, shipped_sets, shipped_version
@@ -55,7 +55,7 @@ def test_own_sets_agree_with_fishers_test():
         shared = sorted(set(sets[row.gene_set]) & set(labels.index[labels == row.module]))
         assert (row.genes, row.overlap) == (", ".join(shared), len(shared))
         assert row.q == pytest.approx(q[row.module, row.gene_set])
-    assert (found.n_sets, found.n_tested, found.version) == (9, 8, None)
+    assert found.n_tested == 8
 
 
 @pytest.mark.parametrize("kind", ["symbols", "ensembl", "mouse"])
@@ -69,10 +69,10 @@ def test_interferon_genes_are_named_so(genes, kind):
     found = pickle.loads(pickle.dumps(find_enrichment(first_group(data, 12), None, data)))
     assert name_groups(found).to_dict() == {1: "Interferon alpha response"}
     assert ("Isg15" if kind == "mouse" else "ISG15") in found.table.loc[0, "genes"]
-    assert found.version == shipped_version()
+    assert shipped_version() in found.note
     folded = fold_sets(found)
     assert len(folded) <= 3
-    assert len(folded) + folded["similar"].sum() == (found.table["q"] <= 0.05).sum() > 20
+    assert (found.table["q"] <= 0.05).sum() > 20
 
 
 def test_random_groups_get_no_name(genes):
@@ -92,7 +92,6 @@ def test_unknown_variables_get_no_name_and_the_reason():
     assert fold_sets(found).empty
     assert name_groups(found).to_dict() == {1: ""}
     assert "not recognised as human or mouse" in found.note
-    assert not list(enrichment_cautions(found, data))
 
 
 def test_no_group_is_named_for_a_disease(genes):
@@ -119,15 +118,14 @@ def test_own_sets_match_another_kind_of_id(genes):
     assert name_groups(found)[1] == "MY response"
 
 
-def test_own_sets_that_match_nothing_are_a_caution():
+def test_own_sets_that_match_nothing_say_so():
     data = table(list("abcdef"))
     found = find_enrichment(first_group(data, 3), {"set": ("x", "y", "z")}, data)
-    (caution,) = enrichment_cautions(found, data)
-    assert "none of the 1 has 3" in caution.text
+    assert "none of the 1 has 3" in found.note
 
 
 def test_several_rows_of_a_gene_count_once():
     data = table(["a", "a (2)", "a (3)", "b", "c", "d", "e"])
     found = find_enrichment(first_group(data, 4), {"set": ("a", "A", "b", "c")}, data)
     assert found.table.loc[0, ["overlap", "set_size", "genes"]].tolist() == [2, 3, "a, b"]
-    assert found.n_background == 5
+    assert "among the 5 genes" in found.note

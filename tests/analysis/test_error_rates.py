@@ -15,11 +15,10 @@ from sklearn.metrics import adjusted_rand_score
 import mcd
 from mcd.analysis.classification import Protocol, lda_errors
 from mcd.analysis.differences import find_differences
-from mcd.analysis.gene import gene_by_class
 from mcd.analysis.modules.submodules import find_submodules
 from mcd.analysis.pairs.intervals import correlations_with_intervals
 from mcd.analysis.samples import check_samples
-from mcd.analysis.traits.testing import association
+from mcd.analysis.traits.testing import TraitTest, association
 from mcd.data.covariates import basis_for
 from mcd.estimators.fitting import FitOptions
 from tests.analysis import designs, tables
@@ -213,7 +212,8 @@ def test_intervals_hold_the_truth_under_a_design(name, truth):
 @pytest.mark.parametrize("name", [DONORS, SERIES])
 def test_genes_seldom_follow_classes_that_change_nothing(name):
     data = analyse(designs.with_idle_classes(simulate(name, seeds(1)[0], r=0))).data
-    assert not too_often([gene_by_class(data, gene).p <= RATE for gene in data.names], RATE)
+    test = TraitTest.of(data.classes, data)
+    assert not too_often(test.test(test.ranks(data.values.to_numpy()))[1] <= RATE, RATE)
 
 
 @pytest.mark.parametrize("n", [8, 40])

@@ -20,7 +20,6 @@ def test_without_a_module_every_part_is_empty_and_says_why():
     parts = (found.module_summary, found.scores, found.traits, found.enrichment)
     assert all(part.empty for part in (*parts, found.module_differences))
     assert any("No module" in text for text in found.cautions)
-    assert any("gene sets were not used" in text for text in found.cautions)
 
 
 def test_modules_are_signed_and_a_large_one_stays_whole():
@@ -76,7 +75,7 @@ def test_enrichment_is_fishers_test_on_the_analysed_genes():
     assert best["q"] == pytest.approx(4 * fisher)
     assert mcd.analyse(frame).enrichment.empty
     mouse = mcd.analyse(frame, gene_sets={"other": ["x", "y", "z"]}, estimate=False)
-    assert any("gene sets were not used" in text for text in mouse.cautions)
+    assert "gene sets were not used" in mouse.summary()
 
 
 def test_the_map_keeps_modules_together_and_like_samples_too():

@@ -51,13 +51,6 @@ def test_a_copy_with_one_odd_cell_keeps_a_narrow_interval():
     assert 0.9 < pair["low"] < pair["sample_correlation"] <= pair["high"] <= 1
 
 
-def test_the_detectable_correlation_is_what_a_lone_pair_needs():
-    found = find_pairs(dataset(np.random.default_rng(0).normal(size=(40, 50))))
-    bonferroni = np.sqrt(stats.beta.isf(0.05 / 1225, 0.5, 19))
-    assert found.detectable == pytest.approx(bonferroni, abs=0.02)
-    assert find_pairs(dataset(np.random.default_rng(0).normal(size=(6, 50)))).detectable is None
-
-
 def test_blocks_and_threads_do_not_change_the_answer(monkeypatch):
     rng = np.random.default_rng(0)
     data = dataset(np.c_[factors(rng, 30, 50), rng.poisson(0.5, (30, 20))])

@@ -55,7 +55,7 @@ def test_too_few_shared_genes_are_said_plainly(first):
     assert "too few genes to test any module: 0 of the 150" in said(none)
     some = replicate_modules(*first, replace(other, values=other.values.iloc[:, 20:68]))
     assert some.table["verdict"].tolist() == ["replicated"] * 3 + ["too few shared genes"] * 2
-    assert "lacks most genes of module 1" in said(some)
+    assert "lacks many genes of module 1" in said(some)
 
 
 def test_genes_are_matched_by_symbol(first):
@@ -82,4 +82,4 @@ def test_a_module_of_all_the_genes_is_tested_against_noise():
 def test_without_modules_nothing_is_tested():
     result = replicate_modules(*with_modules(second()[:, 100:]), dataset(second(2)))
     assert result.table.empty
-    assert "no module" in said(result)
+    assert not result.cautions

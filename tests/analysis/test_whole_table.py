@@ -8,10 +8,9 @@ import pandas as pd
 import pytest
 
 import mcd
-from mcd.analysis.modules.stage import find_modules, module_cautions
 from mcd.core.runtime.cluster import use_scheduler
 from tests.analysis import known_biology as known
-from tests.analysis.tables import dataset, equicorrelated, frame, planted_modules
+from tests.analysis.tables import equicorrelated, frame, planted_modules
 
 
 def test_the_blood_cells_markers_fall_into_four_modules():
@@ -79,16 +78,6 @@ def test_rows_of_one_gene_and_control_probes_make_no_module(tmp_path):
     assert set(found.pairs.head(28)[["source", "target"]].stack()) == set(probes[16:24])
 
 
-@pytest.mark.parametrize(("n", "named"), [(12, "module 2, 3 "), (60, "module 3 ")])
-def test_the_caution_on_stability_is_stricter_with_few_samples(n, named):
-    rng = np.random.default_rng(0)
-    data = dataset(np.hstack([equicorrelated(rng, n, 20, 0.95) for _ in range(3)]))
-    modules = find_modules(data)
-    modules.table["stability"] = [0.55, 0.45, 0.35]
-    [caution] = module_cautions(modules, data)
-    assert named in caution.text.replace("'", "")
-
-
 @pytest.mark.slow
 def test_a_dask_cluster_does_the_heavy_stages_and_changes_nothing():
     distributed = pytest.importorskip("distributed")
@@ -131,6 +120,5 @@ def test_the_liver_tutorial_takes_one_command(tmp_path):
     assert f"({modules.loc[weight.idxmax(), 'name']}) goes with 'weight_g'" in printed
     assert replication.loc[weight.idxmax(), "verdict"] == "replicated"
     assert (replication["q"] <= 0.05).mean() > 0.9
-    assert "Resampling the samples" not in printed
     assert len(pd.read_csv(tmp_path / "replication_scores.csv")) == 124
     assert sum(path.stat().st_size for path in tmp_path.iterdir()) < 30e6

@@ -23,7 +23,7 @@ def analysed(raw, **changes):
 
 
 def cautions(raw, recipe):
-    found = preparation_cautions(raw, before_screening(raw, recipe), prepare(raw, recipe), recipe)
+    found = preparation_cautions(raw, before_screening(raw, recipe), recipe)
     return " ".join(caution.text for caution in found)
 
 
@@ -58,12 +58,6 @@ def test_a_gene_of_one_class_is_expressed(counts):
     values = counts.values.copy()
     values["g0"] = np.where(np.arange(20) < 5, 300.0, 0.0)
     assert "g0" in analysed(replace(counts, values=values)).names
-
-
-def test_only_a_small_choice_of_genes_gets_a_caution(counts):
-    recipe = suggest_recipe(counts)
-    assert cautions(counts, recipe) == ""
-    assert "Only the 100" in cautions(counts, replace(recipe, count=100))
 
 
 def test_intensities_with_negatives_are_logged():

@@ -1,4 +1,4 @@
-"""Says what was understood of the design, what it costs, and what it cannot show."""
+"""Says what was understood of the design, and what it cannot show."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,6 @@ from mcd.analysis.design import columns as looks
 from mcd.analysis.design.columns import class_name
 from mcd.analysis.traits.testing import has_own_replicates, least_p_value
 from mcd.core.additions.linear_model import overlap, residuals, unit_columns
-from mcd.core.runtime.arrays import Integers
 from mcd.data.adjusting import CONFOUNDED
 from mcd.data.covariates import as_groups, basis_for, is_grouping
 from mcd.data.dataset import Dataset, Design
@@ -75,16 +74,9 @@ def describe_tests(data: Dataset) -> Iterator[str]:
     if data.has_gaps:
         yield (
             "Each pair was tested, and its sample correlation computed, on the samples in which "
-            "both variables were observed; no test used a value that was filled in."
+            "both variables were observed; no test used a value that was filled in. Where the gaps "
+            "are low values, as under a limit of detection, that understates correlations."
         )
-
-
-def describe_inferred(codes: Integers | None) -> str:
-    """Count the groups of similar samples, and their members if some samples are in none."""
-    sizes = pd.Series(codes).value_counts()
-    grouped = sizes[sizes > 1]
-    text = f"{counted(len(grouped), 'group')} of similar samples"
-    return text if len(grouped) == len(sizes) else f"{text} ({grouped.sum():,} in all)"
 
 
 def is_paired(data: Dataset) -> bool:
@@ -111,7 +103,10 @@ def _subjects(data: Dataset, design: Design) -> str:
     if design.infer_courses:
         return f"{count:,} separate time courses, told apart by the order of the rows"
     if design.subject is None:
-        return f"{describe_inferred(data.subject_codes)}, inferred from the values"
+        sizes = pd.Series(data.subject_codes).value_counts()
+        grouped = sizes[sizes > 1]
+        groups = f"{counted(len(grouped), 'group')} of similar samples ({grouped.sum():,} in all)"
+        return f"{groups}, inferred from the values"
     text = f"{count:,} subjects from '{design.subject}'"
     if data.classes is None:
         return text
@@ -119,30 +114,7 @@ def _subjects(data: Dataset, design: Design) -> str:
 
 
 def design_cautions(data: Dataset) -> Iterator[Caution]:
-    """Say what the design costs, and what it cannot show."""
-    yield from _untestable_cautions(data)
-    yield from _dependence_cautions(data)
-    yield from _gap_cautions(data)
-
-
-def sequence_cautions(data: Dataset) -> Iterator[Caution]:
-    """Warn if neighbouring rows are alike although the samples are tested as independent."""
-    if not Dependence.of(data).is_independent:
-        return
-    n = len(data.values)
-    known = [*data.removed_effects, *([] if data.classes is None else [as_groups(data.classes)])]
-    unit = unit_columns(residuals(data.values.to_numpy(dtype=float), basis_for(known, n)))
-    likeness = np.median(np.sum(unit[1:] * unit[:-1], axis=0))
-    if likeness > max(_ALIKE_IN_SEQUENCE, 4 / np.sqrt(n * min(unit.shape[1], 3))):
-        yield Caution(
-            f"Neighbouring samples in the table are alike (correlation {likeness:.2f}), as in a "
-            "time course, or with replicates or groups side by side. The test takes samples to be "
-            "independent, so the q-values are too small and the intervals too narrow. Name the "
-            "column that holds the subject or the time, or adjust for the groups."
-        )
-
-
-def _untestable_cautions(data: Dataset) -> Iterator[Caution]:
+    """Say what the design cannot show."""
     for name, column in data.covariate_table.items():
         if str(name) in looks.SUBJECT and column.nunique() == 1 and column.count() > 1:
             yield Caution(
@@ -164,106 +136,50 @@ def _untestable_cautions(data: Dataset) -> Iterator[Caution]:
             )
     if has_own_replicates(data.classes, data):
         return
-    subjects = (np.arange(len(is_known)) if data.subject_codes is None else data.subject_codes)[
-        is_known
-    ]
+    subjects = np.arange(n) if data.subject_codes is None else data.subject_codes[is_known]
     if len(set(subjects)) <= classes.nunique() and not is_paired(data):
         yield Caution(
             "Each class has about one subject or specimen, so a difference between classes cannot "
             "be told from one between individuals. To compare classes, add subjects to each."
         )
     elif (least := least_p_value(classes, subjects)) > _USUAL_RATE:
-        count, needed, how = len(set(subjects)), "4 subjects a class", ""
-        if is_paired(data):
-            needed, how = "6 paired subjects", ", with the subject in the model"
-        elif count < n:
-            how = ", with one summed sample a subject"
         yield Caution(
-            f"With {count} subjects there are too few to show that a module goes with the classes, "
-            f"however many samples each gives: no p-value can be under {least:.2g}. That takes at "
-            f"least {needed}. Instead, read the modules' scores by class as description, and test "
-            f"single genes for differential expression, as limma and DESeq2 do{how}."
+            f"With {len(set(subjects))} subjects, no p-value can be under {least:.2g}, however "
+            "many samples each gives. To show that a module goes with the classes takes at least "
+            "6 paired subjects, or 4 a class. Read the modules' scores by class as description, "
+            "and test single genes for differential expression, as limma and DESeq2 do."
         )
 
 
-def _dependence_cautions(data: Dataset) -> Iterator[Caution]:
-    dependence, n = Dependence.of(data), len(data.values)
-    if dependence.is_independent:
-        return
-    X = data.values.iloc[:, :: len(data.names) // 500 + 1].to_numpy(dtype=float)
-    shares = dependence.energies(unit_columns(residuals(X, data.removed_basis))).mean(axis=0)
-    dimensions = np.maximum(dependence.dimensions(data.removed_basis), 1e-6)
-    worth = min(round(1 / np.sum(shares**2 / dimensions)) + 1, n)
+def dependence_cautions(data: Dataset) -> Iterator[Caution]:
+    """Say if the samples were taken to depend on each other unasked, or seem to and were not."""
     design = data.design or Design()
-    if data.subject_codes is None:
+    if Dependence.of(data).is_independent:
+        yield from _sequence_cautions(data)
+    elif data.subject_codes is None:
         where = f"'{design.time}'" if design.time else "the order of the rows"
-        how = (
-            "Pairs and modules are tested on what each variable's previous value does not predict, "
-            "so a slow trend that two variables share is no finding."
-            if dependence.is_whitened
-            else f"The tests allow for that, and count them as about {worth:,}."
-        )
         yield Caution(
-            f"The samples are not independent: they form a series in {where}. {how} If they are "
-            "no series, say that there is no time (time=False)."
+            f"The samples are not independent: they form a series in {where}. The tests allow for "
+            "that, so a slow trend that two variables share may be no finding. If they are no "
+            "series, say that there is no time (time=False)."
         )
-    elif design.infer_courses:
+    elif design.infers_subjects:
         yield Caution(
-            "The samples are not independent: the first row at each time is like the first at the "
-            "next, and so on, as if each came from one culture or animal. The tests allow for "
-            "that. Name the column of subjects, or say that there is none (subject=False)."
-        )
-    elif design.infer_groups:
-        groups, remedy = data.specimen_codes, "If they are runs of one specimen, add its column."
-        if design.infers_subjects:
-            groups = data.subject_codes
-            remedy = "Name the column of subjects, or say that there is none (subject=False)."
-        yield Caution(
-            f"The samples are not independent: they hold {describe_inferred(groups)}, as with "
-            "technical replicates or repeated visits, though no column says so. The tests allow "
-            f"for that, and count the {n:,} samples as about {worth:,}. {remedy}"
-        )
-    elif worth < 0.8 * data.degrees_of_freedom:
-        yield Caution(
-            f"The samples are not independent: those of one subject ('{design.subject}') are "
-            f"alike. The tests allow for that, and count the {n:,} samples as about {worth:,}. "
-            "More subjects would add more power than more samples of each."
+            f"The samples are not independent: they hold {_subjects(data, design)}. The tests "
+            "take each for one subject. Name the column of subjects, or say that there is none "
+            "(subject=False)."
         )
 
 
-def _gap_cautions(data: Dataset) -> Iterator[Caution]:
-    if data.is_filled is None or not _gaps_look_low(data):
-        return
-    yield Caution(
-        f"The missing values ({data.is_filled.mean():.0%} of all values) look like low ones, as "
-        "under a limit of detection. The tests use the observed values alone, so they understate "
-        "correlations, and cannot see a variable that is present in some samples and absent in "
-        "others."
-    )
-
-
-def _gaps_look_low(data: Dataset) -> bool:
-    """Whether gaps fall in the variables with low values, or where a close partner is low."""
-    step = len(data.names) // 1000 + 1
-    values = data.observed_values.iloc[:, ::step]
-    gaps = values.isna().to_numpy()
-    if gaps.mean() < 0.01:
-        return False
-    levels = (values if data.uncentered is None else data.uncentered.iloc[:, ::step]).mean()
-    shares = pd.Series(gaps.mean(axis=0), levels.index)
-    p = len(levels)
-    both_vary = shares.nunique() > 1 and levels.nunique() > 1
-    if both_vary and levels.corr(shares, "spearman") < -max(0.3, 3 / np.sqrt(p)):
-        return True
-    unit = unit_columns((values - values.mean()).fillna(0).to_numpy())
-    links = unit.T @ unit - np.eye(p)
-    has_partner = links.max(axis=1) > 3 / np.sqrt(len(unit))
-    at_gaps = unit[:, links.argmax(axis=1)][gaps & has_partner] * np.sqrt(len(unit))
-    # A partner's gap counts as its mean, which hides nothing but adds no evidence either.
-    if np.sum(at_gaps) < -4 * np.sqrt(np.square(at_gaps).sum()):
-        return True
-    # Values that were cut off from below are left skewed to the right.
-    gappy = values.loc[:, shares > 0.1]
-    whole_skew = values.loc[:, shares <= 0.1].skew().mean() if (shares <= 0.1).sum() > 5 else 0
-    excess = gappy.skew().dropna() - whole_skew
-    return bool(len(excess) > 5 and excess.mean() > max(0.25, 4 * excess.sem()))
+def _sequence_cautions(data: Dataset) -> Iterator[Caution]:
+    n = len(data.values)
+    known = [*data.removed_effects, *([] if data.classes is None else [as_groups(data.classes)])]
+    unit = unit_columns(residuals(data.values.to_numpy(dtype=float), basis_for(known, n)))
+    likeness = np.median(np.sum(unit[1:] * unit[:-1], axis=0))
+    if likeness > max(_ALIKE_IN_SEQUENCE, 4 / np.sqrt(n * min(unit.shape[1], 3))):
+        yield Caution(
+            f"Neighbouring samples in the table are alike (correlation {likeness:.2f}), as in a "
+            "time course, or with replicates or groups side by side. The test takes samples to be "
+            "independent, so the q-values are too small and the intervals too narrow. Name the "
+            "column that holds the subject or the time, or adjust for the groups."
+        )

@@ -1,6 +1,5 @@
 """Tests which gene sets each module holds more of than chance would give it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import chain, pairwise
@@ -13,7 +12,6 @@ from mcd.core.runtime.arrays import Floats, Integers
 from mcd.data.dataset import Dataset
 from mcd.data.gene_lists import NameIndex
 from mcd.data.validation import list_names
-from mcd.errors import Caution
 from mcd.genes.catalogue import SOURCES, shipped_sets, shipped_version
 from mcd.genes.sets import GeneSets, readable_title
 from mcd.genes.symbols import find_symbols, human_genes, recognise, without_repeat_mark
@@ -32,21 +30,17 @@ class Enrichment:
 
     Of the shipped sets, only the rows with q ≤ 0.25 are listed.
     """
-    n_sets: int
-    n_tested: int
-    """The sets with enough genes among those analysed."""
-    n_matched: int
-    """The analysed genes that are in some set."""
-    n_background: int
     details: pd.DataFrame
-    """For each row of `table`: the set's `title` and `collection`, `log_p` and `group_size`."""
+    """For each row of `table`: the set's `title` and `collection`, and `log_p`."""
     tested: pd.Series
     """How many sets of each collection were tested."""
     groups: pd.Index
     note: str
     """What was tested, or why nothing was, in a sentence or two."""
-    version: str | None
-    """The digest of the shipped sets, if they were used."""
+
+    @property
+    def n_tested(self) -> int:
+        return int(self.tested.sum())
 
 
 @dataclass(frozen=True)
@@ -99,33 +93,13 @@ def find_enrichment(labels: pd.Series, gene_sets: GeneSets | None, data: Dataset
         "q": q[rows],
         "genes": pd.Series(_shared_genes(matched, holds, sets, places), dtype=str),
     }
-    is_shipped = gene_sets is None and len(matched.sets) > 0
     return Enrichment(
         pd.DataFrame(table),
-        n_sets=len(matched.sets),
-        n_tested=len(tested),
-        n_matched=int(np.count_nonzero(matched.members.sum(axis=0))),
-        n_background=background,
-        details=described.assign(log_p=log_p[rows], group_size=group_sizes[places]),
+        details=described.assign(log_p=log_p[rows]),
         tested=matched.sets["collection"].iloc[tested].value_counts(),
         groups=groups,
         note=_note(gene_sets, matched, len(tested), data),
-        version=shipped_version() if is_shipped else None,
     )
-
-
-def enrichment_cautions(enrichment: Enrichment, data: Dataset) -> Iterator[Caution]:
-    """Warn if the user's own sets could not be used."""
-    if enrichment.version or not enrichment.n_sets:
-        return
-    if enrichment.groups.empty:
-        yield Caution("The gene sets were not used, as no module was found.")
-    elif not enrichment.n_tested:
-        yield Caution(
-            f"The gene sets were not used: none of the {enrichment.n_sets:,} has {LEAST_SET} of "
-            f"the analysed genes, which are named like {list_names(data.names, most=3)}. Use sets "
-            "with the same species and kind of name, or keep more variables."
-        )
 
 
 def _match_given(gene_sets: GeneSets, data: Dataset) -> _MatchedSets:
@@ -227,6 +201,13 @@ def _shared_genes(
 
 def _note(gene_sets: GeneSets | None, matched: _MatchedSets, n_tested: int, data: Dataset) -> str:
     test = "by hypergeometric test with Benjamini and Hochberg's correction"
+    examples = list_names(data.names, most=3)
+    if gene_sets is not None and not n_tested:
+        return (
+            f"The gene sets were not used: none of the {len(gene_sets):,} has {LEAST_SET} of the "
+            f"analysed genes, which are named like {examples}. Use sets with the same species and "
+            "kind of name, or keep more variables."
+        )
     if gene_sets is not None:
         return (
             f"Groups were tested against {n_tested:,} of your {len(gene_sets):,} gene sets, {test}"
@@ -234,7 +215,6 @@ def _note(gene_sets: GeneSets | None, matched: _MatchedSets, n_tested: int, data
         )
     naming = recognise(data)
     if not n_tested:
-        examples = list_names(data.names, most=3)
         cause = f"the variables ({examples}) were not recognised as human or mouse genes"
         if naming.species:
             cause = f"too few of the variables ({examples}) are in the shipped gene sets"

@@ -31,29 +31,23 @@ _DISEASE = re.compile(
     r"|sars|covid|\bhiv|influenza|leishmania",
     re.IGNORECASE,
 )
-_COLUMNS = ["module", "name", "gene_set", "overlap", "set_size", "fold", "q", "similar", "genes"]
 _MOST_SHOWN, _MOST_GROUPS_SHOWN = 10, 5  # modules and tight groups in the summary
 
 
 def fold_sets(enrichment: Enrichment, fdr: float = _MOST_Q) -> pd.DataFrame:
-    """Return each group's distinct findings at `fdr`, best first.
+    """Return each group's sets at `fdr`, best first, but none with much the genes of a better one.
 
-    A row has the columns of `enrichment.table`, the set's readable `name`, and the number of
-    `similar` sets that were folded into it for holding much the same genes.
+    A row has the columns of `enrichment.table`, and the set's readable `name`.
     """
-    ranked = _ranked(enrichment, fdr)
-    similar: dict[int, int] = {}
+    ranked, kept = _ranked(enrichment, fdr), list[int]()
     for _, rows in ranked.groupby("module"):
-        leaders: dict[int, set[str]] = {}
+        distinct: dict[int, set[str]] = {}
         for row, text in rows["genes"].items():
             genes = set(text.split(", "))
-            leader = next((key for key, own in leaders.items() if _are_alike(genes, own)), None)
-            if leader is None:
-                leaders[row], similar[row] = genes, 0
-            else:
-                similar[leader] += 1
-    folded = ranked.loc[list(similar)].assign(similar=np.array(list(similar.values()), int))
-    return folded.rename(columns={"title": "name"})[_COLUMNS].reset_index(drop=True)
+            if not any(_are_alike(genes, better) for better in distinct.values()):
+                distinct[row] = genes
+        kept += distinct
+    return ranked.loc[kept].rename(columns={"title": "name"}).reset_index(drop=True)
 
 
 def name_groups(enrichment: Enrichment) -> pd.Series:
@@ -101,21 +95,10 @@ def _find_enrichment(groups: Grouping, gene_sets: GeneSets | None, data: Dataset
     return find_enrichment(groups.labels, gene_sets, data)
 
 
-def enrichment_headline(run: Pipeline) -> str:
-    result = run[ENRICHMENT]
-    if run.gene_sets is None and not result.n_tested:
-        return result.note
-    return (
-        f"{result.n_matched:,} of the {result.n_background:,} analysed genes are in the gene sets, "
-        f"and {result.n_tested:,} of the {result.n_sets:,} sets hold enough of them to test. "
-        f"Matches of a module and a set beyond chance: {(result.table['q'] <= run.fdr).sum():,}."
-    )
-
-
 def _enrichment_summary(run: Pipeline) -> Iterator[Finding]:
     # With the shipped sets, the modules' names say what was found.
     if len(run[MODULES].table) and (run.gene_sets is not None or not run[ENRICHMENT].n_tested):
-        yield Finding(enrichment_headline(run))
+        yield Finding(run[ENRICHMENT].note)
 
 
 def _enrichment_methods(run: Pipeline) -> Iterator[str]:
@@ -142,7 +125,7 @@ GROUP_ENRICHMENT = Stage("group enrichment", _find_enrichment, (SUBMODULES, "gen
 
 
 def _name_modules(enrichment: Enrichment, modules: Modules, own: Mapping[str, str]) -> pd.Series:
-    names = name_groups(enrichment).reindex(modules.table.index, fill_value="")
+    names = name_groups(enrichment)
     for hub, name in own.items():
         if number := modules.labels.get(hub, 0):
             names[number] = name

@@ -144,28 +144,19 @@ def _random_sets(scores: Floats, groups: list[Integers], seed: int, batch: int) 
 def _matching_cautions(
     table: pd.DataFrame, data: Dataset, other: Dataset, matches: pd.Series
 ) -> Iterator[Caution]:
-    untested = table.index[table["verdict"] == TOO_FEW]
-    if table.empty:
-        yield Caution("Nothing was tested in the second table, as the first has no module.")
-    elif len(untested) == len(table):
+    if len(table) and (table["verdict"] == TOO_FEW).all():
         yield Caution(
             f"The tables share too few genes to test any module: {len(matches):,} of the "
             f"{len(data.names):,} analysed. The first names them like "
             f"{list_names(data.names, most=3)}, and the second like "
             f"{list_names(other.names, most=3)}. Give both the same ids, or a column of symbols."
         )
-    elif len(untested):
+    elif len(partly := table.index[table["shared"] < (table["size"] / 2).clip(lower=LEAST_SIZE)]):
         yield Caution(
-            f"The second table has too few shared genes (under {LEAST_SIZE}) to test module "
-            f"{list_names(untested, most=12)}. That is no evidence against them."
+            f"The second table lacks many genes of module {list_names(partly, most=12)}. A verdict "
+            f"is on the shared genes alone, and under {LEAST_SIZE} are too few to test."
         )
-    tested = table.drop(index=untested)
-    if len(partly := tested.index[tested["shared"] < tested["size"] / 2]):
-        yield Caution(
-            f"The second table lacks most genes of module {list_names(partly, most=12)}. The "
-            "verdict and the scores are those of the shared genes alone."
-        )
-    if len(whole := tested.index[tested["z"].isna()]):
+    if len(whole := table.index[table["q"].notna() & table["z"].isna()]):
         yield Caution(
             f"Module {whole[0]} holds nearly all the shared genes, so it was not compared with "
             "random sets of them. A trend through the whole second table would replicate it."

@@ -20,7 +20,6 @@ from mcd.core.runtime.arrays import Floats, Integers, Progress
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
 from mcd.data.selection import rank_descending
-from mcd.data.validation import list_names
 from mcd.errors import Caution
 from mcd.pipeline.pipeline import Pipeline, Stage
 from mcd.reading.notes import counted
@@ -151,25 +150,9 @@ MODULES = Stage(
 )
 
 
-def least_stability(n_samples: int) -> float:
-    """Return the stability under which a module gets a caution.
-
-    It is low, as even a module that loses half its members in a resample nearly always replicates
-    (benchmarks/modules_replication.py). It is higher with few samples, where there is more doubt.
-    """
-    return 0.5 if n_samples < 20 else 0.4
-
-
-def module_cautions(modules: Modules, data: Dataset) -> Iterator[Caution]:
+def module_cautions(modules: Modules) -> Iterator[Caution]:
     if modules.table.empty:
         yield Caution(
             f"No module was found: no group of {LEAST_SIZE} or more variables rises and falls "
             "together beyond chance. Look at single pairs, keep more variables, or add samples."
-        )
-    least = least_stability(len(data.values))
-    if len(shaky := modules.table.index[modules.table["stability"] < least]):
-        yield Caution(
-            f"Resampling the samples changes many members of module {list_names(shaky, most=12)} "
-            f"(stability under {least}). Such a module usually replicates all the same, but "
-            "trust its hubs more than its full list."
         )

@@ -5,7 +5,6 @@ is then clustered by average linkage, down to a level that chance does not reach
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -32,39 +31,30 @@ _SHUFFLED_VARIABLES = 15_000  # over all the shuffles that show what chance reac
 _MOST_SHUFFLES = 20
 
 
-@dataclass(frozen=True, eq=False)
-class Submodules(Grouping):
-    n_flattened: int
-    """How many principal components were scaled down."""
-    cut: float
-    """The least mean correlation, after that, at which two clusters were merged."""
-
-
 @one_blas_thread()
 def find_submodules(
     data: Dataset, seed: int = 0, n_jobs: int | None = None, progress: Progress | None = None
-) -> Submodules:
+) -> Grouping:
     """Find the tight groups of five or more variables. A group may cross broad modules."""
     profiles, p = Profiles.of(data), len(data.names)
-    flat, n_flattened = _flattened(profiles.scores, profiles.freedom)
+    flat = _flattened(profiles.scores, profiles.freedom)
     cut = min(float(np.tanh(_DEVIATIONS * _typical_correlation(flat))), _HIGHEST_CUT)
     shuffles = range(np.clip(_SHUFFLED_VARIABLES // p, 1, _MOST_SHUFFLES))
     by_chance = partial(_level_by_chance, profiles, cut, seed)
     cut = max(run_reporting(by_chance, shuffles, n_jobs, progress))
     clusters = groups_of(average_linkage(flat, cut, LEAST_SIZE).labels + 1)
     labels = numbered_by_size([each for each in clusters if len(each) >= LEAST_SIZE], p)
-    found = describe_groups(data, labels, "submodule")
-    return Submodules(**vars(found), n_flattened=n_flattened, cut=cut)
+    return describe_groups(data, labels, "submodule")
 
 
-def _flattened(rows: np.ndarray, freedom: int) -> tuple[np.ndarray, int]:
-    """Return the rows with their leading eigenvalues capped, and how many those are."""
+def _flattened(rows: np.ndarray, freedom: int) -> np.ndarray:
+    """Return the rows with their leading eigenvalues capped."""
     count = max(min(_MOST_COMPONENTS, freedom // 2, len(rows)), 1)
     _, singular, axes = randomized_svd(rows, count, n_iter=4, random_state=0)
     cap = max(singular[-1], np.sqrt(_LEAST_CAP))
     axes, excess = axes[singular > cap], 1 - cap / singular[singular > cap]
     flat = rows - (rows @ axes.T * excess.astype(np.float32)) @ axes
-    return unit_columns(flat.T).T, len(excess)
+    return unit_columns(flat.T).T
 
 
 def _typical_correlation(rows: np.ndarray) -> float:
@@ -78,22 +68,18 @@ def _typical_correlation(rows: np.ndarray) -> float:
 def _level_by_chance(profiles: Profiles, cut: float, seed: int, index: int) -> float:
     """Return the level at which unrelated variables first form a group, or `cut` if it is lower."""
     noise = profiles.noise(generator(seed, Stream.SUBMODULES, index))
-    return average_linkage(_flattened(noise, profiles.freedom)[0], cut, LEAST_SIZE).tightest
+    return average_linkage(_flattened(noise, profiles.freedom), cut, LEAST_SIZE).tightest
 
 
 def _methods(run: Pipeline) -> Iterator[str]:
-    groups = run[SUBMODULES]
-    flattening = ""
-    if groups.n_flattened:
-        flattening = f", after capping the largest eigenvalues ({groups.n_flattened} of them)"
     yield (
-        f"Tight groups of five or more were sought by average linkage on correlations{flattening}. "
-        f"The tree was cut at {groups.cut:.2f}, where unrelated variables under the same design "
-        f"formed no group. {groups.headline('tight group')}"
+        "Tight groups of five or more were sought by average linkage on correlations, after "
+        "capping the largest eigenvalues. The tree was cut where unrelated variables under the "
+        f"same design formed no group. {run[SUBMODULES].headline('tight group')}"
     )
 
 
-SUBMODULES: Stage[Submodules] = Stage(
+SUBMODULES: Stage[Grouping] = Stage(
     "submodules",
     find_submodules,
     (DATA, "seed"),

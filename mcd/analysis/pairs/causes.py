@@ -1,6 +1,6 @@
 """Finds the classes, covariates or broad patterns to which the pairs owe their correlation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,8 +8,9 @@ from scipy import stats
 
 from mcd.analysis.design.columns import described_by
 from mcd.analysis.pairs.search import FoundPairs
+from mcd.analysis.samples import adjusted_r_squared
 from mcd.core.additions.linear_model import residuals, unit_columns
-from mcd.core.runtime.arrays import Floats, center_columns, in_blocks, variable_blocks
+from mcd.core.runtime.arrays import Floats, in_blocks, variable_blocks
 from mcd.data.adjusting import BROAD, LEAST_DEGREES_OF_FREEDOM, check_adjustable, find_broad_factors
 from mcd.data.covariates import as_groups, basis_for
 from mcd.data.dataset import Dataset
@@ -68,7 +69,8 @@ def driver_cautions(
     if data.design and data.design.time in covariates:  # a response need not be a straight line
         for points in time_points(data):
             covariates[data.design.time] = points.set_axis(covariates.index)
-    alike = _same_groupings(covariates)
+    subject = data.design.subject if data.design else None  # the tests allow for that one
+    alike = [same for same in _same_groupings(covariates) if subject not in same]
     effects = sorted(((*effect(covariates[same[0]]), same) for same in alike), reverse=True)
     for share, what, same in effects[:_MOST_NAMED]:
         if share >= _LEAST_SHARE:
@@ -110,21 +112,13 @@ def _covariate_caution(data: Dataset, same: list[str], what: str, recipe: Recipe
         check_adjustable(data, [name])
     except DataError as refusal:
         return Caution(f"{text} {refusal}")
-    changes = {"adjust_for": (*recipe.adjust_for, name)}
-    if data.design is not None and data.design.subject in same:
-        return Caution(
-            f"Most of some correlations lies between subjects ('{data.design.subject}'): within a "
-            f"subject, {what}. The tests allow for that. Adjusting for the subject asks another "
-            "question, and finds nothing that differs only from one subject to the next.",
-            "Ask what goes together within a subject",
-            changes,
-        )
     time = data.design.time if data.design else None
     if any(each == time or ends_like_class(each) for each in same):
         return Caution(
             f"{text} It looks like what you study, so those variables respond to it alike, and "
             "need not move together otherwise."
         )
+    changes = {"adjust_for": (*recipe.adjust_for, name)}
     return Caution(f"{text} If it is not what you study, remove it.", "Adjust for it", changes)
 
 
@@ -183,63 +177,22 @@ def _same_groupings(covariates: pd.DataFrame) -> list[list[str]]:
     return list(found.values())
 
 
-def pattern_cautions(
-    data: Dataset, whole: Dataset, pairs: FoundPairs, drivers: Sequence[Caution]
-) -> Iterator[Caution]:
-    """Name a pattern that carries most of the variation, or that matches nothing known.
-
-    `whole` is `data` before screening. `drivers` are the cautions that name a known cause.
-    """
-    dominance = None if drivers else _describe_dominance(data)
+def pattern_cautions(data: Dataset, whole: Dataset, pairs: FoundPairs) -> Iterator[Caution]:
+    """Warn of a broad pattern that matches nothing known. `whole` is `data` before screening."""
     paired = pd.concat([pairs.table["source"], pairs.table["target"]]).nunique()
     has_many_pairs = paired > BROAD * len(data.names) or len(pairs.table) < pairs.n_found
-    reach = _unexplained_reach(whole) if has_many_pairs else 0
-    if reach <= _WORTH_OFFERING:
-        if dominance:
-            yield Caution(dominance)
+    if not has_many_pairs or any(name.startswith("hidden factor") for name in whole.adjusted_for):
         return
-    text = dominance or (
-        f"A broad pattern runs through {reach:.0%} of the variables, so many pairs reflect it, and "
-        "not a link between their two variables."
-    )
-    yield Caution(
-        f"{text} It matches no known covariate, and may be an unrecorded batch, or biology. If it "
-        "is the comparison that you study, give it as the classes, and do not remove it.",
-        "Remove hidden factors, if they are a nuisance",
-        {"adjust_hidden": True},
-    )
-
-
-def _unexplained_reach(whole: Dataset) -> float:
-    """Return the share of variables that the broadest factor touches; 0 if its cause is known."""
-    if any(name.startswith("hidden factor") for name in whole.adjusted_for):
-        return 0.0
-    factors, n = find_broad_factors(whole), len(whole.values)
-    columns = [basis_for([column], n) for column in described_by(whole).values()]
+    factors = find_broad_factors(whole)
     # The factors are free of the classes; any other known column may be what is studied.
-    is_unknown = all(
-        _adjusted_share(basis, scores) < _MATCHES
-        for basis in columns
-        for scores in factors.scores.T
-    )
-    return float(factors.reach.max(initial=0)) if is_unknown else 0.0
-
-
-def _adjusted_share(basis: np.ndarray, unit: np.ndarray) -> float:
-    """Return the adjusted R² of a centred column of length one."""
-    left = len(unit) - 1 - basis.shape[1]
-    return float(1 - (1 - np.square(unit @ basis).sum()) * (len(unit) - 1) / left) if left else 0.0
-
-
-def _describe_dominance(data: Dataset) -> str | None:
-    """Say so if one pattern carries most of the variation."""
-    unit = unit_columns(center_columns(data.values.to_numpy(dtype=float)))
-    (n, p), freedom = unit.shape, data.degrees_of_freedom
-    lengths = np.linalg.eigvalsh(unit @ unit.T if n <= p else unit.T @ unit)
-    by_chance = (1 / np.sqrt(freedom) + 1 / np.sqrt(p)) ** 2
-    if p >= 10 and (share := lengths[-1] / p) >= max(0.5, 1.5 * by_chance):
-        return (
-            f"One pattern across the samples carries {share:.0%} of the variation, so most pairs "
-            "reflect it, and not a link between their two variables."
+    shares = (adjusted_r_squared(factors.scores, each) for each in described_by(whole).values())
+    reach = factors.reach.max(initial=0)
+    if reach > _WORTH_OFFERING and all(np.all(share < _MATCHES) for share in shares):
+        yield Caution(
+            f"A broad pattern runs through {reach:.0%} of the variables, so many pairs reflect it, "
+            "and not a link between their two variables. It matches no known covariate, and may "
+            "be an unrecorded batch, or biology. If it is the comparison that you study, give it "
+            "as the classes, and do not remove it.",
+            "Remove hidden factors, if they are a nuisance",
+            {"adjust_hidden": True},
         )
-    return None

@@ -123,19 +123,15 @@ class RankScores:
 
     def freedom_of_group(self, members: Integers) -> float:
         """Return the effective degrees of freedom of these variables' mean score."""
-        freedom = self._freedom_if_complete(members)
+        freedom: float = self.nominal_freedom
+        if not self.dependence.is_independent:
+            shares = self._shares[members].mean(axis=0, dtype=float)
+            freedom = min(max(1 / max(np.sum(shares**2 / self._dimensions), 1e-9), 2), freedom)
         if self.is_seen is not None:
             # The zeros already weaken a correlation, so only gaps that the members share count.
             seen = self.is_seen[members].mean(axis=0)
             freedom *= float(seen.mean() ** 2 / np.mean(seen**2))
         return max(freedom, 1.5)
-
-    def _freedom_if_complete(self, members: Integers) -> float:
-        if self.dependence.is_independent:
-            return self.nominal_freedom
-        shares = self._shares[members].mean(axis=0, dtype=float)
-        freedom = 1 / max(np.sum(shares**2 / self._dimensions), 1e-9)
-        return min(max(freedom, 2), self.nominal_freedom)
 
     def pairwise(self, rows: Integers, columns: Integers) -> Pairwise:
         """Return a block of rank correlations, with what chance would make of each."""
@@ -167,16 +163,6 @@ class RankScores:
         plain = pairwise.equivalent(freedom, 1 - _LEVELLED_SHARE)
         levelled = self._levelled.pairwise(rows, columns).equivalent(freedom, _LEVELLED_SHARE)
         return np.where(np.abs(levelled) > np.abs(plain), levelled, plain)
-
-    def typical_for(self, size: float) -> float | None:
-        """Return the correlation that a typical pair needs to be as rare as `size`, if any is."""
-        seen = 1 if self.is_seen is None else float(np.mean(self.is_seen.mean(axis=0) ** 2))
-        complete = self._freedom_if_complete(np.arange(len(self.scores)))
-        freedom = max(round(complete * seen), min(self.nominal_freedom, 2))
-        if freedom == self.nominal_freedom:
-            return float(size)
-        unexplained = (1 - size**2) ** ((self.nominal_freedom - _BARTLETT) / (freedom - _BARTLETT))
-        return float(np.sqrt(1 - unexplained)) if unexplained > _COARSENESS / freedom**2 else None
 
     def noise(self, random: np.random.Generator) -> np.ndarray:
         """Return scores like these, of unrelated variables under the same design."""

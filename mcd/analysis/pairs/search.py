@@ -37,12 +37,9 @@ _KEPT = np.dtype([("row", "i4"), ("column", "i4"), ("tested", "f4"), ("q", "f8")
 @dataclass(frozen=True, eq=False)
 class FoundPairs:
     table: pd.DataFrame
-    """The pairs with q ≤ `fdr`, best supported first; no more than were asked for."""
-    fdr: float
+    """The pairs that pass the rate, best supported first; no more than were asked for."""
     n_found: int
     n_tested: int
-    detectable: float | None
-    """The rank correlation at which a lone pair would be found; None if not even 1 would do."""
 
 
 class _Block(NamedTuple):
@@ -120,10 +117,8 @@ def find_pairs(
     has_room = np.cumsum(found[::-1])[::-1] - found < most
     wanted = np.where((q <= fdr) & has_room, q, np.nan)
     kept = _strongest(each(partial(_collect, ranks, wanted), blocks, total - len(blocks)), most)
-    alone = np.flatnonzero(p[observed.sum(axis=1).argmax()] * n_tested <= fdr)
-    detectable = ranks.typical_for(alone[0] / BINS) if len(alone) else None
     table = _pair_table(data, ranks, kept["row"], kept["column"], kept["q"])
-    return FoundPairs(table, fdr, int(found.sum()), n_tested, detectable)
+    return FoundPairs(table, int(found.sum()), n_tested)
 
 
 def q_values(p: Floats, counts: Integers) -> Floats:

@@ -237,14 +237,8 @@ def _trait_summary(run: Pipeline) -> Iterator[Finding]:
                 f"Following a batch ({list_names(batched['fact'].unique())}) more than any trait, "
                 f"and so perhaps an artefact: module {list_names(sorted(batched['module']), 20)}"
             )
-        count = related["module"].nunique()
-        verb = "go" if count > 1 else "goes"
-        which = (
-            f"{count} of the {len(titles)} modules {verb}" if len(titles) > 1 else "The module goes"
-        )
-        if not count:
-            which = "No module could be shown to go"
-        headline = f"{which} with a class or a covariate."
+        count = f"{related['module'].nunique()} of the {len(titles)}"
+        headline = f"Modules that could be shown to go with a class or a covariate: {count}."
         yield Finding(headline, (*lines, *describe_leanings(run)))
 
 

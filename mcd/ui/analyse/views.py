@@ -9,7 +9,6 @@ import pandas as pd
 import streamlit as st
 
 from mcd.analysis.design.columns import classes_and_covariates
-from mcd.analysis.differences import class_cautions
 from mcd.analysis.samples import samples_verdict, shares_explained
 from mcd.analysis.traits.stage import describe_leanings
 from mcd.api.analysis import Analysis
@@ -187,8 +186,7 @@ def show_differences(analysis: Analysis, view: View) -> None:
         st.markdown(plain(" against ".join(labels.values())))
     differences = analysis[DIFFERENCES]
     if differences is None or not differences.classes:
-        reasons = " ".join(caution.text for caution in class_cautions(analysis.data))
-        st.info(plain(reasons or "These classes have too few samples to compare correlations."))
+        st.info(plain(findings_of_stage(analysis, DIFFERENCES)[0].headline))
         st.caption("Whether a module is higher in one class is another question: see **Traits**.")
         return
     _headlines(analysis, DIFFERENCES)

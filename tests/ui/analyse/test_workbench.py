@@ -54,7 +54,7 @@ def test_every_view_copes_with_any_table(content):
 def test_one_selection_drives_every_view_and_the_report(downloads):  # noqa: F811
     app = choose(dropped(), "Find genes", "cdk1")
     assert card(app) == "CDK1"
-    assert "Between the classes, p =" in words(app)
+    assert "other expressed genes" in words(app)
     network = next(each for each in figures(app)[1:] if "text" in each["data"][-1])
     assert len(set(network["data"][-1]["text"]) & set(CELL_CYCLE)) > 7
     assert b"<h2>CDK1" in downloads["report.html"]()
