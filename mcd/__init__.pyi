@@ -1,8 +1,8 @@
 # The public interface. lazy-loader reads this file, and imports each name when it is first used.
-from .api.functions import analyse as analyse
-from .api.functions import explore as explore
-from .api.functions import load_analysis as load_analysis
-from .api.functions import prepare as prepare
+from .api.requests import analyse as analyse
+from .api.requests import explore as explore
+from .api.requests import load_analysis as load_analysis
+from .api.requests import prepare as prepare
 from .core.admm import solve_admm as solve_admm
 from .core.losses import losses as losses
 from .data.dataset import Dataset as Dataset
@@ -10,7 +10,7 @@ from .data.examples import fetch_prostate as fetch_prostate
 from .data.examples import load_pbmc as load_pbmc
 from .data.examples import load_srbct as load_srbct
 from .data.models import draw_sample as draw_sample
-from .data.recipe import Recipe as Recipe
+from .data.preparation import Recipe as Recipe
 from .errors import DataError as DataError
 from .errors import EstimateWarning as EstimateWarning
 from .estimators.banding import Banding as Banding

@@ -5,10 +5,16 @@ import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, TypeVar
 
-from mcd.core.runtime.checks import check_choice, check_flag, check_integer, check_number
+from mcd.core.runtime.checks import (
+    check_choice,
+    check_flag,
+    check_integer,
+    check_number,
+    check_share,
+)
 from mcd.errors import DataError
 
 Documented = TypeVar("Documented")
@@ -70,10 +76,7 @@ class Choice:
                 check_number(name, value)
                 return int(value) if isinstance(value, Integral) else float(value)
             case Kind.SHARE:
-                if isinstance(value, bool) or not (
-                    isinstance(value, Real) and 0 <= float(value) <= 1
-                ):
-                    raise DataError(f"{name} must be a share between 0 and 1; got {value!r}.")
+                check_share(name, value)
                 return float(value)
             case Kind.LINES:
                 return "\n".join(map(str, _names(name, value)))

@@ -1,6 +1,6 @@
 """What can be said of one gene, whether or not it is among those analysed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,6 +16,8 @@ from mcd.data.adjusting import center_classes
 from mcd.data.dataset import Dataset
 from mcd.data.gene_lists import NameIndex
 from mcd.data.preparation import Recipe
+from mcd.data.validation import list_names
+from mcd.errors import DataError
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 _MOST_PARTNERS_SHOWN, _MOST_GENES_SHOWN = 5, 20  # in the summary
@@ -120,3 +122,15 @@ ASKED_GENES = Stage(
         "pairs were, with q-values over its own tests."
     ],
 )
+
+
+def find_genes(run: Pipeline, names: Iterable[object]) -> list[str]:
+    """Return an id for each of these ids or symbols; all of them must be known."""
+    matches = {str(name): best_row(run, str(name)) for name in names}
+    if absent := [name for name, found in matches.items() if found is None]:
+        examples = run[SYMBOLS][run[DATA].names[:3]].tolist()
+        raise DataError(
+            f"Not in the table, or removed in preparing it: {list_names(absent, 20)}. "
+            f"Names here are like {list_names(examples)}."
+        )
+    return list(dict.fromkeys(filter(None, matches.values())))

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from mcd.analysis.gene import gene_stage
+from mcd.analysis.gene import find_genes, gene_stage
 from mcd.analysis.network import with_estimate
 from mcd.analysis.study import SYMBOLS
 from mcd.api.annotated import annotate
 from mcd.api.choosing import apply_choices
-from mcd.api.lookup import find_gene, find_genes, group_members, module_members
 from mcd.data.dataset import Dataset
 from mcd.data.gene_lists import exact_list
 from mcd.data.preparation import MAX_VARIABLES
@@ -185,7 +184,7 @@ class Analysis(Pipeline):
         DataFrame
             As `pairs`, with this gene as `source`, and with `q` over this gene's tests alone.
         """
-        found = self[gene_stage(find_gene(self, gene))]
+        found = self[gene_stage(*find_genes(self, [gene]))]
         return with_symbols(self, found.partners)
 
     def replicate(self, other: object, *, sample_sheet: object = None) -> pd.DataFrame:
@@ -280,12 +279,15 @@ class Analysis(Pipeline):
         """
         if sum(each is not None for each in (module, genes, submodule)) != 1:
             raise DataError("Choose the subset by one of module, genes and submodule.")
-        if submodule is not None:
-            ids = group_members(self, submodule)
-        elif genes is None:
-            ids = module_members(self, module)
-        else:
+        if genes is not None:
             ids = find_genes(self, [genes] if isinstance(genes, str) else genes)
+        elif module is not None:
+            ids = self[stages.MODULES].members(self[stages.MODULES].checked(module))
+        elif submodule is not None:
+            groups = self[stages.SUBMODULES]
+            ids = groups.members(groups.checked(submodule, "submodule"))
+        if not ids:
+            raise DataError("The list of genes is empty. Name some by their ids or symbols.")
         recipe = replace(self.recipe, screening="list", names=exact_list(ids), include=())
         estimate = len(ids) <= MAX_VARIABLES
         return with_choices(self, recipe=recipe, estimate=estimate, settings={})
@@ -306,7 +308,7 @@ class Analysis(Pipeline):
         """
         own = dict(self.module_names)
         for number, name in names.items():
-            members = module_members(self, number)
+            members = self[stages.MODULES].members(self[stages.MODULES].checked(number))
             own = {hub: old for hub, old in own.items() if hub not in members}
             own[members[0]] = str(name).strip()
         return with_choices(self, module_names=own)

@@ -8,15 +8,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from mcd.analysis.design.columns import class_name
 from mcd.analysis.design.suggestion import suggest_design
 from mcd.analysis.pairs.search import check_fdr
 from mcd.analysis.study import STUDY
-from mcd.api.intake import take_in
 from mcd.data.dataset import Dataset, Design
-from mcd.data.recipe import PREPARING, Recipe
+from mcd.data.examples import EXAMPLES
+from mcd.data.preparation import PREPARING, Recipe
 from mcd.data.suggestions import suggest_recipe
 from mcd.data.transforms import BY_DEPTH
+from mcd.data.validation import as_numbers, list_names
 from mcd.errors import DataError
 from mcd.estimators.base import draw_seed
 from mcd.estimators.methods import METHODS
@@ -31,11 +35,14 @@ from mcd.pipeline.choices import (
 )
 from mcd.pipeline.pipeline import Pipeline, Run, with_choices
 from mcd.pipeline.saved import checked_design, is_saved, read_saved
+from mcd.reading import Table, read_table
 from mcd.reading.keywords import READING
 
 PARTS = ("classes", "subject", "time")
 """The parts of a design that a user may name."""
 _SIDE_FILES = ("sample_sheet", "gene_sets", "replicate")
+_ALSO_FOR_READ = {"classes", "keep_controls", "include"}
+"""The keywords for reading that the design or the preparation takes too."""
 
 
 def apply_choices(
@@ -189,3 +196,57 @@ def _estimator_choices(start: Pipeline, choices: Mapping[str, Any]) -> dict[str,
 def _files_among(*sources: object) -> tuple[Path, ...]:
     paths = (os.path.expanduser(each) for each in sources if isinstance(each, str | os.PathLike))
     return tuple(Path(path).resolve() for path in paths if os.path.exists(path))
+
+
+def take_in(data: Any, reading: Mapping[str, Any]) -> tuple[Dataset, Table | None]:
+    """Return the data, and the table that they were read as, unless they came as a Dataset."""
+    if isinstance(data, str | os.PathLike) and str(data) in EXAMPLES and not os.path.isfile(data):
+        data = EXAMPLES[str(data)]()
+    if isinstance(data, Dataset | Table) and (unused := reading.keys() - _ALSO_FOR_READ):
+        raise DataError(
+            f"These data are read already, so {list_names(sorted(unused))} cannot apply. Give the "
+            "file itself, or leave out the options for reading."
+        )
+    if isinstance(data, Dataset):
+        return _with_text_labels(data), None
+    table = data if isinstance(data, Table) else read_table(data, **reading)
+    raw, classes = from_table(table, _title_of(data)), reading.get("classes")
+    if table is data and classes in table.class_options and classes != table.class_name:
+        raw = _with_classes(raw, table.class_options[classes].rename(classes))
+    return raw, table
+
+
+def from_table(table: Table, title: str) -> Dataset:
+    data = Dataset(title, table.values, table.classes, cautions=tuple(table.doubts))
+    return replace(data, covariates=table.covariates, aliases=table.aliases, depth=table.depth)
+
+
+def _with_classes(raw: Dataset, classes: pd.Series) -> Dataset:
+    """Return the data with other classes; the former ones become a covariate."""
+    covariates = raw.covariate_table.drop(columns=classes.name, errors="ignore")
+    if raw.classes is not None:
+        covariates = covariates.assign(**{class_name(raw): raw.classes})
+    return replace(raw, classes=classes, covariates=covariates)
+
+
+def _title_of(data: object) -> str:
+    if not isinstance(data, str | os.PathLike):
+        return "AnnData" if hasattr(data, "obs_names") else "Table"
+    # A file's name may hold bytes that are not text.
+    return Path(data).name.encode(errors="replace").decode()
+
+
+def _with_text_labels(data: Dataset) -> Dataset:
+    """Results name variables by text, and every later step expects floats."""
+    frame = data.values
+    for kind, labels in (("samples", frame.index), ("variables", frame.columns)):
+        if (names := pd.Index(map(str, labels))).has_duplicates:
+            raise DataError(
+                f"Several {kind} have the same name: "
+                f"{list_names(names[names.duplicated()].unique())}. Give each its own."
+            )
+    if (frame.dtypes == np.float64).all() and frame.columns.inferred_type == "string":
+        return data
+    values = pd.DataFrame(as_numbers(frame), frame.index, data.names)
+    uncentered = None if data.uncentered is None else data.uncentered.rename(columns=str)
+    return replace(data, values=values, uncentered=uncentered)

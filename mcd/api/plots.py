@@ -3,11 +3,11 @@
 import plotly.graph_objects as go
 
 from mcd.analysis.design.columns import classes_and_covariates
-from mcd.api.lookup import find_gene, group_members, module_members
+from mcd.analysis.gene import find_genes
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 from mcd.pipeline.pipeline import Pipeline
-from mcd.pipeline.stages import DATA, MODULES, SAMPLES
+from mcd.pipeline.stages import DATA, MODULES, SAMPLES, SUBMODULES
 from mcd.plots.heatmaps import heatmap_figure
 from mcd.plots.network import network_figure
 from mcd.plots.samples import component_figure
@@ -130,7 +130,9 @@ class Plots:
         Figure
             A point for each sample.
         """
-        return _finished(charts.gene(self._run, find_gene(self._run, name), self._checked(by)))
+        return _finished(
+            charts.gene(self._run, find_genes(self._run, [name])[0], self._checked(by))
+        )
 
     def pair(self, first: str, second: str) -> go.Figure:
         """Plot two genes against each other.
@@ -145,16 +147,16 @@ class Plots:
         Figure
             A point for each sample.
         """
-        names = [find_gene(self._run, name) for name in (first, second)]
-        if names[0] == names[1]:
+        names = find_genes(self._run, [first, second])
+        if len(names) < 2:
             raise DataError(f"'{first}' and '{second}' are one gene. Name two.")
         return _finished(charts.pair(self._run, names))
 
     def _view(self, module: int | None, submodule: int | None) -> View:
         if module is not None:
-            module_members(self._run, module)
+            self._run[MODULES].checked(module)
         if submodule is not None:
-            group_members(self._run, submodule)
+            self._run[SUBMODULES].checked(submodule, "submodule")
         return View(self._run, module=module or 0, group=submodule or 0)
 
     def _checked(self, name: str | None) -> str | None:

@@ -6,14 +6,14 @@ from functools import partial
 
 from mcd.analysis.estimate import check_resampling
 from mcd.api.analysis import Analysis
-from mcd.api.intake import EXAMPLES
 from mcd.api.progress import run_with_bar
 from mcd.api.requests import check_before_work, choose, choose_to_explore, choose_to_fit
 from mcd.cli.console import say
 from mcd.cli.flags import add_flags, given, spell_flags, user_path
 from mcd.core.runtime.checks import check_memory, matrices_for_ensemble
 from mcd.core.runtime.cluster import use_scheduler
-from mcd.data.recipe import PREPARING
+from mcd.data.examples import EXAMPLES
+from mcd.data.preparation import PREPARING
 from mcd.errors import DataError
 from mcd.pipeline.choices import CHOICES, DESIGNING, ESTIMATING, TESTING
 from mcd.pipeline.pipeline import includes, with_choices

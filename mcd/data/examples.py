@@ -124,3 +124,6 @@ def fetch_prostate() -> Dataset:
 
 def _cache_folder() -> Path:
     return Path(os.environ.get("MCD_DATA_DIR") or pooch.os_cache("mcd-covariance")).expanduser()
+
+
+EXAMPLES = {"pbmc": load_pbmc, "srbct": load_srbct, "prostate": fetch_prostate}

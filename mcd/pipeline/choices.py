@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from mcd.choice import Choice, Kind, by_name
-from mcd.data.recipe import PREPARING
+from mcd.data.preparation import PREPARING
 from mcd.estimators.methods import METHODS
 from mcd.pipeline.pipeline import Pipeline, Run, with_choices
 from mcd.reading.keywords import READING

@@ -11,7 +11,7 @@ import pandas as pd
 
 from mcd.core.runtime.arrays import Progress
 from mcd.data.dataset import Dataset, Design
-from mcd.data.recipe import Recipe
+from mcd.data.preparation import Recipe
 from mcd.errors import Caution
 from mcd.estimators.fitting import FitOptions, recommended_options
 from mcd.estimators.methods import PAPER_METHOD

@@ -5,6 +5,7 @@ import json
 import os
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import IO, Any
@@ -34,7 +35,6 @@ _NOTICE = (
     "files. The changelog says what has changed."
 )
 _NAME_OFFSET = 30  # of the first member's name, in any zip file
-_SIGNATURE_BYTES = _NAME_OFFSET + len(_MANIFEST)
 
 
 def is_saved_analysis(content: bytes) -> bool:
@@ -44,18 +44,13 @@ def is_saved_analysis(content: bytes) -> bool:
 
 def is_saved(source: object) -> bool:
     """Whether this is a saved analysis: its file, open or not, or the folder that holds it."""
-    if isinstance(source, str | os.PathLike):
-        if not (path := _file_at(source)).is_file():
-            return False
-        try:
-            with path.open("rb") as file:
-                return is_saved(file)
-        except OSError:  # the reader says what is wrong
-            return False
-    if not isinstance(source, io.BufferedIOBase) or not source.seekable():
-        return False
-    source.seek(0)
-    return is_saved_analysis(source.read(_SIGNATURE_BYTES))
+    if isinstance(source, io.BufferedIOBase) and source.seekable():
+        source.seek(0)
+        return is_saved_analysis(source.read(_NAME_OFFSET + len(_MANIFEST)))
+    if isinstance(source, str | os.PathLike) and (path := _file_at(source)).is_file():
+        with suppress(OSError), path.open("rb") as file:  # the reader says what is wrong
+            return is_saved(file)
+    return False
 
 
 def _file_at(path: str | os.PathLike[str]) -> Path:
@@ -65,6 +60,7 @@ def _file_at(path: str | os.PathLike[str]) -> Path:
 
 def save_analysis(analysis: Pipeline) -> bytes:
     raw, classes = analysis.raw, analysis.raw.classes
+    aliases = None if raw.aliases is None else raw.aliases.astype(object)
     manifest = {
         "version": VERSION,
         "software": __version__,
@@ -73,7 +69,7 @@ def save_analysis(analysis: Pipeline) -> bytes:
         "variables": raw.names,
         "classes": None if classes is None else [None if pd.isna(c) else str(c) for c in classes],
         "class_name": None if classes is None or classes.name is None else str(classes.name),
-        "covariates": [_column_entry(fact) for _, fact in raw.covariate_table.items()],
+        "covariates": _entries(raw.covariates, raw.values.index),
         "steps": raw.steps,
         "cautions": raw.cautions,
         "notes": analysis.notes,
@@ -83,8 +79,8 @@ def save_analysis(analysis: Pipeline) -> bytes:
         "module_names": dict(analysis.module_names),
         "settings": dict(analysis.settings),
         "shipped_sets": shipped_version(),
-        "depth": [] if raw.depth is None else [_column_entry(c) for _, c in raw.depth.items()],
-        "aliases": [] if raw.aliases is None else _alias_entries(raw),
+        "depth": _entries(raw.depth, raw.values.index),
+        "aliases": _entries(aliases, raw.values.columns),
     }
     values = raw.values.to_numpy(dtype="<f8").tobytes()
     members = {_MANIFEST: json.dumps(manifest).encode(), _VALUES: values}
@@ -93,16 +89,14 @@ def save_analysis(analysis: Pipeline) -> bytes:
     return zipped(members)
 
 
-def _alias_entries(raw: Dataset) -> list[dict[str, Any]]:
-    assert raw.aliases is not None
-    columns = raw.aliases.reindex(raw.values.columns).astype(object).items()
-    return [_column_entry(column) for _, column in columns]
-
-
-def _column_entry(fact: pd.Series) -> dict[str, Any]:
-    kind, cast = ("groups", str) if is_grouping(fact) else ("quantity", float)
-    cells = [None if pd.isna(cell) else cast(cell) for cell in fact]
-    return {"name": str(fact.name), "kind": kind, "values": cells}
+def _entries(frame: pd.DataFrame | None, rows: pd.Index) -> list[dict[str, Any]]:
+    """Return each column's name, its kind, and its cells in these rows."""
+    entries = []
+    for name, column in pd.DataFrame(frame).reindex(rows).items():
+        kind, cast = ("groups", str) if is_grouping(column) else ("quantity", float)
+        cells = [None if pd.isna(cell) else cast(cell) for cell in column]
+        entries.append({"name": str(name), "kind": kind, "values": cells})
+    return entries
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
@@ -182,39 +176,29 @@ def _dataset(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Dataset:
         raise ValueError("names are missing or repeated")
     limits.check_cells(cells := len(samples) * len(variables))
     numbers = np.frombuffer(_unpack(archive, _VALUES, 8 * cells), dtype="<f8")
-    values = pd.DataFrame(numbers.reshape(len(samples), len(variables)), samples, variables)
-    classes = None
-    if (labels := manifest["classes"]) is not None:
-        _texts([label for label in (*labels, manifest["class_name"]) if label is not None])
-        classes = pd.Series(list(labels), samples, name=manifest["class_name"])
-    title, steps, cautions = _texts([manifest["title"]])[0], manifest["steps"], manifest["cautions"]
-    covariates, aliases = (
-        _frame(manifest, "covariates", samples),
-        _frame(manifest, "aliases", variables),
-    )
+    labels = manifest["classes"]
     return Dataset(
-        title,
-        values,
-        classes,
-        steps=_texts(steps),
-        cautions=_texts(cautions),
-        covariates=covariates,
-        aliases=aliases,
-        depth=_frame(manifest, "depth", samples),
+        *_texts([manifest["title"]]),
+        pd.DataFrame(numbers.reshape(len(samples), len(variables)), samples, variables),
+        None if labels is None else _column(samples, manifest["class_name"], "groups", labels),
+        steps=_texts(manifest["steps"]),
+        cautions=_texts(manifest["cautions"]),
+        covariates=_frame(manifest["covariates"], samples),
+        aliases=_frame(manifest["aliases"], variables),
+        depth=_frame(manifest["depth"], samples),
     )
 
 
-def _frame(manifest: dict[str, Any], key: str, index: pd.Index) -> pd.DataFrame | None:
-    columns = [_column(entry, index) for entry in manifest[key]]
+def _frame(entries: list[dict[str, Any]], rows: pd.Index) -> pd.DataFrame | None:
+    columns = [_column(rows, **entry) for entry in entries]
     return pd.concat(columns, axis=1, verify_integrity=True) if columns else None
 
 
-def _column(entry: dict[str, Any], samples: pd.Index) -> pd.Series:
-    name, cells = _texts([entry["name"]])[0], list(entry["values"])
-    if entry["kind"] == "quantity":
-        return pd.Series(cells, samples, float, name)
-    _texts([cell for cell in cells if cell is not None])
-    return pd.Series(cells, samples, name=name)
+def _column(rows: pd.Index, name: str | None, kind: str, values: list[Any]) -> pd.Series:
+    if kind == "quantity":
+        return pd.Series(list(values), rows, float, name)
+    _texts([cell for cell in (name, *values) if cell is not None])
+    return pd.Series(list(values), rows, name=name)
 
 
 def _with_saved_choices(run: Run, manifest: dict[str, Any]) -> Run:

@@ -7,7 +7,7 @@ import jinja2
 import numpy as np
 
 from mcd.analysis.study import DATA
-from mcd.data.recipe import PREPARING
+from mcd.data.preparation import PREPARING
 from mcd.data.validation import list_names
 from mcd.estimators.methods import METHODS
 from mcd.pipeline.choices import CHOICES, ESTIMATING, TESTING, VARIANTS, among, recorded_choices

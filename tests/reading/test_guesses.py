@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mcd.api.intake import from_table
+from mcd.api.choosing import from_table
 from tests.reading.tables import (
     COUNTS,
     ENTREZ,

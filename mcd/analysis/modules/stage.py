@@ -20,7 +20,7 @@ from mcd.core.runtime.arrays import Floats, Integers, Progress
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
 from mcd.data.selection import rank_descending
-from mcd.errors import Caution
+from mcd.errors import Caution, DataError
 from mcd.pipeline.pipeline import Pipeline, Stage
 from mcd.reading.notes import counted
 
@@ -46,6 +46,15 @@ class Grouping:
         """Return the group's variables, its hubs first."""
         own = self.own_membership[self.labels == number]
         return own.sort_values(ascending=False, kind="stable").index.tolist()
+
+    def checked(self, number: int, kind: str = "module") -> int:
+        """Return a number that a user gave, or raise DataError if no group has it."""
+        if isinstance(number, bool) or number not in self.table.index.tolist():
+            choice = (
+                "None was found." if self.table.empty else f"Choose from 1 to {len(self.table)}."
+            )
+            raise DataError(f"There is no {kind} {number!r}. {choice}")
+        return int(number)
 
     def member_table(self) -> pd.DataFrame:
         return self.labels.to_frame().assign(membership=self.own_membership)

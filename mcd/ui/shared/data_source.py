@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from mcd.api.intake import EXAMPLES
 from mcd.core.runtime.arrays import Floats
 from mcd.data import examples
 from mcd.data.dataset import Dataset
+from mcd.data.examples import EXAMPLES
 from mcd.data.models import MODELS, draw_from, draw_sample
 from mcd.data.preparation import MAX_VARIABLES
 from mcd.errors import DataError

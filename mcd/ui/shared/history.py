@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from mcd.choice import Kind
-from mcd.data.recipe import PREPARING
+from mcd.data.preparation import PREPARING
 from mcd.errors import DataError
 from mcd.pipeline.choices import CHOICES
 from mcd.ui.framework import settings, upload_store

@@ -11,8 +11,7 @@ from cachetools import LRUCache
 from mcd.api.analysis import Analysis
 from mcd.api.choosing import second_study
 from mcd.api.requests import check_before_work, choose
-from mcd.data.preparation import MAX_ANALYSED, MAX_VARIABLES, PAPER_RECIPE
-from mcd.data.recipe import PREPARING, Recipe
+from mcd.data.preparation import MAX_ANALYSED, MAX_VARIABLES, PAPER_RECIPE, PREPARING, Recipe
 from mcd.errors import DataError
 from mcd.genes.sets import read_gmt
 from mcd.pipeline.choices import among
