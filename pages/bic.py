@@ -6,37 +6,27 @@ from mcd.lesson.chapters import bic
 from mcd.ui.framework import temporary
 from mcd.ui.framework.cache import confirmed
 from mcd.ui.framework.drawing import draw
-from mcd.ui.shared.fit_settings import PENALTY, REFIT
-from mcd.ui.shared.fits import VisitorsLab, cross_validation_curve, penalized_fit, set_grid_index
+from mcd.ui.shared.fit_settings import REFIT
+from mcd.ui.shared.fits import VisitorsLab, penalized_fit, set_grid_index
 from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import show_chapter
-
-
-def offer_to_keep() -> None:
-    is_temporary = temporary.is_temporary("sweep", PENALTY.key)
-    st.button(
-        "Keep this λ on other pages",
-        disabled=not is_temporary,
-        on_click=temporary.keep,
-        args=("sweep",),
-    )
 
 
 def body() -> str:
     data, lab = announced_data(), VisitorsLab()
     with st.container():
-        fit, held_out = penalized_fit(data, in_sidebar=False), cross_validation_curve(data)
+        fit = penalized_fit(data, in_sidebar=False)
         if REFIT.value and len(data.names) > bic.MOST_DRAGGED:
             message = "A refit at each of 50 values of λ takes a while with so many variables."
-            if not confirmed(("losses", *lab.key(data)), message, "Sweep λ"):
+            if not confirmed(("stops", *lab.key(data)), message, "Sweep λ"):
                 st.stop()
-        view = bic.view(lab, data, fit, held_out)
+        view = bic.view(lab, data, fit)
 
     def move_to(place: int) -> None:
         with temporary.temporarily("sweep"):
             set_grid_index(fit, place)
 
-    draw(view.blocks, "bic-page", {"penalty": move_to}, controls=offer_to_keep)
+    draw(view.blocks, "bic-page", {"penalty": move_to})
     return view.claim
 
 

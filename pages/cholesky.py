@@ -7,11 +7,10 @@ import streamlit as st
 from mcd.data.dataset import Dataset
 from mcd.lesson.blocks import Block
 from mcd.lesson.chapters import cholesky
-from mcd.studies.orders import arrange, hand_example, regression_at, walk_order
+from mcd.studies.orders import hand_example, hand_walk, nth_order, walk_order
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import cached
 from mcd.ui.framework.drawing import draw
-from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.shared.data_source import SEED
 from mcd.ui.shared.fit_settings import STANDARDIZE
 from mcd.ui.shared.fits import LASSO, VisitorsLab
@@ -21,26 +20,19 @@ from mcd.ui.shell import show_chapter
 _CASES = {"hand": cholesky.BY_HAND, "data": cholesky.ON_DATA}
 CASE = settings.choice("case", "hand", _CASES)
 HAND_ORDER = settings.choice("hand_order", "ABC", map("".join, permutations("ABC")))
-HAND_LASSO = settings.flag("hand_lasso")
 SHUFFLES = settings.integer("order", 0, 0, 10**6)
 STEP = settings.integer("step", 2, 1, 10**6)
 
 
-def walk_controls(data: Dataset) -> None:
+def walk_controls() -> None:
     """Offer the case, the order and the lasso."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         CASE.control(st.segmented_control, "Decompose", format_func=_CASES.get, required=True)
         if CASE.value == "hand":
             HAND_ORDER.control(st.selectbox, "Order", format_func=", ".join, width=130)
         else:
-            _first(data).control(
-                st.multiselect,
-                "Order: put these first",
-                format_func=data.names.__getitem__,
-                width=300,
-            )
-            st.button("Shuffle the rest", on_click=SHUFFLES.set, args=(SHUFFLES.value + 1,))
-        lasso_setting().control(st.toggle, "Lasso", help="Off, this is plain least squares.")
+            st.button("Shuffle the order", on_click=SHUFFLES.set, args=(SHUFFLES.value + 1,))
+            LASSO.control(st.toggle, "Lasso", help="Off, this is plain least squares.")
 
 
 def step_controls(p: int) -> int:
@@ -55,49 +47,26 @@ def step_controls(p: int) -> int:
     return step
 
 
-def lasso_setting() -> settings.Setting[bool]:
-    return HAND_LASSO if CASE.value == "hand" else LASSO
-
-
-def step_view(data: Dataset, step: int) -> list[Block]:
-    """Return the figures and words for the visitor's order, after this many regressions."""
-    by_hand, seed, lasso = CASE.value == "hand", SEED.value, lasso_setting().value
-    standardize = STANDARDIZE.value and not by_hand
-    if by_hand:
+def step_view(data: Dataset) -> list[Block]:
+    """Return the figures and words for the visitor's order and step."""
+    if CASE.value == "hand":
         order = [data.names.index(name) for name in HAND_ORDER.value]
-    else:
-        order = arrange(len(data.names), _first(data).value, seed, SHUFFLES.value)
+        return cholesky.hand_view(hand_walk(order), min(STEP.value, len(order)))
+    step = step_controls(len(data.names))
+    seed, lasso, standardize = SEED.value, LASSO.value, STANDARDIZE.value
+    order = nth_order(len(data.names), seed, SHUFFLES.value)
     key = ("walk", data.digest, *order, seed, lasso, standardize)
-
-    def view() -> list[Block]:
-        VisitorsLab().before_orders(data, 1, key)
-        walk = cached(key, lambda: walk_order(data, order, seed, lasso, standardize))
-        regression = regression_at(walk, step - 1)
-        if by_hand:
-            return cholesky.hand_view(walk, regression, lasso)
-        return cholesky.data_view(walk, regression, lasso, standardize)
-
-    return cached((*key, step), view)
-
-
-def _first(data: Dataset) -> settings.Setting[list[int]]:
-    return settings.choices("first", [], range(len(data.names)))
-
-
-@redraws_alone
-def steps(data: Dataset, by_hand: bool) -> None:
-    p = len(data.names)
-    with st.container():
-        step = min(STEP.value, p) if by_hand else step_controls(p)
-        blocks = step_view(data, step)
-    draw([*blocks, *cholesky.the_lasso()], "cholesky", {"sketch-regressions": STEP.set})
+    VisitorsLab().before_orders(data, 1, key)
+    walk = cached(key, lambda: walk_order(data, order, seed, lasso, standardize))
+    return cholesky.data_view(walk, step, standardize)
 
 
 def body() -> None:
-    by_hand = CASE.value == "hand"
-    data = announced_data(hand_example() if by_hand else None)
-    walk_controls(data)
-    steps(data, by_hand)
+    data = announced_data(hand_example() if CASE.value == "hand" else None)
+    walk_controls()
+    with st.container():
+        blocks = step_view(data)
+    draw([*blocks, *cholesky.the_lasso()], "cholesky", {"sketch-regressions": STEP.set})
 
 
 show_chapter(body)

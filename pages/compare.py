@@ -11,15 +11,14 @@ from mcd.errors import DataError
 from mcd.estimators.fitting import Fit
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson.chapters import compare
-from mcd.plots.comparison import ranking_figure, weights_figure
-from mcd.plots.steps import tuning_figure
-from mcd.studies.comparison import N_FOLDS, RISKS, held_out_risk, rank_methods, tied_with_best
+from mcd.plots.lesson import ranking_figure, tuning_figure
+from mcd.studies.comparison import N_FOLDS, held_out_risk, rank_methods
 from mcd.ui.framework import settings, temporary
 from mcd.ui.framework.cache import THREADS, cached_with_progress, confirmed, is_cached
 from mcd.ui.framework.drawing import chart, draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import aside, plain, section
-from mcd.ui.shared.data_source import N_VARIABLES, SEED, set_number
+from mcd.ui.shared.data_source import N_VARIABLES, SEED
 from mcd.ui.shared.fit_settings import announce_additions, fit_options, hand_setting
 from mcd.ui.shared.fits import VisitorsLab, caution_if_misleading, fit_methods, parameter_slider
 from mcd.ui.shared.lesson_data import announced_data
@@ -27,7 +26,6 @@ from mcd.ui.shell import show_chapter
 
 CHOSEN = settings.choices("methods", compare.FIRST_METHODS, METHODS)
 DETAILED = settings.choice("method", PAPER_METHOD, METHODS)
-RISK = settings.choice("risk", "squared_error", RISKS)
 SHUFFLED = settings.flag("shuffle")
 VIEW = settings.choice("view", "estimate", compare.VIEWS)
 PATIENT_SECONDS = 12
@@ -65,10 +63,7 @@ def method_details(fits: Sequence[Fit], data: Dataset) -> None:
         if has_guarded_names(data.names):
             st.caption(plain(FORMULA_NOTE))
     with grid.cell():
-        if hasattr(fit.estimator, "weights_"):
-            _weights(fit)
-        else:
-            _tuning_curve(fit)
+        _tuning_curve(fit)
 
 
 def _hand_controls(fit: Fit) -> None:
@@ -78,13 +73,6 @@ def _hand_controls(fit: Fit) -> None:
     parameter_slider(fit, label, setting)
     if by_hand:
         st.button("Tune it automatically", on_click=setting.set, args=(None,))
-
-
-def _weights(fit: Fit) -> None:
-    labels = {name: method.label for name, method in METHODS.items()} | {"diagonal": "Diagonal"}
-    weights = {labels[name]: weight for name, weight in fit.estimator.weights_.items()}
-    chart(weights_figure(weights), "weights", "Each member's weight in the mix")
-    st.caption("The order-averaged members are rescaled here, and λ is chosen by cross-validation.")
 
 
 def _tuning_curve(fit: Fit) -> None:
@@ -110,7 +98,6 @@ def held_out_ranking(fits: Sequence[Fit], data: Dataset) -> None:
     message = f"This refits each method {N_FOLDS} times, in about {seconds:.0f} seconds."
     if seconds > PATIENT_SECONDS and not confirmed(tuple(keys.values()), message, "Rank them"):
         return
-    risk = RISK.control(st.segmented_control, "Risk", format_func=RISKS.get, required=True)
     risks = {}
     for fit in fits:
         compute = partial(held_out_risk, fit.method, data.values, options, THREADS)
@@ -119,50 +106,33 @@ def held_out_ranking(fits: Sequence[Fit], data: Dataset) -> None:
             risks[fit.label] = cached_with_progress(keys[fit.method], label, compute)
         except DataError as error:
             st.warning(plain(f"{fit.label} failed on a training fold, so it has no rank. {error}"))
-    ranking = rank_methods(risks, risk)
-    if not ranking.empty:
+    if risks:
+        ranking = rank_methods(risks)
         chart(ranking_figure(ranking), "ranking", "Held-out risk by method, best first")
-        tied = tied_with_best(ranking)
-        doubt = f"; within two standard errors of it: {', '.join(tied)}" if tied else ""
-        st.markdown(f"**{ranking.index[0]}** predicts best here{doubt}.")
-    if unranked := [label for label in risks if label not in ranking.index]:
-        st.caption(f"Not positive definite, so without a deviance: {', '.join(unranked)}.")
+        st.markdown(f"**{ranking.index[0]}** predicts best here.")
     aside(
         f"Each sample is scored by a fit that left it out ({N_FOLDS} folds), and each method is "
-        "tuned afresh inside every training fold, whatever is set by hand. Squared error judges "
-        "the entries; deviance, the Gaussian likelihood, also judges the inverse. The variables "
-        "were chosen and centred on all the samples."
+        "tuned afresh inside every training fold, whatever is set by hand. The risk is the "
+        "squared error of the entries, and a method whose bar reaches zero may be as good as the "
+        "best. The variables were chosen and centred on all the samples."
     )
-
-
-def explain_scene() -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(
-            f"This page opens on {N_VARIABLES.value} variables, not {N_VARIABLES.default}: with "
-            "that many, hard thresholding breaks the matrix for nearly every seed.",
-            width="content",
-        )
-        st.button(f"Use {N_VARIABLES.default}", on_click=set_number, args=(N_VARIABLES, None))
 
 
 @redraws_alone
 def pictures(fits: list[Fit], given: Dataset, layout: list[str]) -> None:
-    usual = "correlation" if given.truth is None else "covariance"
-    scales = settings.choice("scale", usual, ("covariance", "correlation"))
-    with st.container(horizontal=True):
-        buttons = partial(st.segmented_control, required=True, label_visibility="collapsed")
-        view = VIEW.control(buttons, "View", format_func=compare.VIEWS.get, wrap=True)
-        scale = scales.control(buttons, "Scale", format_func=str.capitalize)
-    with st.container():
-        blocks = compare.view(VisitorsLab(), fits, given, layout, view, scale)
-    draw(blocks, "compare")
+    buttons = partial(st.segmented_control, required=True, label_visibility="collapsed")
+    view = VIEW.control(buttons, "View", format_func=compare.VIEWS.get)
+    draw(compare.view(fits, given, layout, view), "compare")
 
 
 def body() -> str | None:
     data = announced_data()
     with st.container():
         if temporary.is_from_scene(N_VARIABLES.key):
-            explain_scene()
+            st.caption(
+                f"This page opens on {N_VARIABLES.value} variables, not {N_VARIABLES.default}: "
+                "with that many, hard thresholding breaks the matrix for nearly every seed."
+            )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         methods = CHOSEN.control(
             st.multiselect, "Methods", format_func=lambda name: METHODS[name].label, wrap=True
@@ -188,7 +158,7 @@ def body() -> str | None:
     pictures(fits, given, data.names)
 
     notes = compare.score_notes(data.truth is not None)
-    draw([*compare.scores(fits, given, with_seconds=True), *notes], "scores")
+    draw([*compare.scores(fits, given), *notes], "scores")
     if data.truth is None:
         section("Which method predicts unseen samples best?")
         held_out_ranking(fits, given)

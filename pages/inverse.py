@@ -12,16 +12,14 @@ from mcd.ui.shell import show_chapter
 SIZE = settings.choice("inverse_n", inverse.USUAL_SIZE, inverse.SIZES)
 
 
-def controls() -> None:
+def body() -> None:
+    draw(inverse.the_chain(), "chain")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         SIZE.control(st.segmented_control, "Samples", required=True)
         st.button("Draw new data", on_click=SEED.set, args=(SEED.value + 1,))
-
-
-def body() -> None:
     with st.container():
-        view = inverse.view(VisitorsLab(), SIZE.value)
-    draw(view.blocks, "inverse", controls=controls)
+        blocks = inverse.view(VisitorsLab(), SIZE.value)
+    draw(blocks, "inverse")
 
 
 show_chapter(body)

@@ -18,11 +18,6 @@ Block = dict[str, Any]
 Patches = Mapping[str, Mapping[str, object]]
 """For the key of each block that a frame changes, the fields that change."""
 
-CONTROLS: Block = {"kind": "controls"}
-"""Marks where the app draws those of a page's controls that need the server."""
-
-_SHORTEST_POOLED = 100
-
 
 @dataclass(frozen=True)
 class View:
@@ -74,7 +69,7 @@ def column(*blocks: Block, span: int = 1) -> Block:
 
 
 def chart(key: str, figure: go.Figure, alt: str, title: str = "") -> Block:
-    """A Plotly figure. A player may patch its `cursor`, or the `ys` of its first traces."""
+    """A Plotly figure. A player may patch its `cursor`."""
     content = {"figure": figure.to_json(validate=False), "height": figure.layout.height}
     return {"kind": "chart", "key": key, "alt": alt, "title": title, **content}
 
@@ -104,34 +99,14 @@ def player(
 ) -> Block:
     """A slider over frames, each a caption and its changes to other blocks.
 
-    `marks` are buttons that go to a frame. A long text that recurs, as a matrix may, is sent once.
+    `marks` are buttons that go to a frame.
     """
-    pool: dict[str, int] = {}
-
-    def pooled(value: object) -> object:
-        if isinstance(value, list):
-            return [pooled(item) for item in value]
-        if isinstance(value, str) and len(value) >= _SHORTEST_POOLED:
-            return {"pooled": pool.setdefault(value, len(pool))}
-        return value
-
-    packed = [
-        {
-            "caption": caption,
-            "patches": {
-                target: {name: pooled(value) for name, value in fields.items()}
-                for target, fields in patches.items()
-            },
-        }
-        for caption, patches in frames
-    ]
     return {
         "kind": "player",
         "key": key,
         "label": label,
         "style": style,
-        "frames": packed,
-        "pool": list(pool),
+        "frames": [{"caption": caption, "patches": patches} for caption, patches in frames],
         "index": index,
         "marks": list((marks or {}).items()),
     }

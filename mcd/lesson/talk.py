@@ -228,10 +228,6 @@ def _penalty(lab: Lab) -> Slide:
     )
 
 
-def _visible(matrix: Floats) -> Floats:
-    return np.round(matrix, 3)
-
-
 def _admm(lab: Lab) -> Slide:
     data, _ = _example(lab)
     fit = lab.fit(data)
@@ -242,10 +238,14 @@ def _admm(lab: Lab) -> Slide:
         Frame(
             f"Iteration {step.iteration}: "
             + (f"lift Φ's eigenvalues to {RAISED_FLOOR}" if step.moved_phi else "threshold Σ"),
-            [_visible(step.phi), step.sigma, _visible(step.phi - step.sigma)],
             [
-                f"least eigenvalue {step.phi_eigenvalues[0]:.2f}",
-                f"least eigenvalue {step.sigma_eigenvalues[0]:.2f}",
+                step.phi.matrix.round(3),
+                step.sigma.matrix,
+                (step.phi.matrix - step.sigma.matrix).round(3),
+            ],
+            [
+                f"least eigenvalue {step.phi.smallest_eigenvalue:.2f}",
+                f"least eigenvalue {step.sigma.smallest_eigenvalue:.2f}",
                 f"gap {step.gap:.2g}",
             ],
         )

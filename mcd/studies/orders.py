@@ -6,24 +6,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from scipy.linalg import hadamard, solve_triangular
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.linear_model import lars_path
 
 from mcd.core.cholesky import DEFAULT_FOLDS, Decomposition, decompose_each, decompose_with_penalty
 from mcd.core.ensemble import random_order
-from mcd.core.runtime import kernel
 from mcd.core.runtime.arrays import (
     Floats,
-    Folds,
     Integers,
     Progress,
     center_columns,
-    off_diagonal,
     sample_covariance,
 )
 from mcd.core.runtime.cluster import run_each
-from mcd.core.runtime.paths import GRID_SIZE
-from mcd.core.runtime.threads import ignore_warnings
 from mcd.data.dataset import Dataset
 from mcd.estimators.tuning import shuffled_folds
 
@@ -46,13 +39,10 @@ class OrderStudy:
     latest: tuple[SingleOrder, ...]
     average: Floats
     squared_deviations: Floats
-    zero_counts: Floats
     single_errors: Floats
     """Each order's distance from the truth or, if that is unknown, from S."""
     average_errors: Floats
     """The same for the average of the first 1, 2, ... orders."""
-    average_moves: Floats
-    """How far the average moved when order 2, 3, ... joined it."""
 
     @property
     def count(self) -> int:
@@ -67,16 +57,6 @@ class OrderStudy:
     @property
     def orders_differ(self) -> bool:
         return bool(self.spread.any())
-
-    @property
-    def zero_disagreement(self) -> Floats:
-        """For each entry, the share of orders in the minority on whether it is zero."""
-        return np.minimum(self.zero_counts, self.count - self.zero_counts) / self.count
-
-    @property
-    def share_of_pairs_in_dispute(self) -> float:
-        pairs = off_diagonal(self.zero_disagreement)
-        return np.count_nonzero(pairs) / max(len(pairs), 1)
 
     @property
     def orders_beaten(self) -> int:
@@ -103,7 +83,7 @@ def study_orders(
     reference = sample_covariance(X) if data.truth is None else data.truth
     fit = partial(_fit_order, X, seed=seed, lasso=lasso, standardize=standardize)
     zeros, none = np.zeros_like(reference), np.zeros(0)
-    study = start or OrderStudy((), zeros, zeros, zeros, none, none, none)
+    study = start or OrderStudy((), zeros, zeros, none, none)
     for single in run_each(fit, range(study.count, count), n_jobs):
         study = _add(study, single, reference)
         if progress:
@@ -129,15 +109,12 @@ def _add(study: OrderStudy, single: SingleOrder, reference: Floats) -> OrderStud
     estimate = single.covariance
     move = (estimate - study.average) / single.number
     average = study.average + move
-    moves = np.append(study.average_moves, np.linalg.norm(move)) if study.count else np.zeros(0)
     return OrderStudy(
         latest=(*study.latest, single)[-LATEST_KEPT:],
         average=average,
         squared_deviations=study.squared_deviations + move**2 * single.number * study.count,
-        zero_counts=study.zero_counts + (estimate == 0),
         single_errors=np.append(study.single_errors, np.linalg.norm(estimate - reference)),
         average_errors=np.append(study.average_errors, np.linalg.norm(average - reference)),
-        average_moves=moves,
     )
 
 
@@ -149,11 +126,14 @@ class Walk:
     columns: Floats
     residuals: Floats
     decomposition: Decomposition
-    folds: Folds
 
     @property
     def sample(self) -> Floats:
         return sample_covariance(self.columns)
+
+    def slopes(self, step: int) -> Floats:
+        """Return the coefficients of a regression, counted from 1, on the residuals before it."""
+        return self.decomposition.lower[step - 1, : step - 1]
 
     def after(self, steps: int) -> tuple[Floats, Floats, Floats]:
         """Return L, D and L D L' after so many regressions, with NaN where they are unknown."""
@@ -168,25 +148,6 @@ class Walk:
         )
 
 
-@dataclass(frozen=True)
-class Regression:
-    """One variable on the residuals before it, along the lasso's grid of penalties."""
-
-    name: str
-    predictors: list[str]
-    response: Floats
-    fitted: Floats
-    coefficients: Floats
-    penalty: float
-    grid: Floats
-    """From the penalty that zeroes every coefficient down to 1/100 of it."""
-    path: Floats
-    """A row of coefficients for each penalty on the grid."""
-    held_out_errors: Floats
-    variance: float
-    residual_variance: float
-
-
 def hand_example() -> Dataset:
     """Eight samples of whole numbers, whose L and D are round in the order A, B, C."""
     orthogonal = hadamard(8)[:, [4, 2, 1]]
@@ -195,44 +156,22 @@ def hand_example() -> Dataset:
     return Dataset("Three variables, to check by hand", frame)
 
 
-def arrange(p: int, first: list[int], seed: int, shuffles: int) -> list[int]:
-    """Put `first` in front of the rest, which are as they stand or in the ensemble's nth order."""
-    rest = random_order(seed, p, shuffles - 1).tolist() if shuffles else range(p)
-    return list(dict.fromkeys([*first, *rest]))
+def hand_walk(order: list[int]) -> Walk:
+    return walk_order(hand_example(), order, 0, lasso=False, standardize=False)
+
+
+def nth_order(p: int, seed: int, number: int) -> list[int]:
+    """Return one of the ensemble's orders, counted from 1; 0 leaves the variables as they stand."""
+    return random_order(seed, p, number - 1).tolist() if number else list(range(p))
 
 
 def walk_order(data: Dataset, order: list[int], seed: int, lasso: bool, standardize: bool) -> Walk:
     X = center_columns(data.values.to_numpy(dtype=float))
     X = X / X.std(axis=0) if standardize else X
     result, columns = _decompose(X, np.array(order), seed, lasso), X[:, order]
-    folds = shuffled_folds(len(X), DEFAULT_FOLDS, seed)
     residuals = solve_triangular(result.lower, columns.T, lower=True, unit_diagonal=True).T
     residuals[:, result.variances == 0] = 0.0
-    return Walk([data.names[j] for j in order], columns, residuals, result, folds)
-
-
-def regression_at(walk: Walk, place: int) -> Regression:
-    """Work out the whole path of one regression, of which the kernel keeps a single point."""
-    earlier, response = walk.residuals[:, :place], walk.columns[:, place]
-    largest = np.abs(earlier.T @ response).max(initial=0.0) / len(response)
-    grid = largest * kernel.GRID_RATIO ** np.arange(GRID_SIZE if largest > 0 else 0)
-    errors = []
-    for train, test in walk.folds:
-        predictions = _lasso_path(earlier[train], response[train], grid) @ earlier[test].T
-        errors.append(np.mean((predictions - response[test]) ** 2, axis=1))
-    return Regression(
-        name=walk.names[place],
-        predictors=walk.names[:place],
-        response=response,
-        fitted=response - walk.residuals[:, place],
-        coefficients=walk.decomposition.lower[place, :place],
-        penalty=float(walk.decomposition.penalties[place]),
-        grid=grid,
-        path=_lasso_path(earlier, response, grid),
-        held_out_errors=np.mean(errors, axis=0),
-        variance=float(np.mean(response**2)),
-        residual_variance=float(walk.decomposition.variances[place]),
-    )
+    return Walk([data.names[j] for j in order], columns, residuals, result)
 
 
 def worked_columns(walk: Walk, steps: int) -> pd.DataFrame:
@@ -248,18 +187,3 @@ def worked_sums(walk: Walk, place: int) -> list[tuple[str, float, float]]:
     earlier = walk.residuals[:, :place]
     products, squares = earlier.T @ walk.columns[:, place], np.sum(earlier**2, axis=0)
     return list(zip(walk.names, products.round(10) + 0.0, squares, strict=False))
-
-
-def _lasso_path(predictors: Floats, response: Floats, grid: Floats) -> Floats:
-    if len(grid) == 0:
-        return np.zeros((0, predictors.shape[1]))
-    # LARS has absolute tolerances; a common scale leaves the coefficients as they are.
-    scale = grid[0]
-    with ignore_warnings(ConvergenceWarning):  # collinear predictors do not harm a picture
-        knots, _, coefficients = lars_path(
-            predictors / scale**0.5,
-            response / scale**0.5,
-            method="lasso",
-            alpha_min=grid[-1] / scale,
-        )
-    return np.column_stack([np.interp(-grid / scale, -knots, row) for row in coefficients])

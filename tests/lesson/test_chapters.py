@@ -11,7 +11,6 @@ import mcd
 from mcd.lesson import blocks, offline
 from mcd.lesson.chapters import CHAPTERS, chapter, discoveries, home, inverse, simulation
 from mcd.lesson.lab import Lab
-from mcd.studies.comparison import Calls
 from mcd.studies.textbook import benjamini_hochberg, inverse_from_regressions
 from tests import chance
 from tests.pages import flatten
@@ -80,16 +79,16 @@ def test_each_stop_of_the_first_pages_slider_is_the_librarys_estimate():
     player = next(block for block in view.blocks if block["kind"] == "player")
     for penalty, frame in zip(estimator.tuning_.values, player["frames"], strict=True):
         expected, patch = estimator.covariance_at(penalty), frame["patches"]["estimate"]
-        shown = unpack(player["pool"][patch["values"]["pooled"]])
+        shown = unpack(patch["values"])
         np.testing.assert_allclose(shown, expected[np.tril_indices(30)], rtol=2e-5)
         missed = np.sum((expected == 0) & (data.truth != 0)) // 2
         assert f" {missed} missed" in patch["caption"]
-    assert "loses **11 of 57** true ones" in text_of(view.blocks)
+    assert "the true ones from 57 to **46**" in text_of(view.blocks)
 
 
 def test_the_theorems_caption_follows_the_measured_slope():
-    assert "keeps to that rate" in text_of(simulation.the_trends("1", 30, "F"))
-    assert "more slowly than that rate" in text_of(simulation.the_trends("2", 30, "F"))
+    assert "keeps to that rate" in text_of(simulation.the_trends("1"))
+    assert "more slowly than that rate" in text_of(simulation.the_trends("2"))
 
 
 @pytest.mark.slow
@@ -111,10 +110,11 @@ def test_the_test_keeps_far_fewer_false_pairs_than_the_estimate():
 
 def test_calls_are_counted_once_a_pair():
     truth = np.array([[1, 0.5, 0], [0.5, 1, 0], [0, 0, 1]])
-    calls = Calls(np.array([np.ones((3, 3)), np.eye(3), np.ones((3, 3))], bool), truth)
-    assert (calls.found.tolist(), calls.spurious.tolist()) == ([1, 0, 1], [2, 0, 2])
+    every, none = np.ones((3, 3), bool), np.eye(3, dtype=bool)
+    calls = discoveries.Calls([every, none, every], truth)
+    assert [(each.found, each.spurious) for each in calls.scores] == [(1, 2), (0, 0), (1, 2)]
     np.testing.assert_allclose(calls.false_shares, [2 / 3, 0, 2 / 3])
-    assert calls.spurious_repeats == 0.5
+    assert calls.spurious_repeats() == 0.5
 
 
 @pytest.mark.parametrize("power", [1, 4])

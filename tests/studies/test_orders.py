@@ -17,7 +17,6 @@ def test_the_study_describes_the_estimators_own_orders():
     study = study_orders(DATA, 7, seed=5, start=study_orders(DATA, 3, seed=5))
     np.testing.assert_allclose(study.average, estimator.average_, atol=1e-12)
     np.testing.assert_allclose(study.spread, singles.std(axis=0), atol=1e-8)
-    np.testing.assert_array_equal(study.zero_counts, (singles == 0).sum(axis=0))
     errors = np.linalg.norm(singles - DATA.truth, axis=(1, 2))
     np.testing.assert_allclose(study.single_errors, errors)
 

@@ -78,9 +78,9 @@ def test_from_a_model_to_the_comparison_and_its_download(server, page):
 def test_a_link_restores_the_view(server, page):
     visit(page, server.url)
     press(page, "Draw new data")
-    navigate(page, "BIC")
-    press(page, "Least error")
-    press(page, "Keep this λ")
+    page.get_by_role("slider", name="Penalty λ").press("ArrowLeft")
+    page.wait_for_url(re.compile("lambda="))
+    settle(page)
     navigate(page, "ADMM")
     press(page, "Step")
     page.wait_for_url(re.compile("iteration=2"))
@@ -119,8 +119,8 @@ def enlarge(page, title):
 
 
 def test_a_chart_redrawn_on_new_axes_drops_its_zoom_and_resets_to_those_axes(server, page):
-    visit(page, f"{server.url}/cholesky?case=data")
-    chart = page.locator("[data-key=regression-1] .chart")
+    visit(page, f"{server.url}/orders?shuffles=5")
+    chart = page.locator("[data-key=errors] .chart")
 
     def x_range():
         settle(page)
@@ -128,12 +128,12 @@ def test_a_chart_redrawn_on_new_axes_drops_its_zoom_and_resets_to_those_axes(ser
 
     first = x_range()
     chart.press("+")
-    press(page, "Next")
+    press(page, "Shuffle 100 times")
     second = x_range()
-    assert second[0] < 0
-    assert second != first
+    assert second[0] < 1
+    assert second[1] > 105 > first[1]
     chart.press("+")
-    assert x_range()[0] > 0
+    assert x_range()[0] > 1
     chart.hover()
     chart.locator("[data-title='Reset axes']").click()
     assert x_range() == second

@@ -85,7 +85,6 @@ def test_moving_the_penalty_or_refitting_fits_no_order_again(orders_fitted):
     (player,) = blocks(app, "player")
     assert player["index"] == player["marks"][-1][1]
     app = rerun(widget(app, "toggle", "Refit").set_value(True))
-    app = rerun(widget(app, "selectbox", "Choose λ by").set_value("cv"))
     assert words(app) != before
     rerun(app.switch_page("pages/admm.py"))
     assert not orders_fitted
@@ -107,11 +106,6 @@ def test_one_click_makes_the_floor_bind(link):
     assert "The floor binds" in words(click(app, "Make the floor bind"))
 
 
-def test_bic_offers_three_choices_of_penalty():
-    labels = " ".join(name for name, _ in blocks(open_page("bic"), "player")[0]["marks"])
-    assert re.search("BIC minimum.*CV choice.*Least error", labels)
-
-
 def test_the_hand_example_shows_its_arithmetic():
     assert "B = 1.5 ε(A) + ε(B)" in words(open_page("cholesky", step=2))
     text = words(open_page("cholesky", step=3))
@@ -119,8 +113,12 @@ def test_the_hand_example_shows_its_arithmetic():
     assert "−16 / 8 = **−2**" in text
 
 
-def test_the_reader_sets_the_order():
-    assert "**X7 = ε(X7)**" in words(open_page("cholesky", case="data", first="6,2", step=1))
+def test_the_reader_shuffles_the_order():
+    app = open_page("cholesky", case="data", step=1)
+    assert "**X1 = ε(X1)**" in words(app)
+    first = mcd.OrderAveragedCovariance(1, random_state=0).fit(mcd.draw_sample(1, 50, 30).values)
+    name = f"X{first.orders_[0][0] + 1}"
+    assert f"**{name} = ε({name})**" in words(click(app, "Shuffle the order"))
 
 
 def test_own_orders_and_groups_reach_the_estimator():

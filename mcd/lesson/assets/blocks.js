@@ -8,8 +8,6 @@ import { player } from "./player.js";
 import { mountSketch } from "./sketches/index.js";
 import { chart, matrix, network } from "./tiles.js";
 
-const controls = () => withDraw(make("div", { hidden: "" }), () => {});
-
 function title() {
   const node = make("h1");
   return withDraw(node, ({ text }) => write(node, text));
@@ -101,7 +99,6 @@ function sketch(context) {
 const KINDS = {
   chart,
   column,
-  controls,
   heading,
   key,
   matrix,

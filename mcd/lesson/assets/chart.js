@@ -11,7 +11,6 @@ import { zoomByKey } from "./zoom_keys.js";
  * @property {string} alt
  * @property {number} fontSize
  * @property {number} [cursor] Where a player has put the figure's first upright line.
- * @property {number[][]} [ys] The heights that a player has given to the first traces.
  * @property {(place: number) => void} [onPick]
  */
 
@@ -186,13 +185,12 @@ function draw(chart) {
   waiting.delete(chart);
   const { frame, plot } = chart;
   const { clientWidth: width, clientHeight: height } = frame;
-  const { figure, cursor, ys } = chart.content;
+  const { figure, cursor } = chart.content;
   const style = pageStyle(chart);
-  const drawn = JSON.stringify([figure, cursor, ys, style, width, height]);
+  const drawn = JSON.stringify([figure, cursor, style, width, height]);
   if (width && height && drawn !== chart.drawn) {
     const { data, layout: own } = JSON.parse(figure);
     if (cursor !== undefined) Object.assign(own.shapes[0], { x0: cursor, x1: cursor });
-    ys?.forEach((y, trace) => (data[trace].y = y));
     const template = { layout: { ...style, ...own.template?.layout } };
     const layout = { ...own, template, width, height };
     const axes = axesOf(data, layout);

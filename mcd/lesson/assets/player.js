@@ -8,9 +8,6 @@ const FRAME_MS = 140;
 const WORDY_FRAME_MS = 6 * FRAME_MS;
 /** The server is told of a place once the reader has stayed there so long. */
 const REST_MS = 500;
-/** A run of more frames speeds up as it goes, since its late frames differ little. */
-const LONG_RUN = 60;
-const FRAMES_AT_FULL_DETAIL = 20;
 
 /** @param {PlayerBlock} block */
 const captionsOf = ({ frames }) => frames.map((frame) => frame.caption).join();
@@ -48,15 +45,8 @@ export function player(context) {
     own,
   );
 
-  /** @type {(value: any) => unknown} */
-  const unpooled = (value) =>
-    Array.isArray(value) ? value.map(unpooled) : (data.pool[value?.pooled] ?? value);
-
   /** @param {string} key */
-  function patchFor(key) {
-    const fields = Object.entries(data?.frames[index].patches[key] ?? {});
-    return Object.fromEntries(fields.map(([field, value]) => [field, unpooled(value)]));
-  }
+  const patchFor = (key) => data?.frames[index].patches[key] ?? {};
 
   /** @param {number} next */
   function show(next) {
@@ -95,10 +85,9 @@ export function player(context) {
 
   function advance() {
     if (!node.isConnected) return halt();
-    const next = index + 1 + (last() > LONG_RUN ? Math.floor(index / FRAMES_AT_FULL_DETAIL) : 0);
-    if (next >= last()) return moveTo(last());
+    if (index + 1 >= last()) return moveTo(last());
     schedule();
-    show(next);
+    show(index + 1);
   }
 
   function togglePlay() {

@@ -53,7 +53,7 @@ export function chart(context) {
   const frame = chartFrame();
   const { node, square, label } = tile(frame);
   return withDraw(node, (/** @type {ChartBlock} */ block) => {
-    const { key, figure, alt, height, picks, cursor, ys } = block;
+    const { key, figure, alt, height, picks, cursor } = block;
     label(block);
     square.style.cssText = height ? `height: ${height}px; aspect-ratio: auto` : "";
     showChart(frame, {
@@ -61,7 +61,6 @@ export function chart(context) {
       alt,
       fontSize: Math.round(CHART_FONT * parseFloat(getComputedStyle(node).fontSize)),
       cursor,
-      ys: ys?.map((each) => [...unpack(each)]),
       onPick: picks ? (place) => context.report(key, place) : undefined,
     });
   });

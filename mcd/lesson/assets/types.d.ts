@@ -53,7 +53,6 @@ interface ChartBlock extends TileBlock {
   height: number | null;
   picks?: boolean;
   cursor?: number;
-  ys?: string[];
 }
 
 interface PlayerBlock extends Block {
@@ -61,7 +60,6 @@ interface PlayerBlock extends Block {
   label: string;
   style: "transport" | "slider" | "buttons";
   frames: { caption: string; patches: Record<string, object>; blocks?: Block[] }[];
-  pool: string[];
   index: number;
   marks: [string, number][];
 }

@@ -1,24 +1,18 @@
 """BIC along λ, with the estimate following."""
 
-from functools import partial
-
 import numpy as np
-import pandas as pd
 
-from mcd.core.losses import LOSS_MEANINGS, losses
+from mcd.core.losses import losses
 from mcd.core.penalty_path import BicPath
-from mcd.core.tuning import TuningCurve
 from mcd.data.dataset import Dataset
-from mcd.errors import DataError
 from mcd.estimators.fitting import Fit, variance_ratio
 from mcd.lesson import blocks, matrices
-from mcd.lesson.blocks import Block, Patches, View
+from mcd.lesson.blocks import Patches, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Lab, as_shown, place_of, quantity_shown, stops_along
 from mcd.plots.heatmaps import colour_limit
-from mcd.plots.steps import bic_figure, loss_path_figure, nonzero_figure, tuning_figure
+from mcd.plots.lesson import bic_figure
 from mcd.reading.notes import counted
-from mcd.studies.comparison import losses_along
 from mcd.studies.textbook import bic
 
 CLAIM = "λ trades fit for zeros, and BIC picks a point on the way"
@@ -26,80 +20,67 @@ MOST_DRAGGED = 150
 """With more variables the frames would be too large to send, and the heatmap follows at rest."""
 
 
-def view(lab: Lab, data: Dataset, fit: Fit, held_out: TuningCurve | None) -> View:
-    """Show `fit`, at any λ of its grid; `held_out` is the curve of cross-validation."""
+def view(lab: Lab, data: Dataset, fit: Fit) -> View:
+    """Show `fit`, at any λ of its grid."""
     path = fit.ensemble.bic_path_
     assert path is not None  # the lesson never gives the estimator a fixed λ
-    curve, penalties = path.as_curve(), path.penalties.tolist()
-    place = place_of(fit)
-    table = None if data.truth is None else _losses(lab, data)
+    curve, is_dragged = path.as_curve(), len(data.names) <= MOST_DRAGGED
+    estimates = [stop.values for stop in stops_along(lab, data)] if is_dragged else []
+    errors = [] if data.truth is None else _errors(lab, data)
     choices = {"BIC minimum": curve.best_index}
-    if held_out is not None:
-        choices["CV choice (ours)"] = held_out.best_index
-    if table is not None:
-        choices["Least error"] = int(table["F"].argmin())
-    marks = {f"{name}: λ = {penalties[i]:.3g}": i for name, i in choices.items()}
+    if errors:
+        choices["Least error"] = int(np.argmin(errors))
+    marks = {f"{name}: λ = {path.penalties[i]:.3g}": i for name, i in choices.items()}
 
     limit = colour_limit([as_shown(fit.ensemble.average_, data)])
     estimate = as_shown(fit.covariance, data)
     # The player moves each figure's cursor, so a figure need not change with λ, or be drawn twice.
-    figure = bic_figure(path, curve.best_value, choices)
+    figure = bic_figure(path, choices)
     top = [
         blocks.column(blocks.chart("bic", figure, "BIC and its two terms along λ"), span=2),
         matrices.heatmap("estimate", "Order-averaged estimate", estimate, data.names, limit),
     ]
     parts = [
-        blocks.player("penalty", "Penalty λ", _frames(lab, data, path, table), place, marks),
+        blocks.player(
+            "penalty", "Penalty λ", _frames(path, estimates, errors), place_of(fit), marks
+        ),
         blocks.row(top, least=220, across=3),
         matrices.colour_key(limit, quantity_shown(data)),
-        blocks.CONTROLS,
         *map(blocks.warning, curve.notes),
     ]
     if curve.on_edge:
         end = "a diagonal matrix, with no pairs left" if curve.best_index else "no penalty at all"
         parts.append(blocks.warning(f"BIC's minimum is at the edge of the grid: it prefers {end}."))
-    if table is not None:
-        parts.append(blocks.text(_cost_of_zeros(path, table["F"])))
+    if errors:
+        parts.append(blocks.text(_cost_of_zeros(path, errors)))
     parts += [
         blocks.prose(
             "The **penalty λ** moves every covariance toward zero by that much. **BIC**, the "
             "Bayesian information criterion, adds the *misfit* to the data and a charge for "
             "*complexity*, which counts the entries that are not zero. It looks for a short "
-            "description, not the least error. **CV**, cross-validation, instead picks the λ that "
-            "best predicts samples left out of the fit."
+            "description, not the least error. **Cross-validation**, in the sidebar, instead picks "
+            "the λ that best predicts samples left out of the fit."
         ),
         blocks.aside(
             f"The estimated variances average {variance_ratio(fit.covariance, data.values):.0%} of "
             "the sample variances. L D L′ tends to lose some, because lasso residuals are "
             "correlated; our refit and rescaling restore it."
         ),
-        _other_curves(path, curve.best_value, held_out, table),
     ]
-    if table is not None:
-        meanings = (f"**{name}** · {meaning}." for name, meaning in LOSS_MEANINGS.items())
-        parts.append(blocks.aside("\n".join(meanings)))
     has_pairs = path.nonzero_pairs.any()
     return View(CLAIM if has_pairs else "Here there is no pair for λ to set to zero", parts)
 
 
 def read(lab: Lab, data: Dataset) -> View:
-    try:
-        held_out = lab.fit(data, penalty_rule="cv").estimator.tuning_
-    except DataError:  # too few samples to cross-validate
-        held_out = None
-    return view(lab, data, lab.fit(data), held_out)
+    return view(lab, data, lab.fit(data))
 
 
-def _losses(lab: Lab, data: Dataset) -> pd.DataFrame:
-    assert data.truth is not None
-    along = partial(losses_along, lab.fit(data), data.truth)
-    return lab.remember(("losses", *lab.key(data)), "Scoring each λ", along)
+def _errors(lab: Lab, data: Dataset) -> list[float]:
+    return [stop.score.error for stop in stops_along(lab, data) if stop.score]
 
 
-def _frames(
-    lab: Lab, data: Dataset, path: BicPath, table: pd.DataFrame | None
-) -> list[tuple[str, Patches]]:
-    stops = stops_along(lab, data) if len(data.names) <= MOST_DRAGGED else None
+def _frames(path: BicPath, estimates: list[str], errors: list[float]) -> list[tuple[str, Patches]]:
+    """Return a frame for each λ. The packed estimates and the errors may be lacking."""
     frames: list[tuple[str, Patches]] = []
     for i, penalty in enumerate(path.penalties.tolist()):
         parts = [
@@ -107,45 +88,28 @@ def _frames(
             counted(path.nonzero_pairs[i], "non-zero pair"),
             "all but singular" if path.singular[i] else f"BIC {path.bic[i]:.2f}",
         ]
-        if table is not None:
-            parts.append(f"error {table['F'].iloc[i]:.2f}")
-        patches = {chart: {"cursor": penalty} for chart in ("bic", "pairs", "losses", "held-out")}
-        if stops:
-            patches["estimate"] = {"values": stops[i].values}
+        if errors:
+            parts.append(f"error {errors[i]:.2f}")
+        patches = {"bic": {"cursor": penalty}}
+        if estimates:
+            patches["estimate"] = {"values": estimates[i]}
         frames.append((" · ".join(parts), patches))
     return frames
 
 
-def _cost_of_zeros(path: BicPath, errors: pd.Series) -> str:
-    chosen, at_least = path.nonzero_pairs[[path.best_index, errors.argmin()]]
+def _cost_of_zeros(path: BicPath, errors: list[float]) -> str:
+    chosen, at_least = path.nonzero_pairs[[path.best_index, int(np.argmin(errors))]]
     trade = " BIC has given up some error for zeros." if chosen < at_least else ""
     return (
-        f"At BIC's choice the error is **{errors.iloc[path.best_index]:.2f}** with "
-        f"{counted(chosen, 'pair')}. The least error on the path is **{errors.min():.2f}**, with "
+        f"At BIC's choice the error is **{errors[path.best_index]:.2f}** with "
+        f"{counted(chosen, 'pair')}. The least error on the path is **{min(errors):.2f}**, with "
         f"{at_least:,}.{trade}"
     )
 
 
-def _other_curves(
-    path: BicPath, penalty: float, held_out: TuningCurve | None, table: pd.DataFrame | None
-) -> Block:
-    zeros = "Zeros appear as λ grows" if path.nonzero_pairs.any() else "No pair is left to zero"
-    figure = nonzero_figure(path, penalty)
-    charts = {zeros: blocks.chart("pairs", figure, "The count of non-zero pairs along λ")}
-    if held_out is not None:
-        charts["Prediction picks its own λ"] = blocks.chart(
-            "held-out", tuning_figure(held_out, penalty), "Held-out misfit along λ"
-        )
-    if table is not None:
-        charts["Each loss has its own best λ"] = blocks.chart(
-            "losses", loss_path_figure(table, penalty), "The five losses along λ"
-        )
-    columns = (blocks.column(blocks.heading(title), chart) for title, chart in charts.items())
-    return blocks.row(columns, least=280)
-
-
 def _least_error(lab: Lab, data: Dataset) -> Answer:
-    best, chosen = _losses(lab, data)["F"].idxmin(), lab.fit(data).ensemble.penalty_
+    fit, errors = lab.fit(data), _errors(lab, data)
+    best, chosen = fit.curve.values[np.argmin(errors)], fit.ensemble.penalty_
     evidence = (
         f"BIC picks λ = {chosen:.3g}, and the error is least at {best:.3g}. BIC pays for zeros "
         "with shrinkage of the true pairs."

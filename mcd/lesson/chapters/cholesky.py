@@ -11,18 +11,8 @@ from mcd.lesson.blocks import Block, View, escaped
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Lab
 from mcd.plots.heatmaps import colour_limit
-from mcd.plots.steps import fit_figure, held_out_figure, path_figure
 from mcd.reading.notes import counted
-from mcd.studies.orders import (
-    Regression,
-    Walk,
-    arrange,
-    hand_example,
-    regression_at,
-    walk_order,
-    worked_columns,
-    worked_sums,
-)
+from mcd.studies.orders import Walk, hand_walk, nth_order, walk_order, worked_columns, worked_sums
 from mcd.studies.textbook import modified_cholesky
 
 CLAIM = "A covariance matrix is a chain of regressions"
@@ -31,27 +21,34 @@ _MOST_TERMS = 4
 _STEPS_READ = (1, 2, 3, 5, 10, 20)
 
 
-def hand_view(walk: Walk, regression: Regression, lasso: bool) -> list[Block]:
+def hand_view(walk: Walk, step: int) -> list[Block]:
     """The three-variable example at one step, with the sums that a reader can repeat on paper."""
-    step = len(regression.predictors) + 1
     return [
         blocks.sketch(sketches.regressions(walk, step)),
-        blocks.heading(
-            "With the lasso, L D L′ departs from S" if lasso else "L D L′ multiplies back to S"
-        ),
-        *_factors(walk, regression, 1.5 * walk.sample.max()),
-        _hand_working(walk, step, lasso),
-        *(_one_regression(regression, lasso) if lasso else []),
+        blocks.heading("L D L′ multiplies back to S"),
+        *_factors(walk, step, 1.5 * walk.sample.max()),
+        _hand_working(walk, step),
     ]
 
 
-def data_view(walk: Walk, regression: Regression, lasso: bool, standardized: bool) -> list[Block]:
+def data_view(walk: Walk, step: int, standardized: bool = True) -> list[Block]:
     scale = "standardised, and " if standardized else ""
-    return [
-        *_factors(walk, regression, colour_limit([walk.sample])),
+    parts = [
+        *_factors(walk, step, colour_limit([walk.sample])),
         blocks.aside(f"The variables are {scale}drawn in the order of the regressions."),
-        *_one_regression(regression, lasso),
     ]
+    if step > 1 and (penalty := walk.decomposition.penalties[step - 1]):
+        zeros = np.sum(walk.slopes(step) == 0)
+        outcome = (
+            f"Cross-validation chose the lasso's penalty η = {penalty:.3g}, which leaves {zeros} "
+            f"of {counted(step - 1, 'coefficient')} at zero."
+        )
+        meaning = (
+            "**Cross-validation** fits on four fifths of the samples and measures the error on the "
+            "rest, five times over."
+        )
+        parts += [blocks.text(outcome), blocks.prose(meaning)]
+    return parts
 
 
 def the_lasso() -> list[Block]:
@@ -71,13 +68,13 @@ def the_lasso() -> list[Block]:
 def read(lab: Lab, data: Dataset) -> View:
     by_hand = {}
     for order in permutations(range(3)):
-        walk = walk_order(hand_example(), list(order), lab.seed, lasso=False, standardize=False)
-        figure, *rest = hand_view(walk, regression_at(walk, 2), lasso=False)
+        walk = hand_walk(list(order))
+        figure, *rest = hand_view(walk, 3)
         figure["content"]["step"] = 1
         by_hand[", ".join(walk.names)] = [figure, *rest]
     walk, p = _walk(lab, data), len(data.names)
     steps = {
-        f"Step {step} of {p}": data_view(walk, regression_at(walk, step - 1), True, True)
+        f"Step {step} of {p}": data_view(walk, step)
         for step in [*(step for step in _STEPS_READ if step < p), p]
     }
     cases = {
@@ -87,12 +84,12 @@ def read(lab: Lab, data: Dataset) -> View:
     return View(CLAIM, [blocks.choice("case", "Decompose", cases), *the_lasso()])
 
 
-def _factors(walk: Walk, regression: Regression, limit: float) -> list[Block]:
-    step, name = len(regression.predictors) + 1, escaped(regression.name)
+def _factors(walk: Walk, step: int, limit: float) -> list[Block]:
+    name, place = escaped(walk.names[step - 1]), step - 1
     if step == 1:
         outcome = f"Nothing comes before {name}, so it is its own residual ε, with variance"
     else:
-        outcome = f"Of its variance, {regression.variance:.3g}, the residual ε keeps"
+        outcome = f"Of its variance, {walk.sample[place, place]:.3g}, the residual ε keeps"
     titles = (
         "L: the coefficients",
         "D: residual variances",
@@ -102,8 +99,8 @@ def _factors(walk: Walk, regression: Regression, limit: float) -> list[Block]:
     shown = zip(titles, (*walk.after(step), walk.sample), strict=True)
     return [
         blocks.text(
-            f"Step {step} of {len(walk.names)}: **{_equation(regression)}**. {outcome} "
-            f"**{regression.residual_variance:.3g}**."
+            f"Step {step} of {len(walk.names)}: **{_equation(walk, step)}**. {outcome} "
+            f"**{walk.decomposition.variances[place]:.3g}**."
         ),
         blocks.row(
             matrices.heatmap(f"factor-{number}", title, matrix, walk.names, limit)
@@ -120,26 +117,25 @@ def _factors(walk: Walk, regression: Regression, limit: float) -> list[Block]:
     ]
 
 
-def _equation(regression: Regression) -> str:
-    """Write the regression out, with its largest terms."""
-    pairs = zip(regression.coefficients, regression.predictors, strict=True)
+def _equation(walk: Walk, step: int) -> str:
+    """Write the step's regression out, with its largest terms."""
+    *predictors, response = map(escaped, walk.names[:step])
+    pairs = zip(walk.slopes(step), predictors, strict=True)
     terms = sorted(((b, name) for b, name in pairs if b), key=lambda term: -abs(term[0]))
-    parts = [f"{b:.3g} ε({escaped(name)})" for b, name in terms[:_MOST_TERMS]]
+    parts = [f"{b:.3g} ε({name})" for b, name in terms[:_MOST_TERMS]]
     if len(terms) > _MOST_TERMS:
         parts.append(f"({counted(len(terms) - _MOST_TERMS, 'smaller term')})")
-    right = " + ".join([*parts, f"ε({escaped(regression.name)})"])
-    return f"{escaped(regression.name)} = {right}".replace("+ -", "− ").replace("= -", "= −")
+    right = " + ".join([*parts, f"ε({response})"])
+    return f"{response} = {right}".replace("+ -", "− ").replace("= -", "= −")
 
 
-def _hand_working(walk: Walk, step: int, lasso: bool) -> Block:
+def _hand_working(walk: Walk, step: int) -> Block:
     name, n = walk.names[step - 1], len(walk.columns)
     lines = ["**Check it by hand**, summing over the samples"]
-    sums, slopes = worked_sums(walk, step - 1), walk.decomposition.lower[step - 1]
-    for (other, product, square), slope in zip(sums, slopes, strict=False):
-        fate = f"which the lasso makes {slope:.3g}" if lasso else "in L"
+    for other, product, square in worked_sums(walk, step - 1):
         lines.append(
             f"∑ {name} ε({other}) / ∑ ε({other})² = {product:.4g} / {square:.4g} = "
-            f"**{product / square:.3g}**, {fate}"
+            f"**{product / square:.3g}**, in L"
         )
     variance = walk.decomposition.variances[step - 1]
     lines.append(f"∑ ε({name})² / n = {variance * n:.4g} / {n} = **{variance:.3g}**, in D")
@@ -149,48 +145,13 @@ def _hand_working(walk: Walk, step: int, lasso: bool) -> Block:
     return blocks.row([blocks.table(cells, "The samples and their residuals"), working], least=320)
 
 
-def _one_regression(regression: Regression, lasso: bool) -> list[Block]:
-    if not len(regression.grid):
-        return []
-    figures = {
-        f"Regressing {regression.name}": fit_figure(regression),
-        "Its lasso path": path_figure(regression),
-        "Its cross-validation curve": held_out_figure(regression),
-    }
-    zeros = (regression.coefficients == 0).sum()
-    penalty = (
-        f"Cross-validation chose η = {regression.penalty:.3g}"
-        if lasso
-        else "The lasso is off, so η = 0"
-    )
-    charts = (
-        blocks.chart(f"regression-{number}", figure, title, title)
-        for number, (title, figure) in enumerate(figures.items())
-    )
-    return [
-        blocks.row(charts, least=240),
-        blocks.text(
-            f"{penalty}, the upright line, which leaves {zeros} of "
-            f"{counted(len(regression.predictors), 'coefficient')} at zero."
-        ),
-        blocks.prose(
-            "**Cross-validation** fits on four fifths of the samples and measures the error on the "
-            "rest, five times over. The search starts at the right, and stops once five penalties "
-            "in a row bring no improvement."
-        ),
-    ]
-
-
 def _walk(lab: Lab, data: Dataset, shuffles: int = 0, lasso: bool = True) -> Walk:
-    order = arrange(len(data.names), [], lab.seed, shuffles)
+    order = nth_order(len(data.names), lab.seed, shuffles)
     return walk_order(data, order, lab.seed, lasso, standardize=True)
 
 
 def _reversed(lab: Lab, data: Dataset) -> Answer:
-    forward, backward = (
-        walk_order(hand_example(), order, 0, lasso=False, standardize=False).decomposition
-        for order in ([0, 1, 2], [2, 1, 0])
-    )
+    forward, backward = (hand_walk(order).decomposition for order in ([0, 1, 2], [2, 1, 0]))
     before, after = (", ".join(f"{d:.3g}" for d in each.variances) for each in (forward, backward))
     change = np.abs(forward.covariance() - backward.covariance()).max()
     factors_change = not np.allclose(forward.lower, backward.lower)

@@ -1,14 +1,13 @@
 """The methods side by side."""
 
 from collections.abc import Sequence
-from functools import partial
 from math import isclose
 
 import numpy as np
 import pandas as pd
 
 from mcd.core.losses import LOSS_MEANINGS, true_support
-from mcd.core.runtime.arrays import Floats, soft_threshold, to_correlation
+from mcd.core.runtime.arrays import Floats, soft_threshold
 from mcd.data.dataset import Dataset
 from mcd.errors import DataError
 from mcd.estimators.fitting import Fit
@@ -16,26 +15,19 @@ from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson import blocks, matrices
 from mcd.lesson.blocks import Block, View, escaped
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab
-from mcd.plots.comparison import roc_figure, spectrum_figure
+from mcd.lesson.lab import Lab, as_shown, quantity_shown
 from mcd.plots.heatmaps import colour_limit
 from mcd.reading.notes import counted
 from mcd.studies import comparison
-from mcd.studies.comparison import RocCurve, score
+from mcd.studies.comparison import score
 
 CLAIM = "Every method bets on a kind of truth"
 FIRST_METHODS = ["sample", PAPER_METHOD, "hard_threshold", "soft_threshold", "banding"]
-VIEWS = {
-    "estimate": "Estimate",
-    "error": "Error",
-    "support": "Support",
-    "eigenvalues": "Eigenvalues",
-    "roc": "ROC",
-}
+VIEWS = {"estimate": "Estimate", "error": "Error", "support": "Support"}
 SHUFFLED = "The methods saw the variables shuffled, so any band they keep is scattered here."
 _FACTOR_RIVALS = [PAPER_METHOD, "poet"]
 _SHARP_RISE = 0.3
-_FORMATS = {"Zeros (%)": ".0f", "Smallest eigenvalue": ".3g", "Seconds": ".3f"}
+_FORMATS = {"Zeros (%)": ".0f", "Smallest eigenvalue": ".3g"}
 
 
 def heading(fits: Sequence[Fit]) -> str:
@@ -47,24 +39,17 @@ def heading(fits: Sequence[Fit]) -> str:
     return f"{who} the matrix" + (f"; {ours.label} cannot" if ours else " here")
 
 
-def view(
-    lab: Lab, fits: Sequence[Fit], data: Dataset, layout: list[str], name: str, scale: str
-) -> list[Block]:
+def view(fits: Sequence[Fit], data: Dataset, layout: list[str], name: str) -> list[Block]:
     """Show one of `VIEWS`, with the variables in the order of the names in `layout`."""
     places = data.values.columns.get_indexer(layout)
 
     def shown(matrix: Floats) -> Floats:
-        scaled = to_correlation(matrix) if scale == "correlation" else matrix
-        return scaled[np.ix_(places, places)]
+        return as_shown(matrix, data)[np.ix_(places, places)]
 
     estimates = [shown(fit.covariance) for fit in fits]
     truth = None if data.truth is None else shown(data.truth)
-    if name == "eigenvalues":
-        labelled = {fit.label: matrix for fit, matrix in zip(fits, estimates, strict=True)}
-        figure = spectrum_figure(labelled, truth)
-        parts = [blocks.chart("spectra", figure, "Each estimate's eigenvalues")]
-    elif name == "estimate":
-        parts = _heatmaps(fits, estimates, data, truth, layout, scale.capitalize())
+    if name == "estimate":
+        parts = _heatmaps(fits, estimates, data, truth, layout, quantity_shown(data))
     elif name == "error":
         reference = shown(comparison.sample_of(data)) if truth is None else truth
         quantity = "Estimate − sample" if truth is None else "Estimate − truth"
@@ -72,10 +57,8 @@ def view(
         parts = _heatmaps(fits, errors, data, truth, layout, quantity)
     elif truth is None:
         parts = [blocks.warning("This view needs the true zeros, so choose a model as the data.")]
-    elif name == "support":
-        parts = _supports(fits, estimates, truth, layout)
     else:
-        parts = _roc(lab, fits, data)
+        parts = _supports(fits, estimates, truth, layout)
     if data.truth is not None:
         parts.append(blocks.text(_account(fits, data.truth)))
     if layout != data.names:
@@ -83,10 +66,8 @@ def view(
     return parts
 
 
-def scores(fits: Sequence[Fit], data: Dataset, with_seconds: bool = False) -> list[Block]:
+def scores(fits: Sequence[Fit], data: Dataset) -> list[Block]:
     table = comparison.comparison_table(fits, data.truth)
-    if not with_seconds:
-        table = table.drop(columns="Seconds")
     forms = {name: _FORMATS.get(name, ".2f") for name in table}
     cells = table.apply(lambda column: column.apply(_printed, form=forms[column.name]))
     return [blocks.heading("The scores"), blocks.table(cells, "Each method's scores")]
@@ -104,8 +85,7 @@ def score_notes(knows_truth: bool) -> list[Block]:
 
 def read(lab: Lab, data: Dataset) -> View:
     knows_truth = data.truth is not None
-    names = list(VIEWS) if knows_truth else ["estimate", "error", "eigenvalues"]
-    scale, options = "covariance" if knows_truth else "correlation", {}
+    names, options = list(VIEWS) if knows_truth else ["estimate", "error"], {}
     for label, given in (("As they come", data), ("Shuffled", data.shuffled(lab.seed))):
         fits, failures = [], []
         for method in FIRST_METHODS:
@@ -113,7 +93,7 @@ def read(lab: Lab, data: Dataset) -> View:
                 fits.append(lab.fit(given, method))
             except DataError as error:
                 failures.append(blocks.warning(f"{METHODS[method].label} failed. {escaped(error)}"))
-        views = {VIEWS[name]: view(lab, fits, given, data.names, name, scale) for name in names}
+        views = {VIEWS[name]: view(fits, given, data.names, name) for name in names}
         parts = [*failures, blocks.choice("view", "View", views), *scores(fits, given)]
         options[label] = View(heading(fits), parts)
     methods = (METHODS[name] for name in FIRST_METHODS)
@@ -197,23 +177,6 @@ def _supports(
         )
     meaning = blocks.aside("The **support** is the set of pairs that are not zero.")
     return [matrices.support_key(), _row(tiles), meaning]
-
-
-def _roc(lab: Lab, fits: Sequence[Fit], data: Dataset) -> list[Block]:
-    assert data.truth is not None
-    curves = {}
-    for fit in fits:
-        key = ("roc", *lab.key(data, fit.method))
-        path = lab.remember(key, fit.label, partial(comparison.roc_path, fit, data.truth))
-        curves[fit.label] = RocCurve(path, score(fit.covariance, data.truth).rates)
-    alt = "True pairs found against true zeros kept, for each method"
-    return [
-        blocks.chart("roc", roc_figure(curves), alt),
-        blocks.aside(
-            "A **ROC curve** follows a method from its sparsest setting to its densest; the marker "
-            "is the setting in use. The top left corner is perfect recovery."
-        ),
-    ]
 
 
 def _row(tiles: list[Block]) -> Block:

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from mcd.analysis.pairs.search import DEFAULT_FDR, find_pairs
-from mcd.core.runtime.arrays import Progress
+from mcd.core.losses import true_support
+from mcd.core.runtime.arrays import Floats, Progress
 from mcd.data.dataset import Dataset
 from mcd.data.models import draw_sample
 from mcd.estimators.order_averaged import OrderAveragedCovariance
@@ -13,8 +14,8 @@ from mcd.lesson import blocks, matrices
 from mcd.lesson.blocks import Patches, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import MODEL, SAMPLES, VARIABLES, Lab
-from mcd.plots.comparison import false_share_figure
-from mcd.studies.comparison import Calls, call_pairs
+from mcd.plots.lesson import false_share_figure
+from mcd.studies.comparison import score
 from mcd.studies.textbook import benjamini_hochberg
 
 CLAIM = "“Not zero” is no test: many of the pairs kept are false"
@@ -22,6 +23,21 @@ SIZES = (25, SAMPLES, 200)
 REPEATS = 10
 _ORDERS = 30
 _KEPT, _TESTED = "Not zero in the estimate", f"Passes a test at {DEFAULT_FDR:.0%} FDR"
+
+
+class Calls:
+    """The cells that one rule keeps in each of several samples from one truth."""
+
+    def __init__(self, kept: list[np.ndarray], truth: Floats) -> None:
+        self.kept, self.truth = kept, truth
+        self.scores = [score(cells, truth) for cells in kept]
+        self.false_shares = np.array([each.false_share for each in self.scores])
+        self.mean_found = np.mean([each.found for each in self.scores])
+
+    def spurious_repeats(self) -> float:
+        """Return the chance that a spurious pair of one sample is kept in another."""
+        times = np.sum(self.kept, axis=0)[~true_support(self.truth)]
+        return float(np.sum(times * (times - 1)) / max(times.sum() * (len(self.kept) - 1), 1))
 
 
 def view(lab: Lab, n: int, batch: int = 0, index: int = 0) -> View:
@@ -38,7 +54,7 @@ def view(lab: Lab, n: int, batch: int = 0, index: int = 0) -> View:
                 each.kept[sample],
                 each.truth,
                 names,
-                f"{each.found[sample]} found · {each.spurious[sample]} spurious\n"
+                f"{each.scores[sample].found} found · {each.scores[sample].spurious} spurious\n"
                 f"**{each.false_shares[sample]:.0%}** of its pairs are false",
             )
             for number, (title, each) in enumerate(calls.items())
@@ -65,8 +81,8 @@ def view(lab: Lab, n: int, batch: int = 0, index: int = 0) -> View:
             blocks.text(
                 f"Over these {REPEATS} studies, **{kept.false_shares.mean():.0%}** of the "
                 f"estimate's pairs are false, and **{tested.false_shares.mean():.0%}** of the "
-                f"test's. The estimate finds {kept.found.mean():.0f} true pairs on average, and "
-                f"the test {tested.found.mean():.0f}."
+                f"test's. The estimate finds {kept.mean_found:.0f} true pairs on average, and "
+                f"the test {tested.mean_found:.0f}."
             ),
             blocks.prose(
                 "BIC chooses λ to describe the whole matrix briefly. It promises nothing about any "
@@ -99,7 +115,8 @@ def _calls(lab: Lab, n: int, batch: int = 0) -> Mapping[str, Calls]:
     def compute(_: Progress | None) -> Mapping[str, Calls]:
         seeds = range(batch * REPEATS, (batch + 1) * REPEATS)
         samples = [draw_sample(MODEL, n, VARIABLES, seed) for seed in seeds]
-        return {_KEPT: call_pairs(samples, _not_zero), _TESTED: call_pairs(samples, _significant)}
+        truth, rules = np.asarray(samples[0].truth), {_KEPT: _not_zero, _TESTED: _significant}
+        return {name: Calls([*map(rule, samples)], truth) for name, rule in rules.items()}
 
     return lab.remember(("calls", n, batch), f"Running {REPEATS} studies", compute)
 
@@ -125,7 +142,7 @@ def _more_samples(lab: Lab, _: Dataset) -> Answer:
 
 
 def _price(lab: Lab, _: Dataset) -> Answer:
-    kept, tested = (each.found.mean() for each in _calls(lab, 25).values())
+    kept, tested = (each.mean_found for each in _calls(lab, 25).values())
     evidence = (
         f"The estimate finds {kept:.0f} on average, and the test {tested:.0f}. A list that you can "
         "trust is shorter."
@@ -134,7 +151,7 @@ def _price(lab: Lab, _: Dataset) -> Answer:
 
 
 def _second_study(lab: Lab, _: Dataset) -> Answer:
-    chance = _calls(lab, SAMPLES)[_KEPT].spurious_repeats
+    chance = _calls(lab, SAMPLES)[_KEPT].spurious_repeats()
     evidence = f"It is kept again {chance:.0%} of the time, which is why replication convinces."
     return int(chance > 1 / 3) + int(chance > 2 / 3), evidence
 

@@ -120,9 +120,9 @@ def heading(sample: Score | None, estimate: Score | None) -> str:
         return "One variable has no pairs to estimate"
     if estimate.error >= sample.error:
         return "Here the sample covariance is nearer to the truth"
-    if not estimate.finds_most_pairs:
+    if estimate.missed > estimate.found:
         return "Here the noise goes, but most true pairs go with it"
-    if not estimate.is_mostly_true:
+    if estimate.spurious > estimate.found:
         return "Here the error falls, but most pairs kept are spurious"
     return CLAIM
 
@@ -146,23 +146,13 @@ def _account(single: Score | None, mean: Score | None, refit: bool, estimate: Sc
     """Say what averaging and the last step each gained and lost."""
     if single is None or mean is None or estimate is None:
         return "These are real data, so there is no truth to compare with."
-    before, averaged, after = (f"{each.error:.2f}" for each in (single, mean, estimate))
-    effects = []
-    if (removed := mean.spurious - estimate.spurious) > 0:
-        effects.append(f"removes **{removed:,} of {mean.spurious:,}** spurious pairs")
-    if (lost := estimate.missed - mean.missed) > 0:
-        effects.append(f"loses **{lost:,} of {mean.found:,}** true ones")
-    effects.append(_change(averaged, after))
-    listed = ", ".join(effects[:-1]) + (", and " if len(effects) > 1 else "") + effects[-1]
     step = "The penalty with our refit" if refit else "The penalty"
-    return f"Averaging {_change(before, averaged)}. {step} {listed}."
-
-
-def _change(before: str, after: str) -> str:
-    if before == after:
-        return f"leaves the error at **{after}**"
-    verb = "cuts" if float(after) < float(before) else "raises"
-    return f"{verb} the error from {before} to **{after}**"
+    return (
+        f"Averaging takes the error from {single.error:.2f} to **{mean.error:.2f}**. {step} takes "
+        f"it to **{estimate.error:.2f}**, the spurious pairs from {mean.spurious:,} to "
+        f"**{estimate.spurious:,}**, and the true ones from {mean.found:,} to "
+        f"**{estimate.found:,}**."
+    )
 
 
 def _why_zeros(data: Dataset, stops: dict[str, Stop]) -> list[Block]:

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 from scipy.linalg import toeplitz
 
-from mcd.core.losses import losses
 from mcd.core.runtime.arrays import Floats, Progress, count_nonzero_pairs, to_correlation
 from mcd.data.dataset import Dataset
 from mcd.data.models import draw_from
@@ -17,6 +16,7 @@ from mcd.lesson.blocks import Block, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Lab
 from mcd.reading.notes import counted
+from mcd.studies.comparison import score
 from mcd.studies.textbook import inverse_from_regressions
 
 CLAIM = "A zero in the covariance and a zero in its inverse say different things"
@@ -43,57 +43,56 @@ class Contest:
     """The paper's estimate."""
     precision: Floats
     """The order-averaged inverse."""
-    losses: tuple[dict[str, float], dict[str, float]]
+    errors: list[float]
 
     @property
     def winner(self) -> int:
-        return int(self.losses[1]["F"] < self.losses[0]["F"])
+        return int(np.argmin(self.errors))
 
 
-def view(lab: Lab, n: int = USUAL_SIZE) -> View:
+def the_chain() -> list[Block]:
+    return [
+        blocks.sketch(sketches.CHAIN),
+        blocks.prose(
+            "A zero in the covariance says that two variables are unrelated when you look at "
+            "them alone. A zero in its inverse, the **precision matrix**, says that they are "
+            "unrelated *given all the others*: there is no direct link. The right-hand table "
+            "is the inverse scaled to **partial correlations**. A sparse matrix seldom has a "
+            "sparse inverse, so you must choose which of the two to make sparse."
+        ),
+    ]
+
+
+def view(lab: Lab, n: int) -> list[Block]:
+    """Show both estimators on n samples of each truth."""
     contests = {name: contest(lab, name, n) for name in TRUTHS}
     each_suits_one = [each.winner for each in contests.values()] == [1, 0]
-    return View(
-        CLAIM,
-        [
-            blocks.sketch(sketches.CHAIN),
-            blocks.prose(
-                "A zero in the covariance says that two variables are unrelated when you look at "
-                "them alone. A zero in its inverse, the **precision matrix**, says that they are "
-                "unrelated *given all the others*: there is no direct link. The right-hand table "
-                "is the inverse scaled to **partial correlations**. A sparse matrix seldom has a "
-                "sparse inverse, so you must choose which of the two to make sparse."
-            ),
-            blocks.heading(
-                "Each estimator suits one kind of truth"
-                if each_suits_one
-                else "Each estimator bets on one kind of truth, and may lose in one sample"
-            ),
-            blocks.CONTROLS,
-            *(part for name, each in contests.items() for part in _contest_blocks(name, each)),
-            matrices.colour_key(_LIMIT, "Correlation, or partial correlation"),
-            blocks.prose(
-                "One change turns the paper's method into an estimator of the inverse: regress "
-                "each variable on the *variables* before it, not on their residuals. The slopes "
-                "are then direct links, and the lasso puts its zeros in the inverse."
-            ),
-            blocks.aside(
-                "The paper's discussion proposes this, and Kang and Deng (2020) average the "
-                "factors T and D over orders. Averaging the products T′D⁻¹T, the correction of D "
-                "and the threshold are ours: `mcd.OrderAveragedPrecision`. Each estimate here "
-                f"averages {_ORDERS} orders. Both errors are those of the covariance; entropy loss "
-                "also weighs the inverse, and can rank the two otherwise."
-            ),
-        ],
-    )
+    return [
+        blocks.heading(
+            "Each estimator suits one kind of truth"
+            if each_suits_one
+            else "Each estimator bets on one kind of truth, and may lose in one sample"
+        ),
+        *(part for name, each in contests.items() for part in _contest_blocks(name, each)),
+        matrices.colour_key(_LIMIT, "Correlation, or partial correlation"),
+        blocks.prose(
+            "One change turns the paper's method into an estimator of the inverse: regress "
+            "each variable on the *variables* before it, not on their residuals. The slopes "
+            "are then direct links, and the lasso puts its zeros in the inverse."
+        ),
+        blocks.aside(
+            "The paper's discussion proposes this, and Kang and Deng (2020) average the "
+            "factors T and D over orders. Averaging the products T′D⁻¹T, the correction of D "
+            "and the threshold are ours: `mcd.OrderAveragedPrecision`. Each estimate here "
+            f"averages {_ORDERS} orders. Both errors are those of the covariance."
+        ),
+    ]
 
 
 def read(lab: Lab, data: Dataset) -> View:
-    shown = view(lab).blocks
-    start = shown.index(blocks.CONTROLS)
-    sizes = {f"{n:,}": view(lab, n).blocks[start - 1 :] for n in SIZES}
+    sizes = {f"{n:,}": view(lab, n) for n in SIZES}
     choice = blocks.choice("n", "Samples", sizes, index=SIZES.index(USUAL_SIZE))
-    return View(CLAIM, [*shown[: start - 1], choice])
+    return View(CLAIM, [*the_chain(), choice])
 
 
 def contest(lab: Lab, name: str, n: int) -> Contest:
@@ -101,11 +100,8 @@ def contest(lab: Lab, name: str, n: int) -> Contest:
         data = draw_from(TRUTHS[name], n, lab.seed, name)
         paper = OrderAveragedCovariance(_ORDERS, random_state=lab.seed).fit(data.values)
         inverse = OrderAveragedPrecision(_ORDERS, random_state=lab.seed).fit(data.values)
-        scores = (
-            losses(paper.covariance_, TRUTHS[name]),
-            losses(inverse.covariance_, TRUTHS[name]),
-        )
-        return Contest(data, paper.covariance_, inverse.precision_, scores)
+        errors = [score(each.covariance_, TRUTHS[name]).error for each in (paper, inverse)]
+        return Contest(data, paper.covariance_, inverse.precision_, errors)
 
     return lab.remember(("contest", name, n, lab.seed), "Fitting both estimators", compute)
 
@@ -123,14 +119,12 @@ def _contest_blocks(name: str, result: Contest) -> list[Block]:
         "True inverse": partial_correlations(np.linalg.inv(TRUTHS[name])),
         _ESTIMATORS[1]: partial_correlations(result.precision),
     }
-    scores = dict(zip(_ESTIMATORS, result.losses, strict=True))
+    errors = dict(zip(_ESTIMATORS, result.errors, strict=True))
     tiles = []
     for place, (title, matrix) in enumerate(shown.items()):
         caption = counted(count_nonzero_pairs(matrix), "non-zero pair")
-        if title in scores:
-            caption += (
-                f"\nerror **{scores[title]['F']:.2f}** · entropy loss {scores[title]['EN']:.2f}"
-            )
+        if title in errors:
+            caption += f"\nerror **{errors[title]:.2f}**"
         key = f"{'chain' if name == CHAIN else 'shared'}-{place}"
         tiles.append(heatmap(key, title, matrix, caption=caption))
     sparse = "inverse" if name == CHAIN else "covariance"
@@ -150,7 +144,7 @@ def _two_apart(lab: Lab, _: Dataset) -> Answer:
 
 def _few_samples(lab: Lab, _: Dataset) -> Answer:
     result = contest(lab, CHAIN, 50)
-    low, high = sorted(each["F"] for each in result.losses)
+    low, high = sorted(result.errors)
     evidence = f"Its error is {low:.2f}, against {high:.2f}. A chain's covariance has no zeros."
     return result.winner, evidence
 

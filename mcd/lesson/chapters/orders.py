@@ -9,7 +9,7 @@ from mcd.lesson.blocks import Block, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Lab, as_shown, quantity_shown
 from mcd.plots.heatmaps import MAGNITUDE, colour_limit
-from mcd.plots.steps import error_spread_figure, settling_figure
+from mcd.plots.lesson import error_spread_figure
 from mcd.reading.notes import counted
 from mcd.studies.comparison import sample_of
 from mcd.studies.orders import OrderStudy, SingleOrder
@@ -54,7 +54,7 @@ def view(data: Dataset, study: OrderStudy, lasso: bool) -> View:
         ),
     ]
     if study.count > 1:
-        parts += [*_differences(data, study, limit), _settling(study, data.truth is not None)]
+        parts += _across_orders(data, study, limit)
     return View(_claim(study, lasso), parts)
 
 
@@ -76,7 +76,7 @@ def _claim(study: OrderStudy, lasso: bool) -> str:
     return CLAIM if study.orders_differ else "Here every order gives the same answer"
 
 
-def _differences(data: Dataset, study: OrderStudy, limit: float) -> list[Block]:
+def _across_orders(data: Dataset, study: OrderStudy, limit: float) -> list[Block]:
     mean, names = as_shown(study.average, data), data.names
     pairs, newest = map(count_nonzero_pairs, (mean, study.latest[-1].covariance))
     filled = ": averaging fills in the zeros" if pairs > newest else ""
@@ -87,50 +87,31 @@ def _differences(data: Dataset, study: OrderStudy, limit: float) -> list[Block]:
     spread = matrices.heatmap(
         "spread", "Which entries change", study.spread, names, widest, scale=MAGNITUDE, signed=False
     )
-    dispute = matrices.heatmap(
-        "dispute",
-        "Which zeros change",
-        study.zero_disagreement,
-        names,
-        0.5,
-        f"{study.share_of_pairs_in_dispute:.0%} of pairs are zero in only some orders.",
-        scale=MAGNITUDE,
-        signed=False,
-    )
+    target = "S" if data.truth is None else "the truth"
+    measure = f"Distance from {target}"
+    errors = blocks.chart("errors", error_spread_figure(study, measure), measure, measure)
     columns = [
         blocks.column(average),
         blocks.column(spread, matrices.colour_key(widest, "Standard deviation", MAGNITUDE)),
-        blocks.column(dispute, matrices.colour_key(0.5, "Share outvoted", MAGNITUDE)),
+        blocks.column(errors, span=2),
     ]
     subject = "What" if study.orders_differ else "Nothing"
     return [
         blocks.heading(f"{subject} changes across {study.count} orders"),
-        blocks.row(columns, least=200),
+        blocks.row(columns, least=150, across=4),
+        blocks.text(_gain(study, target)),
     ]
 
 
-def _settling(study: OrderStudy, knows_truth: bool) -> Block:
-    errors, target = study.single_errors, "the truth" if knows_truth else "S"
-    measure = "Error (Frobenius)" if knows_truth else "Distance from S (Frobenius)"
-    alt = f"{measure} by order, and of the mean"
-    against_mean = blocks.column(
-        blocks.heading("Single orders against their mean"),
-        blocks.chart("errors", error_spread_figure(study, measure), alt),
-        blocks.text(
-            f"The mean ({study.average_errors[-1]:.3g}) is nearer to {target} than "
-            f"**{study.orders_beaten} of {study.count}** single orders ({errors.min():.3g} to "
-            f"{errors.max():.3g})."
-            if study.orders_differ
-            else "The orders all agree, so averaging them gains nothing."
-        ),
+def _gain(study: OrderStudy, target: str) -> str:
+    if not study.orders_differ:
+        return "The orders all agree, so averaging them gains nothing."
+    errors = study.single_errors
+    return (
+        f"The mean ({study.average_errors[-1]:.3g}) is nearer to {target} than "
+        f"**{study.orders_beaten} of {study.count}** single orders ({errors.min():.3g} to "
+        f"{errors.max():.3g}). Each new order weighs less, so a few dozen are usually enough."
     )
-    moves = [
-        blocks.heading("The mean settles" if study.orders_differ else "The mean never moves"),
-        blocks.chart("settling", settling_figure(study), "How far each new order moves the mean"),
-    ]
-    if study.orders_differ:
-        moves.append(blocks.prose("Each new order weighs less, so a few dozen are usually enough."))
-    return blocks.row([against_mean, blocks.column(*moves)], least=300)
 
 
 def _without_lasso(lab: Lab, data: Dataset) -> Answer:

@@ -1,7 +1,6 @@
 """The paper's simulation study, rerun, and its consistency theorem at work."""
 
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from mcd.lesson import blocks
 from mcd.lesson.blocks import Block, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Lab
-from mcd.plots.comparison import distribution_figure, rate_figure, trend_figure
+from mcd.plots.lesson import rate_figure, trend_figure
 from mcd.studies.simulation import tables
 from mcd.studies.simulation.design import Design
 from mcd.studies.simulation.store import shipped_results
@@ -25,16 +24,10 @@ CLAIM = "The paper's tables can be rerun, and most of their rows hold"
 _SLOPE_MARGIN = 0.07
 
 
-class Case(NamedTuple):
-    model: str
-    n: int
-    p: int
-
-    def lines(self, results: Results, free: str | None = None) -> pd.DataFrame:
-        """Return this case's lines of the summary, at every value of the `free` field."""
-        summary = results.summary
-        fixed = {name: value for name, value in self._asdict().items() if name != free}
-        return summary[(summary[list(fixed)] == pd.Series(fixed)).all(axis=1)]
+def _lines_of(results: Results, **fixed: object) -> pd.DataFrame:
+    """Return the lines of the summary that have these values."""
+    summary = results.summary
+    return summary[(summary[list(fixed)] == pd.Series(fixed)).all(axis=1)]
 
 
 @cache
@@ -42,7 +35,7 @@ def the_tables(model: str, p: int, short_labels: bool = False) -> list[Block]:
     paper = shipped_results("paper")
     return [
         blocks.aside(MODELS[model].description),
-        *table(paper, Case(model, paper.design.n[0], p), short_labels),
+        *table(paper.design, _lines_of(paper, model=model, p=p), short_labels),
         blocks.aside(" ".join(f"**{name}** · {text}." for name, text in LOSS_MEANINGS.items())),
         blocks.prose(
             "A **replicate** draws fresh samples from a known matrix, and scores every method's "
@@ -55,31 +48,17 @@ def the_tables(model: str, p: int, short_labels: bool = False) -> list[Block]:
 
 
 @cache
-def the_trends(model: str, p: int, measure: str) -> list[Block]:
-    paper, by_n, by_m = map(shipped_results, ("paper", "against_n", "against_orders"))
-    case = Case(model, paper.design.n[0], p)
+def the_trends(model: str) -> list[Block]:
     against_n = blocks.column(
         blocks.heading("More samples bring the error down"),
-        *trend(by_n, case._replace(p=by_n.design.p[0]), measure, "n", "against-n"),
-        _command(by_n.design),
+        *_trend(model, "n"),
     )
     against_m = blocks.column(
         blocks.heading("A few dozen orders are enough"),
-        *trend(by_m, case._replace(p=by_m.design.p[0]), measure, "orders", "against-m"),
+        *_trend(model, "orders"),
         blocks.prose("More orders remove the chance of the order, and leave that of the sample."),
-        _command(by_m.design),
     )
-    return [
-        blocks.heading("A mean hides the spread"),
-        blocks.CONTROLS,
-        *distributions(paper, case, measure, "spread"),
-        blocks.aside(
-            "Each dot is one replicate. A box holds the middle half of them, and its line is the "
-            "median."
-        ),
-        blocks.row([against_n, against_m], least=340),
-        *_theorem(model),
-    ]
+    return [blocks.row([against_n, against_m], least=340), *_theorem(model)]
 
 
 def read(lab: Lab, data: Dataset) -> View:
@@ -87,59 +66,48 @@ def read(lab: Lab, data: Dataset) -> View:
     models = {
         MODELS[model].label: [
             blocks.choice("p", "Variables", {str(p): the_tables(model, p) for p in design.p}),
-            *the_trends(model, design.p[0], "F"),
+            *the_trends(model),
         ]
         for model in design.models
     }
     return View(CLAIM, [blocks.choice("model", "True matrix", models)])
 
 
-def table(results: Results, case: Case, short_labels: bool = False) -> list[Block]:
-    lines = case.lines(results)
-    cells = tables.beside_published(lines, results.design, "short" if short_labels else "full")
+def table(design: Design, lines: pd.DataFrame, short_labels: bool = False) -> list[Block]:
+    """Show the summary's lines for one model, n and p."""
+    cells = tables.beside_published(lines, design, "short" if short_labels else "full")
     published = [column for column in cells if column.endswith("paper")]
     agreement = tables.describe_agreement(lines)
     parts = [
         blocks.table(cells, "Each method's mean errors, and the paper's", muted=published),
         *([blocks.text(agreement)] if agreement else []),
         blocks.note(
-            f"{_describe_run(results, lines, case)} Means (standard errors); lower is better, and "
+            f"{_describe_run(design, lines)} Means (standard errors); lower is better, and "
             "the best two are bold. A dash: undefined in at least one replicate."
         ),
     ]
-    if agreement and not results.design.as_published:
+    if agreement and not design.as_published:
         advice = "The paper tuned differently: switch on **As published** to do as it did."
         return [*parts, blocks.note(advice)]
     return [*parts, *map(blocks.prose, tables.explain_departures(lines))]
 
 
-def distributions(results: Results, case: Case, measure: str, key: str) -> list[Block]:
-    lines = case.lines(results)
-    figure = distribution_figure(results, lines, measure)
-    parts = [
-        blocks.chart(key, figure, f"{measure} in each replicate"),
-        blocks.note(_describe_run(results, lines, case)),
-    ]
-    if measure == "EN" and (missing := (lines["replicates"] - lines["positive_definite"]).sum()):
-        parts.append(blocks.note(f"Not drawn: {missing:,} estimates not positive definite."))
-    return parts
-
-
-def trend(results: Results, case: Case, measure: str, against: str, key: str) -> list[Block]:
+def _trend(model: str, against: str) -> list[Block]:
     """Show the error against "n" or "orders"."""
-    lines = case.lines(results, free=against)
-    lines = lines[lines[against] > 0]
-    figure = trend_figure(lines, results.design, measure, against)
-    parts = [blocks.chart(key, figure, f"Mean {measure} against {figure.layout.xaxis.title.text}")]
-    if not lines.empty:
-        parts.append(blocks.note(_describe_run(results, lines, case, with_n=against != "n")))
-    return parts
+    results = shipped_results(f"against_{against}")
+    design, lines = results.design, _lines_of(results, model=model)
+    figure = trend_figure(lines, design, against)
+    alt = f"Mean error against {figure.layout.xaxis.title.text}"
+    return [
+        blocks.chart(f"against-{against}", figure, alt),
+        blocks.note(_describe_run(design, lines)),
+        _command(design),
+    ]
 
 
 def _theorem(model: str) -> list[Block]:
     run = shipped_results("consistency")
-    case = Case(model, run.design.n[0], run.design.p[0])
-    lines = case.lines(run, free="n")
+    lines = _lines_of(run, model=model)
     sizes, errors = lines["n"].to_numpy(), lines["F"].to_numpy()
     slope = np.polyfit(np.log(sizes[-3:]), np.log(errors[-3:]), 1)[0]
     pace = "keeps to that rate"
@@ -161,7 +129,7 @@ def _theorem(model: str) -> list[Block]:
         ),
         blocks.aside(
             "The theorem takes a λ that shrinks like √(log p / n), whereas BIC chooses it here, as "
-            f"in the paper's tables. {_describe_run(run, lines, case, with_n=False)}"
+            f"in the paper's tables. {_describe_run(run.design, lines)}"
         ),
         _command(run.design),
     )
@@ -176,8 +144,9 @@ def _command(design: Design) -> Block:
     return blocks.aside(f"`{design.command()}`")
 
 
-def _describe_run(results: Results, lines: pd.DataFrame, case: Case, with_n: bool = True) -> str:
-    design, n = results.design, f"n = {case.n}, " if with_n else ""
+def _describe_run(design: Design, lines: pd.DataFrame) -> str:
+    case = lines.iloc[0]
+    n = f"n = {case.n}, " if len(design.n) == 1 else ""
     tuning = "as published" if design.as_published else "standardised, and every method tuned"
     return (
         f"{MODELS[case.model].label}, {n}p = {case.p}; {tables.describe_count(lines)} from seed "
@@ -186,9 +155,7 @@ def _describe_run(results: Results, lines: pd.DataFrame, case: Case, with_n: boo
 
 
 def _row(model: str, p: int, method: str) -> pd.Series:
-    return (
-        shipped_results("paper").summary.set_index(["model", "p", "method"]).loc[model, p, method]
-    )
+    return _lines_of(shipped_results("paper"), model=model, p=p, method=method).iloc[0]
 
 
 def _hidden_band(lab: Lab, data: Dataset) -> Answer:
@@ -252,9 +219,8 @@ LESSON = Lesson(
         Experiment(
             "With 100 variables and 50 samples, what is the sample covariance's entropy loss?",
             ("Undefined", "Large"),
-            {"sim_table_p": "100", "sim_measure": "EN"},
+            {"sim_table_p": "100"},
             _entropy_loss,
-            figure="spread",
         ),
     ),
 )

@@ -107,12 +107,9 @@ def method_label(name: str, style: LabelStyle = "short") -> str:
     return f"{method.abbreviation}: {method.label}" if style == "full" else method.abbreviation
 
 
-def row_labels(
-    lines: pd.DataFrame, design: Design, style: LabelStyle = "short", with_orders: bool = True
-) -> list[str]:
+def row_labels(lines: pd.DataFrame, design: Design, style: LabelStyle = "short") -> list[str]:
     return [
-        method_label(name, style)
-        + (f", M = {orders}" if with_orders and orders and len(design.orders) > 1 else "")
+        method_label(name, style) + (f", M = {orders}" if orders and len(design.orders) > 1 else "")
         for name, orders in zip(lines["method"], lines["orders"], strict=True)
     ]
 

@@ -21,8 +21,8 @@ from mcd.estimators.fitting import FitOptions
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson import blocks, matrices
 from mcd.lesson.exercises import Experiment, Lesson
-from mcd.plots.comparison import error_figure
 from mcd.plots.heatmaps import MAGNITUDE, Heatmap, colour_limit, heatmap_figure
+from mcd.plots.lesson import error_figure
 from mcd.ui.analyse.files import download_button
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed, is_cached

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from mcd.lesson import web
-from mcd.lesson.blocks import CONTROLS, Block, without_spoken
+from mcd.lesson.blocks import Block, without_spoken
 from mcd.lesson.blocks import chart as chart_block
 from mcd.ui.framework.browser import run_module
 from mcd.ui.framework.serving import PLOTLY_FILE
@@ -23,22 +23,11 @@ def load_figures() -> None:
     run_module("plotly", "plotly", PLOTLY_FILE, css=web.asset(*web.BLOCK_STYLES))
 
 
-def draw(
-    blocks: Sequence[Block],
-    key: str,
-    on_move: Listeners | None = None,
-    controls: Callable[[], object] | None = None,
-) -> None:
-    """Draw blocks, and call `controls` at the place marked `CONTROLS`.
+def draw(blocks: Sequence[Block], key: str, on_move: Listeners | None = None) -> None:
+    """Draw blocks.
 
     `on_move` has, by the key of a player, sketch or chart, who hears the place chosen in it.
     """
-    if controls and CONTROLS in blocks:
-        place = blocks.index(CONTROLS)
-        draw(blocks[:place], key, on_move)
-        controls()
-        draw(blocks[place + 1 :], f"{key}-rest", on_move)
-        return
 
     def report() -> None:
         match st.session_state[key].get("move"):

@@ -34,11 +34,6 @@ def is_temporary(name: str, key: str) -> bool:
     return own != new == stored().get(key)
 
 
-def keep(name: str) -> None:
-    """Make the named changes the visitor's own."""
-    _changes().pop(name, None)
-
-
 def end(name: str) -> set[str]:
     """Take back the named changes. Return the keys that the visitor has set since, which stay."""
     changes = _changes().pop(name, {})

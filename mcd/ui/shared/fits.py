@@ -7,12 +7,11 @@ import numpy as np
 import streamlit as st
 
 from mcd.core.runtime.arrays import Progress
-from mcd.core.tuning import TuningCurve
 from mcd.data.dataset import Dataset
 from mcd.errors import DataError
 from mcd.estimators.fitting import Fit, FitOptions, shortfall_of
 from mcd.estimators.methods import METHODS
-from mcd.lesson.lab import CV_ORDERS, Key, Lab, T
+from mcd.lesson.lab import Key, Lab, T
 from mcd.ui.framework import cache, settings
 from mcd.ui.framework.cache import THREADS, confirmed
 from mcd.ui.framework.text import plain
@@ -49,31 +48,13 @@ class VisitorsLab(Lab):
         return cache.cached_with_progress(key, label, compute) if known is None else known
 
     def before_orders(self, data: Dataset, count: int, key: Key) -> None:
+        n, p = data.values.shape
         message = (
-            f"Fitting {count} orders of {len(data.names)} variables will take a while. Fewer "
+            f"Fitting {count} orders of {p} variables will take a while. Fewer "
             "variables or fewer orders are quicker."
         )
-        if _is_slow(data, count) and not confirmed(key, message, "Fit"):
+        if count * n * p**2 > _MOST_WORK_UNASKED and not confirmed(key, message, "Fit"):
             st.stop()
-
-
-def _is_slow(data: Dataset, n_orders: int) -> bool:
-    n, p = data.values.shape
-    return n_orders * n * p**2 > _MOST_WORK_UNASKED
-
-
-def cross_validation_curve(data: Dataset) -> TuningCurve | None:
-    """Return the curve, or None if it cannot be had or the visitor has not agreed to the wait."""
-    lab = VisitorsLab()
-    key = lab.key(data, penalty_rule="cv", refit=False)
-    message = "Showing the choice by cross-validation too will take a while."
-    if _is_slow(data, CV_ORDERS) and not confirmed(key, message, "Cross-validate"):
-        return None
-    try:
-        return lab.fit(data, penalty_rule="cv", refit=False).estimator.tuning_
-    except DataError as error:
-        st.caption(plain(error))
-        return None
 
 
 def grid_index(fit: Fit, setting: settings.Setting[float | None] = PENALTY) -> int:

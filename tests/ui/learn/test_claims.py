@@ -10,7 +10,7 @@ from mcd.core.admm import meets_floor
 from mcd.core.runtime.arrays import count_nonzero_pairs, soft_threshold
 from mcd.estimators.fitting import FitOptions, fit_data
 from mcd.lesson.chapters import SCENES, home
-from mcd.studies.comparison import losses_along, sample_of, score
+from mcd.studies.comparison import estimates_along, sample_of, score
 from mcd.studies.orders import study_orders
 from mcd.ui.shared.data_source import MODEL, N_SAMPLES, N_VARIABLES
 from tests.pages import open_page, player_captions, words
@@ -46,8 +46,8 @@ def averaging_cuts_the_error_and_the_last_step_the_spurious_pairs(seed):
 
 def orders_differ_and_their_mean_settles(seed):
     study = study_orders(fitted(seed)[0], 20, seed)
-    moves = study.average_moves
-    return study.share_of_pairs_in_dispute > 0.5 and moves[-1] < moves[0] / 5
+    moves = np.abs(np.diff(study.average_errors))
+    return study.orders_differ and moves[-1] < moves[:3].max() / 3
 
 
 def the_floor_binds_and_the_answer_meets_it_with_zeros(seed):
@@ -63,7 +63,8 @@ def the_floor_binds_and_the_answer_meets_it_with_zeros(seed):
 
 def bic_gives_up_error_for_zeros(seed):
     data, fit = fitted(seed)
-    return losses_along(fit, data.truth)["F"].argmin() < fit.curve.best_index
+    errors = [score(estimate, data.truth).error for estimate in estimates_along(fit)]
+    return np.argmin(errors) < fit.curve.best_index
 
 
 def hard_thresholding_breaks_the_matrix_and_order_averaging_does_not(seed):

@@ -15,9 +15,9 @@ def scores(app):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("view", ["estimate", "error", "support", "eigenvalues", "roc"])
+@pytest.mark.parametrize("view", ["estimate", "error", "support"])
 def test_every_view_takes_every_method(view):
-    app = open_page("compare", methods=",".join(mcd.METHODS), view=view, p=8, scale="correlation")
+    app = open_page("compare", methods=",".join(mcd.METHODS), view=view, p=8)
     assert not app.error
     assert len(scores(app)) == len(mcd.METHODS)
 
@@ -55,6 +55,6 @@ def test_a_failure_leaves_the_others_standing(monkeypatch):
 
 
 def test_real_data_are_ranked_by_held_out_risk():
-    app = open_page("compare", source="example", example_count=30, risk="deviance")
+    app = open_page("compare", source="example", example_count=30)
     assert "predicts best here" in words(app)
     assert "F" not in scores(app)

@@ -45,35 +45,30 @@ def test_opens_on_the_shipped_run_with_its_command():
     assert "XMZ is 5" in words(app)
     assert "**XMZ** in the paper equals S" in words(app)
     assert f"`{paper.design.command()}`" in words(app)
-    assert len(figures(app)) == 4
+    assert len(figures(app)) == 3
 
 
-@pytest.mark.parametrize("measure", ["EN", "FSL"])
-def test_other_measures_and_presentation_mode(measure):
-    app = open_page("simulation", sim_model=5, sim_table_p=50, sim_measure=measure, present=1)
-    assert figures(app)[0]["layout"]["xaxis"]["title"]["text"] == measure
+def test_presentation_mode_keeps_the_result_and_drops_the_prose():
+    app = open_page("simulation", sim_model=5, sim_table_p=50, present=1)
+    assert "F is within" in words(app)
     assert "draws fresh samples" not in words(app)
-    assert ("Not drawn" in words(app)) == (measure == "EN")
 
 
 def test_a_link_restores_the_controls_and_starts_nothing():
-    app = rerun(open_page("simulation", **QUICK, sim_n="25,50"))
-    assert "12 fits to do" in words(app)
+    app = rerun(open_page("simulation", **QUICK, sim_n=25))
+    assert "6 fits to do" in words(app)
     assert "simulation_run" not in app.session_state
 
 
 def test_sizes_are_bounded():
     app = open_page("simulation", sim_p=5000, sim_replicates=10**9, sim_M=10**6)
     assert "100 fits to do" in words(app)
-    app = open_page("simulation", sim_models="1,2,3,4", sim_p="5,10,20,30", sim_replicates=200)
-    assert "mcd simulate --models 1 2 3 4 --p 5 10 20 30" in app.info[0].value
-    assert start_button(app).disabled
 
 
 def test_an_empty_choice_is_explained():
     app = open_page("simulation")
     rerun(next(box for box in app.multiselect if box.label == "Methods").set_value([]))
-    assert "at least one value for methods" in words(app)
+    assert "at least one method" in words(app)
     assert start_button(app).disabled
 
 
@@ -90,25 +85,9 @@ def test_stop_and_continue_end_with_the_numbers_of_the_command_shown(tmp_path):
     pd.testing.assert_series_equal(run_of(app).results().summary["F"], expected, rtol=1e-7)
 
 
-@pytest.mark.slow
-@pytest.mark.usefixtures("one_fit_a_turn")
-@pytest.mark.parametrize("view", ["table", "spread", "n", "orders"])
-def test_each_view_can_be_drawn_after_every_fit(view):
-    link = QUICK | {"sim_n": "10,25", "sim_M": "1,2", "sim_replicates": 1, "sim_own_measure": "EN"}
-    app = finish(click(open_page("simulation", **link, sim_own_view=view), "Run"))
-    assert len(blocks(app, "table", "chart")) == 6
-    assert len(run_of(app).outcomes) == 8
-
-
 def test_more_replicates_keep_the_finished_ones():
     app = finish(click(open_page("simulation", **QUICK), "Run"))
     rerun(next(box for box in app.number_input if box.label == "Replicates").set_value(3))
     assert "3 fits to do" in words(app)
     assert "earlier settings" in words(app)
     assert len(run_of(finish(click(app, "Continue"))).outcomes) == 9
-
-
-@pytest.mark.parametrize("view", ["n", "orders"])
-def test_a_trend_with_one_point_says_what_to_add(view):
-    app = finish(click(open_page("simulation", **QUICK, sim_own_view=view), "Run"))
-    assert "Choose several values" in words(app)

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from tests.browser import navigate, settle, visit
 
-LONG = "/simulation?sim_models=1,2,3&sim_p=100&sim_M=30&sim_replicates=200"
+LONG = "/simulation?sim_n=200&sim_p=100&sim_M=30&sim_replicates=200"
 
 
 def status(page, state):
