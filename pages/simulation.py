@@ -11,7 +11,7 @@ import streamlit as st
 from mcd.data.models import MODELS
 from mcd.estimators.methods import PAPER_METHOD
 from mcd.lesson.chapters import simulation
-from mcd.studies.simulation import store, tables
+from mcd.studies.simulation import tables
 from mcd.studies.simulation.design import CONTENDERS, Design
 from mcd.studies.simulation.store import LiveRun, shipped_results
 from mcd.studies.simulation.tables import Results
@@ -59,14 +59,10 @@ def explain_methods(names: Sequence[str]) -> None:
 
 
 def offer_downloads(results: Results, key: str) -> None:
-    files = {
-        "Summary (CSV)": (store.SUMMARY, lambda: tables.to_csv(results.summary)),
-        "Replicates (CSV)": (store.REPLICATES, lambda: tables.to_csv(results.replicates)),
-        "Tables (LaTeX)": (store.LATEX, lambda: tables.latex_tables(results)),
-    }
     with st.container(horizontal=True):
-        for label, (name, text) in files.items():
-            st.download_button(label, text, name, key=f"{key}-{name}", on_click="ignore")
+        for name, write in tables.FILES.items():
+            text = partial(write, results)
+            st.download_button(name, text, name, key=f"{key}-{name}", on_click="ignore")
 
 
 def design_controls(disabled: bool) -> Design | None:

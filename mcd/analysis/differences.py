@@ -31,7 +31,7 @@ from mcd.core.runtime.arrays import (
     part_of,
     variable_blocks,
 )
-from mcd.core.runtime.cluster import run_reporting
+from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.covariates import as_groups
@@ -237,13 +237,13 @@ def _differing_pairs(
     n_tasks = ceil(np.clip(shuffles, _LEAST_SHUFFLES, _MOST_SHUFFLES) / _SHUFFLES_A_TASK)
     shuffle, total = partial(_by_chance, scores, blocks, seed), n_tasks + len(blocks)
     by_chance = np.zeros((2, _BINS), np.int64)
-    for counts in run_reporting(shuffle, range(n_tasks), n_jobs, part_of(progress, 0, total)):
+    for counts in run_each(shuffle, range(n_tasks), n_jobs, part_of(progress, 0, total)):
         by_chance += counts
     chance = np.maximum(*map(_p_values, by_chance))
 
     observed, kept = np.zeros(_BINS, np.int64), np.empty((3, 0), np.int32)
     count = partial(_observed, scores, ranks, max(int(np.sum(chance > fdr)), 1))
-    for counts, some in run_reporting(count, blocks, n_jobs, part_of(progress, n_tasks, total)):
+    for counts, some in run_each(count, blocks, n_jobs, part_of(progress, n_tasks, total)):
         observed, kept = observed + counts, np.hstack([kept, some])
         if kept.shape[1] > MOST_PAIRS:
             kept = kept[:, np.argpartition(-kept[2], MOST_PAIRS)[:MOST_PAIRS]]

@@ -19,7 +19,7 @@ from mcd.core.runtime.arrays import (
     to_correlation,
 )
 from mcd.core.runtime.checks import check_integer
-from mcd.core.runtime.cluster import run_reporting
+from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
@@ -145,7 +145,7 @@ def _count_signs(
     progress: Progress | None,
 ) -> SignCounts:
     positive, negative = np.zeros((2, p, p), dtype=np.int32)
-    for matrix in run_reporting(estimate, range(total), n_jobs, progress):
+    for matrix in run_each(estimate, range(total), n_jobs, progress):
         positive += matrix > 0
         negative += matrix < 0
     return SignCounts(positive, negative, total)

@@ -96,12 +96,8 @@ def _complete(folder: store.RunFolder, design: Design, n_jobs: int | None) -> No
 def _write_tables(folder: store.RunFolder, design: Design) -> Results:
     """Replace the run's tables. One that the user has changed stays, and ours is renamed."""
     results = Results.collect(design, folder.outcomes)
-    texts = {
-        store.REPLICATES: tables.to_csv(results.replicates),
-        store.SUMMARY: tables.to_csv(results.summary),
-        store.LATEX: tables.latex_tables(results),
-    }
-    destination = Destination(folder.path, store.TABLES, force=True, record=_RECORD)
+    texts = {name: write(results) for name, write in tables.FILES.items()}
+    destination = Destination(folder.path, tuple(texts), force=True, record=_RECORD)
     names = destination.check()
     moved = destination.write((names[name], text.encode()) for name, text in texts.items())
     _say(f"Wrote {', '.join(names.values())} to {folder.path}. {moved or ''}".strip())

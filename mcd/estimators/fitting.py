@@ -157,8 +157,6 @@ def variant_of(fit: Fit, penalty_rule: str, refit: bool, progress: Progress | No
 
     The time includes that of `fit`.
     """
-    if (penalty_rule, refit) == (fit.ensemble.penalty, fit.ensemble.refit):
-        return fit
     variant = _timed(fit.method, lambda: retune(fit.ensemble, penalty_rule, refit, progress))
     warnings = tuple(dict.fromkeys(fit.warnings + variant.warnings))
     return replace(variant, seconds=fit.seconds + variant.seconds, warnings=warnings)

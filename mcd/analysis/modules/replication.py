@@ -18,7 +18,7 @@ from mcd.analysis.modules.stage import MODULES, Modules, sample_scores, score_ta
 from mcd.analysis.pairs.rank_null import RankScores
 from mcd.analysis.study import DATA, SECOND
 from mcd.core.runtime.arrays import Floats, Integers, Progress
-from mcd.core.runtime.cluster import run_reporting
+from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
@@ -107,7 +107,7 @@ def _test(
 ) -> pd.DataFrame:
     modules = Groups.of(ranks.scores, groups)
     draw = partial(_random_sets, ranks.scores, groups, seed)
-    by_chance = np.vstack(list(run_reporting(draw, range(_BATCHES), n_jobs, progress)))
+    by_chance = np.vstack(list(run_each(draw, range(_BATCHES), n_jobs, progress)))
     observed = modules.correlations
     has_rivals = modules.sizes <= _MOST_OF_THE_GENES * len(ranks.scores)
     z = (observed - by_chance.mean(axis=0)) / np.maximum(by_chance.std(axis=0), 1e-9)

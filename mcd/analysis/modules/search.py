@@ -25,7 +25,7 @@ from mcd.analysis.modules.refining import (
 )
 from mcd.analysis.pairs.rank_null import RankScores
 from mcd.core.runtime.arrays import Floats, Integers, Progress
-from mcd.core.runtime.cluster import run_each, run_reporting
+from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import resample, sampling_units
@@ -86,7 +86,7 @@ def search_modules(
     if not groups:
         return numbered, np.empty(0)
     # Each module is looked for again by the search that found it.
-    again = run_reporting(partial(_overlaps, searches, seed), range(N_RESAMPLES), n_jobs, progress)
+    again = run_each(partial(_overlaps, searches, seed), range(N_RESAMPLES), n_jobs, progress)
     origins = [labels[group[0]] - 1 for group in groups_of(numbered)]
     return numbered, np.mean(list(again), axis=0)[origins]
 

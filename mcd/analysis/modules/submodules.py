@@ -17,7 +17,7 @@ from mcd.analysis.modules.stage import Grouping, describe_groups
 from mcd.analysis.study import DATA
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Progress
-from mcd.core.runtime.cluster import run_reporting
+from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
@@ -41,7 +41,7 @@ def find_submodules(
     cut = min(float(np.tanh(_DEVIATIONS * _typical_correlation(flat))), _HIGHEST_CUT)
     shuffles = range(np.clip(_SHUFFLED_VARIABLES // p, 1, _MOST_SHUFFLES))
     by_chance = partial(_level_by_chance, profiles, cut, seed)
-    cut = max(run_reporting(by_chance, shuffles, n_jobs, progress))
+    cut = max(run_each(by_chance, shuffles, n_jobs, progress))
     clusters = groups_of(average_linkage(flat, cut, LEAST_SIZE).labels + 1)
     labels = numbered_by_size([each for each in clusters if len(each) >= LEAST_SIZE], p)
     return describe_groups(data, labels, "submodule")

@@ -18,7 +18,7 @@ from scipy import stats
 from mcd.analysis.pairs.intervals import correlations_with_intervals
 from mcd.analysis.pairs.rank_null import BINS, BLOCK, RankScores, bin_of, p_values
 from mcd.core.runtime.arrays import Floats, Integers, Progress, part_of
-from mcd.core.runtime.cluster import Item, Result, run_reporting
+from mcd.core.runtime.cluster import Item, Result, run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
@@ -100,7 +100,7 @@ def find_pairs(
     total = len(shuffles) + 2 * len(blocks)
 
     def each(task: Callable[[Item], Result], items: list[Item], done: int) -> Iterator[Result]:
-        return run_reporting(task, items, n_jobs, part_of(progress, done, total))
+        return run_each(task, items, n_jobs, part_of(progress, done, total))
 
     by_chance, observed = np.zeros((2, len(kinds), BINS), np.int64)
     for kind, counts in each(partial(_count_by_chance, ranks, seed), shuffles, 0):

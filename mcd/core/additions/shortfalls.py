@@ -46,11 +46,9 @@ def shortfall(covariance: Floats, X: Floats, rescaled: bool = False) -> str | No
         before, after = sizes[top].mean(), np.mean(estimate[top] * np.sign(sample[top]))
         paper_limit = max(before - _FAR_SMALLER_BY, _FAR_SMALLER_SHARE * before)
         if after < (_FAITHFUL_SHARE * before if rescaled else paper_limit):
-            several = f"{len(top)} strongest correlations average"
-            which = several if len(top) > 1 else "strongest correlation is"
             return (
-                f"The estimate is shrunken: the {which} {before:.2f} in the sample, and only "
-                f"{after:.2f} in the estimate."
+                f"The estimate is shrunken: the strongest correlations average {before:.2f} in the "
+                f"sample, and only {after:.2f} in the estimate."
             )
     is_full = len(covariance) >= _LEAST_VARIABLES_FOR_FULL and np.mean(estimate != 0) > _NEARLY_FULL
     if is_full and not rescaled:

@@ -1,6 +1,6 @@
 """Runs independent tasks through joblib: on threads, or on a Dask cluster."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -39,33 +39,26 @@ def use_scheduler(address: str | None) -> Iterator[None]:
 
 
 def run_each(
-    task: Callable[[Item], Result], items: Iterable[Item], n_jobs: int | None
-) -> Iterator[Result]:
-    """Yield `task(item)` for each item, in sequence, and raise its warnings in this thread."""
-    backend, job = get_active_backend()[0], task
-    if client := getattr(backend, "client", None):
-        if _on_worker():  # one of many replicates, say, which fill the cluster already
-            yield from map(task, items)
-            return
-        # This sends the data bound into the task only once. What joblib scatters is lost with the
-        # worker that holds it, whereas the scheduler runs a submitted function again.
-        job = client.submit(lambda: task, pure=False)
-    results = "generator" if backend.supports_return_generator else "list"
-    parallel = Parallel(n_jobs=n_jobs, prefer="threads", return_as=results, batch_size=1)
-    for result, messages in parallel(delayed(_with_warnings)(job, item) for item in items):
-        for message in messages:
-            warn(message)
-        yield result
-
-
-def run_reporting(
     task: Callable[[Item], Result],
     items: Sequence[Item],
     n_jobs: int | None,
-    progress: Progress | None,
+    progress: Progress | None = None,
 ) -> Iterator[Result]:
-    """Yield what `run_each` does, and report each item as it is done."""
-    for done, result in enumerate(run_each(task, items, n_jobs), start=1):
+    """Yield `task(item)` for each item, in sequence, and raise its warnings in this thread."""
+    backend = get_active_backend()[0]
+    client = getattr(backend, "client", None)
+    if client and _on_worker():  # one of many replicates, say, which fill the cluster already
+        outcomes = (_with_warnings(task, item) for item in items)
+    else:
+        # This sends the data bound into the task only once. What joblib scatters is lost with the
+        # worker that holds it, whereas the scheduler runs a submitted function again.
+        job = client.submit(lambda: task, pure=False) if client else task
+        results = "generator" if backend.supports_return_generator else "list"
+        parallel = Parallel(n_jobs=n_jobs, prefer="threads", return_as=results, batch_size=1)
+        outcomes = parallel(delayed(_with_warnings)(job, item) for item in items)
+    for done, (result, messages) in enumerate(outcomes, start=1):
+        for message in messages:
+            warn(message)
         yield result
         if progress:
             progress(done, len(items))

@@ -17,11 +17,10 @@ import pandas as pd
 
 from mcd.errors import DataError
 from mcd.studies.simulation.design import Design, Outcome, Task, run_task
-from mcd.studies.simulation.tables import Results
+from mcd.studies.simulation.tables import FILES, Results
 
 FORMAT = 1
 SETTINGS, JOURNAL = "run.json", "journal.jsonl"
-TABLES = REPLICATES, SUMMARY, LATEX = "replicates.csv", "summary.csv", "tables.tex"
 FOLDER = Path(__file__).parent / "data"
 # However many simulations are going, together they take one core.
 _turn = threading.Lock()
@@ -50,7 +49,7 @@ class RunFolder:
         if self.path.exists() and not self.path.is_dir():
             raise DataError(f"{self.path} is a file. Give --out a folder.")
         self.path.mkdir(parents=True, exist_ok=True)
-        for name in (JOURNAL, *TABLES):
+        for name in (JOURNAL, *FILES):
             if os.path.lexists(self.path / name) and not settings.exists():
                 raise DataError(
                     f"{self.path} holds a {name} but no {SETTINGS} to say where it came from. "
@@ -128,7 +127,7 @@ def _from_line(line: bytes) -> tuple[Task, Outcome]:
 def shipped_results(name: str) -> Results:
     """Read what `mcd simulate` wrote. The result is shared, and must not be changed."""
     text = {"model": str, "failure": str, "warning": str}
-    replicates = pd.read_csv(FOLDER / name / f"{REPLICATES}.gz", dtype=text)
+    replicates = pd.read_csv(FOLDER / name / "replicates.csv.gz", dtype=text)
     design = read_design(FOLDER / name / SETTINGS)
     return Results(design, replicates.fillna({"failure": "", "warning": ""}))
 

@@ -1,6 +1,6 @@
 """A simulation's results: their means and standard errors, as the paper's tables and in words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.resources import files
@@ -189,6 +189,14 @@ def _latex_rows(p: str, lines: pd.DataFrame, design: Design) -> Iterator[str]:
 
 def to_csv(frame: pd.DataFrame) -> str:
     return frame.to_csv(index=False, float_format="%.8g", lineterminator="\n")
+
+
+FILES: Mapping[str, Callable[[Results], str]] = {
+    "summary.csv": lambda results: to_csv(results.summary),
+    "replicates.csv": lambda results: to_csv(results.replicates),
+    "tables.tex": latex_tables,
+}
+"""What a run writes, and its page offers for download."""
 
 
 def _departures(lines: pd.DataFrame) -> pd.Series:

@@ -43,7 +43,7 @@ def test_a_run_stops_downloads_continues_and_ends_when_its_page_is_left(server, 
     settle(page)
     done = fits_done(page, "Stopped")
     with page.expect_download() as download:
-        page.get_by_role("button", name="Replicates (CSV)").last.click()
+        page.get_by_role("button", name="replicates.csv").last.click()
     assert len(pd.read_csv(io.BytesIO(Path(download.value.path()).read_bytes()))) == done > 0
     start_and_watch(page, "Continue", beyond=done + 1)
 
