@@ -1,4 +1,4 @@
-"""Records docs/tour.gif, the README's animation, from the running app in Chromium.
+"""Takes the README's pictures, tour.gif and workbench.png, from the running app in Chromium.
 
 python -m docs.record_tour
 """
@@ -11,6 +11,7 @@ from PIL import Image
 from tests.browser import ROOT, chromium, serve, settle, visit
 
 WINDOW, SIZE = {"width": 1366, "height": 768}, (960, 540)
+TALL_WINDOW = {"width": 1366, "height": 1010}
 MOVING_MS, STEP_MS, STILL_MS = 130, 900, 2400
 # For each slide, how many of its steps to show.
 SLIDES = {"question": 2, "zeroing": 2, "averaging": 4}
@@ -55,9 +56,15 @@ def tour(page, url):
     yield STEP_MS
     yield from drag(page, link, link + np.array([0, 170]), link)
 
+
+def picture_workbench(page, url):
     visit(page, f"{url}/analyse")
+    page.get_by_role("combobox", name="Module").click()
+    page.get_by_role("option", name="B cell markers").click()
+    page.get_by_role("heading", name="B cell markers").click()  # takes the focus from the box
     page.mouse.move(0, 0)
-    yield 2 * STILL_MS
+    settle(page)
+    page.screenshot(path=ROOT / "docs" / "workbench.png")
 
 
 def main():
@@ -68,6 +75,7 @@ def main():
             picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
             frames.append(picture.resize(SIZE, Image.Resampling.LANCZOS))
             durations.append(duration)
+        picture_workbench(browser.new_page(viewport=TALL_WINDOW), server.url)
     # With one palette, a frame need hold only the pixels that change.
     stills = np.vstack([each for each, ms in zip(frames, durations, strict=True) if ms > MOVING_MS])
     palette = Image.fromarray(stills).quantize(255, Image.Quantize.MEDIANCUT)
