@@ -16,7 +16,7 @@ class DataError(ValueError):
     ...     mcd.SampleCovariance().fit([[1, 5], [2, 5], [4, 5]])
     ... except mcd.DataError as error:
     ...     print(error)
-    Variable 1 is constant, so there is no variance to estimate. Remove it first.
+    Variable 1 is constant, so there is no variance to estimate. Remove such variables first.
     """
 
 
