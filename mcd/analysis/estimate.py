@@ -5,24 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 
-from mcd.analysis.pairs.stage import PAIRS
+from mcd.analysis.pairs.search import PAIRS
 from mcd.analysis.study import DATA
 from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each
-from mcd.core.penalty_path import solve_at
-from mcd.core.runtime.arrays import (
-    Floats,
-    Folds,
-    Integers,
-    Progress,
-    center_columns,
-    to_correlation,
-)
+from mcd.core.runtime.arrays import Floats, Progress, center_columns
 from mcd.core.runtime.checks import check_integer
 from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
+from mcd.data.dependence import sampling_units
 from mcd.data.preparation import MAX_VARIABLES
 from mcd.errors import Caution, DataError
 from mcd.estimators.base import draw_seed
@@ -61,10 +55,10 @@ def order_agreement(
     fit: Fit, data: Dataset, n_jobs: int | None = None, progress: Progress | None = None
 ) -> SignCounts:
     """Count signs in the single-order estimates behind the fit."""
-    estimator = fit.ensemble
+    estimator, seed = fit.ensemble, draw_seed(fit.ensemble.random_state)
     X = center_columns(data.values.to_numpy(dtype=float)) / estimator.scale_
     orders = estimator.orders_[: _AGREEMENT_ORDERS_IF_WIDE if X.shape[1] > MAX_VARIABLES else None]
-    folds = shuffled_folds(len(X), DEFAULT_FOLDS, draw_seed(estimator.random_state))
+    folds = shuffled_folds(len(X), DEFAULT_FOLDS, seed, sampling_units(data))
 
     def estimate(index: int) -> Floats:
         return next(decompose_each(X, [orders[index]], folds)).covariance()
@@ -90,24 +84,26 @@ def bootstrap_stability(
     seed = draw_seed(estimator.random_state)
     classes = np.zeros(n, np.int64) if data.uncentered is None else pd.factorize(data.classes)[0]
     n_orders = min(ORDERS_PER_RESAMPLE, len(orders))
-    is_standardized = estimator.standardize or estimator.rescale
+    members = [np.flatnonzero(classes == k) for k in range(classes.max() + 1)]
 
     def estimate(index: int) -> Floats:
-        rows = _resample(classes, generator(seed, Stream.SPLITS, _SUBSTREAM, index))
-        centered = center_within_classes(X[rows], classes[rows])
-        spread = centered.std(axis=0)
-        varying = np.flatnonzero(spread)
-        scaled = centered[:, varying] / (spread[varying] if is_standardized else 1.0)
-        chosen = orders.take(range(index * n_orders, (index + 1) * n_orders), axis=0, mode="wrap")
-        among_varying = (np.searchsorted(varying, row[spread[row] > 0]) for row in chosen)
-        total, result = np.zeros((len(varying), len(varying))), np.zeros((p, p))
-        if len(varying):
-            for single in decompose_each(scaled, among_varying, folds_keeping_copies(rows, seed)):
-                single.add_to(total)
-            center = to_correlation(total) if estimator.rescale else total / n_orders
-            result[np.ix_(varying, varying)] = solve_at(
-                center, fit.value or 0.0, estimator.min_eigenvalue, estimator.tau
+        random = generator(seed, Stream.SPLITS, _SUBSTREAM, index)
+        rows = np.concatenate([random.choice(each, len(each)) for each in members])
+        centered, result = center_within_classes(X[rows], classes[rows]), np.zeros((p, p))
+        is_varying = centered.any(axis=0)
+        varying = np.flatnonzero(is_varying)
+        if len(varying) > 1:
+            some = orders.take(range(index * n_orders, (index + 1) * n_orders), 0, mode="wrap")
+            again = clone(estimator).set_params(
+                orders=[np.searchsorted(varying, order[is_varying[order]]) for order in some],
+                groups=None,
+                penalty=fit.value,
+                refit=False,
+                n_jobs=1,
             )
+            # Copies of a sample share a fold: tested on its own copy, the lasso would overfit.
+            again.fit(centered[:, varying], sample_groups=rows)
+            result[np.ix_(varying, varying)] = again.covariance_
         return result
 
     return _count_signs(estimate, n_resamples, p, n_jobs, progress)
@@ -122,19 +118,6 @@ def check_resampling(method: str, data: Dataset, n_resamples: int) -> None:
             f"The bootstrap needs at least {_LEAST_SAMPLES} samples, and there are "
             f"{len(data.values)}. Add samples, or do without it."
         )
-
-
-def folds_keeping_copies(rows: Integers, seed: int) -> Folds:
-    """Put all copies of a sample in one fold: tested on its own copy, the lasso would overfit."""
-    distinct, copy_of = np.unique(rows, return_inverse=True)
-    folds = shuffled_folds(len(distinct), min(DEFAULT_FOLDS, len(distinct)), seed)
-    held_out = (np.isin(copy_of, test) for _, test in folds)
-    return [(np.flatnonzero(~test), np.flatnonzero(test)) for test in held_out]
-
-
-def _resample(classes: Integers, random: np.random.Generator) -> Integers:
-    members = (np.flatnonzero(classes == k) for k in range(classes.max() + 1))
-    return np.concatenate([random.choice(rows, len(rows)) for rows in members])
 
 
 def _count_signs(

@@ -6,15 +6,17 @@ from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 
+import numpy as np
 import pandas as pd
 
-from mcd.analysis.design.application import apply_design
-from mcd.analysis.design.columns import classes_and_covariates
+from mcd.analysis.design import columns as looks
 from mcd.analysis.design.description import describe_design
+from mcd.analysis.design.likeness import find_groups, find_specimens, places_in_table, profiles_of
 from mcd.data.dataset import Dataset, Design
+from mcd.data.dependence import codes_of, crossed
 from mcd.data.preparation import Recipe, after_screening, before_screening
 from mcd.data.selection import expressed_genes
-from mcd.data.validation import without_cut_lists
+from mcd.data.validation import list_names, without_cut_lists
 from mcd.genes.symbols import UNIPROT, find_symbols, recognise
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
@@ -26,11 +28,75 @@ _QUOTED = re.compile(r"(?<!\w)'(.*?)'(?!\w)")
 _WORD = re.compile(r"(?<!\w)'.*?'(?!\w)|\b(?:most|more|less) variable\b|\b([Vv])ariable(s?)\b")
 
 
-def _with_design(raw: Dataset, design: Design | None) -> Dataset:
-    return raw if design is None else apply_design(raw, design)
+def apply_design(raw: Dataset, design: Design | None) -> Dataset:
+    """Return the data with the design's classes, subjects and times, and without its controls."""
+    if design is None:
+        return raw
+    parts = {part: getattr(design, part) for part in ("classes", "subject", "time", "specimen")}
+    named = {name: looks.column_named(raw, name, part) for part, name in parts.items() if name}
+    columns = looks.described_by(raw) | named
+    ignored = [name for name in design.ignored if name in columns]
+    covariates = {name: columns[name] for name in columns if name not in (design.classes, *ignored)}
+    data = replace(
+        raw,
+        design=design,
+        classes=_as_classes(raw, design.classes, columns),
+        covariates=pd.DataFrame(covariates, raw.values.index) if columns else raw.covariates,
+        subjects=columns[design.subject] if design.subject else None,
+        specimens=columns[design.specimen] if design.specimen else None,
+        times=looks.as_times(columns[design.time]) if design.time else None,
+    )
+    if moved := [name for name in named if name not in looks.described_by(raw)]:
+        step = f"Took as part of the design, and not as measurements: {list_names(moved)}."
+        data = data.after(step, data.values.drop(columns=moved))
+    if ignored:
+        step = f"Left out of the covariates, as row numbers, ids or remarks: {list_names(ignored)}."
+        data = data.after(step, data.values)
+    if (is_control := data.values.index.astype(str).isin(design.controls)).any():
+        step = (
+            f"Set aside {is_control.sum():,} of the samples, marked as blanks, pools or negative "
+            f"controls: {list_names(data.values.index[is_control], most=50)}."
+        )
+        data = data.after(step, data.values[~is_control], caution=True)
+    if design.infer_groups:
+        data = _with_inferred_groups(data, columns, design)
+    if design.infer_courses and data.time_values is not None:
+        classes = codes_of(np.zeros(len(data.values)) if data.classes is None else data.classes)
+        courses = crossed(classes, places_in_table(classes, data.time_values))
+        data = replace(data, subjects=pd.Series(courses + 1, data.values.index, name="course"))
+    if design.rows_in_order:
+        order = pd.Series(np.arange(len(data.values), dtype=float), data.values.index)
+        data = replace(data, times=order)
+    return replace(data, design_steps=raw.design_steps + len(data.steps) - len(raw.steps))
 
 
-STUDY = Stage("study", _with_design, ("raw", "design"))
+def _as_classes(
+    raw: Dataset, name: str | None, columns: Mapping[str, pd.Series]
+) -> pd.Series | None:
+    if name is None:
+        return None
+    if raw.classes is not None and name == looks.class_name(raw):
+        return raw.classes.where(columns[name].notna())
+    return looks.as_labels(columns[name]).rename(name)
+
+
+def _with_inferred_groups(
+    data: Dataset, columns: Mapping[str, pd.Series], design: Design
+) -> Dataset:
+    """Take near-identical samples for one subject, or for one specimen if subjects are known."""
+    samples = data.values.index
+    columns = {name: column.loc[samples] for name, column in columns.items()}
+    if design.subject:
+        cells = looks.cells_of(columns, [design.subject, design.classes, design.time])
+        codes = find_specimens(data, cells)
+    else:
+        profiles = profiles_of(data, looks.known_groups(columns, design))
+        codes = None if profiles is None else find_groups(profiles)
+    groups = None if codes is None else pd.Series(codes + 1, samples, name="inferred group")
+    return replace(data, specimens=groups) if design.subject else replace(data, subjects=groups)
+
+
+STUDY = Stage("study", apply_design, ("raw", "design"))
 """The data as they were read, with their classes, subjects and times."""
 WHOLE = Stage("whole", before_screening, (STUDY, "recipe"))
 """Every usable variable, cleaned and adjusted."""
@@ -86,7 +152,7 @@ LABELS = Stage("labels", _labels, (SYMBOLS,))
 
 def _wording(study: Dataset, noun: str, labels: Mapping[str, str]) -> Callable[[str], str]:
     """Return what puts a sentence in the reader's words: their noun, and labels for quoted ids."""
-    described = classes_and_covariates(study)
+    described = looks.classes_and_covariates(study)
     groups = described.select_dtypes(exclude="number").to_numpy().ravel()
     # An id that is also the name of a sample, a covariate or a group is left as it is.
     others = set(map(str, [*study.values.index, *described.columns, *pd.unique(groups)]))

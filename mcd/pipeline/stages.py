@@ -12,7 +12,7 @@ from mcd.analysis.modules.replication import REPLICATION
 from mcd.analysis.modules.stage import MODULES, module_cautions
 from mcd.analysis.modules.submodules import SUBMODULES
 from mcd.analysis.pairs.causes import driver_cautions, pattern_cautions
-from mcd.analysis.pairs.stage import PAIRS, pair_cautions
+from mcd.analysis.pairs.search import PAIRS, pair_cautions
 from mcd.analysis.preparation import outlying_value_cautions, preparation_cautions
 from mcd.analysis.samples import SAMPLES, sample_cautions
 from mcd.analysis.study import DATA, WHOLE

@@ -8,7 +8,6 @@ from scipy.spatial.distance import cdist
 import mcd
 from mcd.analysis.estimate import (
     bootstrap_stability,
-    folds_keeping_copies,
     order_agreement,
 )
 from mcd.analysis.network import block_strengths, clustered_order, edge_table
@@ -98,10 +97,3 @@ def test_a_variable_that_a_resample_makes_constant_loses_its_pairs_there():
     data = mcd.draw_sample(1, 12, 3)
     data = replace(data, values=data.values.assign(X2=np.eye(12)[0]))
     assert 10 < bootstrap_stability(fitted(data), data, 40).positive[1, 1] < 36
-
-
-def test_no_sample_is_tested_against_its_own_copy():
-    rows = np.random.default_rng(0).integers(30, size=30)
-    folds = folds_keeping_copies(rows, seed=0)
-    assert sorted(np.concatenate([test for _, test in folds])) == list(range(30))
-    assert not any(set(rows[train]) & set(rows[test]) for train, test in folds)

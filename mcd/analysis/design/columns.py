@@ -10,9 +10,11 @@ import pandas as pd
 from mcd.core.runtime.arrays import Integers
 from mcd.core.runtime.threads import ignore_warnings
 from mcd.data.covariates import as_groups, is_grouping
-from mcd.data.dataset import Dataset
+from mcd.data.dataset import Dataset, Design
 from mcd.data.dependence import codes_of, crossed
 from mcd.data.preparation import MIN_SAMPLES
+from mcd.data.validation import list_names
+from mcd.errors import DataError
 from mcd.reading.samples.classes import UNLABELLED
 from mcd.reading.vocabulary import DATE, Words, is_id_name
 
@@ -212,3 +214,40 @@ def classes_and_covariates(data: Dataset) -> pd.DataFrame:
     if name in data.covariate_table:
         name += " (classes)"
     return pd.concat([as_groups(data.classes).rename(name), data.covariate_table], axis=1)
+
+
+def column_named(raw: Dataset, name: object, part: str) -> pd.Series:
+    """Return the classes, covariate or variable of this name, to serve as `part` of the design."""
+    if not isinstance(name, str):
+        raise DataError(f"{part} must be a column's name, False or None; got {name!r}.")
+    columns = described_by(raw)
+    if name in columns:
+        return columns[name].rename(name)
+    if name in raw.values.columns:
+        column = raw.values[name]
+        return column if part == "time" else as_labels(column)
+    choice = "These data have none: add a sample sheet, or columns that describe the samples."
+    if columns:
+        choice = f"Choose from {list_names(list(columns), most=20)}."
+    problem = (
+        f"There is no column '{name}' to take the {part} from; one that has the same label in "
+        f"every sample, or another in each, is not kept, as it groups nothing. {choice}"
+    )
+    if part == "subject":
+        problem += (
+            " If there is only one subject, nothing can be tested about subjects in general. Add "
+            "subjects, or leave the subject out to describe this one alone."
+        )
+    raise DataError(problem)
+
+
+def known_groups(columns: Mapping[str, pd.Series], design: Design) -> list[pd.Series]:
+    """Return the groups that make samples alike without making them replicates."""
+    names = [name for name in (design.classes, design.time, *design.batches) if name]
+    groups = [as_groups(columns[name]) for name in names if name in columns]
+    return [each for each in groups if repeats(each)]
+
+
+def as_labels(column: pd.Series) -> pd.Series:
+    write = "{:.15g}".format if column.dtype.kind == "f" else str
+    return column.astype(object).map(write, na_action="ignore")

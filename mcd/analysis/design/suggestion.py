@@ -9,8 +9,6 @@ import pandas as pd
 from sklearn.metrics import adjusted_rand_score
 
 from mcd.analysis.design import columns as looks
-from mcd.analysis.design.application import column_named, known_groups
-from mcd.analysis.design.columns import find_controls
 from mcd.analysis.design.likeness import (
     are_stretches,
     find_groups,
@@ -61,8 +59,8 @@ def suggest_design(
     chosen = {"classes": classes, "subject": subject, "time": time}
     named = {part: name for part, name in chosen.items() if name is not None and name is not False}
     columns = looks.described_by(raw)
-    controls = [] if keep_controls else find_controls(raw.values, columns.values())
-    columns |= {name: column_named(raw, name, part) for part, name in named.items()}
+    controls = [] if keep_controls else looks.find_controls(raw.values, columns.values())
+    columns |= {name: looks.column_named(raw, name, part) for part, name in named.items()}
     is_sample = ~raw.values.index.astype(str).isin(controls)
     columns = {name: column[is_sample] for name, column in columns.items()}
     _check_choices(named, columns)
@@ -111,7 +109,7 @@ def _by_values(
     seeks_time: bool,
 ) -> Design:
     """Add the subjects or the time that no heading declares."""
-    profiles = profiles_of(samples, known_groups(columns, design))
+    profiles = profiles_of(samples, looks.known_groups(columns, design))
     if profiles is None:
         return design
     in_time = _time_by_values(design, profiles, free) if seeks_time else design

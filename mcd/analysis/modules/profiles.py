@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from mcd.analysis.pairs.nuisances import nuisance_basis
+from mcd.analysis.pairs.rank_null import nuisance_basis
 from mcd.core.additions.linear_model import residuals, unit_columns
 from mcd.core.runtime.arrays import Floats, center_columns, in_blocks, unit_rows_in_blocks
 from mcd.data.covariates import residuals_where_observed

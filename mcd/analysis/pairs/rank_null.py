@@ -17,8 +17,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from mcd.analysis.pairs.nuisances import nuisance_basis
-from mcd.core.additions.linear_model import residuals, unit_columns
+from mcd.core.additions.linear_model import basis_of, residuals, unit_columns
 from mcd.core.runtime.arrays import (
     Floats,
     Integers,
@@ -26,7 +25,8 @@ from mcd.core.runtime.arrays import (
     unit_rows_in_blocks,
     variable_blocks,
 )
-from mcd.data.covariates import is_grouping, residuals_where_observed
+from mcd.data.adjusting import LEAST_DEGREES_OF_FREEDOM
+from mcd.data.covariates import basis_for, is_grouping, residuals_where_observed
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import Dependence, codes_of, crossed, group_means
 from mcd.data.depth import normal_scores, some_samples
@@ -55,6 +55,10 @@ _TINY = np.float32(1e-12)
 _BARTLETT = 1.5
 # Perfect ranks are no miracle in a few samples: 1 − r² counts as at least this over freedom².
 _COARSENESS = 2.5
+_SAMPLES_A_SLOPE = 50  # that a group needs for a slope in depth of its own
+# Modules under a common limit spread the samples' shares of gaps a little too.
+_UNEVEN_GAPS = 3.0  # times the variance that chance gives those shares
+_LEAST_GAPS = 0.02  # a smaller share of missing values does no harm
 
 
 class Pairwise(NamedTuple):
@@ -149,9 +153,14 @@ class RankScores:
 
     def rank_correlations(self, rows: Integers, columns: Integers) -> np.ndarray:
         """Return the correlation of each of the `rows` with its one of the `columns`."""
-        ends = np.array([rows, columns])
-        parts = np.array_split(ends, len(rows) * len(self.basis) // 2**18 + 1, axis=1)
-        return np.concatenate([self._paired(*part) for part in parts])
+        correlations = np.empty(len(rows))
+        for part in variable_blocks(len(self.basis), len(rows)):
+            first, second = (self.scores[ends[part]].astype(float) for ends in (rows, columns))
+            if self.is_seen is not None:
+                both = self.is_seen[rows[part]] * self.is_seen[columns[part]]
+                first, second = (unit_columns((each * both).T).T for each in (first, second))
+            correlations[part] = np.einsum("ij,ij->i", first, second)
+        return correlations
 
     def correlations(self, rows: Integers, columns: Integers) -> np.ndarray:
         """Return a block of correlations as rare in independent, complete samples as these are."""
@@ -251,13 +260,6 @@ class RankScores:
     def _dimensions(self) -> np.ndarray:
         return np.maximum(self.dependence.dimensions(self.basis), 1e-3).astype(np.float32)
 
-    def _paired(self, rows: Integers, columns: Integers) -> Floats:
-        first, second = self.scores[rows].astype(float), self.scores[columns].astype(float)
-        if self.is_seen is not None:
-            both = self.is_seen[rows] * self.is_seen[columns]
-            first, second = (unit_columns((each * both).T).T for each in (first, second))
-        return np.einsum("ij,ij->i", first, second)
-
     def _on_overlap(
         self, first: np.ndarray, second: np.ndarray, seen: tuple[np.ndarray, np.ndarray] | None
     ) -> tuple[np.ndarray, np.ndarray | int]:
@@ -349,3 +351,36 @@ def _exchangeable(groupings: list[pd.Series], n: int) -> list[Integers]:
         if number == 0 or finer.max() < n / 4:
             codes = finer
     return [np.flatnonzero(codes == code) for code in range(codes.max() + 1)]
+
+
+def nuisance_basis(data: Dataset) -> Floats:
+    """Return the basis of what was adjusted for, of depth, and of each sample's detection limit."""
+    n, effects = len(data.values), data.removed_effects
+    # A tied value's residual follows a quantity exactly, so its rank follows that one's rank.
+    ranked = [effect.rank() for effect in effects if not is_grouping(effect)]
+    basis = basis_for([*effects, *ranked], n)
+    if extra := [*_depth_terms(data), *_limit_terms(data)]:
+        basis = basis_of(np.column_stack([basis, *extra]))
+    return basis if n - 1 - basis.shape[1] >= LEAST_DEGREES_OF_FREEDOM else data.removed_basis
+
+
+def _depth_terms(data: Dataset) -> list[Floats]:
+    """A marker rises with depth only in its own group, so large groups get their own slopes."""
+    if data.counts is None or data.depth_basis is None:
+        return []
+    n, depth = len(data.values), data.counts.depth.loc[data.values.index].to_numpy()
+    groups = basis_for(filter(is_grouping, data.removed_effects), n)
+    if groups.shape[1] * _SAMPLES_A_SLOPE > n:
+        return [data.depth_basis]
+    return [data.depth_basis, groups * (depth - depth.mean())[:, None]]
+
+
+def _limit_terms(data: Dataset) -> list[Floats]:
+    """A sample with a high limit of detection has many gaps, and only high values left."""
+    if data.gaps is None or not data.has_gaps:
+        return []
+    gaps = data.gaps.loc[data.values.index]
+    shares, of_variables = gaps.mean(axis=1).to_numpy(), gaps.mean().to_numpy()
+    by_chance = np.mean(of_variables * (1 - of_variables)) / len(of_variables)
+    is_uneven = shares.mean() >= _LEAST_GAPS and shares.var() > _UNEVEN_GAPS * by_chance
+    return [shares] if is_uneven else []

@@ -248,6 +248,11 @@ def _trait_methods(run: Pipeline) -> Iterator[str]:
             "The modules' ranked scores were tested against the classes and each covariate, one at "
             "a time, by permutation, with q-values over all those tests."
         )
+    if len(run[GENE_TRAITS]):
+        yield (
+            "Each variable's ranks were tested against the classes and each covariate by an F "
+            "test, with q-values over each trait's tests."
+        )
 
 
 TRAITS: Stage[pd.DataFrame] = Stage(
@@ -260,18 +265,6 @@ TRAITS: Stage[pd.DataFrame] = Stage(
 )
 
 
-def _methods(run: Pipeline) -> Iterator[str]:
-    if not run[GENE_TRAITS].empty:
-        yield (
-            "Each variable's ranks were tested against the classes and each covariate by an F "
-            "test, with q-values over each trait's tests."
-        )
-
-
 GENE_TRAITS = Stage(
-    "gene traits",
-    gene_traits,
-    (DATA, "recipe"),
-    tables={"gene_traits": lambda table: table},
-    methods=_methods,
+    "gene traits", gene_traits, (DATA, "recipe"), tables={"gene_traits": lambda table: table}
 )
