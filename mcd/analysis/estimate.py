@@ -33,6 +33,7 @@ _PAPER_REMEDY = (
     "For real data, use the recommended estimate: add --rescale --penalty cv to mcd fit, run mcd "
     "analyse, or choose Recommended in the app."
 )
+_RESCALED_REMEDY = "Quote a pair's sample correlation and its interval instead."
 # Agreement fits the orders a second time, which is slow for thousands of variables.
 _AGREEMENT_ORDERS_IF_WIDE = 10
 _MOST_ESTIMATED_UNASKED = 200  # variables; more are slow to estimate
@@ -195,15 +196,10 @@ def estimate_cautions(fit: Fit, data: Dataset, value_by_hand: float | None) -> I
     """Say if the solver warned, the estimate is empty or shrunken, or its tuning hit a limit."""
     yield from map(Caution, fit.warnings)
     shortfall, curve = shortfall_of(fit, data), fit.estimator.tuning_
-    if getattr(fit.estimator, "rescale", False):
-        if shortfall and fit.nonzero_pairs:
-            shortfall += " Quote a pair's sample correlation and its interval instead."
-        if shortfall:
-            yield Caution(shortfall)
-        return
+    is_rescaled = getattr(fit.estimator, "rescale", False)
     if shortfall:
-        yield Caution(f"{shortfall} {_PAPER_REMEDY}")
-    if curve is not None and value_by_hand is None:
+        yield Caution(f"{shortfall} {_RESCALED_REMEDY if is_rescaled else _PAPER_REMEDY}")
+    if curve is not None and value_by_hand is None and not is_rescaled:
         yield from map(Caution, curve.notes)
         if curve.on_edge:
             yield Caution(f"The tuned {curve.parameter} is at the edge of the values tried.")

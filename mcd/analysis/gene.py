@@ -95,11 +95,9 @@ def describe_gene(run: Pipeline, name: str) -> Iterator[str]:
         yield f"It goes with {'; '.join(relations)}."
     elif len(gene.traits):
         yield "It could not be shown to go with a class or a covariate."
-    count = f"{len(gene.partners):,}" if len(gene.partners) else "None"
     yield (
-        f"{count} of the {gene.n_tested:,} other expressed variables "
-        f"{'correlates' if len(gene.partners) < 2 else 'correlate'} with it, at a false discovery "
-        f"rate of {100 * fdr:g}% over these tests alone."
+        f"It correlates with {len(gene.partners):,} of the {gene.n_tested:,} other expressed "
+        f"variables, at a false discovery rate of {100 * fdr:g}% over these tests alone."
     )
 
 

@@ -238,7 +238,7 @@ def samples_verdict(check: SampleCheck) -> str:
 def _sample_methods(run: Pipeline) -> Iterator[str]:
     yield (
         "The samples were checked for outliers and near twins by their distances to their "
-        f"neighbours, over up to {MOST_VARIABLES:,} standardised variables; a flag removed none. "
+        f"neighbours, over up to {MOST_VARIABLES:,} standardised variables; all were kept. "
         + samples_verdict(run[SAMPLES])
     )
 

@@ -3,6 +3,12 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from mcd.analysis.artefacts import (
+    driver_cautions,
+    outlying_value_cautions,
+    pattern_cautions,
+    preparation_cautions,
+)
 from mcd.analysis.design.description import dependence_cautions, design_cautions
 from mcd.analysis.differences import DIFFERENCES
 from mcd.analysis.estimate import AGREEMENT, ESTIMATE, STABILITY, estimate_cautions
@@ -11,9 +17,7 @@ from mcd.analysis.modules.names import ENRICHMENT, GROUP_NAMES, NAMES
 from mcd.analysis.modules.replication import REPLICATION
 from mcd.analysis.modules.stage import MODULES, module_cautions
 from mcd.analysis.modules.submodules import SUBMODULES
-from mcd.analysis.pairs.causes import driver_cautions, pattern_cautions
 from mcd.analysis.pairs.search import PAIRS, pair_cautions
-from mcd.analysis.preparation import outlying_value_cautions, preparation_cautions
 from mcd.analysis.samples import SAMPLES, sample_cautions
 from mcd.analysis.study import DATA, WHOLE
 from mcd.analysis.traits.stage import GENE_TRAITS, TRAITS

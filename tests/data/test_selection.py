@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from mcd.analysis.preparation import preparation_cautions
+from mcd.analysis.artefacts import preparation_cautions
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe, before_screening, prepare
 from mcd.data.selection import expressed_genes

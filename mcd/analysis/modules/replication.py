@@ -49,8 +49,8 @@ class Replication:
     and the `verdict`."""
     scores: pd.DataFrame
     """The second table's samples × modules, from the shared genes; NaN if those are too few."""
-    matches: pd.Series
-    """The second table's variable for each analysed variable that has one."""
+    n_shared: int
+    """How many of the analysed variables the second table has."""
     cautions: tuple[Caution, ...]
 
     @property
@@ -90,7 +90,7 @@ def replicate_modules(
     cases = [shared < LEAST_SIZE, is_found & is_weaker, is_found]
     table["verdict"] = np.select(cases, [TOO_FEW, WEAKER, REPLICATED], NOT_REPLICATED)
     cautions = (*_matching_cautions(table, data, other, matches), *_sample_cautions(first, second))
-    return Replication(table.reset_index(), scores, matches, cautions)
+    return Replication(table.reset_index(), scores, len(matches), cautions)
 
 
 def _only(data: Dataset, names: pd.Index) -> Dataset:
@@ -181,11 +181,9 @@ def _sample_cautions(first: Dataset, second: Dataset) -> Iterator[Caution]:
             )
 
 
-def replication_headline(result: Replication) -> str:
+def _headline(result: Replication) -> str:
     n_tested = int((result.table["verdict"] != TOO_FEW).sum())
-    second = (
-        f"the second table ({len(result.scores):,} samples, {len(result.matches):,} shared genes)"
-    )
+    second = f"the second table ({len(result.scores):,} samples, {result.n_shared:,} shared genes)"
     if not n_tested:
         return f"No module could be tested in {second}."
     return f"Modules that replicate in {second}: {result.n_replicated} of the {n_tested} tested."
@@ -198,7 +196,7 @@ def _summary(run: Pipeline) -> Iterator[Finding]:
         for verdict, numbers in result.table.groupby("verdict")["module"]
         if verdict != REPLICATED
     )
-    yield Finding(replication_headline(result), tuple(lines))
+    yield Finding(_headline(result), tuple(lines))
 
 
 def _methods(run: Pipeline) -> Iterator[str]:
@@ -208,7 +206,7 @@ def _methods(run: Pipeline) -> Iterator[str]:
         "Genes were matched by id or symbol. Each module's mean rank correlation in the second "
         f"table was compared with that of {N_RANDOM_SETS} random sets of the shared genes and with "
         "a tenth of its own in the first table; the larger p-value was adjusted over the "
-        "modules. " + replication_headline(run[REPLICATION])
+        "modules. " + _headline(run[REPLICATION])
     )
 
 

@@ -1,4 +1,4 @@
-"""The search for signed modules, from a first guess by average linkage.
+"""Finds signed modules, with their hubs, memberships, scores and stability.
 
 In a few samples, thousands of genes leave no pattern without chance followers. Those can hide a
 small module, or draw it round by round into a broad trend. So the search is then repeated on the
@@ -278,9 +278,7 @@ def _methods(run: Pipeline) -> Iterator[str]:
     yield (
         f"Signed modules were started from average linkage on {measure}, and were split or merged "
         f"by whether their underlying patterns correlate at {SAME_PATTERN}. Each variable then "
-        "joined the module whose other members it followed best, if it did so beyond chance."
-    )
-    yield (
+        "joined the module whose other members it followed best, if it did so beyond chance. "
         "A module was kept if it had more evidence than any that the search found among "
         "unrelated variables under the same design."
     )
