@@ -18,7 +18,7 @@ from mcd.analysis.design.description import is_paired
 from mcd.analysis.modules.profiles import standardized
 from mcd.analysis.modules.stage import MODULES, Modules
 from mcd.analysis.pairs.intervals import on_overlap
-from mcd.analysis.pairs.rank_null import RankScores
+from mcd.analysis.pairs.rank_null import TRUSTED_COUNT, RankScores, tail_chances
 from mcd.analysis.pairs.search import MOST_PAIRS, q_values, shuffled_blocks
 from mcd.analysis.study import DATA
 from mcd.analysis.traits.testing import TraitTest
@@ -55,7 +55,6 @@ _SHUFFLES_A_TASK = 10
 # Within a class, a variable this spiky is nearly always tied, and its correlations are accidents.
 _MOST_KURTOSIS = 6
 _STEPS, _BINS = 200, 8000  # normal scores are counted in steps of 1/200, up to 40
-_TRUSTED_COUNT = 50  # shuffled pairs that a counted p-value rests on
 
 
 @dataclass(frozen=True, eq=False)
@@ -326,14 +325,10 @@ def _observed(
 
 
 def _p_values(counts: Integers) -> Floats:
-    """Beyond the well-counted bins, go on along the chord from zero, as for single correlations."""
-    beyond, sizes = np.cumsum(counts[::-1])[::-1], np.arange(_BINS) / _STEPS
-    if beyond[2] < _TRUSTED_COUNT:
+    if counts[2:].sum() < TRUSTED_COUNT:
         return np.ones(_BINS)
-    counted, last = np.minimum(beyond / beyond[1], 1), np.flatnonzero(beyond >= _TRUSTED_COUNT)[-1]
-    chord = counted[last] ** (sizes / sizes[last])
-    tail = np.maximum.reduce([counted, chord, stats.norm.sf(sizes)])
-    p = np.minimum.accumulate(np.where(sizes <= sizes[last], counted, tail))
+    tested = np.append(0, counts[1:])  # the first bin holds the pairs that were not
+    p = tail_chances(tested, stats.norm.sf(np.arange(_BINS) / _STEPS))
     return np.append(1.0, p[:-1])  # a shuffle that ties with a pair may round into the bin below
 
 

@@ -91,12 +91,11 @@ def bootstrap_stability(
         random = generator(seed, Stream.SPLITS, _SUBSTREAM, index)
         rows = np.concatenate([random.choice(each, len(each)) for each in members])
         centered, result = center_within_classes(X[rows], classes[rows]), np.zeros((p, p))
-        is_varying = centered.any(axis=0)
-        varying = np.flatnonzero(is_varying)
+        varying = np.flatnonzero(centered.any(axis=0))
         if len(varying) > 1:
             some = orders.take(range(index * n_orders, (index + 1) * n_orders), 0, mode="wrap")
             again = clone(estimator).set_params(
-                orders=[np.searchsorted(varying, order[is_varying[order]]) for order in some],
+                orders=[np.searchsorted(varying, row[np.isin(row, varying)]) for row in some],
                 groups=None,
                 penalty=fit.value,
                 refit=False,

@@ -38,7 +38,7 @@ BINS = 2**14
 # Above single precision's error, so that a shuffle that ties with a pair counts against it.
 _TIE_MARGIN = 1e-5
 _UNTIED_KURTOSIS = 1.8  # that of a uniform distribution, as ranks have
-_TRUSTED_COUNT = 50  # shuffled pairs that a counted p-value rests on
+TRUSTED_COUNT = 50  # shuffled pairs that a counted p-value rests on
 _MOST_SHARED_NOISE = 0.5
 # Allowing for all of it costs a fifth of the true pairs under heavy tails, to gain a point or two.
 _ALLOWANCE = 0.7
@@ -327,20 +327,25 @@ def bin_of(correlations: np.ndarray, margin: float = _TIE_MARGIN) -> np.ndarray:
 def p_values(
     by_chance: Integers, degrees_of_freedom: int, is_untied: bool, shared_noise: float = 0.0
 ) -> Floats:
-    """Return, for each bin, the chance of a correlation at least as large.
-
-    Beyond the last well-counted bin, the logarithm of that chance continues along its chord from
-    zero: in r² as for a normal tail, or with ties in |r|. Both err on the side of caution.
-    """
-    beyond = np.cumsum(by_chance[::-1])[::-1]
-    counted = beyond / beyond[0]
-    last = max(int(np.flatnonzero(beyond >= _TRUSTED_COUNT)[-1]), 1)
-    chord = max(counted[last], 1 / beyond[0]) ** ((_SIZES / _SIZES[last]) ** (1 + is_untied))
+    """Return, for each bin, the chance of a correlation at least as large."""
     normal = special.betainc((degrees_of_freedom - 1) / 2, 0.5, 1 - _SIZES**2)
-    tail = np.maximum.reduce([counted, chord, normal, np.full(BINS, 1e-300)])
-    p = np.minimum.accumulate(np.where(np.arange(BINS) <= last, counted, tail))
+    p = tail_chances(by_chance, np.maximum(normal, 1e-300), power=1 + is_untied)
     discounted = np.tanh(np.arctanh(_SIZES) / np.sqrt(1 + _ALLOWANCE * shared_noise))
     return p[np.round(discounted * BINS).astype(int)]
+
+
+def tail_chances(counts: Integers, least: Floats, power: int = 1) -> Floats:
+    """Return the share of the counts in or beyond each bin.
+
+    Past the last well-counted bin it stays above `least`, and its logarithm continues along its
+    chord from zero: in the size to the `power` 2, as for a normal tail, or 1. Both are cautious.
+    """
+    beyond, bins = np.cumsum(counts[::-1])[::-1], np.arange(len(counts))
+    counted = beyond / beyond[0]
+    last = max(int(np.flatnonzero(beyond >= TRUSTED_COUNT)[-1]), 1)
+    chord = max(counted[last], 1 / beyond[0]) ** ((bins / last) ** power)
+    tail = np.maximum.reduce([counted, chord, least])
+    return np.minimum.accumulate(np.where(bins <= last, counted, tail))
 
 
 def _exchangeable(groupings: list[pd.Series], n: int) -> list[Integers]:
