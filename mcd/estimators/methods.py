@@ -8,24 +8,24 @@ from inspect import signature
 from mcd.errors import DataError
 from mcd.estimators.banding import Banding, CholeskyBanding, Isoband, Tapering
 from mcd.estimators.base import CovarianceEstimator, RandomState
-from mcd.estimators.cholesky import BestPermutationCholesky, BicOrderCholesky, ModifiedCholesky
+from mcd.estimators.cholesky import ModifiedCholesky
+from mcd.estimators.chosen_order import BestPermutationCholesky, BicOrderCholesky
 from mcd.estimators.covariance_lasso import CovarianceLasso
 from mcd.estimators.graphical_lasso import GraphicalLasso
-from mcd.estimators.order_averaged import OrderAveragedCovariance, OrderMean
+from mcd.estimators.ledoit_wolf import LedoitWolfShrinkage
+from mcd.estimators.nonlinear_shrinkage import NonlinearShrinkage
+from mcd.estimators.novelist import Novelist
+from mcd.estimators.order_averaged import OrderAveragedCovariance
 from mcd.estimators.order_averaged_precision import OrderAveragedPrecision
-from mcd.estimators.shrinkage import (
-    LedoitWolfShrinkage,
-    NonlinearShrinkage,
-    Novelist,
-    SampleCovariance,
-    SchaferStrimmerShrinkage,
-)
+from mcd.estimators.order_mean import OrderMean
+from mcd.estimators.pd_threshold import PositiveDefiniteThreshold
+from mcd.estimators.poet import Poet
+from mcd.estimators.sample import SampleCovariance
+from mcd.estimators.schafer_strimmer import SchaferStrimmerShrinkage
 from mcd.estimators.stacked import StackedCovariance
 from mcd.estimators.thresholding import (
     AdaptiveThreshold,
     HardThreshold,
-    Poet,
-    PositiveDefiniteThreshold,
     ScadThreshold,
     SoftThreshold,
 )

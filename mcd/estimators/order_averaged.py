@@ -1,8 +1,8 @@
-"""Kang and Deng's estimator, and the plain average over orders that it starts from."""
+"""Kang and Deng's estimator."""
 
 import copy
 from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, field
+from dataclasses import KW_ONLY
 from functools import partial
 from typing import Self
 
@@ -158,6 +158,21 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
                 warn(f"{fault} {_REMEDY}", EstimateWarning, stacklevel=3)
         return self
 
+    def covariance_at(self, penalty: float) -> Floats:
+        """Return the estimate at another λ, without fitting the orders again.
+
+        Parameters
+        ----------
+        penalty : float
+            λ, on the scale of `penalty_`.
+
+        Returns
+        -------
+        ndarray of shape (p, p)
+            The covariance in the data's units. The fitted estimator is unchanged.
+        """
+        return super().covariance_at(penalty)
+
     def _check_parameters(self) -> None:
         check_number("penalty", self.penalty, also=("bic", "cv"))
         if self.orders is not None and self.groups is not None:
@@ -282,24 +297,3 @@ def retune(
             f"least {_MIN_SAMPLES_FOR_CV}. Choose it by BIC, or add samples."
         )
     return variant._tune_and_solve(progress)
-
-
-@estimator_class
-class OrderMean(OrderAveragedCovariance):
-    """Average L D L' over random orders, with no sparsity step (Zheng et al., 2017).
-
-    With the same arguments it equals `OrderAveragedCovariance`'s `average_`.
-    """
-
-    # The parent's other parameters are fixed.
-    penalty: float = field(default=0.0, init=False)
-    refit: bool = field(default=False, init=False)
-    min_eigenvalue: float = field(default=DEFAULT_FLOOR, init=False)
-    tau: float = field(default=DEFAULT_TAU, init=False)
-    orders: None = field(default=None, init=False)
-    groups: None = field(default=None, init=False)
-    rescale: bool = field(default=False, init=False)
-
-    def _solve(self, penalty: float) -> Floats:
-        # The plain average has no eigenvalue floor either.
-        return self.scaled_average_ if penalty == 0 else super()._solve(penalty)

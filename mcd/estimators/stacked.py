@@ -14,14 +14,10 @@ from mcd.core.runtime.threads import ignore_warnings, one_blas_thread, warn, war
 from mcd.errors import DataError
 from mcd.estimators.base import CovarianceEstimator, RandomState, estimator_class
 from mcd.estimators.graphical_lasso import GraphicalLasso
+from mcd.estimators.nonlinear_shrinkage import quadratic_inverse_shrinkage
+from mcd.estimators.novelist import Novelist
 from mcd.estimators.order_averaged import OrderAveragedCovariance
-from mcd.estimators.shrinkage import (
-    Novelist,
-    correlation_shrinkage,
-    quadratic_inverse_shrinkage,
-    toward_identity,
-    toward_median,
-)
+from mcd.estimators.schafer_strimmer import correlation_shrinkage, toward_identity, toward_median
 from mcd.estimators.tuning import Fold, shuffled_folds, split
 
 MEMBERS = (

@@ -6,7 +6,7 @@ from scipy.stats import multivariate_normal
 from sklearn.model_selection import KFold
 
 from mcd.core.admm import DEFAULT_FLOOR
-from mcd.estimators.shrinkage import NOVELIST_WEIGHTS
+from mcd.estimators.novelist import WEIGHTS
 from tests.estimators.helpers import fit, sample
 
 
@@ -43,9 +43,7 @@ def test_the_chosen_pair_has_the_highest_held_out_likelihood():
             for train, test in folds
         )
 
-    pairs = [
-        (threshold, weight) for threshold in fitted.tuning_.values for weight in NOVELIST_WEIGHTS
-    ]
+    pairs = [(threshold, weight) for threshold in fitted.tuning_.values for weight in WEIGHTS]
     assert likelihood((fitted.threshold_, fitted.weight_)) == pytest.approx(
         max(map(likelihood, pairs))
     )
