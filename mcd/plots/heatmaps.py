@@ -157,12 +157,12 @@ def heatmap_figure(shown: Heatmap) -> go.Figure:
         colorbar={"thickness": 12, "len": 0.7, "title": {"text": shown.quantity, "side": "right"}},
         hovertemplate="%{y} and %{x}<br>%{z:.3~g}<extra></extra>",
     )
-    names = shown.row_names + shown.column_names
+    names = shown.column_names + (shown.row_names if shown.texts is None else [])
     axis = {
         "type": "category",  # or ids such as 7157 would make it numeric
         # One long name would squeeze the cells; hovering gives it whole.
         "labelalias": {literal(n): literal(shortened(n)) for n in names},
-        "tickfont": {"size": 12 if len(rows) <= 35 else 10},
+        "tickfont": {"size": 12 if len(rows) <= 35 else 9},
         "automargin": True,
         "constrain": "domain",
         "showgrid": False,

@@ -12,6 +12,7 @@ from mcd.analysis import network as graphs
 from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.heatmaps import clustered_values, trait_correlations
 from mcd.analysis.modules.names import NAMES, module_titles
+from mcd.analysis.modules.stage import N_HUBS
 from mcd.analysis.study import LABELS, NOUN, SYMBOLS
 from mcd.analysis.traits.stage import TRAITS, TRENDS, is_hidden
 from mcd.core.runtime.arrays import to_correlation
@@ -182,7 +183,10 @@ class View:
 
     def _of_variables(self, cells: pd.DataFrame, caption: str, limit: float) -> Heatmap:
         modules, labels = self.module_of[cells.index].tolist(), self.analysis[LABELS]
-        caption += ". Numbered boxes are modules" if any(modules) else ""
+        if len(set(modules)) > 1:
+            caption += ". Numbered boxes are modules"
+        else:
+            modules = []
         return Heatmap(cells, caption, limit, labels=labels, marked=self.marked, modules=modules)
 
     @cached_property
@@ -208,11 +212,13 @@ class View:
 
     @cached_property
     def short_titles(self) -> dict[int, str]:
-        """What figures call each module. One without a name is known by its first hub."""
+        """What figures call each module. One without a name is known by a hub."""
         run, most = self.analysis, LONGEST_LABEL
         names, titles = run[NAMES], module_titles(run)
         for number in names.index[names == ""][:MOST_MODULES_DRAWN]:
-            titles[number] = f"{number} · around {run[SYMBOLS][run[MODULES].members(number)[0]]}"
+            hubs = run[SYMBOLS][run[MODULES].members(number)[:N_HUBS]]
+            named = (symbol for gene, symbol in hubs.items() if symbol != gene)
+            titles[number] = f"{number} · around {next(named, hubs.iloc[0])}"
         return {n: t if len(t) <= most else f"{t[: most - 1]}…" for n, t in titles.items()}
 
     @cached_property

@@ -11,21 +11,22 @@ import streamlit as st
 from mcd.pipeline.choices import CHOICES, among
 from mcd.pipeline.pipeline import with_choices
 from mcd.pipeline.saved import is_saved_analysis
+from mcd.reading import limits
 from mcd.reports.files import all_files, files_on_offer
 from mcd.reports.report import html_report
 from mcd.reports.view import View
+from mcd.ui.framework.serving import release_upload
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
 from mcd.ui.shared.data_source import UPLOADED
-from mcd.ui.shared.study import Study, run_by, run_for_download
-from mcd.ui.shared.upload import File, uploader
+from mcd.ui.shared.study import File, Study, run_by, run_for_download
 
 
 def inputs() -> None:
     """Draw the boxes for a table, its sample sheet and a second table."""
     study = history.edited()
     with st.container(key="drop-table"):
-        uploader("**Drop your expression table here**", "table", _receive_table)
+        _uploader("**Drop your expression table here**", "table", _receive_table)
     if "table" not in study.files:
         st.caption("CSV, Excel, GEO, GCT, h5ad, RData and more. It stays in this server's memory.")
     if not study.is_saved:
@@ -59,7 +60,7 @@ def side_file(role: str) -> None:
                 width="stretch",
             )
         else:
-            uploader(choice.label, role, use, choice.help)
+            _uploader(choice.label, role, use, choice.help)
 
 
 def downloads(view: View, genes: list[str]) -> None:
@@ -88,6 +89,21 @@ def download_button(
     st.download_button(
         label, write, name, mime, on_click="ignore", type=kind, icon=icon, width="stretch"
     )
+
+
+def _uploader(label: str, name: str, use: Callable[[File], None], meaning: str = "") -> None:
+    """Draw a box that hands its file over and empties, so that it never shows one not in use."""
+    count = st.session_state.setdefault(f"{name}-count", 0)
+    key = f"{name}-{count}"
+
+    def receive() -> None:
+        if (received := st.session_state[key]) is not None:
+            st.session_state[f"{name}-count"] += 1
+            release_upload(received.file_id)
+            use(File(received.name, received.getvalue()))
+
+    megabytes = limits.MAX_FILE_BYTES // limits.MEGABYTE
+    st.file_uploader(label, key=key, help=meaning, on_change=receive, max_upload_size=megabytes)
 
 
 def _use(role: str, file: File | None) -> None:

@@ -65,9 +65,12 @@ def show_traits(analysis: Analysis, view: View) -> None:
     if view.traits.cells.empty:
         st.info(NO_TRAITS if view.module_of.any() else "No module was found.")
         return
-    with _at_least(340 + 26 * view.traits.cells.shape[1], "traits"):  # or the numbers collide
+    with _at_least(250 + 26 * view.traits.cells.shape[1], "traits"):  # or the numbers collide
         _heatmap(view.traits, "traits", lambda number, _: select(module=number))
-    st.caption("Orange rises with the trait, and blue falls. **Click a row** to select its module.")
+    st.caption(
+        f"{view.traits.caption}. Orange rises with the trait, and blue falls. **Click a row** to "
+        "select its module."
+    )
     for sentence in describe_leanings(analysis):
         st.markdown(plain(sentence))
 
@@ -108,11 +111,11 @@ def show_tables(analysis: Analysis, view: View) -> None:
 
 def _expression(view: View) -> None:
     _heatmap(view.expression, "expression", lambda name, _: select(genes=[name]))
-    st.caption(f"**Click a row** for its {view.noun}.")
+    st.caption(f"{view.expression.caption}. **Click a row** for its {view.noun}.")
 
 
 def _heatmap(shown: Heatmap, name: str, choose: Callable[[Any, Any], None]) -> None:
-    """Draw a heatmap with its caption; `choose` hears the row and the column that are clicked."""
+    """Draw a heatmap; `choose` hears the row and the column that are clicked."""
     rows, columns = shown.cells.index.tolist(), shown.cells.columns.tolist()
 
     def pick(place: int) -> None:
@@ -121,7 +124,6 @@ def _heatmap(shown: Heatmap, name: str, choose: Callable[[Any, Any], None]) -> N
             choose(rows[row], columns[column])
 
     chart(heatmap_figure(shown), f"study-{name}", shown.caption, on_pick=pick)
-    st.caption(f"{shown.caption}.")
 
 
 def _network(shown: Network, name: str, choose: Callable[[Any], None]) -> None:
@@ -161,7 +163,7 @@ def show_pairs(analysis: Analysis, view: View) -> None:
     if view.module_of.any() or (len(view.pairs) and view.is_small):
         hubs = View(analysis, pair=view.found).heatmap
         _heatmap(hubs, "heatmap", lambda *pair: select(genes=list(dict.fromkeys(pair))))
-        st.caption("Orange pairs rise together, and blue pairs move oppositely. **Click a cell**.")
+        st.caption(f"{hubs.caption}. Orange pairs rise together. **Click a cell** to plot it.")
     pairs, caption = _listed_pairs(view, view.pairs)
     if len(pairs):
         choose = lambda row: select(genes=pairs.iloc[row, :2].tolist())  # noqa: E731

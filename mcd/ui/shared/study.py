@@ -1,7 +1,11 @@
 """The study that both routes share, as one immutable value, and the analysis that follows."""
 
+import io
 import json
-from collections.abc import Callable, Hashable, Mapping
+import os
+import threading
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar
 
@@ -11,17 +15,17 @@ from cachetools import LRUCache
 from mcd.api.analysis import Analysis
 from mcd.api.choosing import second_study
 from mcd.api.requests import check_before_work, choose
+from mcd.core.runtime.checks import installed_bytes
 from mcd.data.preparation import MAX_ANALYSED, MAX_VARIABLES, PAPER_RECIPE, PREPARING, Recipe
 from mcd.errors import DataError
 from mcd.genes.sets import read_gmt
 from mcd.pipeline.choices import among
 from mcd.pipeline.pipeline import Run, Runner, Stage, Work, with_choices
 from mcd.pipeline.saved import is_saved_analysis
-from mcd.reading import Table
+from mcd.reading import Table, UnreadTable, limits, read_table
 from mcd.reading.keywords import READING
 from mcd.ui.framework import cache
 from mcd.ui.shared.data_source import SIMULATED, UPLOADED, built_in_data
-from mcd.ui.shared.upload import File, read_upload, within_memory
 
 T = TypeVar("T")
 
@@ -47,10 +51,29 @@ _OUTDATED_BY = {
     "names": ("screening", "count"),
 }
 """For a choice or a file, the earlier choices that lose their meaning when it changes."""
+_MOST_GIGABYTES = 2.0
+"""For one upload, unless the machine is small or MCD_UPLOAD_MEMORY says otherwise."""
+# Only whoever starts the server may raise its limit.
+_RAISING = (
+    "To raise it, start the app with MCD_UPLOAD_MEMORY={}, or run mcd analyse on your own computer."
+)
+# Uploads are read in turn, so that the limit on one is also the limit on all.
+_reading = threading.RLock()
 
 
 class NothingUploaded(DataError):
     """Not a mistake: there is no file yet."""
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+
+    def open(self) -> io.BytesIO:
+        stream = io.BytesIO(self.content)
+        stream.name = self.name
+        return stream
 
 
 @dataclass(frozen=True)
@@ -104,6 +127,32 @@ def table_of(study: Study) -> Table:
     file, sheet = study.files["table"], study.files.get("sample_sheet")
     key = (file, sheet, json.dumps(study.corrections))
     return _recent("table", key, lambda: read_upload(file, sheet, **study.corrections))
+
+
+def read_upload(file: File, sheet: File | None = None, **keywords: Any) -> Table:
+    with _within_memory(file) as memory:
+        sheet_stream = sheet and sheet.open()
+        table = read_table(file.open(), sample_sheet=sheet_stream, memory=memory, **keywords)
+        limits.check_analysis(*table.values.shape)
+    return table
+
+
+@contextmanager
+def _within_memory(file: File) -> Iterator[float]:
+    """Yield the GB that reading a file may take. A refusal says how to raise that limit."""
+    try:
+        memory = max(float(os.environ["MCD_UPLOAD_MEMORY"]), 0.001)
+    except (KeyError, ValueError):
+        memory = min(installed_bytes() / 4 / limits.GIGABYTE, _MOST_GIGABYTES)
+    try:
+        with _reading, limits.within(memory):
+            yield memory
+    except limits.TooLarge as error:
+        raise UnreadTable(f"{file.name}: {error} {_RAISING.format(error.needed)}") from None
+    except UnreadTable as failure:
+        if needed := [r.keywords["memory"] for r in failure.remedies if "memory" in r.keywords]:
+            failure.args, failure.remedies = (f"{failure} {_RAISING.format(needed[0])}",), []
+        raise
 
 
 def analysis_of(study: Study) -> Analysis:
@@ -167,7 +216,7 @@ def _suggested(study: Study) -> Analysis:
 
     def suggest() -> Analysis:
         if study.is_saved:
-            with within_memory(file):
+            with _within_memory(file):
                 return choose(file.open(), **guiding)
         return _titled(choose(table_of(study), **guiding), file.name)
 
@@ -179,7 +228,7 @@ def _second(study: Study) -> Analysis:
     file, sheet = study.files["replicate"], study.files.get("sample_sheet")
 
     def read() -> Analysis:
-        with within_memory(file):
+        with _within_memory(file):
             return _titled(second_study(Analysis, file.open(), sheet and sheet.open()), file.name)
 
     return _recent("second", (file, sheet), read)

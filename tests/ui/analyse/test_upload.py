@@ -12,7 +12,7 @@ from mcd.data.preparation import MAX_ANALYSED
 from mcd.pipeline.choices import CHOICES
 from mcd.reading import UnreadTable, limits
 from mcd.ui.framework import cache
-from mcd.ui.shared.upload import File, read_upload
+from mcd.ui.shared.study import File, read_upload
 from tests.browser import ROOT, serve, settle, visit
 from tests.pages import click, open_page, rerun, words
 from tests.reading import layouts
