@@ -20,6 +20,7 @@ from mcd.data.covariates import as_groups, basis_for
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import codes_of, time_points
 from mcd.data.depth import some_samples
+from mcd.data.gene_lists import without_repeat_mark
 from mcd.data.preparation import MAX_VARIABLES, Recipe, groupings_of
 from mcd.data.selection import rank_descending
 from mcd.data.suggestions import some_correlations, suggest_recipe
@@ -40,6 +41,7 @@ _FIRST = 100  # the leading pairs are examined by themselves too, as they get re
 _RELATED = 0.01  # the p-value at which a covariate explains a variable
 _LEAST_SHARE = 0.15  # of the pairs, which a covariate must halve to be named
 _MOST_NAMED = 3
+_COPY = 0.995  # a higher correlation is more likely one thing measured twice
 _LEAST_UNDETECTED = 0.1  # the share of values at their variable's floor that suggests a limit
 _LEAST_FOR_SHARES = 50  # variables, for a sample's share of such values to mean something
 _WEAKEST = 0.1  # a pair that falls among this share of the weakest counts as lost
@@ -277,3 +279,23 @@ def pattern_cautions(data: Dataset, whole: Dataset, pairs: FoundPairs) -> Iterat
             "Remove hidden factors, if they are a nuisance",
             {"adjust_hidden": True},
         )
+
+
+def copy_cautions(found: FoundPairs, symbols: pd.Series) -> Iterator[Caution]:
+    """Warn if leading pairs are rows of one gene; `symbols` has each variable's symbol or id."""
+    top = found.table.head(_FIRST)
+    if top.empty:
+        return
+    source, target = (
+        top[end].map(symbols).map(without_repeat_mark) for end in ("source", "target")
+    )
+    copies = top[(source == target) | (top["sample_correlation"] > _COPY)]
+    if len(copies):
+        example = f"'{copies['source'].iloc[0]}' and '{copies['target'].iloc[0]}'"
+        text = (
+            f"Of the first {len(top)} pairs, {len(copies)} may be one thing measured twice, having "
+            f"the same name or all but the same values, such as {example}."
+        )
+        if len(shared := source[source == target].unique()):
+            text += f" Several rows stand for {list_names(shared)}."
+        yield Caution(text)

@@ -97,7 +97,7 @@ class Analysis(Pipeline):
         """The pairs with q ≤ `fdr`, best supported first.
 
         `sample_correlation` is Pearson's, and `low` and `high` are its 95% interval. `q` tests
-        `rank_correlation`, which is Spearman's. A caution says if only the strongest are listed.
+        `rank_correlation`, which is Spearman's. The summary says if only the strongest are listed.
         """
         return table_of(self, "pairs")
 

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from mcd.analysis.artefacts import (
+    copy_cautions,
     driver_cautions,
     outlying_value_cautions,
     pattern_cautions,
     preparation_cautions,
 )
-from mcd.analysis.design.description import dependence_cautions, design_cautions
+from mcd.analysis.design.description import dependence_cautions, design_cautions, gap_cautions
 from mcd.analysis.differences import DIFFERENCES
 from mcd.analysis.estimate import AGREEMENT, ESTIMATE, STABILITY, estimate_cautions
 from mcd.analysis.gene import ASKED_GENES
@@ -19,7 +20,7 @@ from mcd.analysis.modules.stage import MODULES, module_cautions
 from mcd.analysis.modules.submodules import SUBMODULES
 from mcd.analysis.pairs.search import PAIRS, pair_cautions
 from mcd.analysis.samples import SAMPLES, sample_cautions
-from mcd.analysis.study import DATA, WHOLE
+from mcd.analysis.study import DATA, SYMBOLS, WHOLE
 from mcd.analysis.traits.stage import GENE_TRAITS, TRAITS
 from mcd.errors import Caution
 from mcd.pipeline.pipeline import Pipeline, Stage
@@ -63,6 +64,7 @@ REPLICATION_CHECK = _check(
 CHECKS = [
     _check("design", design_cautions, DATA),
     _check("dependence", dependence_cautions, DATA),
+    _check("gap", gap_cautions, DATA),
     REPLICATION_CHECK,
     _check("pair", pair_cautions, PAIRS),
     _check("driver", driver_cautions, "raw", DATA, PAIRS, "recipe"),
@@ -70,6 +72,7 @@ CHECKS = [
     _check("sample", sample_cautions, SAMPLES, "recipe", DATA),
     _check("outlying value", outlying_value_cautions, DATA, "recipe"),
     _check("module", module_cautions, MODULES),
+    _check("copy", copy_cautions, PAIRS, SYMBOLS),
     _check("preparation", preparation_cautions, "raw", WHOLE, "recipe"),
     ESTIMATE_CHECK,
 ]

@@ -84,4 +84,6 @@ def test_cautions_without_a_remedy():
     rng = np.random.default_rng(0)
     assert about("Neighbouring samples", dataset(rng.normal(size=(60, 30)).cumsum(axis=0)))
     assert about("One factor moves", dataset(tables.equicorrelated(rng, 40, 30)))
+    X = factors(rng, 60, 30)
+    assert about("measured twice, having", dataset(np.c_[X, X[:, 0]]))
     assert about("No pair was found", dataset(rng.normal(size=(6, 50))))

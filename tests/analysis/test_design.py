@@ -201,6 +201,11 @@ def test_a_hidden_factor_is_offered_for_removal_but_the_comparison_is_not(rng):
     assert not analyse(table, adjust_hidden=True).data.adjusted_for
 
 
+def test_gaps_are_called_low_only_if_they_are(rng):
+    assert says(analyse(designs.under_a_limit(rng, 0.6)), "look like low ones")
+    assert not says(analyse(designs.missing_at_random(rng, 0.6)), "look like low ones")
+
+
 def test_only_a_panel_that_is_unevenly_loaded_is_scaled(rng):
     table = 2 ** (designs.independent(rng, 0.6) + rng.normal(20, 2, designs.P))
     assert analyse(table).recipe.transform == "log2"

@@ -74,8 +74,7 @@ def describe_tests(data: Dataset) -> Iterator[str]:
     if data.has_gaps:
         yield (
             "Each pair was tested, and its sample correlation computed, on the samples in which "
-            "both variables were observed; no test used a value that was filled in. Where the gaps "
-            "are low values, as under a limit of detection, that understates correlations."
+            "both variables were observed; no test used a value that was filled in."
         )
 
 
@@ -183,3 +182,42 @@ def _sequence_cautions(data: Dataset) -> Iterator[Caution]:
             "independent, so the q-values are too small and the intervals too narrow. Name the "
             "column that holds the subject or the time, or adjust for the groups."
         )
+
+
+def gap_cautions(data: Dataset) -> Iterator[Caution]:
+    """Warn if the missing values seem to be the low ones."""
+    if data.is_filled is None or not _gaps_look_low(data):
+        return
+    yield Caution(
+        f"The missing values ({data.is_filled.mean():.0%} of all values) look like low ones, as "
+        "under a limit of detection. The tests use the observed values alone, so they understate "
+        "correlations, and cannot see a variable that is present in some samples and absent in "
+        "others."
+    )
+
+
+def _gaps_look_low(data: Dataset) -> bool:
+    """Whether gaps fall in the variables with low values, or where a close partner is low."""
+    step = len(data.names) // 1000 + 1
+    values = data.observed_values.iloc[:, ::step]
+    gaps = values.isna().to_numpy()
+    if gaps.mean() < 0.01:
+        return False
+    levels = (values if data.uncentered is None else data.uncentered.iloc[:, ::step]).mean()
+    shares = pd.Series(gaps.mean(axis=0), levels.index)
+    p = len(levels)
+    both_vary = shares.nunique() > 1 and levels.nunique() > 1
+    if both_vary and levels.corr(shares, "spearman") < -max(0.3, 3 / np.sqrt(p)):
+        return True
+    unit = unit_columns((values - values.mean()).fillna(0).to_numpy())
+    links = unit.T @ unit - np.eye(p)
+    has_partner = links.max(axis=1) > 3 / np.sqrt(len(unit))
+    at_gaps = unit[:, links.argmax(axis=1)][gaps & has_partner] * np.sqrt(len(unit))
+    # A partner's gap counts as its mean, which hides nothing but adds no evidence either.
+    if np.sum(at_gaps) < -4 * np.sqrt(np.square(at_gaps).sum()):
+        return True
+    # Values that were cut off from below are left skewed to the right.
+    gappy = values.loc[:, shares > 0.1]
+    whole_skew = values.loc[:, shares <= 0.1].skew().mean() if (shares <= 0.1).sum() > 5 else 0
+    excess = gappy.skew().dropna() - whole_skew
+    return bool(len(excess) > 5 and excess.mean() > max(0.25, 4 * excess.sem()))
