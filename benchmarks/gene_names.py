@@ -47,7 +47,7 @@ def _groups(genes: list[str], n_real: int, random: np.random.Generator) -> pd.Se
     library, labels = shipped_sets(), pd.Series(0, genes)
     large = [
         members.split()
-        for collection, members in zip(library.collections, library.genes, strict=True)
+        for collection, members in zip(library.collection, library.genes, strict=True)
         if collection == "Hallmark" and members.count(" ") > 100
     ]
     for number, place in enumerate(random.permutation(len(large))[:n_real], len(SIZES) + 1):

@@ -75,7 +75,7 @@ def liver_and_pathways(folder: Path) -> tuple[pd.DataFrame, list[set[str]]]:
     data, library = mcd.analyse(folder / "LiverFemale3600.csv.gz").data, shipped_sets()
     genes = human_genes(data).drop_duplicates()
     values = data.values[genes.index].rename(columns=genes)
-    sets = zip(library.collections, library.genes, strict=True)
+    sets = zip(library.collection, library.genes, strict=True)
     pathways = [set(members.split()) for collection, members in sets if collection == "Reactome"]
     return values[values.var().nlargest(N_GENES).index], pathways
 

@@ -116,9 +116,8 @@ def keep_also(screened: Dataset, whole: Dataset, names: Iterable[str]) -> Datase
     found, absent = NameIndex(whole).find_all(names)
     if added := [name for name in found if name not in screened.values.columns]:
         values = whole.values[[*screened.values.columns, *added]]
-        kept = whole.after(f"Also kept, on request: {list_names(added, most=20)}.", values)
-        steps = (*screened.steps, kept.steps[-1])
-        screened = replace(kept, steps=steps, cautions=screened.cautions)
+        step = f"Also kept, on request: {list_names(added, most=20)}."
+        screened = replace(screened, uncentered=whole.uncentered).after(step, values)
     return _say_absent(screened, absent)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -34,12 +34,9 @@ def _autoregressive(p: int, _: np.random.Generator) -> Floats:
     return toeplitz(0.5 ** np.arange(p))
 
 
-def _permuted(build: Builder) -> Builder:
-    def build_permuted(p: int, rng: np.random.Generator) -> Floats:
-        order = rng.permutation(p)
-        return build(p, rng)[np.ix_(order, order)]
-
-    return build_permuted
+def _shuffled(build: Builder, p: int, rng: np.random.Generator) -> Floats:
+    order = rng.permutation(p)
+    return build(p, rng)[np.ix_(order, order)]
 
 
 def _random_sparse(p: int, rng: np.random.Generator) -> Floats:
@@ -69,61 +66,59 @@ def _factor(p: int, rng: np.random.Generator) -> Floats:
     return to_correlation(loadings @ loadings.T + 2 * np.eye(p))
 
 
-MODELS: Mapping[str, Model] = MappingProxyType(
-    {
-        "1": Model(
-            "Model 1: banded",
-            "Each variable has correlation 0.5 with its neighbours, 0.3 with the next, and no "
-            "other: a moving average.",
-            _moving_average,
-        ),
-        "2": Model(
-            "Model 2: decaying",
-            "Correlation halves with each step apart: an autoregression.",
-            _autoregressive,
-        ),
-        "3": Model(
-            "Model 3: banded, shuffled",
-            "Model 1 with its variables in a random order: as sparse, but with no band to see.",
-            _permuted(_moving_average),
-        ),
-        "4": Model(
-            "Model 4: decaying, shuffled",
-            "Model 2 with its variables in a random order.",
-            _permuted(_autoregressive),
-        ),
-        "5": Model(
-            "Model 5: random sparse",
-            "About 15% of the pairs covary, with random signs and sizes, and no order helps.",
-            _random_sparse,
-        ),
-        "blocks": Model(
-            "Blocks",
-            "Groups of five variables have correlation 0.6 within and none between, like "
-            "co-regulated genes.",
-            _blocks,
-        ),
-        "hub": Model(
-            "Hubs",
-            "Every eighth variable has correlation 0.35 with the seven after it, which are "
-            "uncorrelated with one another: sparse, with a dense inverse in each group.",
-            _hub,
-        ),
-        "factor": Model(
-            "Dense factors",
-            "Three hidden factors drive every variable, so no entry is zero and sparsity is the "
-            "wrong assumption.",
-            _factor,
-        ),
-        "heavy_tailed": Model(
-            "Heavy tails",
-            "Model 1's covariance, sampled from a t distribution with 5 degrees of freedom, so "
-            "that a few samples are far out.",
-            _moving_average,
-            degrees_of_freedom=5,
-        ),
-    }
-)
+MODELS: Mapping[str, Model] = {
+    "1": Model(
+        "Model 1: banded",
+        "Each variable has correlation 0.5 with its neighbours, 0.3 with the next, and no "
+        "other: a moving average.",
+        _moving_average,
+    ),
+    "2": Model(
+        "Model 2: decaying",
+        "Correlation halves with each step apart: an autoregression.",
+        _autoregressive,
+    ),
+    "3": Model(
+        "Model 3: banded, shuffled",
+        "Model 1 with its variables in a random order: as sparse, but with no band to see.",
+        partial(_shuffled, _moving_average),
+    ),
+    "4": Model(
+        "Model 4: decaying, shuffled",
+        "Model 2 with its variables in a random order.",
+        partial(_shuffled, _autoregressive),
+    ),
+    "5": Model(
+        "Model 5: random sparse",
+        "About 15% of the pairs covary, with random signs and sizes, and no order helps.",
+        _random_sparse,
+    ),
+    "blocks": Model(
+        "Blocks",
+        "Groups of five variables have correlation 0.6 within and none between, like "
+        "co-regulated genes.",
+        _blocks,
+    ),
+    "hub": Model(
+        "Hubs",
+        "Every eighth variable has correlation 0.35 with the seven after it, which are "
+        "uncorrelated with one another: sparse, with a dense inverse in each group.",
+        _hub,
+    ),
+    "factor": Model(
+        "Dense factors",
+        "Three hidden factors drive every variable, so no entry is zero and sparsity is the "
+        "wrong assumption.",
+        _factor,
+    ),
+    "heavy_tailed": Model(
+        "Heavy tails",
+        "Model 1's covariance, sampled from a t distribution with 5 degrees of freedom, so "
+        "that a few samples are far out.",
+        _moving_average,
+        degrees_of_freedom=5,
+    ),
+}
 
 
 def draw_sample(model: int | str, n: int, p: int, seed: int = 0) -> Dataset:

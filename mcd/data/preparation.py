@@ -18,7 +18,6 @@ from mcd.data.validation import as_matrix, is_covariance_matrix
 
 MIN_SAMPLES = 5
 MAX_VARIABLES = 500  # the most whose covariance the app estimates
-AMPLE_VARIABLES = 2000  # enough for finding modules
 MAX_ANALYSED = 5000  # the most whose pairs the app tests
 
 PREPARING = by_name(

@@ -22,8 +22,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from mcd.genes.catalogue import SHIPPED
-from mcd.genes.sets import capitalised, readable_title
+from mcd.genes.catalogue import SHIPPED, capitalised, readable_title
 
 # KEGG's and BioCarta's sets lie in the same source file, and may not be redistributed.
 _MSIGDB = {"HALLMARK": "Hallmark", "REACTOME": "Reactome", "WP": "WikiPathways"}

@@ -1,6 +1,8 @@
-"""The shipped tables of human and mouse genes, each loaded when it is first needed."""
+"""The shipped tables of human and mouse genes, and the titles of gene sets."""
 
 import hashlib
+import re
+from collections import ChainMap
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -19,7 +21,7 @@ SHIPPED = Path(__file__).parent / "shipped"
 class Catalogue:
     """One species' genes. Each look-up is built when first used, as most tables need one or two."""
 
-    table: dict[str, list[str]]
+    table: pd.DataFrame
 
     @cached_property
     def symbols(self) -> frozenset[str]:
@@ -56,15 +58,6 @@ class Catalogue:
         return {key: symbol for cell, symbol in pairs for key in cell.upper().split()}
 
 
-@dataclass(frozen=True)
-class Library:
-    """Each gene set's title, its collection, such as "Hallmark", and its symbols between spaces."""
-
-    titles: list[str]
-    collections: list[str]
-    genes: list[str]
-
-
 @cache
 def catalogue(species: str) -> Catalogue:
     """Return the genes of one of `SPECIES`."""
@@ -72,10 +65,9 @@ def catalogue(species: str) -> Catalogue:
 
 
 @cache
-def shipped_sets() -> Library:
-    """Return the sets that ship with the package."""
-    table = _read("sets")
-    return Library(table["title"], table["collection"], table["genes"])
+def shipped_sets() -> pd.DataFrame:
+    """Return each shipped set's `collection`, its `title`, and its `genes` between spaces."""
+    return _read("sets")
 
 
 @cache
@@ -85,6 +77,35 @@ def shipped_version() -> str:
     return hashlib.sha256(content).hexdigest()[:12]
 
 
-def _read(name: str) -> dict[str, list[str]]:
-    table = pd.read_csv(SHIPPED / f"{name}.tsv.gz", sep="\t", dtype=object, na_filter=False)
-    return {str(header): column.tolist() for header, column in table.items()}
+def _read(name: str) -> pd.DataFrame:
+    return pd.read_csv(SHIPPED / f"{name}.tsv.gz", sep="\t", dtype=object, na_filter=False)
+
+
+_MSIGDB_NAME = re.compile(r"(?:HALLMARK|REACTOME|WP|KEGG|BIOCARTA|PID|GOBP|GOCC|GOMF)_([A-Z0-9_]+)")
+_WORDS = """
+    an as by in is it we of on or to up via and the for not due its non cap cell set type two one
+    low key fat red age eye gap how all out impact CoA mRNA rRNA tRNA miRNA miRNAs KRAS GPCR GTPase
+    GTPases MAPK VEGF EGFR PPAR STAT mTOR mTORC1 p53 Wnt Notch Golgi SARS CoV COVID NAFLD
+"""
+_SPELLINGS = {word.upper(): word for word in _WORDS.split()}
+_SPELLINGS |= {"A": "A", "DN": "down", "TNFA": "TNF-alpha", "NFKB": "NF-kB", "G2M": "G2/M"}
+
+
+def readable_title(name: str, spellings: dict[str, str] | None = None) -> str:
+    """Return a name in MSigDB's style as words, and any other name as it is.
+
+    `spellings` maps further words, in capitals, to the way they are written.
+    """
+    if not (match := _MSIGDB_NAME.fullmatch(name)):
+        return name
+    known = ChainMap(_SPELLINGS, spellings or {})
+    words = (  # an unknown word of up to three letters is taken for an acronym
+        known.get(word) or (word.lower() if word.isalpha() and len(word) > 3 else word)
+        for word in match[1].split("_")
+    )
+    return capitalised(" ".join(filter(None, words))) or name
+
+
+def capitalised(title: str) -> str:
+    """Capitalise the first word, unless its case has a meaning, as in mRNA or p53."""
+    return re.sub(r"^[a-z](?=[a-z]*\b)", lambda first: first[0].upper(), title)

@@ -96,7 +96,7 @@ def test_unknown_variables_get_no_name_and_the_reason():
 
 def test_no_group_is_named_for_a_disease(genes):
     library = shipped_sets()
-    members = library.genes[library.titles.index("Influenza infection")].split()
+    members = library.genes[library.title == "Influenza infection"].iloc[0].split()
     data = table(list(dict.fromkeys([*members, *genes])))
     found = find_enrichment(first_group(data, len(members)), None, data)
     assert found.table.loc[0, "gene_set"] == "Influenza infection (Reactome)"

@@ -69,7 +69,7 @@ def test_gmt_files_as_they_are_saved(content):
     [
         (b"", "is empty"),
         (b"\n\n", "holds no gene set"),
-        (b"a\tb\tc\nset,na,A,B\n", "Line 2 of sets.gmt"),
+        (b"a\tb\tc\nset,na,A,B\n", "line 'set,na,A,B' of sets.gmt"),
         (b"PK\x03\x04\0\0", "damaged"),
         (gzip.compress(GMT.encode())[:-9], "damaged"),
     ],

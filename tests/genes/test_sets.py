@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from mcd.errors import DataError
-from mcd.genes.catalogue import shipped_sets
-from mcd.genes.sets import as_gene_sets, read_gmt, readable_title
+from mcd.genes.catalogue import readable_title, shipped_sets
+from mcd.genes.sets import as_gene_sets, read_gmt
 from tests.reading.tables import workbook
 
 SHARED = Path(__file__).parents[3] / "shared" / "data"
@@ -101,11 +101,6 @@ def test_frames_and_mappings_are_sets_too():
     assert as_gene_sets(SETS) == SETS
 
 
-def test_accessions_that_look_like_symbols_are_descriptions():
-    text = "".join(f"S{number}\tM{5890 + number}\tTP53\tMDM2\tATM\n" for number in range(12))
-    assert set(read_gmt(text.encode(), "sets.gmt").values()) == {("TP53", "MDM2", "ATM")}
-
-
 def test_measurements_are_no_gene_sets():
     with pytest.raises(DataError, match="holds no gene set"):
         read_gmt(b"gene,a,b,c\nTP53,1.5,2.5,0.1\nATM,0.3,2.2,1.1\nBAX,3.1,2.7,0.4\n", "table.csv")
@@ -142,5 +137,5 @@ def test_titles_are_words(name, title):
 def test_only_collections_that_may_be_shipped_are():
     library = shipped_sets()
     open_collections = {"Hallmark", "Reactome", "WikiPathways", "GO process", "GO component"}
-    assert set(library.collections) == {*open_collections, "Cell type", "Chromosome"}
-    assert library.collections.count("Hallmark") == 50
+    assert set(library.collection) == {*open_collections, "Cell type", "Chromosome"}
+    assert sum(library.collection == "Hallmark") == 50

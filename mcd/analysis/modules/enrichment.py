@@ -12,8 +12,8 @@ from mcd.core.runtime.arrays import Floats, Integers
 from mcd.data.dataset import Dataset
 from mcd.data.gene_lists import NameIndex
 from mcd.data.validation import list_names
-from mcd.genes.catalogue import SOURCES, shipped_sets, shipped_version
-from mcd.genes.sets import GeneSets, readable_title
+from mcd.genes.catalogue import SOURCES, readable_title, shipped_sets, shipped_version
+from mcd.genes.sets import GeneSets
 from mcd.genes.symbols import find_symbols, human_genes, recognise, without_repeat_mark
 
 LEAST_SET = 3  # a set with fewer of the analysed genes is not tested
@@ -148,7 +148,7 @@ def _shipped_members() -> tuple[pd.DataFrame, pd.Index, sparse.csr_array]:
     library = shipped_sets()
     places, genes = pd.factorize(np.array(" ".join(library.genes).split(), object))
     owners = np.repeat(np.arange(len(library.genes)), [g.count(" ") + 1 for g in library.genes])
-    sets = pd.DataFrame({"title": library.titles, "collection": library.collections})
+    sets = library[["title", "collection"]].astype(str)
     sets["gene_set"] = sets["title"] + " (" + sets["collection"] + ")"
     return sets, pd.Index(genes, object), _incidence(owners, places, (len(sets), len(genes)))
 
