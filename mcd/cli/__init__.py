@@ -7,7 +7,7 @@ from collections.abc import Container, Sequence
 from importlib import import_module
 
 from mcd import __version__
-from mcd.cli.console import INTERRUPTED, outlive_readers, termination_as_interrupt
+from mcd.cli.console import INTERRUPTED, make_printing_safe, termination_as_interrupt
 from mcd.errors import DataError
 
 # At Python's 700, a tenth of a run goes on searching the imported libraries for garbage.
@@ -51,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     wanted = [word for word in words if word in _COMMANDS][:1]
     name = " ".join(["mcd", *wanted])
     if argv is None:
-        outlive_readers()
+        make_printing_safe()
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         with termination_as_interrupt():

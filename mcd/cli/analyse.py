@@ -8,7 +8,6 @@ from mcd.analysis.estimate import check_resampling
 from mcd.api.analysis import Analysis
 from mcd.api.progress import run_with_bar
 from mcd.api.requests import check_before_work, choose, choose_to_explore, choose_to_fit
-from mcd.cli.console import say
 from mcd.cli.flags import add_flags, given, spell_flags, user_path
 from mcd.core.runtime.checks import check_memory, matrices_for_ensemble
 from mcd.core.runtime.cluster import use_scheduler
@@ -75,7 +74,7 @@ def run(arguments: argparse.Namespace) -> int:
     with use_scheduler(arguments.scheduler):
         written = write_files(analysis, arguments.out, arguments.force)
     results = summary.describe_results(analysis, as_flags)
-    say(summary.as_text([*results, written]))
+    print(summary.as_text([*results, written]))
     return 0
 
 
@@ -87,7 +86,7 @@ def read_and_prepare(request: Callable[..., Analysis], arguments: argparse.Names
         remedies = (f"{r.action}: {as_flags(r.keywords)}" for r in failure.remedies)
         raise DataError("\n".join([str(failure), *remedies])) from failure
     for describe in (summary.describe_reading, summary.describe_preparation):
-        say(summary.as_text(describe(analysis, as_flags)))
+        print(summary.as_text(describe(analysis, as_flags)))
     return analysis
 
 

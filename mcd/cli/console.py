@@ -10,15 +10,14 @@ from typing import Any, TextIO
 INTERRUPTED = 130
 
 
-def say(text: str) -> None:
-    """Print text. A console that lacks a character gets its escape, not an error."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+def make_printing_safe() -> None:
+    """Let a command finish its work whatever becomes of its output.
 
-
-def outlive_readers() -> None:
-    """Let a command finish its work when the reader of its output has gone, as `head` does."""
+    The reader of a pipe may go, as `head` does. A character that a console lacks gets its escape.
+    """
     sys.stdout, sys.stderr = map(_dropping_unread, (sys.stdout, sys.stderr))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
 
 
 class _Pipe(io.FileIO):

@@ -6,7 +6,6 @@ from pathlib import Path
 from mcd.api.progress import progress_bar
 from mcd.api.requests import choose_to_explore
 from mcd.cli.analyse import SOURCES, add_table_flags, as_flags, read_and_prepare
-from mcd.cli.console import say
 from mcd.cli.flags import given, user_path
 from mcd.core.runtime.checks import check_integer
 from mcd.core.runtime.compilation import compile_with_notice
@@ -57,8 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
     with progress_bar("Working out every page") as report:
         content = offline.make_lesson(data_sets, seed, report).encode()
     if moved := destination.write([(out.name, content)]):
-        say(moved)
-    say(f"Wrote {out} ({len(content) / 10**6:.1f} MB). Mail it, or put it on any static host.")
+        print(moved)
+    print(f"Wrote {out} ({len(content) / 10**6:.1f} MB). Mail it, or put it on any static host.")
     return 0
 
 
@@ -71,8 +70,8 @@ def _table(arguments: argparse.Namespace) -> list[Dataset]:
     analysis = read_and_prepare(choose_to_explore, arguments)
     data = offline.small_enough(analysis.data)
     if data is not analysis.data:
-        say(data.cautions[-1])
-    say(f"The lesson's readers can see the names and values of {len(data.names)} variables.")
+        print(data.cautions[-1])
+    print(f"The lesson's readers can see the names and values of {len(data.names)} variables.")
     return [data]
 
 

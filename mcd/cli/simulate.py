@@ -8,7 +8,6 @@ from dataclasses import fields
 
 from tqdm import tqdm
 
-from mcd.cli.console import say
 from mcd.cli.flags import user_path
 from mcd.core.runtime.cluster import use_scheduler
 from mcd.core.runtime.compilation import compile_with_notice
@@ -65,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
             _say(f"The finished fits are kept in {folder.path}. Run the same command to go on.")
             raise
     results = _write_tables(folder, design)
-    say(tables.markdown_tables(results))
+    print(tables.markdown_tables(results))
     for problem in results.problems():
         _say(problem)
     return 0 if results.summary["replicates"].any() else 1

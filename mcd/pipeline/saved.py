@@ -178,7 +178,7 @@ def _dataset(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Dataset:
     numbers = np.frombuffer(_unpack(archive, _VALUES, 8 * cells), dtype="<f8")
     labels = manifest["classes"]
     return Dataset(
-        *_texts([manifest["title"]]),
+        _texts([manifest["title"]])[0],
         pd.DataFrame(numbers.reshape(len(samples), len(variables)), samples, variables),
         None if labels is None else _column(samples, manifest["class_name"], "groups", labels),
         steps=_texts(manifest["steps"]),
