@@ -32,7 +32,7 @@ LESSONS = {
     "genes": None,
 }
 PAGES_WITH_THE_ERROR = ("home", "bic")
-LONG_SIMULATION = {"sim_n": 400, "sim_p": 100, "sim_replicates": 200}
+LONG_SIMULATION = {"sim_p": 100, "sim_replicates": 200}
 ROUND_LIMIT_SECONDS = 300
 
 
