@@ -122,21 +122,21 @@ def test_a_chart_redrawn_on_new_axes_drops_its_zoom_and_resets_to_those_axes(ser
     visit(page, f"{server.url}/orders?shuffles=5")
     chart = page.locator("[data-key=errors] .chart")
 
-    def x_range():
+    def heights():
         settle(page)
-        return chart.evaluate("chart => chart.firstElementChild._fullLayout.xaxis.range")
+        return chart.evaluate("chart => chart.firstElementChild._fullLayout.yaxis.range")
 
-    first = x_range()
+    first = heights()
     chart.press("+")
-    press(page, "Shuffle 100 times")
-    second = x_range()
-    assert second[0] < 1
-    assert second[1] > 105 > first[1]
+    page.get_by_text("Lasso", exact=True).click()
+    second = heights()
+    assert second[0] < 0
+    assert second != first
     chart.press("+")
-    assert x_range()[0] > 1
+    assert heights()[0] > 0
     chart.hover()
     chart.locator("[data-title='Reset axes']").click()
-    assert x_range() == second
+    assert heights() == second
 
 
 def test_the_page_on_tests_leads_to_the_workbench_at_its_full_width(server, page):
@@ -250,6 +250,7 @@ def test_the_penalty_the_sidebar_and_the_address_follow_each_other(server, page)
 
 
 def test_figures_below_the_window_follow_a_change_and_back_keeps_it(server, page):
+    page.set_viewport_size({"width": 1366, "height": 600})
     visit(page, f"{server.url}/?shuffles=20")
     navigate(page, "Orders")
     press(page, "Shuffle once")
