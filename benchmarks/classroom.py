@@ -59,8 +59,7 @@ async def analyst(server, seed):
     in_modules = (mcd.analyse(io.BytesIO(content)).modules > 0).sum()
     yield
     async with arrive(server, seed=seed, source="upload") as visitor:
-        await visitor.open("data")
-        yield visitor, ""
+        await visitor.open("data")  # not checked, as it has no figure until a table comes
         await visitor.upload(name, content)
         yield visitor, name
         for page, due in {"genes": name, "analyse": f"hold {in_modules:,} of"}.items():
