@@ -91,7 +91,7 @@ def test_awkward_sample_names_stay_text():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--fdr", "5"], "between 0 and 1"),
+        (["--fdr", "5"], "0.05 for 5%"),
         (["--fdr", "0"], "between 0 and 1"),
         ([*SHEET, "--adjust-for", "lane"], "no covariate 'lane'"),
         ([*SHEET, "--adjust-for", "day"], "confounded"),
@@ -149,5 +149,5 @@ def test_modules_gene_sets_and_differences_reach_every_file(capsys):
 def test_a_damaged_gmt_file_stops_the_command_before_any_work(capsys):
     Path("sets.gmt").write_text("first\tna\tg0\tg1\nsecond\n")
     assert analyse("--gene-sets", "sets.gmt") == 2
-    assert "Line 2 of sets.gmt" in capsys.readouterr().err
+    assert "The line 'second' of sets.gmt" in capsys.readouterr().err
     assert not os.path.exists("out")

@@ -36,7 +36,8 @@ def check_number(
 
 
 def check_share(name: str, value: Any, also: tuple[object, ...] = ()) -> None:
-    _require(_is_number(value) and 0 <= value <= 1, name, value, "from 0 to 1", also)
+    is_valid = _is_number(value) and 0 <= value <= 1
+    _require(is_valid, name, value, "from 0 to 1 (0.05 for 5%)", also)
 
 
 def check_choice(name: str, value: object, options: Collection[str]) -> None:

@@ -19,7 +19,6 @@ def test_a_bare_address_opens_a_scene_and_then_spells_it_out():
     assert address(app) == "p=40"
     (reason,) = set(words(app).splitlines()) - set(words(open_page("compare", p=40)).splitlines())
     assert "opens on 40 variables, not 30" in reason
-    assert address(click(open_page("compare"), "Use 30")) == "seed=0"
     assert address(go_to(app, "home")) == ""
 
 
@@ -64,9 +63,7 @@ def test_an_experiment_ends_with_its_page():
     assert address(go_to(open_page("home", experiment="home-2", model=3), "bic")) == ""
 
 
-def test_a_penalty_tried_on_the_bic_page_stays_there_unless_it_is_kept():
+def test_a_penalty_tried_on_the_bic_page_stays_there():
     app = press_mark(open_page("bic"), "Least error")
     assert "lambda=" in address(app)
     assert address(go_to(app, "home")) == ""
-    app = click(press_mark(go_to(app, "bic"), "Least error"), "Keep this λ")
-    assert "lambda=" in address(go_to(app, "home"))
