@@ -7,7 +7,7 @@ import pytest
 from mcd.ui.shell import PAGES
 from tests.pages import blocks, figures, open_page, words
 
-_OWN_KEYS = ("genes", "simulation", "analyse")
+_OWN_KEYS = ("genes", "simulation", "analyse", "samples")
 KEYS = [
     "source",
     "model",
