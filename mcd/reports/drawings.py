@@ -162,7 +162,7 @@ def _network(network: Network) -> Figure:
     axes.scatter(nodes["x"], nodes["y"], areas, VIOLET, linewidths=0, clip_on=False, zorder=3)
     for node in nodes.itertuples():
         gap, align = points * node.size / 2 + 3, "right" if node.x < 0 else "left"
-        name, weight = shortened(node.label, LONGEST_LABEL), 700 if node.is_marked else 400
+        name, weight = shortened(node.label, LONGEST_LABEL), "bold" if node.is_marked else "normal"
         shift = axes.transData + _points(axes, np.sign(node.x) * gap, 0)
         axes.text(node.x, node.y, name, transform=shift, ha=align, va="center", weight=weight)
     if len(network.edges):
