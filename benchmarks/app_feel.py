@@ -82,7 +82,7 @@ class Change(NamedTuple):
 THERE_AND_BACK = ["ArrowLeft"] * 3 + ["ArrowRight"] * 3
 CHANGES = [
     Change("home", "New data", [button("Draw new data")]),
-    Change("home", "M, in the sidebar", [press("slider", "Orders averaged", "ArrowLeft")]),
+    Change("home", "M, in the sidebar", [press("slider", "Orders, M", "ArrowLeft")]),
     Change("cholesky", "Next step, 30 variables", [button("Next")], {"case": "data"}),
     Change("orders", "Shuffle once", [button("Shuffle once")]),
     Change("admm", "Change τ", [press("slider", "Step size τ", key) for key in THERE_AND_BACK]),
