@@ -89,12 +89,16 @@ def _least_detected(raw: Dataset, transform: str) -> float:
     return share if (detected >= share).sum() >= 2 else 0.0
 
 
-def some_correlations(values: pd.DataFrame, most: int = _VARIABLES_COMPARED) -> Floats:
-    """Return the correlations among at most so many evenly spaced variables."""
-    some = _some_variables(values, most)
-    some = some.loc[:, some.max() > some.min()]
-    unit = unit_columns((some - some.mean()).fillna(0).to_numpy(dtype=float))
-    return off_diagonal(unit.T @ unit) if some.shape[1] > 1 else np.zeros(1)
+def some_correlations(values: pd.DataFrame) -> Floats:
+    """Return the correlations among an even spread of the variables that vary."""
+    some = _some_variables(values, _VARIABLES_COMPARED)
+    return _correlations(some.loc[:, some.max() > some.min()])
+
+
+def _correlations(values: pd.DataFrame) -> Floats:
+    """Return each pair's correlation. A gap counts as the mean, and a constant gives zeros."""
+    unit = unit_columns((values - values.mean()).fillna(0).to_numpy(dtype=float))
+    return off_diagonal(unit.T @ unit) if values.shape[1] > 1 else np.zeros(1)
 
 
 def _some_variables(values: pd.DataFrame, most: int) -> pd.DataFrame:
@@ -177,7 +181,7 @@ def _are_evenly_loaded(values: pd.DataFrame) -> bool:
     finite = _finite(values)
     if finite.min() < 1000 and are_whole(finite):  # counts, and not rounded intensities
         return False
-    typical = np.median(some_correlations(np.log(values), LARGEST_PANEL + 1))
+    typical = np.median(_correlations(np.log(values.where(np.isfinite(values)))))
     return bool(abs(typical) < 0.2 / np.sqrt(len(values)))  # a fifth of a standard error
 
 
