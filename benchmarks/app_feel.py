@@ -34,8 +34,9 @@ for (const type of ["pointerup", "keydown"])
 const RELABELLED = { attributeFilter: ["aria-label"] };
 const afterFrame = (then) => requestAnimationFrame(() => setTimeout(then));
 new MutationObserver((changes) => {
+  // An SVG's definitions claim the top of the window wherever their chart is, so take the SVG.
   const elementOf = ({ target }) => (target.closest ? target : target.parentElement)
-    ?.closest("[data-testid=stMain] :is([data-testid=stElementContainer], .blocks *)");
+    ?.closest("[data-testid=stMain] :is([data-testid=stElementContainer], .blocks *):not(svg *)");
   const isAnimation = ({ target }) => target.closest?.(".shuffle small");
   const changed = new Set(changes.filter((change) => !isAnimation(change)).map(elementOf));
   requestAnimationFrame(() => {
