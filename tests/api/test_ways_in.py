@@ -53,7 +53,8 @@ def test_every_way_in_gives_the_same_answer(tmp_path, downloads):  # noqa: F811
     assert main(["analyse", str(path), *flags]) == 0
     saved = expected.save(tmp_path / "python")
     for file in saved.iterdir():
-        if file.suffix != ".xlsx":  # a workbook holds the time of day
+        # A workbook holds the time of day, and the record holds the workbook's digest.
+        if file.name not in ("results.xlsx", ".mcd-files.json"):
             assert file.read_bytes() == (tmp_path / "command" / file.name).read_bytes(), file.name
     for data in (saved, saved / "analysis.mcd", mcd.load_analysis(saved / "analysis.mcd")):
         assert_same(mcd.analyse(data), expected)
