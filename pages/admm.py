@@ -1,5 +1,7 @@
 """ADMM, one half step at a time."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from mcd.core.admm import DEFAULT_FLOOR, DEFAULT_TAU, meets_floor
@@ -23,16 +25,16 @@ HALFWAY = settings.flag("half")
 QUICK_VARIABLES = 100
 
 
-def controls(tuned: Fit, binds: bool, binding_floor: float) -> None:
+def controls(tuned: Fit, binds: bool, find_binding_floor: Callable[[], float]) -> None:
     with st.grid(4, min_column_width=170, vertical_alignment="bottom"):
         parameter_slider(tuned, penalty_label())
         TAU.control(st.select_slider, "Step size τ", format_func="{:g}".format)
         FLOOR.control(st.number_input, "Eigenvalue floor ν", step=0.05, format="%g")
         if binds and FLOOR.value != DEFAULT_FLOOR:
-            label, floor = "Back to the paper's ν", DEFAULT_FLOOR
+            st.button("Back to the paper's ν", on_click=FLOOR.set, args=(None,), width="stretch")
         else:
-            label, floor = "Make the floor bind", binding_floor
-        st.button(label, on_click=FLOOR.set, args=(floor,), width="stretch")
+            label = "Make the floor bind"
+            st.button(label, on_click=lambda: FLOOR.set(find_binding_floor()), width="stretch")
 
 
 def half_step(trace: AdmmTrace) -> int:
@@ -50,7 +52,7 @@ def body() -> str:
     fit, floor, tau = at_setting(tuned, data), FLOOR.value, TAU.value
     center, penalty = fit.ensemble.scaled_average_, fit.value or 0.0
     binds = not meets_floor(soft_threshold(center, penalty), floor)
-    controls(tuned, binds, convergence.binding_floor(center, penalty))
+    controls(tuned, binds, lambda: convergence.binding_floor(center, penalty))
     with st.container():
         is_slow = len(center) > QUICK_VARIABLES and (binds or tau < 1)
         message = "With so many variables this can take a minute or more."

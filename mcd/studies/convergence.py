@@ -47,11 +47,10 @@ class AdmmTrace:
     floor: float
     result: admm.AdmmResult
     half_steps: list[HalfStep]
-
-    @property
-    def unconstrained_eigenvalue(self) -> float:
-        """The smallest eigenvalue that the solution would have without the floor."""
-        return float(np.linalg.eigvalsh(soft_threshold(self.center, self.penalty))[0])
+    unconstrained_eigenvalue: float
+    """The smallest eigenvalue that the solution would have without the floor."""
+    steadiest_mix: Floats
+    """Its eigenvector."""
 
 
 def trace_admm(
@@ -86,7 +85,8 @@ def trace_admm(
         )
     if iteration not in _RECORDED:
         record()
-    return AdmmTrace(center, penalty, floor, result, steps)
+    values, vectors = np.linalg.eigh(soft_threshold(center, penalty))
+    return AdmmTrace(center, penalty, floor, result, steps, float(values[0]), vectors[:, 0].copy())
 
 
 def binding_floor(center: Floats, penalty: float) -> float:

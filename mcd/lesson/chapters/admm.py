@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from mcd.core import admm
-from mcd.core.runtime.arrays import soft_threshold
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit
 from mcd.lesson import blocks, matrices
@@ -102,7 +101,7 @@ def _claim(trace: AdmmTrace) -> str:
 
 
 def _verdict(trace: AdmmTrace, names: Sequence[str]) -> str:
-    weights = np.linalg.eigh(soft_threshold(trace.center, trace.penalty)).eigenvectors[:, 0]
+    weights = trace.steadiest_mix
     largest = np.argsort(-np.abs(weights))[:_TERMS_OF_MIX]
     weights = weights * np.sign(weights[largest[0]])
     terms = [f"{weights[j]:.2f} {escaped(names[j])}" for j in largest]
