@@ -8,6 +8,7 @@ from mcd.ui.shell import PAGES
 from tests.pages import blocks, figures, open_page, words
 
 _OWN_KEYS = ("genes", "simulation", "analyse", "samples")
+NONSENSE = ["-1", "nan", "9" * 400, "<b>,!"]
 KEYS = [
     "source",
     "model",
@@ -63,12 +64,21 @@ def usual_headings(page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if page not in _OWN_KEYS])
-@pytest.mark.parametrize("nonsense", ["-1", "nan", "9" * 400, "<b>,!"])
+@pytest.mark.parametrize("nonsense", NONSENSE)
 def test_nonsense_falls_back_to_the_defaults(page, nonsense):
     app = open_page(page, **dict.fromkeys(KEYS, nonsense))
     assert app.toast
     assert not app.error
     assert headings(app) == usual_headings(page)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("nonsense", NONSENSE)
+def test_nonsense_still_leads_to_the_view_of_the_samples(nonsense):
+    app = open_page("samples", **dict.fromkeys(KEYS, nonsense))
+    assert app.toast
+    assert not app.error
+    assert "Each point is a sample" in words(app)
 
 
 @pytest.mark.parametrize("page", ["home", "orders", "admm", "bic", "compare", "genes"])
