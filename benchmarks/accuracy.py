@@ -1,9 +1,8 @@
-"""Measure what the options beyond the paper gain: refit, λ by CV, and meaningful orders.
+"""Measure what our additions gain on the paper's models: the default, λ by CV, and orders.
 
-    python benchmarks/accuracy.py [models] [orders] [variances] [rescaling] [--replicates 50]
+    python benchmarks/accuracy.py [models] [orders] [--replicates 50]
 
-The options were developed on seeds below 100, so the default seeds start at 1000. The prostate
-data are downloaded on first use; MCD_DATA_DIR names a folder that holds them already.
+The options were developed on seeds below 100, so the default seeds start at 1000.
 """
 
 import argparse
@@ -18,15 +17,13 @@ from scipy.spatial.distance import squareform
 from tables import add_row, save_csv, start_table
 
 import mcd
-from mcd.core.runtime.arrays import Floats, Integers, off_diagonal, to_correlation
-from mcd.data.covariates import center_within_classes
+from mcd.core.runtime.arrays import Floats, Integers, to_correlation
 from mcd.data.dataset import Dataset
-from mcd.data.examples import fetch_prostate
-from mcd.data.selection import f_statistics, rank_descending
 from mcd.estimators.order_averaged import retune
 from mcd.studies.simulation.tables import published_figures
 
 SIZES = (30, 50, 100)
+LOSSES = ("F", "EN", "MAE")
 N = 50
 N_ORDERS = 100
 
@@ -54,16 +51,16 @@ def against(value: float, base: float) -> str:
 
 
 def with_options(data: Dataset, seed: int) -> dict[str, Floats]:
-    plain = mcd.OrderAveragedCovariance(random_state=seed).fit(data.values)
+    plain = mcd.OrderAveragedCovariance(penalty="bic", random_state=seed).fit(data.values)
     return {
-        "default": plain.covariance_,
-        "refit": retune(plain, "bic", refit=True).covariance_,
+        "paper": plain.covariance_,
+        "default": mcd.OrderAveragedCovariance(random_state=seed).fit(data.values).covariance_,
         "cv": retune(plain, "cv", refit=False).covariance_,
     }
 
 
 def report_models(seeds: range, csv: str | None = None) -> None:
-    losses = [f"{loss}, {each}" for loss in ("F", "EN") for each in ("default", "refit", "CV")]
+    losses = [f"{loss}, {each}" for loss in LOSSES for each in ("paper", "default", "CV")]
     rows = [["Model", "p", *losses]]
     start_table(
         "Mean losses, and in brackets the change from the published figure (Model 5: from ours)",
@@ -71,8 +68,8 @@ def report_models(seeds: range, csv: str | None = None) -> None:
     )
     for model, p in product(range(1, 6), SIZES):
         table = mean_losses(model, p, seeds, with_options)
-        base = table.loc["default"] if model == 5 else published(model, p).loc["order_averaged"]
-        cells = [against(value, base[loss]) for loss in ("F", "EN") for value in table[loss]]
+        base = table.loc["paper"] if model == 5 else published(model, p).loc["order_averaged"]
+        cells = [against(value, base[loss]) for loss in LOSSES for value in table[loss]]
         rows.append([model, p, *cells])
         add_row(*rows[-1])
     if csv:
@@ -103,7 +100,9 @@ def orders_near_the_truth(truth: Floats, rng: np.random.Generator) -> list[Integ
 
 def with_orders(data: Dataset, seed: int) -> dict[str, Floats]:
     def fit(orders: list[Integers] | None) -> mcd.OrderAveragedCovariance:
-        return mcd.OrderAveragedCovariance(orders=orders, random_state=seed).fit(data.values)
+        return mcd.OrderAveragedCovariance(orders=orders, penalty="bic", random_state=seed).fit(
+            data.values
+        )
 
     rng, plain = np.random.default_rng(seed), fit(None)
     seriated = fit(seriated_orders(plain.average_, rng))
@@ -124,45 +123,7 @@ def report_orders(seeds: range) -> None:
         add_row(model, p, *errors.map("{:.2f}".format), f"{published(model, p)['F'].min():.2f}")
 
 
-def report_variances(seeds: range) -> None:
-    start_table(
-        "Estimated over sample variances: the 50 most and 50 least class-related genes",
-        *("Data", "Default: mean (range)", "Refit: mean (range)"),
-    )
-    for data in mcd.load_srbct(), fetch_prostate():
-        X = data.values.to_numpy()
-        ranking = rank_descending(f_statistics(X, data.classes))
-        X = center_within_classes(X, data.classes)[:, np.r_[ranking[:50], ranking[-50:]]]
-        plain = mcd.OrderAveragedCovariance(random_state=seeds[0]).fit(X)
-        ratios = [
-            np.diag(f.covariance_) / X.var(axis=0) for f in (plain, retune(plain, "bic", True))
-        ]
-        add_row(data.title, *(f"{r.mean():.2f} ({r.min():.2f} to {r.max():.2f})" for r in ratios))
-
-
-def report_rescaling(seeds: range) -> None:
-    start_table(
-        "The share of their sample correlation that the 20 strongest pairs keep; the truth is 0.8",
-        *("n × p", "Mean share", "Tables above 0.7"),
-    )
-    for n, p in (17, 30), (17, 100), (30, 100), (50, 100):
-        shares = []
-        for seed in seeds:
-            rng = np.random.default_rng(seed)
-            X = np.sqrt(0.8) * rng.normal(size=(n, 1)) + np.sqrt(0.2) * rng.normal(size=(n, p))
-            fit = mcd.OrderAveragedCovariance(penalty="cv", rescale=True, random_state=seed).fit(X)
-            sample = off_diagonal(np.corrcoef(X.T))
-            kept = off_diagonal(to_correlation(fit.covariance_)) / sample
-            shares.append(kept[np.argsort(-sample)[:20]].mean())
-        add_row(f"{n} × {p}", f"{np.mean(shares):.2f}", f"{np.mean(np.array(shares) > 0.7):.0%}")
-
-
-REPORTS = {
-    "models": report_models,
-    "orders": report_orders,
-    "variances": report_variances,
-    "rescaling": report_rescaling,
-}
+REPORTS = {"models": report_models, "orders": report_orders}
 
 
 def main() -> None:

@@ -39,7 +39,9 @@ ROUND_LIMIT_SECONDS = 300
 async def learner(server, seed):
     """Yield once prepared, and then after each step: the visitor, and the text that is due."""
     data = mcd.draw_sample(1, 50, 30, seed)
-    estimate = mcd.OrderAveragedCovariance(random_state=seed).fit(data.values).covariance_
+    estimate = (
+        mcd.OrderAveragedCovariance(penalty="bic", random_state=seed).fit(data.values).covariance_
+    )
     error = f"**{mcd.losses(estimate, data.truth)['F']:.2f}**"
     yield
     async with arrive(server, seed=seed) as visitor:

@@ -1,4 +1,4 @@
-"""Time the default fit at n = 50, p = 100, M = 100 against loops over LassoCV and cv.glmnet.
+"""Time the paper's fit at n = 50, p = 100, M = 100 against loops over LassoCV and cv.glmnet.
 
     python benchmarks/fit_speed.py [--repeats 9] [--loop-orders 5]
 
@@ -82,17 +82,17 @@ def main() -> None:
     X /= X.std(axis=0)
     folds, orders = shuffled_folds(N, 5, seed=0), [random_order(0, P, i) for i in range(M)]
 
-    def default_fit(n_jobs: int) -> None:
-        mcd.OrderAveragedCovariance(M, n_jobs=n_jobs, random_state=0).fit(X)
+    def papers_fit(n_jobs: int) -> None:
+        mcd.OrderAveragedCovariance(M, n_jobs=n_jobs, penalty="bic", random_state=0).fit(X)
 
     def whole_grid() -> None:
         total = np.zeros((P, P))
         for decomposition in decompose_each(X, orders, folds, patience=None):
             decomposition.add_to(total)
 
-    default_fit(2)
+    papers_fit(2)
     rounds = [
-        (seconds(whole_grid), seconds(default_fit, 1), seconds(default_fit, 2))
+        (seconds(whole_grid), seconds(papers_fit, 1), seconds(papers_fit, 2))
         for _ in range(options.repeats)
     ]
     like_for_like, one_thread, two_threads = np.median(rounds, axis=0)
@@ -110,8 +110,8 @@ def main() -> None:
         ("Loop over scikit-learn's `LassoCV`", 1, loop),
         ("Loop over R's `cv.glmnet`", 1, glmnet and M * glmnet),
         ("The same work in the kernel (`patience=None`)", 1, like_for_like),
-        ("Default fit, with the choice of λ", 1, one_thread),
-        ("Default fit, with the choice of λ", 2, two_threads),
+        ("The paper's fit, with the choice of λ", 1, one_thread),
+        ("The paper's fit, with the choice of λ", 2, two_threads),
     ]:
         if taken:
             add_row(job, threads, f"{taken:.3g}", f"{loop / taken:,.1f}")

@@ -28,12 +28,6 @@ from mcd.data.suggestions import suggest_recipe
 
 N_FOLDS = 5
 MOST_VARIABLES = 100
-RECOMMENDED = "recommended"
-ENTRANTS = {
-    RECOMMENDED: ("order_averaged", {"rescale": True, "penalty": "cv"}),
-    **{name: (name, {}) for name in mcd.METHODS},
-}
-LINEAR_SHRINKAGE = ["ledoit_wolf", "schafer_strimmer"]
 
 
 class Table(NamedTuple):
@@ -63,7 +57,7 @@ def _prepared(raw: mcd.Dataset, recipe: mcd.Recipe) -> Table:
 
 def log_likelihoods(entrant: str, table: Table, seed: int) -> Floats:
     """Score each sample by the fit that left it out: −∞ if that fit fails or has no likelihood."""
-    X, (method, params) = table.values, ENTRANTS[entrant]
+    X = table.values
     scores = np.full(len(X), -np.inf)
     for train, test in KFold(N_FOLDS, shuffle=True, random_state=seed).split(X):
         kept = X[:, np.ptp(X[train], axis=0) > 0]
@@ -71,7 +65,7 @@ def log_likelihoods(entrant: str, table: Table, seed: int) -> Floats:
             kept = kept / kept[train].std(axis=0)
         try:
             with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
-                fitted = mcd.make_estimator(method, seed, **params).fit(kept[train])
+                fitted = mcd.make_estimator(entrant, seed).fit(kept[train])
         except mcd.DataError:
             break
         if not is_positive_definite(fitted.covariance_):
@@ -116,7 +110,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("files", nargs="*", metavar="[LABEL=]FILE", help="further tables")
     parser.add_argument(
-        "--methods", nargs="+", choices=ENTRANTS, default=list(ENTRANTS), metavar="NAME"
+        "--methods", nargs="+", choices=mcd.METHODS, default=list(mcd.METHODS), metavar="NAME"
     )
     parser.add_argument("--jobs", type=int, default=1, help="processes")
     parser.add_argument("--seed", type=int, default=0, help="fixes the folds and the fits")
@@ -137,8 +131,6 @@ def main() -> None:
         save_csv(options.csv, [header, *rows])
     if "stacked" in entrants and len(entrants) > 1:
         print_lead(scores, "stacked", [name for name in entrants if name != "stacked"])
-    if {RECOMMENDED, *LINEAR_SHRINKAGE} <= set(entrants):
-        print_lead(scores, RECOMMENDED, LINEAR_SHRINKAGE)
 
 
 if __name__ == "__main__":

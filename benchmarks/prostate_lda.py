@@ -20,7 +20,13 @@ PUBLISHED = {
     "cholesky_banding": "14.4 (1.04)",
     "order_averaged": "14.7 (0.95)",
 }
-NOT_IN_THE_PAPER = ("order_averaged_cv", "cholesky_banding_1", "diagonal", "ledoit_wolf")
+NOT_IN_THE_PAPER = (
+    "trends_sparse",
+    "order_averaged_cv",
+    "cholesky_banding_1",
+    "diagonal",
+    "ledoit_wolf",
+)
 
 
 def main() -> None:

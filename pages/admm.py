@@ -7,6 +7,7 @@ import streamlit as st
 from mcd.core.admm import DEFAULT_FLOOR, DEFAULT_TAU, meets_floor
 from mcd.core.runtime.arrays import soft_threshold
 from mcd.estimators.fitting import Fit
+from mcd.lesson import working
 from mcd.lesson.chapters import admm
 from mcd.studies import convergence
 from mcd.studies.convergence import MAX_ITERATIONS, AdmmTrace
@@ -49,6 +50,8 @@ def body() -> str:
         tuned = lab.fit(data)
         if PENALTY.value is None:
             caution_if_misleading(tuned, data)
+        if beside := working.beside(lab, data, tuned):
+            draw(beside, "working")
     fit, floor, tau = at_setting(tuned, data), FLOOR.value, TAU.value
     center, penalty = fit.ensemble.scaled_average_, fit.value or 0.0
     binds = not meets_floor(soft_threshold(center, penalty), floor)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from mcd.analysis.modules.stage import MODULES
 from mcd.pipeline.findings import reworded
-from mcd.ui.analyse import cards, files, selection, views
+from mcd.ui.analyse import cards, covariance, files, selection, views
 from mcd.ui.analyse.understood import show_cautions, understood_analysis
 from mcd.ui.framework.browser import asset
 from mcd.ui.framework.text import plain
@@ -41,17 +41,17 @@ with main, st.container(gap="xsmall"):
         shown = views.view_control()
         selection.controls(analysis, view)
     selection.say_what_the_search_missed()
-    picture, card = st.columns([1.8, 1], gap="medium")
+    if shown == "covariance":  # its matrices need the whole width
+        picture = st.container()
+    else:
+        picture, card = st.columns([1.8, 1], gap="medium")
     with picture:
-        selected = genes if len(genes) > 1 else view.members
-        if cards.SHOWS_ESTIMATE.value and selected:
-            cards.show_estimate(analysis, selected)
-        else:
-            views.VIEWS[shown](analysis, view)
-    with card, st.container(border=True, key="card", gap="xsmall"):
-        cards.show_card(analysis, view, genes)
+        views.VIEWS[shown](analysis, view)
+    if shown != "covariance":
+        with card, st.container(border=True, key="card", gap="xsmall"):
+            cards.show_card(analysis, view, genes)
     with take_away:
-        files.downloads(view, genes)
+        files.downloads(view, genes, covariance.subset_of(analysis, view))
     if shown == "modules":
         with picture:
             views.show_inside(view)

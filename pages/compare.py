@@ -25,6 +25,7 @@ from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import show_chapter
 
 CHOSEN = settings.choices("methods", compare.FIRST_METHODS, METHODS)
+CHOSEN_ON_REAL_DATA = settings.choices("methods", compare.ON_REAL_DATA, METHODS)
 DETAILED = settings.choice("method", PAPER_METHOD, METHODS)
 SHUFFLED = settings.flag("shuffle")
 VIEW = settings.choice("view", "estimate", compare.VIEWS)
@@ -134,7 +135,7 @@ def body() -> str | None:
                 "with that many, hard thresholding breaks the matrix for nearly every seed."
             )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        methods = CHOSEN.control(
+        methods = (CHOSEN_ON_REAL_DATA if data.truth is None else CHOSEN).control(
             st.multiselect, "Methods", format_func=lambda name: METHODS[name].label, wrap=True
         )
         shuffled = SHUFFLED.control(

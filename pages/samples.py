@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from mcd.ui.analyse.views import show_view
+from mcd.ui.analyse.views import VIEW
 from mcd.ui.shell import enter_page
 
 enter_page()
-show_view("samples")
+VIEW.set("samples")
 st.switch_page("pages/analyse.py")

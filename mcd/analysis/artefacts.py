@@ -111,7 +111,7 @@ def outlying_value_cautions(data: Dataset, recipe: Recipe) -> Iterator[Caution]:
     moved = np.count_nonzero(np.abs(before - after)[top] > move)
     if moved and moved >= _LEAST_MOVED_SHARE * len(top):
         yield Caution(
-            "Outlying cells sway the sample correlations and the estimate: without them, "
+            "Outlying cells sway the sample correlations: without them, "
             f"{moved} of the {len(top)} strongest correlations that were checked change by more "
             f"than {move:g}. The test, on ranks, resists them.",
             "Replace outlying cells",

@@ -10,30 +10,28 @@ from sklearn.base import clone
 from mcd.analysis.pairs.search import PAIRS
 from mcd.analysis.study import DATA
 from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each
-from mcd.core.runtime.arrays import Floats, Progress, center_columns
+from mcd.core.runtime.arrays import Floats, Progress
 from mcd.core.runtime.checks import check_integer
 from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
+from mcd.data.completion import complete, describe_gross, find_gross
 from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import sampling_units
 from mcd.data.preparation import MAX_VARIABLES
 from mcd.errors import Caution, DataError
 from mcd.estimators.base import draw_seed
-from mcd.estimators.fitting import Fit, FitOptions, fit_data, shortfall_of
-from mcd.estimators.methods import METHODS
+from mcd.estimators.fitting import Fit, FitOptions, counts_freedom, fit_data, shortfall_of
+from mcd.estimators.methods import DEFAULT_METHOD, METHODS
 from mcd.estimators.tuning import shuffled_folds
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, includes
+from mcd.reading.notes import counted
 
 ORDERS_PER_RESAMPLE = 10
 _LEAST_SAMPLES = 10  # for the bootstrap
 _SUBSTREAM = 2  # keeps resamples apart from the splits that tune and classify
 PAPER = "Kang and Deng (2021, Canadian Journal of Statistics, doi:10.1002/cjs.11564)"
-_PAPER_REMEDY = (
-    "For real data, use the recommended estimate: add --rescale --penalty cv to mcd fit, run mcd "
-    "analyse, or choose Recommended in the app."
-)
-_RESCALED_REMEDY = "Quote a pair's sample correlation and its interval instead."
+_REMEDY = f"The default method, {DEFAULT_METHOD}, is made for real data."
 # Agreement fits the orders a second time, which is slow for thousands of variables.
 _AGREEMENT_ORDERS_IF_WIDE = 10
 _MOST_ESTIMATED_UNASKED = 200  # variables; more are slow to estimate
@@ -57,7 +55,7 @@ def order_agreement(
 ) -> SignCounts:
     """Count signs in the single-order estimates behind the fit."""
     estimator, seed = fit.ensemble, draw_seed(fit.ensemble.random_state)
-    X = center_columns(data.values.to_numpy(dtype=float)) / estimator.scale_
+    X = estimator.rest_
     orders = estimator.orders_[: _AGREEMENT_ORDERS_IF_WIDE if X.shape[1] > MAX_VARIABLES else None]
     folds = shuffled_folds(len(X), DEFAULT_FOLDS, seed, sampling_units(data))
 
@@ -77,11 +75,12 @@ def bootstrap_stability(
     """Count signs in fits to samples drawn with replacement, at the fit's own λ.
 
     Each resample averages a few of the fit's orders. Data that were centred within class are
-    resampled and centred again within class. The choice of variables is not repeated.
+    resampled and centred again within class. The choice of variables is not repeated, and the
+    trends stay as they are.
     """
     check_resampling(fit.method, data, n_resamples)
     estimator, (n, p) = fit.ensemble, data.values.shape
-    X, orders = data.values.to_numpy(dtype=float), estimator.orders_
+    X, orders = estimator.rest_, estimator.orders_
     seed = draw_seed(estimator.random_state)
     classes = np.zeros(n, np.int64) if data.uncentered is None else pd.factorize(data.classes)[0]
     n_orders = min(ORDERS_PER_RESAMPLE, len(orders))
@@ -97,7 +96,8 @@ def bootstrap_stability(
             again = clone(estimator).set_params(
                 orders=[np.searchsorted(varying, row[np.isin(row, varying)]) for row in some],
                 groups=None,
-                penalty=fit.value,
+                penalty=estimator.penalty_,
+                rescale=estimator.rescale or bool(fit.loadings.size),
                 refit=False,
                 n_jobs=1,
             )
@@ -111,8 +111,10 @@ def bootstrap_stability(
 
 def check_resampling(method: str, data: Dataset, n_resamples: int) -> None:
     check_integer("The number of resamples", n_resamples, minimum=1)
-    if not METHODS[method].has_variants:
-        raise DataError(f"The bootstrap is for the method order_averaged; do without for {method}.")
+    if not METHODS[method].can_resample:
+        raise DataError(
+            f"The bootstrap is for the order-averaged methods; do without for {method}."
+        )
     if len(data.values) < _LEAST_SAMPLES:
         raise DataError(
             f"The bootstrap needs at least {_LEAST_SAMPLES} samples, and there are "
@@ -135,19 +137,21 @@ def _count_signs(
 
 
 def estimate_headline(fit: Fit) -> str:
-    p = len(fit.covariance)
-    return f"{fit.nonzero_pairs:,} of {p * (p - 1) // 2:,} pairs are non-zero."
+    p, k = fit.loadings.shape
+    pairs = f"{fit.nonzero_pairs:,} of {p * (p - 1) // 2:,} pairs are non-zero."
+    return f"{counted(k, 'broad trend')}, and a sparse rest in which {pairs}" if k else pairs
 
 
 def _methods(run: Pipeline) -> Iterator[str]:
     fit, data, options, is_tuned = run[ESTIMATE], run[DATA], run.options, run.value is None
     (n, p), method = data.values.shape, METHODS[fit.method]
     divisor = "n − 1" if method.unbiased_variances else "n"
-    if method.has_variants and options.rescale:
+    if counts_freedom(fit.method, options):
         divisor = f"{data.degrees_of_freedom}, the degrees of freedom"
-    how = _order_averaged(fit, options, is_tuned) if method.has_variants else _rival(fit, is_tuned)
+    how = _order_averaged(fit, options, is_tuned) if method.can_resample else _rival(fit, is_tuned)
     yield f"The covariance matrix of {p:,} variables was estimated from {n:,} samples {how}"
-    yield estimate_headline(fit)
+    yield f"It has {estimate_headline(fit)}" if fit.loadings.size else estimate_headline(fit)
+    yield from run[COMPLETE].steps[len(data.steps) :]
     yield (
         f"Variances have divisor {divisor}, and correlations are the estimate scaled to a unit "
         "diagonal."
@@ -156,14 +160,19 @@ def _methods(run: Pipeline) -> Iterator[str]:
 
 def _order_averaged(fit: Fit, options: FitOptions, is_tuned: bool) -> str:
     rules = {"bic": "chosen by BIC", "cv": "chosen by cross-validation, which is not in the paper"}
+    is_default, estimator = fit.method == DEFAULT_METHOD, fit.ensemble
     rule = rules[options.penalty_rule] if is_tuned else "set by hand"
+    if is_default:
+        rule = "chosen by cross-validation" if fit.loadings.size else rules["bic"]
     text = (
         f"by the order-averaged modified Cholesky decomposition of {PAPER}. In each of "
-        f"{len(fit.ensemble.orders_)} orders, every variable was regressed by lasso on the "
+        f"{len(estimator.orders_)} orders, every variable was regressed by lasso on the "
         "residuals of those before it, with the penalty chosen by 5-fold cross-validation. The "
         "average of these estimates was made sparse and positive definite with penalty "
-        f"λ = {fit.value:.4g}, {rule}."
+        f"λ = {estimator.penalty_:.4g}, {rule}."
     )
+    if is_default:
+        return f"{text} {_beyond_the_paper(fit)}"
     if options.orders is not None:
         text += " The orders were given, and not drawn at random as in the paper."
     elif options.groups is not None:
@@ -177,6 +186,19 @@ def _order_averaged(fit: Fit, options: FitOptions, is_tuned: bool) -> str:
         text += " Variables were standardised for the fit, and the estimate was scaled back."
     if options.refit:
         text += " The non-zero entries were then refitted, a step that is not in the paper."
+    return text
+
+
+def _beyond_the_paper(fit: Fit) -> str:
+    text = (
+        "Unlike in the paper, this was done after capping the largest eigenvalues of the sample "
+        "correlations, and those broad trends were then added back. Their number and the weights "
+        "of the two parts were chosen by the likelihood of held-out samples."
+        if fit.loadings.size
+        else "No broad trend was found. The non-zero entries were refitted, unlike in the paper."
+    )
+    if share := fit.ensemble.variance_shrinkage_:
+        text += f" The variances were moved {share:.0%} of the way to their median."
     return text
 
 
@@ -194,20 +216,29 @@ def _rival(fit: Fit, is_tuned: bool) -> str:
 def estimate_cautions(fit: Fit, data: Dataset, value_by_hand: float | None) -> Iterator[Caution]:
     """Say if the solver warned, the estimate is empty or shrunken, or its tuning hit a limit."""
     yield from map(Caution, fit.warnings)
-    shortfall, curve = shortfall_of(fit, data), fit.estimator.tuning_
-    is_rescaled = getattr(fit.estimator, "rescale", False)
-    if shortfall:
-        yield Caution(f"{shortfall} {_RESCALED_REMEDY if is_rescaled else _PAPER_REMEDY}")
-    if curve is not None and value_by_hand is None and not is_rescaled:
+    if shortfall := shortfall_of(fit, data):
+        yield Caution(f"{shortfall} {_REMEDY}", "Use it", {"method": DEFAULT_METHOD})
+    if fit.is_tuned and value_by_hand is None:
+        curve = fit.curve
         yield from map(Caution, curve.notes)
         if curve.on_edge:
             yield Caution(f"The tuned {curve.parameter} is at the edge of the values tried.")
 
 
+def gross_cautions(data: Dataset, gross: np.ndarray) -> Iterator[Caution]:
+    if gross.any():
+        yield Caution(describe_gross(data, gross), "Keep gross values", {"keep_gross": True})
+
+
 def _is_wanted(run: Pipeline) -> bool:
-    if run.estimate is None:
-        return len(run[DATA].names) <= _MOST_ESTIMATED_UNASKED
-    return run.estimate
+    most = MAX_VARIABLES if run.recipe.screening == "list" else _MOST_ESTIMATED_UNASKED
+    return len(run[DATA].names) <= most if run.estimate is None else run.estimate
+
+
+GROSS = Stage("gross", lambda data, keep: find_gross(data) & (not keep), (DATA, "keep_gross"))
+"""Marks the values that the estimate leaves out."""
+COMPLETE = Stage("complete", complete, (DATA, GROSS, "seed"))
+"""The data that are fitted."""
 
 
 def _estimate(
@@ -233,7 +264,7 @@ def _summary(run: Pipeline) -> Iterator[Finding]:
 ESTIMATE: Stage[Fit] = Stage(
     "estimate",
     _estimate,
-    (DATA, "method", "options", "value"),
+    (COMPLETE, "method", "options", "value"),
     activity="Estimating",
     applies=_is_wanted,
     summary=_summary,
@@ -252,9 +283,9 @@ def _agreement_methods(run: Pipeline) -> Iterator[str]:
 AGREEMENT = Stage(
     "agreement",
     order_agreement,
-    (ESTIMATE, DATA),
+    (ESTIMATE, COMPLETE),
     activity="Agreement",
-    applies=lambda run: run.with_agreement and METHODS[run.method].has_variants,
+    applies=lambda run: run.with_agreement and METHODS[run.method].can_resample,
     methods=_agreement_methods,
 )
 
@@ -272,7 +303,7 @@ def _stability_methods(run: Pipeline) -> Iterator[str]:
 STABILITY = Stage(
     "stability",
     bootstrap_stability,
-    (ESTIMATE, DATA, "n_resamples"),
+    (ESTIMATE, COMPLETE, "n_resamples"),
     activity="Bootstrap",
     applies=lambda run: run.n_resamples is not None,
     methods=_stability_methods,

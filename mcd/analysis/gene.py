@@ -14,7 +14,7 @@ from mcd.analysis.study import DATA, EXPRESSED, LABELS, SYMBOLS, WHOLE
 from mcd.analysis.traits.stage import describe_relation, gene_traits
 from mcd.data.adjusting import center_classes
 from mcd.data.dataset import Dataset
-from mcd.data.gene_lists import NameIndex
+from mcd.data.gene_lists import GeneList, NameIndex
 from mcd.data.preparation import Recipe
 from mcd.data.validation import list_names
 from mcd.errors import DataError
@@ -122,13 +122,28 @@ ASKED_GENES = Stage(
 )
 
 
+def listed_genes(run: Pipeline, names: Iterable[object]) -> GeneList:
+    """Return an id for each of these ids or symbols that is known; at least one must be."""
+    matches = {str(name): best_row(run, str(name)) for name in names}
+    if not matches:
+        raise DataError("The list of genes is empty. Name some by their ids or symbols.")
+    absent = [name for name, found in matches.items() if found is None]
+    if len(absent) == len(matches):
+        raise _not_found(run, absent)
+    return GeneList(list(dict.fromkeys(filter(None, matches.values()))), absent)
+
+
 def find_genes(run: Pipeline, names: Iterable[object]) -> list[str]:
     """Return an id for each of these ids or symbols; all of them must be known."""
-    matches = {str(name): best_row(run, str(name)) for name in names}
-    if absent := [name for name, found in matches.items() if found is None]:
-        examples = run[SYMBOLS][run[DATA].names[:3]].tolist()
-        raise DataError(
-            f"Not in the table, or removed in preparing it: {list_names(absent, 20)}. "
-            f"Names here are like {list_names(examples)}."
-        )
-    return list(dict.fromkeys(filter(None, matches.values())))
+    ids, absent, _ = listed_genes(run, names)
+    if absent:
+        raise _not_found(run, absent)
+    return ids
+
+
+def _not_found(run: Pipeline, absent: list[str]) -> DataError:
+    examples = run[SYMBOLS][run[DATA].names[:3]].tolist()
+    return DataError(
+        f"Not in the table, or removed in preparing it: {list_names(absent, 20)}. "
+        f"Names here are like {list_names(examples)}."
+    )

@@ -8,6 +8,8 @@ from scipy.spatial.distance import squareform
 from mcd.analysis.estimate import SignCounts
 from mcd.core.runtime.arrays import Floats, Integers, to_correlation
 from mcd.data.dataset import Dataset
+from mcd.data.selection import repeated_genes
+from mcd.estimators.fitting import Fit
 
 ZERO_MEANING = (
     "A zero here means that two variables are estimated to be uncorrelated. It does not mean that "
@@ -16,28 +18,46 @@ ZERO_MEANING = (
 
 
 def edge_table(
-    covariance: Floats,
+    fit: Fit,
     data: Dataset,
     agreement: SignCounts | None = None,
     stability: SignCounts | None = None,
     most: int | None = None,
 ) -> pd.DataFrame:
-    """Return a row for each non-zero pair, strongest first, or for the `most` strongest."""
-    rows, columns = np.nonzero(np.triu(covariance, k=1))
-    correlations = to_correlation(covariance)[rows, columns]
-    ranking = np.argsort(-np.abs(correlations), kind="stable")[:most]
+    """Return a row for each pair of the sparse part, strongest first, or for the `most` strongest.
+
+    Pairs that join two rows of one gene come last.
+    """
+    rows, columns = np.nonzero(np.triu(fit.sparse, k=1))
+    own = to_correlation(fit.sparse)
+    ranking = np.lexsort((-np.abs(own[rows, columns]), is_one_gene(data, rows, columns)))[:most]
     pairs, names = (rows[ranking], columns[ranking]), np.array(data.names, dtype=object)
+    sample = data.observed_values.corr() if data.has_gaps else np.corrcoef(data.values.T)
     table = {
         "source": names[pairs[0]],
         "target": names[pairs[1]],
-        "correlation": correlations[ranking],
-        "covariance": covariance[pairs],
-        "sample_correlation": np.atleast_2d(np.corrcoef(data.values, rowvar=False))[pairs],
+        "correlation": to_correlation(fit.covariance)[pairs],
+        "covariance": fit.covariance[pairs],
+        "sample_correlation": np.atleast_2d(sample)[pairs],
     }
+    if fit.loadings.size:
+        table["rest_correlation"] = own[pairs]
     for name, counts in (("agreement", agreement), ("stability", stability)):
         if counts is not None:
-            table[name] = counts.share_like(covariance)[pairs]
+            table[name] = counts.share_like(fit.sparse)[pairs]
     return pd.DataFrame(table)
+
+
+def is_one_gene(data: Dataset, rows: Integers, columns: Integers) -> np.ndarray:
+    """Mark the pairs of variables, given by position, that are rows of the same gene."""
+    genes = repeated_genes(data)
+    codes = np.arange(len(data.names)) if genes is None else pd.factorize(genes)[0]
+    return codes[rows] == codes[columns]
+
+
+def own_probes_last(pairs: pd.DataFrame, data: Dataset) -> pd.DataFrame:
+    ends = (pd.Index(data.names).get_indexer(pairs[end]) for end in ("source", "target"))
+    return pairs.iloc[np.argsort(is_one_gene(data, *ends), kind="stable")]
 
 
 def block_strengths(correlation: Floats, first_size: int) -> tuple[float, float, float]:

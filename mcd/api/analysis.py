@@ -3,20 +3,19 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from mcd.analysis.gene import find_genes, gene_stage
+from mcd.analysis.gene import find_genes, gene_stage, listed_genes
 from mcd.analysis.network import with_estimate
 from mcd.analysis.study import SYMBOLS
+from mcd.analysis.subsets import pathway_genes
 from mcd.api.annotated import annotate
-from mcd.api.choosing import apply_choices
+from mcd.api.choosing import apply_choices, with_genes
 from mcd.data.dataset import Dataset
-from mcd.data.gene_lists import exact_list
-from mcd.data.preparation import MAX_VARIABLES
+from mcd.data.gene_lists import GeneList, describe_absent
 from mcd.errors import DataError, EstimateWarning
 from mcd.pipeline import stages
 from mcd.pipeline.findings import cautions_of, reworded, table_names, table_of, with_symbols
@@ -108,7 +107,10 @@ class Analysis(Pipeline):
 
     @property
     def covariance(self) -> pd.DataFrame:
-        """Variables × variables: the sparse, positive definite estimate of the covariance."""
+        """Variables × variables: the positive definite estimate, as trends plus a sparse rest.
+
+        `loadings` and `trends` describe the first part, and `rest_pairs` the second.
+        """
         return pd.DataFrame(self[stages.ESTIMATE].covariance, self.data.names, self.data.names)
 
     @property
@@ -260,6 +262,7 @@ class Analysis(Pipeline):
         *,
         genes: Iterable[str] | None = None,
         submodule: int | None = None,
+        pathway: str | None = None,
     ) -> Self:
         """Analyse some of the genes, with the same samples and preparation.
 
@@ -271,26 +274,35 @@ class Analysis(Pipeline):
             Or ids and symbols, whether or not they are among the genes analysed so far.
         submodule : int
             Or the number of a tight group.
+        pathway : str
+            Or the title of a shipped pathway, or of one of your gene sets.
 
         Returns
         -------
         Analysis
-            Its `covariance` is the paper's sparse estimate for those genes.
+            Its `covariance` is the estimate for those genes.
+
+        Warns
+        -----
+        EstimateWarning
+            If the table lacks some of the genes. The `cautions` name them too.
         """
-        if sum(each is not None for each in (module, genes, submodule)) != 1:
-            raise DataError("Choose the subset by one of module, genes and submodule.")
+        if sum(each is not None for each in (module, genes, submodule, pathway)) != 1:
+            raise DataError("Choose the subset by one of module, genes, submodule and pathway.")
         if genes is not None:
-            ids = find_genes(self, [genes] if isinstance(genes, str) else genes)
+            chosen = listed_genes(self, [genes] if isinstance(genes, str) else genes)
+        elif pathway is not None:
+            chosen = pathway_genes(self, str(pathway))
         elif module is not None:
-            ids = self[stages.MODULES].members(self[stages.MODULES].checked(module))
+            members = self[stages.MODULES].members(self[stages.MODULES].checked(module))
+            chosen = GeneList(members, [], f"module {module}")
         elif submodule is not None:
             groups = self[stages.SUBMODULES]
-            ids = groups.members(groups.checked(submodule, "submodule"))
-        if not ids:
-            raise DataError("The list of genes is empty. Name some by their ids or symbols.")
-        recipe = replace(self.recipe, screening="list", names=exact_list(ids), include=())
-        estimate = len(ids) <= MAX_VARIABLES
-        return with_choices(self, recipe=recipe, estimate=estimate, settings={})
+            members = groups.members(groups.checked(submodule, "submodule"))
+            chosen = GeneList(members, [], f"tight group {submodule}")
+        if chosen.absent:
+            warnings.warn(describe_absent(chosen.absent), EstimateWarning, stacklevel=2)
+        return with_choices(with_genes(self, chosen), estimate=None)
 
     def rename_modules(self, names: Mapping[int, str]) -> Self:
         """Give modules names of your own, for every table, figure and file.

@@ -15,15 +15,17 @@ from mcd.analysis.design.columns import class_name
 from mcd.analysis.design.suggestion import suggest_design
 from mcd.analysis.pairs.search import check_fdr
 from mcd.analysis.study import STUDY
+from mcd.analysis.subsets import find_pathway, pathway_genes
 from mcd.data.dataset import Dataset, Design
 from mcd.data.examples import EXAMPLES
+from mcd.data.gene_lists import GeneList
 from mcd.data.preparation import PREPARING, Recipe
 from mcd.data.suggestions import suggest_recipe
 from mcd.data.transforms import BY_DEPTH
 from mcd.data.validation import as_numbers, list_names
 from mcd.errors import DataError
 from mcd.estimators.base import draw_seed
-from mcd.estimators.methods import METHODS
+from mcd.estimators.methods import DEFAULT_METHOD, METHODS, PAPER_METHOD
 from mcd.genes.sets import as_gene_sets
 from mcd.pipeline.choices import (
     CHOICES,
@@ -71,9 +73,17 @@ def apply_choices(
         changes["second"] = None if second is False else second_study(kind, second, sheet)
     sources = _files_among(data, *among(choices, _SIDE_FILES).values())
     found = with_choices(found, sources=(*start.sources, *sources), **changes)
+    if "pathway" in choices:
+        found = with_genes(found, pathway_genes(found, choices["pathway"]))
     is_same = (recorded_choices(found), found.design) == (recorded_choices(start), start.design)
     # After a change, the lessons' settings would lead to another analysis than this one.
     return found if is_same else with_choices(found, settings={})
+
+
+def with_genes(run: Run, genes: GeneList) -> Run:
+    """Return the analysis of just these genes, with the same samples and preparation."""
+    recipe = replace(run.recipe, screening="list", names=genes.as_names(), include=())
+    return with_choices(run, recipe=recipe, settings={})
 
 
 def is_analysis(data: object) -> bool:
@@ -147,11 +157,14 @@ def _checked(given: Mapping[str, Any]) -> dict[str, Any]:
     choices = {name: value for name, value in given.items() if value is not None}
     if "random_state" in choices:
         choices["random_state"] = draw_seed(choices["random_state"])
+    if "pathway" in choices and (others := among(choices, ["names", "screening", "count"])):
+        other = CHOICES[next(iter(others))]
+        raise DataError(f"pathway does not go with {other.name} ({other.flag}). Leave one out.")
     if "fdr" in choices:
         check_fdr(choices["fdr"])
     if not isinstance(design := choices.get("design", False), Design) and design is not False:
         choices["design"] = checked_design(design)
-    recorded = among(choices, RECORDED)
+    recorded = among(choices, [*RECORDED, "pathway"])
     return choices | {name: CHOICES[name].checked(value) for name, value in recorded.items()}
 
 
@@ -162,6 +175,8 @@ def _suggested(
     # The reader must keep these genes when it cuts down a large matrix.
     listed = re.findall(r'[^\s,;"\[\]]+', asked.names)
     named = [*asked.include, *choices.get("genes", ()), *asked.names.splitlines(), *listed]
+    if "pathway" in choices and "gene_sets" not in choices:
+        named += find_pathway(choices["pathway"])[1]
     raw, table = take_in(data, {**among(choices, READING), "include": named})
     classes = choices.get("classes")
     # A Dataset's classes are no guess, and the reader may respell those that it was asked for.
@@ -176,21 +191,22 @@ def _suggested(
 
 
 def _estimator_choices(start: Pipeline, choices: Mapping[str, Any]) -> dict[str, Any]:
-    """Check that the choices suit the method, and return the value of its parameter."""
-    name = choices.get("method", start.method)
+    """Check that the choices suit the method, and return it and the value of its parameter."""
+    implies_paper = start.method == DEFAULT_METHOD and among(choices, [*VARIANTS, "value"])
+    name = choices.get("method", PAPER_METHOD if implies_paper else start.method)
     method, value = METHODS[name], choices.get("value")
     if not method.has_variants and (unused := among(choices, VARIANTS)):
         spelled = ", ".join(f"{each} ({CHOICES[each].flag})" for each in unused)
         raise DataError(f"Only the method order_averaged takes {spelled}. Do without for {name}.")
     if value is None:
         is_retuned = name != start.method or "penalty_rule" in choices
-        return {"value": None if is_retuned else start.value}
+        return {"method": name, "value": None if is_retuned else start.value}
     if method.parameter is None:
         raise DataError(f"The method {name} has no parameter to set. Leave out value (--value).")
     if "penalty_rule" in choices:
         raise DataError("Give penalty_rule (--penalty) or value (--value), not both: each sets λ.")
     is_whole = method.parameter == "bandwidth" and float(value).is_integer()
-    return {"value": int(value) if is_whole else value}
+    return {"method": name, "value": int(value) if is_whole else value}
 
 
 def _files_among(*sources: object) -> tuple[Path, ...]:

@@ -62,6 +62,7 @@ def analyse(
     screening: str | None = None,
     count: int | None = None,
     names: Names = None,
+    pathway: str | None = None,
     include: Names = None,
     # The estimate
     estimate: bool | None = None,
@@ -69,6 +70,7 @@ def analyse(
     value: float | None = None,
     n_orders: int | None = None,
     standardize: bool | None = None,
+    keep_gross: bool | None = None,
     penalty_rule: str | None = None,
     rescale: bool | None = None,
     refit: bool | None = None,
@@ -293,12 +295,12 @@ def choose_to_explore(data: object, recipe: Recipe | None = None, /, **choices: 
 
 
 def choose_to_fit(data: object, **choices: Any) -> Analysis:
-    """Return the analysis that estimates the covariance of every variable, as the paper does."""
+    """Return the analysis that estimates the covariance of every variable."""
     if not is_analysis(data):
-        paper = {"penalty_rule": "bic", "rescale": False, "screening": "all", "count": FEW_GENES}
+        every = {"screening": "all", "count": FEW_GENES}
         reading = among(choices, [*READING, *PARTS, "adjust_for", "include", "names"])
-        data = with_recorded(choose(data, **reading), paper)
-        choices = among(choices, RECORDED)
+        data = with_recorded(choose(data, **reading), every)
+        choices = among(choices, [*RECORDED, "pathway"])
     return with_choices(choose(data, **choices), estimate=True, with_png=True)
 
 

@@ -14,9 +14,17 @@ from mcd.core.runtime.cluster import use_scheduler
 from mcd.data.examples import EXAMPLES
 from mcd.data.preparation import PREPARING
 from mcd.errors import DataError
-from mcd.pipeline.choices import CHOICES, DESIGNING, ESTIMATING, TESTING
+from mcd.pipeline.choices import CHOICES, DESIGNING, ESTIMATING, SELECTING, TESTING
 from mcd.pipeline.pipeline import includes, with_choices
-from mcd.pipeline.stages import AGREEMENT, DATA, ESTIMATE, ESTIMATE_CHECK, STABILITY
+from mcd.pipeline.stages import (
+    AGREEMENT,
+    DATA,
+    ESTIMATE,
+    ESTIMATE_CHECK,
+    GROSS_CHECK,
+    STABILITY,
+    TRENDS,
+)
 from mcd.reading import UnreadTable
 from mcd.reading.keywords import READING
 from mcd.reports import summary
@@ -28,7 +36,7 @@ _REQUESTS: dict[str, Callable[..., Analysis]] = {
     "explore": choose_to_explore,
     "fit": choose_to_fit,
 }
-_ESTIMATE_ALONE = (DATA, ESTIMATE, AGREEMENT, STABILITY, ESTIMATE_CHECK)
+_ESTIMATE_ALONE = (DATA, ESTIMATE, TRENDS, AGREEMENT, STABILITY, GROSS_CHECK, ESTIMATE_CHECK)
 
 as_flags = partial(spell_flags, CHOICES)
 
@@ -40,6 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--force", action="store_true", help="Replace earlier results; other files are kept.")
     add("--jobs", type=int, default=-1, metavar="N", help="Threads; the default is one a core.")
     add("--scheduler", metavar="ADDRESS", help="Do the heavy work on this Dask cluster.")
+    meaning = "Keep the genes of this module, as mcd analyse numbers it with the same flags."
+    add("--module", type=int, metavar="N", help=meaning)
     if parser.get_default("command") == "fit":
         meaning = "Add each pair's stability over B resamples."
         add("--bootstrap", type=int, metavar="B", help=meaning)
@@ -54,14 +64,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def add_table_flags(parser: argparse.ArgumentParser) -> None:
     add_flags(parser, "reading (whatever is not given is guessed)", READING)
     add_flags(parser, "design (whatever is not given is worked out)", DESIGNING)
-    add_flags(parser, "preparing (whatever is not given is suggested)", PREPARING)
+    add_flags(parser, "preparing (whatever is not given is suggested)", PREPARING | SELECTING)
 
 
 def run(arguments: argparse.Namespace) -> int:
     check_folder(arguments.out, arguments.force)
     if arguments.jobs == 0:
         raise DataError("--jobs must be a number of threads, or -1 for one a core; got 0.")
-    analysis = read_and_prepare(_REQUESTS[arguments.command], arguments)
+    request = _REQUESTS[arguments.command]
+    if arguments.module is not None:
+        request = partial(_of_module, request, arguments.module)
+    analysis = read_and_prepare(request, arguments)
     analysis = with_choices(analysis, n_jobs=arguments.jobs, runner=run_with_bar)
     if arguments.command == "fit":
         analysis = _estimate_alone(analysis, arguments.bootstrap)
@@ -88,6 +101,12 @@ def read_and_prepare(request: Callable[..., Analysis], arguments: argparse.Names
     for describe in (summary.describe_reading, summary.describe_preparation):
         print(summary.as_text(describe(analysis, as_flags)))
     return analysis
+
+
+def _of_module(
+    request: Callable[..., Analysis], number: int, data: object, **choices: object
+) -> Analysis:
+    return request(with_choices(choose(data, **choices), runner=run_with_bar).subset(number))
 
 
 def _estimate_alone(analysis: Analysis, n_resamples: int | None) -> Analysis:

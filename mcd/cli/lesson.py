@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from mcd.analysis.estimate import COMPLETE
 from mcd.api.progress import progress_bar
 from mcd.api.requests import choose_to_explore
 from mcd.cli.analyse import SOURCES, add_table_flags, as_flags, read_and_prepare
@@ -68,8 +69,8 @@ def _table(arguments: argparse.Namespace) -> list[Dataset]:
             raise DataError(f"{as_flags(choices)} applies to a table. Name one, or leave it out.")
         return []
     analysis = read_and_prepare(choose_to_explore, arguments)
-    data = offline.small_enough(analysis.data)
-    if data is not analysis.data:
+    data = offline.small_enough(analysis[COMPLETE])
+    if data is not analysis[COMPLETE]:
         print(data.cautions[-1])
     print(f"The lesson's readers can see the names and values of {len(data.names)} variables.")
     return [data]

@@ -64,7 +64,7 @@ class AdmmResult:
 
 
 def iterate(
-    center: Floats, penalty: float, floor: float, tau: float, start: Iterate | None = None
+    center: Floats, penalty: float | Floats, floor: float, tau: float, start: Iterate | None = None
 ) -> Iterator[Iterate]:
     """Yield the paper's iterates without end, from Σ = center and Λ = 0 or from `start`."""
     sigma = center if start is None else start.sigma
@@ -78,7 +78,7 @@ def iterate(
 
 
 def iterate_with_rescue(
-    center: Floats, penalty: float, floor: float, tau: float, start: Iterate | None = None
+    center: Floats, penalty: float | Floats, floor: float, tau: float, start: Iterate | None = None
 ) -> Iterator[Iterate]:
     """Yield the paper's iterates, and after `FIXED_TAU_ITERATIONS` let τ balance the residuals.
 

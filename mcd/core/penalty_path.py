@@ -86,7 +86,7 @@ def penalty_grid(center: Floats) -> Floats:
 
 def solve_along(
     center: Floats,
-    penalties: Iterable[float],
+    penalties: Iterable[float | Floats],
     floor: float,
     tau: float,
     tol: float = _SWEEP_TOLERANCE,
@@ -110,8 +110,11 @@ def solve_along(
         yield Solution(admm.lift_to_floor(step.sigma, floor), floor_binds=True)
 
 
-def solve_at(center: Floats, penalty: float, floor: float, tau: float) -> Floats:
-    """Return what `solve_admm` returns, without iterating where the floor does not bind."""
+def solve_at(center: Floats, penalty: float | Floats, floor: float, tau: float) -> Floats:
+    """Return what `solve_admm` returns, without iterating where the floor does not bind.
+
+    The penalty may be a matrix, with a λ for each pair.
+    """
     return next(solve_along(center, [penalty], floor, tau, admm.DEFAULT_TOLERANCE)).covariance
 
 

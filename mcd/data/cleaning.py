@@ -22,8 +22,7 @@ MISSING_RULES = {
     "keep": "Keep all that can be tested",
 }
 ROBUST_RULES = {"none": "Leave them", "cells": "Replace outlying cells", "ranks": "Use ranks"}
-# The shares of gaps above which a variable, and then a sample, is dropped. Imputed means shrink a
-# variable's covariances by about the share imputed; tests use observed values, and bear far more.
+# The shares of gaps above which a variable, and then a sample, is dropped.
 _MOST_GAPS = {"auto": (0.2, 0.5), "keep": (0.6, 0.8)}
 _FALSE_ALARMS = 1e-3  # the share of normal values that would be called outlying
 _EFFICIENCY = 0.37  # the precision of the median absolute deviation, beside a standard deviation's
@@ -90,10 +89,7 @@ def resolve_missing(data: Dataset, rule: str) -> Dataset:
         f"Filled {counted(missing.sum().sum(), 'missing value')} with the variable's mean, in "
         f"{_affected(missing)}."
     )
-    if rule == "keep":
-        step += (
-            " Only the covariance estimate and figures use those; the tests use observed values."
-        )
+    step += " The tests and the estimate use the observed values alone."
     # Rounding must not make a constant variable's mean differ from its one value.
     means = data.values.mean().clip(data.values.min(), data.values.max())
     filled = np.where(missing, means.to_numpy(), data.values)
@@ -156,25 +152,37 @@ def make_robust(data: Dataset, rule: str, groupings: Sequence[pd.Series]) -> Dat
 
 
 def without_outlying_cells(X: Floats, groupings: Sequence[pd.Series] = ()) -> Floats:
-    """Put the median in place of each cell that is far from its variable's others.
+    """Put the median in place of each outlying cell."""
+    return np.where(outlying_cells(X, groupings), np.median(X, axis=0), X)
 
-    A cell that is usual within one of its groups stays: a class's marker gene is no mistake.
+
+def outlying_cells(X: Floats, groupings: Sequence[pd.Series] = ()) -> np.ndarray:
+    """Mark each cell that is far from its variable's others. NaN is passed over.
+
+    A cell that is usual within one of its groups is not: a class's marker gene is no mistake.
     """
-    spread, center = robust_spread(X), np.median(X, axis=0)
+    distance, spread = _from_median(X)
     cutoff = stats.t.isf(_FALSE_ALARMS / 2, max(_EFFICIENCY * len(X), 2))
-    outlying = (np.abs(X - center) > cutoff * spread) & (spread > 0)
+    outlying = (distance > cutoff * spread) & (spread > 0)
     outlying &= outlying.mean(axis=0) <= _MOST_OUTLYING
     for grouping in groupings:
         codes = pd.factorize(grouping)[0]
         for rows in (codes == code for code in range(codes.max() + 1)):
-            distance = np.abs(X[rows] - np.median(X[rows], axis=0))
-            outlying[rows] &= distance > cutoff * np.maximum(spread, robust_spread(X[rows]))
-    return np.where(outlying, center, X)
+            distance, own_spread = _from_median(X[rows])
+            outlying[rows] &= distance > cutoff * np.maximum(spread, own_spread)
+    return outlying
+
+
+def _from_median(X: Floats) -> tuple[Floats, Floats]:
+    """Return each cell's distance from its column's median, and the column's robust spread."""
+    cells = pd.DataFrame(X)
+    distance = (cells - cells.median()).abs()
+    return distance.to_numpy(), distance.median().to_numpy() / stats.norm.ppf(0.75)
 
 
 def robust_spread(X: Floats) -> Floats:
     """Return each column's standard deviation as its median absolute deviation estimates it."""
-    return stats.median_abs_deviation(X, axis=0, scale="normal")
+    return _from_median(X)[1]
 
 
 def _scores_on_own_scale(X: Floats) -> Floats:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 from mcd.data.dataset import Dataset
 from mcd.data.validation import list_names
@@ -81,20 +82,26 @@ class NameIndex:
         return variables
 
 
-def exact_list(ids: Iterable[str]) -> str:
-    """Return text for `Recipe.names` that means just these variables, in this order.
+class GeneList(NamedTuple):
+    """Just these variables, in this order. A plain list would match their other rows too."""
 
-    A plain list would also match their other rows and aliases.
-    """
-    return json.dumps(list(ids), ensure_ascii=False)
+    ids: list[str]
+    absent: list[str]
+    """The genes that were asked for, and that the table lacks."""
+    title: str = "the list"
+
+    def as_names(self) -> str:
+        """Return the list as text for `Recipe.names`."""
+        return json.dumps(self._asdict(), ensure_ascii=False)
 
 
 def keep_listed(data: Dataset, text: str) -> Dataset:
     """Keep the variables that the text names, in its order, and say which names match none."""
-    renamed = []
-    if (ids := _exact_ids(text)) is not None:
-        found = [name for name in ids if name in data.values.columns]
-        absent = [name for name in ids if name not in data.values.columns]
+    renamed, title = [], "the list"
+    if (exact := _exact_list(text)) is not None:
+        found = [name for name in exact.ids if name in data.values.columns]
+        absent = [*(name for name in exact.ids if name not in data.values.columns), *exact.absent]
+        title = exact.title
     else:
         index = NameIndex(data)
         listed = index.split(text)
@@ -103,7 +110,7 @@ def keep_listed(data: Dataset, text: str) -> Dataset:
     if not found:
         problem = f"Not found: {list_names(absent)}" if absent else "The list is empty"
         raise DataError(f"{problem}. List names as the table has them: {list_names(data.names)}.")
-    step = f"Kept the listed variables: {len(found):,} of {len(data.names):,}."
+    step = f"Kept the variables of {title}: {len(found):,} of {len(data.names):,}."
     if renamed:
         step += f" Found under another id or a former symbol: {list_names(renamed)}."
     return _say_absent(data.after(step, data.values[found]), absent)
@@ -121,18 +128,26 @@ def keep_also(screened: Dataset, whole: Dataset, names: Iterable[str]) -> Datase
     return _say_absent(screened, absent)
 
 
-def _exact_ids(text: str) -> list[str] | None:
-    if not text.lstrip().startswith('["'):
+def _exact_list(text: str) -> GeneList | None:
+    if not text.lstrip().startswith(('["', '{"')):
         return None
     try:
-        return list(dict.fromkeys(map(str, json.loads(text))))
-    except (ValueError, RecursionError):
+        record = json.loads(text)
+        # Earlier formats of saved analysis hold the ids alone.
+        ids, absent, title = (
+            GeneList(**record) if isinstance(record, dict) else GeneList(record, [])
+        )
+        return GeneList(list(dict.fromkeys(map(str, ids))), list(map(str, absent)), str(title))
+    except (ValueError, TypeError, RecursionError):
         return None
+
+
+def describe_absent(absent: list[str]) -> str:
+    return f"Not found, or removed by an earlier step: {list_names(absent, most=200)}."
 
 
 def _say_absent(data: Dataset, absent: list[str]) -> Dataset:
-    caution = f"Not found, or removed by an earlier step: {list_names(absent, most=200)}."
-    return data.cautioned(caution) if absent else data
+    return data.cautioned(describe_absent(absent)) if absent else data
 
 
 def _key(name: str) -> str:

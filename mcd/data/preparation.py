@@ -35,7 +35,7 @@ PREPARING = by_name(
         Kind.OPTION,
         "Missing values",
         "'auto' drops variables with over 20% missing, 'keep' those with over 60%, and 'impute' "
-        "none; the gaps left are filled with means, which no test uses. The others leave no gap.",
+        "none; the tests and the estimate then use the observed values. The others leave no gap.",
         cleaning.MISSING_RULES,
     ),
     Choice(

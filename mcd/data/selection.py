@@ -55,6 +55,7 @@ def screen(
         return keep_listed(data, names)
     if screening == "informative":
         return _most_informative(expressed_genes(raw or data, data), count)
+    data = _one_row_a_gene(data)
     values, p = data.values.to_numpy(), data.values.shape[1]
     count = min(count, p)
     if screening == "variance":
@@ -91,10 +92,17 @@ def _set_aside(data: Dataset, unwanted: pd.Series | np.ndarray, reason: str) -> 
     return data.after(step, data.values.loc[:, ~unwanted]) if unwanted.any() else data
 
 
+def repeated_genes(data: Dataset) -> pd.Series | None:
+    """Return each variable's gene, if some gene has several rows."""
+    genes = find_symbols(data)
+    # So few names are kinds of variable, not genes.
+    return None if genes.is_unique or genes.nunique() < 5 else genes
+
+
 def _one_row_a_gene(data: Dataset) -> Dataset:
     """Keep each gene's brightest row, which is least noisy; among ratios, its most variable."""
-    genes, values = find_symbols(data), data.values
-    if genes.is_unique or genes.nunique() < 5:  # so few names are kinds of variable, not genes
+    genes, values = repeated_genes(data), data.values
+    if genes is None:
         return data
     by_level = has_levels(values)
     order = rank_descending((values.mean() if by_level else values.var()).to_numpy())

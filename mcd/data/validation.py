@@ -39,8 +39,11 @@ def values_of(X: object) -> Any:
     return values if isinstance(values, pd.DataFrame) else X
 
 
-def as_matrix(X: object, min_samples: int = 2) -> Floats:
-    """Return X as finite floats, samples in rows, with no constant variable."""
+def as_matrix(X: object, min_samples: int = 2, allow_constant: bool = False) -> Floats:
+    """Return X as finite floats, samples in rows.
+
+    No variable may be constant, unless that is allowed and another one varies.
+    """
     frame = _as_frame(values_of(X))
     n, p = frame.shape
     if p == 0:
@@ -67,9 +70,11 @@ def as_matrix(X: object, min_samples: int = 2) -> Floats:
                 f"{_place(frame, *np.argwhere(is_bad)[0])}. {remedy} first."
             )
     spread = np.ptp(values, axis=0)
+    is_constant = spread == 0
+    is_refused = is_constant & (not allow_constant or is_constant.all())
     for is_bad, problem, remedy in (
-        (spread == 0, "constant, so there is no variance to estimate", "Remove"),
-        (spread < 1 / _LARGEST, "too small to square", "Rescale"),
+        (is_refused, "constant, so there is no variance to estimate", "Remove"),
+        (~is_constant & (spread < 1 / _LARGEST), "too small to square", "Rescale"),
     ):
         if count := is_bad.sum():
             names = list_names(frame.columns[is_bad])

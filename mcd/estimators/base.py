@@ -185,6 +185,9 @@ class CovarianceEstimator(EmpiricalCovariance):
     def _min_samples(self) -> int:
         return 2
 
+    def _allows_constant(self) -> bool:
+        return False
+
     def _matrices_needed(self) -> int:
         """The fewest p × p matrices that a fit holds at once."""
         return 4
@@ -204,7 +207,7 @@ class CovarianceEstimator(EmpiricalCovariance):
             if name in _CHECKS:
                 _CHECKS[name](name, value)
         self._check_parameters()
-        values = as_matrix(X, self._min_samples())
+        values = as_matrix(X, self._min_samples(), self._allows_constant())
         check_memory(values.shape[1], self._matrices_needed(), _FEWER_VARIABLES)
         try:
             validate_data(self, values_of(X), skip_check_array=True)

@@ -25,7 +25,7 @@ from mcd.data.dataset import Dataset
 from mcd.data.dependence import sampling_units
 from mcd.errors import DataError
 from mcd.estimators.base import AveragingEstimator, CovarianceEstimator
-from mcd.estimators.methods import METHODS, make_estimator
+from mcd.estimators.methods import DEFAULT_METHOD, METHODS, make_estimator
 from mcd.estimators.order_averaged import OrderAveragedCovariance, retune
 
 VariableTuples = tuple[tuple[int | str, ...], ...]
@@ -39,18 +39,13 @@ class FitOptions:
     n_orders: int = 100
     standardize: bool = True
     penalty_rule: str = "bic"
-    """This and those below are for the order-averaged estimator alone."""
+    """This and those below are for the paper's method alone."""
     refit: bool = False
     orders: VariableTuples | None = None
     """Orders to average over instead of random ones, each by position or name."""
     groups: VariableTuples | None = None
     """Groups of variables, by position or name, that keep this sequence in every order."""
     rescale: bool = False
-
-
-def recommended_options(seed: int = 0) -> FitOptions:
-    """Return the options that suit real data."""
-    return FitOptions(seed, penalty_rule="cv", rescale=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +64,7 @@ class Fit:
 
     @property
     def ensemble(self) -> OrderAveragedCovariance:
-        """The estimator, for a method that `has_variants`."""
+        """The estimator, for a method that `can_resample`."""
         assert isinstance(self.estimator, OrderAveragedCovariance)
         return self.estimator
 
@@ -83,9 +78,21 @@ class Fit:
     def is_tuned(self) -> bool:
         return self.value is not None and self.estimator.tuning_ is not None
 
+    @cached_property
+    def loadings(self) -> Floats:
+        """The trends, one a column. Only the default method has any."""
+        has_trends = METHODS[self.method].can_resample
+        return self.ensemble.loadings_ if has_trends else np.zeros((len(self.covariance), 0))
+
+    @cached_property
+    def sparse(self) -> Floats:
+        """The estimate without its trends."""
+        return self.ensemble.sparse_ if self.loadings.size else self.covariance
+
     @property
     def nonzero_pairs(self) -> int:
-        return count_nonzero_pairs(self.covariance)
+        """Those of the sparse part."""
+        return count_nonzero_pairs(self.sparse)
 
     @cached_property
     def min_eigenvalue(self) -> float:
@@ -143,13 +150,18 @@ def fit_method(
 def fit_data(method: str, data: Dataset, options: FitOptions, **others: Any) -> Fit:
     """Fit one of `METHODS` to a Dataset; `others` go to `fit_method`.
 
-    Folds keep each subject or stretch of time together, and a rescaled estimate allows for the
-    degrees of freedom lost in preparing the data.
+    Folds keep each subject or stretch of time together, and the default and a rescaled estimate
+    allow for the degrees of freedom lost in preparing the data.
     """
     values = data.values
-    if METHODS[method].has_variants and options.rescale:
+    if counts_freedom(method, options):
         values = values * np.sqrt((len(values) - 1) / max(data.degrees_of_freedom, 1))
     return fit_method(method, values, options, sample_groups=sampling_units(data), **others)
+
+
+def counts_freedom(method: str, options: FitOptions) -> bool:
+    """Whether the variances' divisor is the degrees of freedom."""
+    return method == DEFAULT_METHOD or (METHODS[method].has_variants and options.rescale)
 
 
 def variant_of(fit: Fit, penalty_rule: str, refit: bool, progress: Progress | None = None) -> Fit:
@@ -177,10 +189,10 @@ def _timed(method: str, fitted: Callable[[], CovarianceEstimator]) -> Fit:
 
 
 def shortfall_of(fit: Fit, data: Dataset) -> str | None:
-    """Say how an order-averaged estimate would mislead, if it would."""
+    """Say how the paper's estimate would mislead, if it would."""
     if not METHODS[fit.method].has_variants:
         return None
-    return shortfall(fit.covariance, data.values.to_numpy(dtype=float), fit.ensemble.rescale)
+    return shortfall(fit.covariance, data.values.to_numpy(dtype=float))
 
 
 def variance_ratio(covariance: Floats, values: pd.DataFrame) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from inspect import signature
 
 from mcd.errors import DataError
@@ -47,19 +47,26 @@ class Method:
     """Its variances have divisor n − 1, where the others have n."""
     quick_up_to: float = 250
     """With more variables than this, a fit may take minutes."""
+    arguments: Mapping[str, object] = field(default_factory=dict)
+    """What makes the estimator this method, if not its defaults."""
 
     @property
     def parameter(self) -> str | None:
         """The argument that can be set by hand; `covariance_at` varies it after a fit."""
         name = getattr(self.estimator, "_parameter", "")
-        return name if self.takes(name) else None
+        return name if self.takes(name) and self.arguments.get(name) != "auto" else None
 
     def takes(self, argument: str) -> bool:
         return argument in signature(self.estimator).parameters
 
     @property
     def has_variants(self) -> bool:
-        """Whether it has a rule for λ, a refit and chosen orders, and can be resampled."""
+        """Whether it has a rule for λ, a refit and chosen orders, as the paper's method does."""
+        return self.can_resample and self.parameter is not None
+
+    @property
+    def can_resample(self) -> bool:
+        """Whether its pairs have an agreement between orders, and a bootstrap stability."""
         return self.estimator is OrderAveragedCovariance
 
 
@@ -77,7 +84,7 @@ class MethodTable(dict[str, Method]):
     """
 
 
-PAPER_METHOD = "order_averaged"
+PAPER_METHOD, DEFAULT_METHOD = "order_averaged", "trends_sparse"
 METHODS: Mapping[str, Method] = MethodTable(
     {
         "sample": Method(
@@ -95,6 +102,16 @@ METHODS: Mapping[str, Method] = MethodTable(
             "Kang and Deng (2021)",
             abbreviation="Proposed",
             quick_up_to=math.inf,
+            arguments={"penalty": "bic"},
+        ),
+        DEFAULT_METHOD: Method(
+            "Trends + sparse (ours)",
+            OrderAveragedCovariance,
+            "Takes out the broad trends, and gives the rest an order-averaged sparse estimate.",
+            "Our extension of Kang and Deng (2021)",
+            unbiased_variances=True,
+            quick_up_to=math.inf,
+            arguments={"penalty": "auto"},
         ),
         "order_mean": Method(
             "Plain order average",
@@ -263,7 +280,8 @@ def make_estimator(
     Parameters
     ----------
     name : str
-        A key of `METHODS`, such as "order_averaged" or "banding".
+        A key of `METHODS`, such as "banding". "order_averaged" is the paper's estimator, and
+        "trends_sparse" is our default.
     random_state : int, RandomState, Generator or None, default None
         Passed to the estimator, if it draws anything at random.
     **params
@@ -287,7 +305,7 @@ def make_estimator(
     """
     if not isinstance(name, str) or name not in METHODS:
         raise DataError(f"There is no method {name!r}. Choose from: {', '.join(METHODS)}.")
-    estimator = METHODS[name].estimator()
+    estimator = METHODS[name].estimator().set_params(**METHODS[name].arguments)
     accepted = estimator.get_params()
     if unknown := sorted(params.keys() - accepted.keys()):
         raise DataError(

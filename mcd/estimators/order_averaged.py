@@ -1,16 +1,18 @@
-"""Kang and Deng's estimator."""
+"""Kang and Deng's estimator, and the default that builds on it."""
 
 import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY
 from functools import partial
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
+from sklearn.utils.validation import check_is_fitted
 
 from mcd.core.additions.meaningful_orders import as_group_ranks, as_orders, grouped_order
 from mcd.core.additions.refit import refit_support
 from mcd.core.additions.shortfalls import shortfall
+from mcd.core.additions.trends import TrendModel
 from mcd.core.admm import DEFAULT_FLOOR, DEFAULT_TAU
 from mcd.core.cholesky import DEFAULT_FOLDS
 from mcd.core.ensemble import OrderAt, average_over_orders, order_among, random_order
@@ -34,8 +36,10 @@ from mcd.core.runtime.arrays import (
 from mcd.core.runtime.checks import check_number
 from mcd.core.runtime.threads import one_blas_thread, warn
 from mcd.core.tuning import TuningCurve
+from mcd.data.validation import list_names
 from mcd.errors import DataError, EstimateWarning
 from mcd.estimators.base import AveragingEstimator, RandomState, TunedEstimator, estimator_class
+from mcd.estimators.trend_tuning import N_FOLDS, TrendSearch
 from mcd.estimators.tuning import Family, Fold, held_out_curve, shuffled_folds, split
 
 VariableLists = Sequence[Sequence[int | str]] | Integers
@@ -46,37 +50,40 @@ _ORDERS_PER_FOLD = 20
 _MIN_SAMPLES_FOR_CV = 7
 # Dense refits are slow, so that search goes down from the largest λ until so many fail to improve.
 _PATIENCE_WITH_REFIT = 6
-_REMEDY = (
-    'For real data, use OrderAveragedCovariance(rescale=True, penalty="cv"), or mcd.explore, '
-    "which also tests the pairs."
-)
+FEW_SAMPLES = 30
+"""With fewer, the default moves the variances toward their median."""
+_REMEDY = 'For real data, use the default, penalty="auto".'
 
 
 @estimator_class
 class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
-    """Estimate a sparse, positive definite covariance by Kang and Deng's method.
+    """Estimate a positive definite covariance: broad trends, plus an order-averaged sparse rest.
 
-    In each of many random orders, lasso regressions give an estimate L D L'. The result is the
-    sparse, positive definite matrix nearest to their average.
+    `penalty="bic"` is Kang and Deng's estimator. In each of many random orders, lasso regressions
+    give an estimate L D L', and the result is the sparse matrix nearest to their average.
 
-    The defaults are the paper's method. `penalty="cv"`, `refit`, `orders`, `groups` and `rescale`
-    are additions. For real data, `rescale=True, penalty="cv"` is recommended.
+    The default is ours, for real data. It takes out the trends that many variables share, and
+    averages what is left over orders. Cross-validation chooses the number of trends, λ, and how
+    much to shrink each part. Data without trends get the paper's zeros, with a refit.
+    `penalty="cv"`, `refit`, `orders`, `groups` and `rescale` are ours too.
 
     Parameters
     ----------
-    penalty : "bic", "cv" or float, default "bic"
-        λ, the weight on sparsity. "bic" chooses it from 50 values; "cv" chooses from the same
-        values by held-out likelihood, which usually keeps more pairs and has less error.
+    penalty : "auto", "bic", "cv" or float, default "auto"
+        λ, the weight on sparsity. All but "auto" leave the trends in. "bic" chooses λ from 50
+        values; "cv" chooses from the same values by held-out likelihood.
     refit : bool, default False
-        Undo the shrinkage of the entries that are not zero, and keep the zeros. BIC chooses λ
-        before the refit; cross-validation scores the refitted estimates.
+        Undo the shrinkage of the paper's non-zero entries, and keep its zeros. BIC chooses λ before
+        the refit; cross-validation scores the refitted estimates. It turns "auto" into "bic".
     min_eigenvalue : float, default 1e-4
         ν, the floor under the eigenvalues.
     tau : float, default 2.0
         ADMM's step size. It does not change the answer.
     standardize : bool, default True
         Fit on variables of unit variance and scale back, so that units do not matter. λ and ν then
-        refer to that scale. False is the paper's literal method.
+        refer to that scale. With "bic", False is the paper's literal method. With under 30 samples
+        or with False, "auto" moves the variances toward their median if that predicts better, as
+        it does when they share a unit.
     orders : list of orders, or None, default None
         Average over exactly these, each listing every variable by position or name, instead of
         `n_orders` random ones.
@@ -86,27 +93,37 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
         `fit`.
     rescale : bool, default False
         Turn the average into a correlation matrix before making it sparse, then put the sample
-        variances (divisor n − 1) back. It implies `standardize`.
+        variances (divisor n − 1) back. It implies `standardize`, and turns "auto" into "bic".
 
     Attributes
     ----------
     covariance_ : ndarray of shape (p, p)
         The estimate, in the data's units. It is positive definite.
+    loadings_ : ndarray of shape (p, k)
+        The broad trends, the largest first; k is 0 if there are none.
+    sparse_ : ndarray of shape (p, p)
+        The rest, with exact zeros: `covariance_` is `loadings_ @ loadings_.T + sparse_`.
     average_ : ndarray of shape (p, p)
-        The plain average over the orders, in the data's units.
+        The estimate without sparsity, in the data's units: the plain average over the orders, and
+        any trends.
     scaled_average_ : ndarray of shape (p, p)
-        The same on the scale of the fit: the centre that ADMM starts from.
+        The average on the scale of the fit, without the trends: what λ acts on.
+    rest_ : ndarray of shape (n, p)
+        The values that were averaged over orders, on that scale: the data without their trends.
     penalty_ : float
         The λ used.
+    variance_shrinkage_ : float
+        The share of the way that the variances moved toward their median.
     bic_path_ : BicPath or None
-        BIC and its two terms along λ; None if λ was given.
+        BIC and its two terms along λ; None if λ was given, or there are trends.
     tuning_ : TuningCurve or None
         The curve that chose λ, with `on_edge` and `notes`; None if λ was given.
 
     Warns
     -----
     EstimateWarning
-        If the paper's estimate is empty, far smaller than the sample's, or nearly full.
+        If the paper's estimate is empty, far smaller than the sample's, or nearly full. Also
+        if a variable is constant, which only "auto" accepts, as one class of an LDA may need.
 
     References
     ----------
@@ -118,15 +135,18 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
     >>> import mcd
     >>> data = mcd.draw_sample(3, n=50, p=30)
     >>> fit = mcd.OrderAveragedCovariance(random_state=0).fit(data)
-    >>> bool((fit.covariance_ == 0).mean() > 0.8)
-    True
+    >>> fit.loadings_.shape, bool((fit.covariance_ == 0).mean() > 0.8)
+    ((30, 0), True)
     >>> sample = mcd.SampleCovariance().fit(data)
     >>> mcd.losses(fit, data)["F"] < mcd.losses(sample, data)["F"]
     True
+    >>> factors = fit.fit(mcd.draw_sample("factor", n=50, p=30))
+    >>> factors.loadings_.shape[1] >= 3, bool((factors.sparse_ == 0).mean() > 0.6)
+    (True, True)
     """
 
     n_orders: int = 100
-    penalty: float | str = "bic"
+    penalty: float | str = "auto"
     refit: bool = False
     min_eigenvalue: float = DEFAULT_FLOOR
     tau: float = DEFAULT_TAU
@@ -140,23 +160,86 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
 
     _parameter = "penalty"
 
+    # What the default adds to a fit of the paper's method:
+    _model = cast(TrendModel | None, None)
+    _varying = cast(np.ndarray | None, None)
+    _stretch = cast(Floats | float, 1.0)
+    _pooling = 0.0
+
     def _fit(self, X: Floats, sample_groups: Integers | None, progress: Progress | None) -> Self:
-        self._training_data = X
         self._sample_groups = sample_groups
         self._order_at, self._n_orders = self._choose_orders(X.shape[1])
-        total = self._n_orders + self._orders_for_tuning()
-        self.scaled_average_ = self._average(
-            X, sample_groups, self._order_at, self._n_orders, part_of(progress, 0, total)
-        )
-        self.average_ = self._in_data_units(self.scaled_average_)
+        self._model, self._varying, self._stretch, self._pooling = None, None, 1.0, 0.0
         self.bic_path_: BicPath | None = None
-        self._tune_and_solve(part_of(progress, self._n_orders, total))
+        if self._is_auto:
+            return self._fit_auto(X, progress)
+        self._fit_paper(X, self._order_at, progress)
         if isinstance(self.penalty, str) and not self.rescale:
             with one_blas_thread():
                 fault = shortfall(self.covariance_, X)
             if fault:
                 warn(f"{fault} {_REMEDY}", EstimateWarning, stacklevel=3)
         return self
+
+    def _fit_paper(self, X: Floats, order_at: OrderAt, progress: Progress | None) -> Self:
+        self._training_data = X
+        total = self._n_orders + self._orders_for_tuning()
+        self.scaled_average_ = self._average(
+            X, self._sample_groups, order_at, self._n_orders, part_of(progress, 0, total)
+        )
+        self.average_ = self._in_data_units(self.scaled_average_)
+        return self._tune_and_solve(part_of(progress, self._n_orders, total))
+
+    @one_blas_thread()
+    def _fit_auto(self, X: Floats, progress: Progress | None) -> Self:
+        self._varying = varying = np.ptp(X, axis=0) > 0
+        if not varying.all():
+            names = np.asarray(getattr(self, "feature_names_in_", range(len(varying))))[~varying]
+            message = f"Constant, and so given next to no variance: {list_names(names.tolist())}."
+            warn(message, EstimateWarning, stacklevel=5)
+        X, order_at = X[:, varying], partial(order_among, self._order_at, varying)
+        pools = len(X) < FEW_SAMPLES or not self.standardize
+        search = TrendSearch(X * self.scale_[varying], self._sample_groups, self._seed, pools)
+        self._pooling = search.pooling
+        self._stretch = search.stretch * self._spread(X, ddof=1) / self._spread(X)
+        if not search.n_trends:
+            return self._fit_paper(X, order_at, progress)
+        found = search.fit(order_at, self._n_orders, self.n_jobs, progress)
+        self._model, self.tuning_, self._training_data = found
+        self._stretch = self._stretch * self._spread(X)
+        self.scaled_average_, self.penalty_ = self._model.rest, self.tuning_.best_value
+        self.average_ = self._in_data_units(self._model.add_trends(self._model.sparse(0.0)))
+        return self._finish(self._solve(self.penalty_))
+
+    @property
+    def loadings_(self) -> Floats:
+        """The broad trends, one a column, in the data's units."""
+        check_is_fitted(self)
+        if self._model is None:
+            return np.zeros((len(self.scale_), 0))
+        loadings = np.zeros((len(self.scale_), self._model.trends.shape[1]))
+        loadings[self._varying] = (self._model.loadings.T * self._stretch).T
+        return loadings * self.scale_[:, None]
+
+    @property
+    def sparse_(self) -> Floats:
+        """The estimate without its trends."""
+        check_is_fitted(self)
+        if self._model is None:
+            return self.covariance_
+        return self._in_data_units(self._sparse(self.penalty_))
+
+    @property
+    def rest_(self) -> Floats:
+        """The data without their trends, on the scale of the fit."""
+        check_is_fitted(self)
+        return self._training_data
+
+    @property
+    def variance_shrinkage_(self) -> float:
+        """The share of the way that the variances moved toward their median."""
+        check_is_fitted(self)
+        return self._pooling
 
     def covariance_at(self, penalty: float) -> Floats:
         """Return the estimate at another λ, without fitting the orders again.
@@ -174,15 +257,34 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
         return super().covariance_at(penalty)
 
     def _check_parameters(self) -> None:
-        check_number("penalty", self.penalty, also=("bic", "cv"))
+        check_number("penalty", self.penalty, also=("auto", "bic", "cv"))
         if self.orders is not None and self.groups is not None:
             raise DataError("Give orders or groups, not both: groups restrict the random orders.")
 
     def _min_samples(self) -> int:
         return _MIN_SAMPLES_FOR_CV if self.penalty == "cv" and not self.rescale else DEFAULT_FOLDS
 
+    @property
+    def _is_auto(self) -> bool:
+        return self.penalty == "auto" and not (self.refit or self.rescale)
+
+    def _allows_constant(self) -> bool:
+        return self._is_auto
+
+    def _matrices_needed(self) -> int:
+        return super()._matrices_needed() + N_FOLDS * self._is_auto
+
     def _scale_of(self, centered: Floats) -> Floats:
-        return self._spread(centered, ddof=1) if self.rescale else super()._scale_of(centered)
+        scale = self._spread(centered, ddof=1) if self.rescale else super()._scale_of(centered)
+        return np.where(scale > 0, scale, scale[scale > 0].min())
+
+    def _in_data_units(self, estimate: Floats) -> Floats:
+        if self._varying is not None:
+            whole = self.min_eigenvalue * np.eye(len(self._varying))
+            stretched = estimate * np.outer(self._stretch, self._stretch)
+            whole[np.ix_(self._varying, self._varying)] = stretched
+            estimate = whole
+        return super()._in_data_units(estimate)
 
     def _choose_orders(self, p: int) -> tuple[OrderAt, int]:
         names = getattr(self, "feature_names_in_", ())
@@ -218,7 +320,7 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
             center = self.scaled_average_
             grid = penalty_grid(center)
             self.bic_path_ = bic_path(center, X, grid, self.min_eigenvalue, self.tau)
-        if self.penalty == "bic":
+        if self.penalty != "cv":
             return self.bic_path_.as_curve()
         return self._cross_validate(self.bic_path_, self._fold_centers(X, progress))
 
@@ -274,13 +376,19 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
     def _family(self, X: Floats) -> Family:
         return self._solve
 
-    @one_blas_thread()
     def _solve(self, penalty: float) -> Floats:
+        sparse = self._sparse(penalty)
+        return sparse if self._model is None else self._model.add_trends(sparse)
+
+    @one_blas_thread()
+    def _sparse(self, penalty: float) -> Floats:
+        if self._model is not None:
+            return self._model.sparse_above_floor(penalty, self.min_eigenvalue, self.tau)
         estimate = solve_at(self.scaled_average_, penalty, self.min_eigenvalue, self.tau)
         return self._polish(estimate, self._training_data)
 
     def _polish(self, estimate: Floats, X: Floats) -> Floats:
-        if self.refit:
+        if self.refit or self._is_auto:
             estimate = refit_support(estimate, X, self.min_eigenvalue)
         # Both the floor and the refit move the diagonal.
         return to_correlation(estimate) if self.rescale else estimate

@@ -15,6 +15,7 @@ from mcd.core.runtime.arrays import (
     Integers,
     Progress,
     cholesky_or_none,
+    count_nonzero_pairs,
     invert,
     is_positive_definite,
     to_correlation,
@@ -26,10 +27,10 @@ from mcd.estimators.base import AveragingEstimator, RandomState, estimator_class
 from mcd.estimators.tuning import shuffled_folds
 
 # In standard errors of a partial correlation, which are about 1 / √n.
-_THRESHOLDS = np.linspace(0.0, 2.0, 41)
-# Estimating p variances from n samples costs a Kullback-Leibler loss of about p / n. Thresholding
-# may move the estimate by this share of that.
-_ALLOWED_LOSS = 0.5
+_THRESHOLDS = np.linspace(0.0, 5.0, 51)
+# BIC charges log n / n for a link. Where variables are many, that would drop weak links that matter
+# together, so each variable counts as so many further samples in the divisor.
+_LENIENCE = 4
 
 
 @estimator_class
@@ -38,14 +39,13 @@ class OrderAveragedPrecision(AveragingEstimator):
 
     In each order, every variable is regressed on the variables before it, which gives T' D⁻¹ T.
     These are averaged, and the weakest links are set to zero. It suits data in which each variable
-    depends directly on few others. A non-zero entry is not a test of a link: many are false.
+    depends directly on few others. A non-zero entry is not a test: with few samples many are false.
 
     Parameters
     ----------
     threshold : "auto" or float, default "auto"
         Entries whose partial correlation is at most this in size become zero; 0 keeps the plain
-        average. "auto" raises it until the estimate would move from that average by a
-        Kullback-Leibler loss of p / 2n.
+        average. "auto" chooses it by a BIC, so that false links vanish as samples grow.
 
     Attributes
     ----------
@@ -106,7 +106,7 @@ class OrderAveragedPrecision(AveragingEstimator):
 
     def _make_sparse(self, average: Floats, n: int) -> Floats:
         if isinstance(self.threshold, str):
-            self.threshold_ = largest_harmless_threshold(average, n)
+            self.threshold_ = threshold_by_bic(average, n)
         else:
             self.threshold_ = float(self.threshold)
         sparse = drop_weak_links(average, self.threshold_)
@@ -144,24 +144,19 @@ def drop_weak_links(precision: Floats, threshold: float) -> Floats:
     return np.where(kept, precision, 0.0)
 
 
-def largest_harmless_threshold(precision: Floats, n: int) -> float:
-    """Raise the threshold for as long as the result stays positive definite and near `precision`.
+def threshold_by_bic(precision: Floats, n: int) -> float:
+    """Return the threshold that best trades nearness to `precision` against the links kept.
 
-    Where the truth is sparse this removes noise. Where it is dense, as in most gene data, the
-    threshold stays near zero.
+    The search ends where the result is no longer positive definite. Where the truth is dense, as in
+    most gene data, the threshold stays small.
     """
     scaled = to_correlation(precision)
-    covariance = invert(scaled)
-
-    def deviance(threshold: float) -> float:
+    covariance, charge = invert(scaled), np.log(n) / (n + _LENIENCE * len(scaled))
+    scores = {0.0: np.inf}
+    for threshold in (_THRESHOLDS / np.sqrt(n)).tolist():
         sparse = drop_weak_links(scaled, threshold)
         if (factor := cholesky_or_none(sparse)) is None:
-            return np.inf
-        return float(np.vdot(sparse, covariance) - 2 * np.log(np.diag(factor)).sum())
-
-    chosen, limit = 0.0, deviance(0.0) + _ALLOWED_LOSS * len(scaled) / n
-    for threshold in _THRESHOLDS[1:] / np.sqrt(n):
-        if deviance(threshold) >= limit:
             break
-        chosen = float(threshold)
-    return chosen
+        deviance = np.vdot(sparse, covariance) - 2 * np.log(np.diag(factor)).sum()
+        scores[threshold] = deviance + charge * count_nonzero_pairs(sparse)
+    return min(scores, key=scores.__getitem__)

@@ -12,7 +12,7 @@ from mcd.estimators.order_averaged import OrderAveragedCovariance
 class OrderMean(OrderAveragedCovariance):
     """Average L D L' over random orders, with no sparsity step (Zheng et al., 2017).
 
-    With the same arguments it equals `OrderAveragedCovariance`'s `average_`.
+    With the same arguments it equals the `average_` of `OrderAveragedCovariance(penalty="bic")`.
     """
 
     # The parent's other parameters are fixed.
@@ -24,6 +24,6 @@ class OrderMean(OrderAveragedCovariance):
     groups: None = field(default=None, init=False)
     rescale: bool = field(default=False, init=False)
 
-    def _solve(self, penalty: float) -> Floats:
+    def _sparse(self, penalty: float) -> Floats:
         # The plain average has no eigenvalue floor either.
-        return self.scaled_average_ if penalty == 0 else super()._solve(penalty)
+        return self.scaled_average_ if penalty == 0 else super()._sparse(penalty)

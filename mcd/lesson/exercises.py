@@ -25,7 +25,7 @@ class Experiment:
     link: Mapping[str, str]
     """The settings that it needs, where they differ from the defaults."""
     answer: Callable[..., Answer]
-    """Works out the answer from the result. In a chapter it takes a `Lab` and the link's data."""
+    """Works out the answer from a `Lab` and the link's data."""
     figure: str | None = None
     """The key of the figure that shows the result, if it is not the page's first."""
 

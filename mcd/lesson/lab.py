@@ -13,6 +13,7 @@ from mcd.data.models import draw_sample
 from mcd.estimators.fitting import Fit, FitOptions, fit_data, variant_of
 from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson.matrices import packed
+from mcd.reading.notes import counted
 from mcd.studies.comparison import Score, estimates_along, score
 from mcd.studies.orders import OrderStudy, study_orders
 
@@ -118,6 +119,12 @@ def as_shown(matrix: Floats, data: Dataset) -> Floats:
 
 def quantity_shown(data: Dataset) -> str:
     return "Correlation" if data.truth is None else "Covariance"
+
+
+def pairs_of(fit: Fit) -> str:
+    """Count the non-zero pairs, and any trends that they are added to."""
+    k, pairs = fit.loadings.shape[1], counted(fit.nonzero_pairs, "pair")
+    return f"{counted(k, 'trend')} + {pairs}" if k else pairs
 
 
 def place_of(fit: Fit) -> int:

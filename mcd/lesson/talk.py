@@ -16,16 +16,16 @@ from mcd.data.preparation import Recipe, prepare
 from mcd.estimators.fitting import Fit
 from mcd.estimators.methods import PAPER_METHOD
 from mcd.lesson import CITATION, TITLE, sketches
-from mcd.lesson.chapters import RAISED_FLOOR, SCENES, recap
+from mcd.lesson.chapters import RAISED_FLOOR, SCENES, genes, recap
 from mcd.lesson.lab import SAMPLES, Lab
 from mcd.lesson.sketches import Frame, Sketch
 from mcd.lesson.web import asset, one_file
-from mcd.plots.heatmaps import colour_limit
 from mcd.reading.notes import counted
 from mcd.studies.comparison import estimates_along, sample_of, score
 from mcd.studies.convergence import trace_admm
 from mcd.studies.orders import hand_example, walk_order
 from mcd.studies.textbook import cloud_with
+from mcd.studies.trends import least_shown
 
 GENES = Recipe(screening="variance", count=50, center_classes=True)
 _LIMIT = 0.7  # the end of the colour scale, the same on every slide
@@ -291,32 +291,32 @@ def _rivals(lab: Lab) -> Slide:
     )
 
 
-def _genes(lab: Lab) -> Slide:
-    data = prepare(load_srbct(), GENES)
-    fit = lab.fit(data, rescale=True)
-    places = clustered_order(to_correlation(fit.covariance))
-    names, (n, p) = [data.names[place] for place in places], data.values.shape
-    sample, *estimates = (
-        to_correlation(matrix)[np.ix_(places, places)]
-        for matrix in (sample_of(data), *estimates_along(fit))
-    )
+def _trends(lab: Lab) -> Slide:
+    data = genes.blood_cells()
+    steps, sample = genes.steps_of(lab, data), to_correlation(sample_of(data))
+    order, (n, p) = clustered_order(sample), data.values.shape
+    cells, least = np.ix_(order, order), least_shown(n)
     frames = [
         Frame(
-            f"{p} genes in {n} childhood tumours · {_penalty_caption(fit, place)}",
-            [sample, estimate],
-            [_pairs(sample), _pairs(estimate)],
+            f"{p} genes in {n} blood cells · {counted(k, 'trend')} taken out",
+            [step.trends[cells], step.rest[cells]],
+            [
+                f"{np.mean(np.diag(step.trends)):.0%} of the variance",
+                f"{_pairs(step.rest)} reach ±{least:g}",
+            ],
         )
-        for place, estimate in enumerate(estimates)
+        for k, step in enumerate(steps)
     ]
-    titles, limit = ["Sample correlation", _ESTIMATE], colour_limit([sample])
-    stops = (0, len(frames) // 3, fit.curve.best_index)
+    titles, names = ["The trends", "The rest"], [data.names[place] for place in order]
+    stops = [k for k in (0, 1, 2, 4) if k < len(steps)] + [len(steps) - 1]
+    groups = "; ".join(", ".join(group.symbols) for group in steps[-1].groups[:4])
     return Slide(
-        "Real genes have no order, but move in groups",
-        sketches.frames("Penalty λ", titles, frames, names, limit, stops, quantity="Correlation"),
-        f"The {p} most variable genes of Khan et al. (2001), centred within tumour type, and "
-        "sorted only after the fit. Raise λ, and the firmest groups are the last to go. This "
-        "estimate keeps the sample's variances, which is our addition to Kang and Deng (2021). "
-        "A pair that is kept is not thereby significant: the Analyse route tests each one.",
+        genes.CLAIM,
+        sketches.frames("Trends", titles, frames, names, 1, stops, quantity="Correlation"),
+        "Cell type makes every marker go with every other, so the paper's method has few zeros to "
+        "find. Take those trends out one at a time, and the rest turns sparse. Groups like these "
+        f"stay: {groups}. Our default estimate is the trends plus the order-averaged rest, which "
+        "is our addition to Kang and Deng (2021). The cells are from Zheng et al. (2017).",
     )
 
 
@@ -342,6 +342,6 @@ BUILDERS: dict[str, Callable[[Lab], Slide]] = {
     "penalty": _penalty,
     "admm": _admm,
     "rivals": _rivals,
-    "genes": _genes,
+    "genes": _trends,
     "take-home": _take_home,
 }

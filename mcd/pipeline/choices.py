@@ -60,7 +60,8 @@ TESTING = by_name(
         "estimate",
         Kind.SWITCH,
         "Estimate",
-        "Whether the results hold the sparse covariance. Unasked, they do for up to 200 variables.",
+        "Whether the results hold the covariance. Unasked, they do for up to 200 variables, or a "
+        "list of up to 500.",
     ),
 )
 VARIANTS = by_name(
@@ -91,7 +92,7 @@ VARIANTS = by_name(
         short="group",
     ),
 )
-"""These are for the order-averaged estimator alone."""
+"""These are for the paper's method alone, and choose it if no method is named."""
 ESTIMATING = by_name(
     Choice(
         "random_state",
@@ -104,7 +105,7 @@ ESTIMATING = by_name(
         "method",
         Kind.OPTION,
         "Method",
-        "What estimates the covariance. The default is order_averaged.",
+        "The estimator: trends_sparse (ours) by default, or order_averaged for the paper's.",
         {name: method.label for name, method in METHODS.items()},
     ),
     Choice(
@@ -126,9 +127,24 @@ ESTIMATING = by_name(
         "Standardise",
         "Whether to fit on unit variances and scale back, as is the default.",
     ),
+    Choice(
+        "keep_gross",
+        Kind.SWITCH,
+        "Keep gross values",
+        "Whether the estimate uses values that lie over 10 standard deviations out.",
+    ),
 )
 ESTIMATING |= VARIANTS
-CHOICES = READING | DESIGNING | PREPARING | TESTING | ESTIMATING
+SELECTING = by_name(
+    Choice(
+        "pathway",
+        Kind.TEXT,
+        "Pathway",
+        "Keep the genes of a shipped pathway, such as 'Oxidative phosphorylation', or of one of "
+        "your gene sets.",
+    )
+)
+CHOICES = READING | DESIGNING | PREPARING | SELECTING | TESTING | ESTIMATING
 
 RECORDED = [
     name for name in PREPARING | TESTING | ESTIMATING if CHOICES[name].kind is not Kind.FILE

@@ -83,12 +83,15 @@ def cautions_of(run: Pipeline) -> list[Caution]:
     return [*of_data, *checked_cautions(run)]
 
 
+def methods_of_stage(run: Pipeline, stage: Stage[Any]) -> list[str]:
+    return [reworded(run, text) for text in (stage.methods(run) if stage.methods else ())]
+
+
 def methods_paragraphs(run: Pipeline) -> list[str]:
     """Return the methods, broken between stages into paragraphs of a readable length."""
     paragraphs = [""]
     for stage in stages_of(run):
-        for text in stage.methods(run) if stage.methods else ():
-            paragraphs[-1] += f"{reworded(run, text)} "
+        paragraphs[-1] += "".join(f"{text} " for text in methods_of_stage(run, stage))
         if len(paragraphs[-1]) > _LEAST_PARAGRAPH:
             paragraphs.append("")
     paragraphs[-1] += f"Computed with {SOFTWARE}, with seed {run.seed}."

@@ -13,8 +13,8 @@ from mcd.core.runtime.arrays import Progress
 from mcd.data.dataset import Dataset, Design
 from mcd.data.preparation import Recipe
 from mcd.errors import Caution
-from mcd.estimators.fitting import FitOptions, recommended_options
-from mcd.estimators.methods import PAPER_METHOD
+from mcd.estimators.fitting import FitOptions
+from mcd.estimators.methods import DEFAULT_METHOD
 from mcd.genes.sets import GeneSets
 from mcd.reading.limits import explaining_memory_failure
 
@@ -75,9 +75,10 @@ class Pipeline:
     module_names: Mapping[str, str] = field(default_factory=dict)
     """The user's own, each under the id of a hub, as numbers change with the choices."""
     estimate: bool | None = None
-    method: str = PAPER_METHOD
-    options: FitOptions = field(default_factory=recommended_options)
+    method: str = DEFAULT_METHOD
+    options: FitOptions = field(default_factory=FitOptions)
     value: float | None = None
+    keep_gross: bool = False
     with_agreement: bool = False
     n_resamples: int | None = None
     """For each pair's bootstrap stability, if that is wanted."""

@@ -12,7 +12,15 @@ from mcd.analysis.artefacts import (
 )
 from mcd.analysis.design.description import dependence_cautions, design_cautions, gap_cautions
 from mcd.analysis.differences import DIFFERENCES
-from mcd.analysis.estimate import AGREEMENT, ESTIMATE, STABILITY, estimate_cautions
+from mcd.analysis.estimate import (
+    AGREEMENT,
+    COMPLETE,
+    ESTIMATE,
+    GROSS,
+    STABILITY,
+    estimate_cautions,
+    gross_cautions,
+)
 from mcd.analysis.gene import ASKED_GENES
 from mcd.analysis.modules.names import ENRICHMENT, GROUP_NAMES, NAMES
 from mcd.analysis.modules.replication import REPLICATION
@@ -22,6 +30,7 @@ from mcd.analysis.pairs.search import PAIRS, pair_cautions
 from mcd.analysis.samples import SAMPLES, sample_cautions
 from mcd.analysis.study import DATA, SYMBOLS, WHOLE
 from mcd.analysis.traits.stage import GENE_TRAITS, TRAITS
+from mcd.analysis.trends import REST, TRENDS
 from mcd.errors import Caution
 from mcd.pipeline.pipeline import Pipeline, Stage
 
@@ -40,6 +49,8 @@ STAGES: list[Stage[Any]] = [
     DIFFERENCES,
     ASKED_GENES,
     ESTIMATE,
+    TRENDS,
+    REST,
     AGREEMENT,
     STABILITY,
 ]
@@ -56,8 +67,9 @@ def _check(
 
 
 ESTIMATE_CHECK = _check(
-    "estimate", estimate_cautions, ESTIMATE, DATA, "value", applies=ESTIMATE.applies
+    "estimate", estimate_cautions, ESTIMATE, COMPLETE, "value", applies=ESTIMATE.applies
 )
+GROSS_CHECK = _check("gross value", gross_cautions, DATA, GROSS, applies=ESTIMATE.applies)
 REPLICATION_CHECK = _check(
     "replication", lambda result: result.cautions, REPLICATION, applies=REPLICATION.applies
 )
@@ -74,5 +86,6 @@ CHECKS = [
     _check("module", module_cautions, MODULES),
     _check("copy", copy_cautions, PAIRS, SYMBOLS),
     _check("preparation", preparation_cautions, "raw", WHOLE, "recipe"),
+    GROSS_CHECK,
     ESTIMATE_CHECK,
 ]

@@ -107,7 +107,7 @@ def _name_columns(axes: Axes, names: Iterable[str], size: float) -> None:
         axes.text(column, 0, name, transform=shift, size=size, rotation=90, **turned)
 
 
-def _heatmap(shown: Heatmap) -> Figure:
+def heatmap_drawing(shown: Heatmap) -> Figure:
     cells, tracks, (p, n) = shown.cells.to_numpy(), shown.tracks, shown.cells.shape
     if shown.is_square:
         width = height = float(np.clip(0.09 * p, 4, 5.5))
@@ -148,7 +148,7 @@ def _heatmap(shown: Heatmap) -> Figure:
     return figure
 
 
-def _network(network: Network) -> Figure:
+def network_drawing(network: Network) -> Figure:
     nodes, n_rows, points = network.nodes, max(network.n_rows, 1), 0.72  # to a pixel
     figure = Figure((3.4, np.clip(n_rows * network.row_height / 100, 0.6, 9.3)))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-1, 1), ylim=(n_rows - 0.4, -0.6))
@@ -218,10 +218,10 @@ def small_plot(values: pd.Series, trait: pd.Series) -> Figure:
 
 
 DRAWINGS: dict[str, Callable[[View], Figure]] = {
-    "heatmap": lambda view: _heatmap(view.heatmap),
-    "expression": lambda view: _heatmap(view.expression),
-    "traits": lambda view: _heatmap(view.traits),
-    "network": lambda view: _network(view.or_largest_module().network),
-    "module_map": lambda view: _network(view.module_map),
+    "heatmap": lambda view: heatmap_drawing(view.heatmap),
+    "expression": lambda view: heatmap_drawing(view.expression),
+    "traits": lambda view: heatmap_drawing(view.traits),
+    "network": lambda view: network_drawing(view.or_largest_module().network),
+    "module_map": lambda view: network_drawing(view.module_map),
     "samples": _samples,
 }

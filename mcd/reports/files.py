@@ -22,10 +22,11 @@ from mcd.pipeline.pipeline import Finding, Pipeline, included, includes
 from mcd.pipeline.saved import SAVED_NAME, save_analysis, zipped
 from mcd.pipeline.stages import DATA, DIFFERENCES, ESTIMATE, MODULES, NAMES, PAIRS
 from mcd.plots.style import GREY, GROUP_COLOURS
+from mcd.reports.covariance import MOST_VARIABLES_SHOWN
 from mcd.reports.folder import Destination
 from mcd.reports.report import MOST_TESTS_IN_WORKBOOK, figure_file, file_notes, html_report
 from mcd.reports.script import TEMPLATES, python_script, settings
-from mcd.reports.view import MOST_VARIABLES_SHOWN, View
+from mcd.reports.view import View
 
 MATRICES: dict[str, Callable[[Floats], Floats]] = {
     "covariance": np.asarray,

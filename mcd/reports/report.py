@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -9,19 +10,21 @@ import pandas as pd
 from mcd.analysis.gene import asked_genes, describe_gene, gene_stage
 from mcd.analysis.network import ZERO_MEANING
 from mcd.data.export import FORMULA_NOTE, has_guarded_names
+from mcd.data.selection import repeated_genes
 from mcd.pipeline import findings, stages
 from mcd.pipeline.findings import findings_of_stage, reworded
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, included, includes
 from mcd.reports import charts, summaries
+from mcd.reports.covariance import MOST_VARIABLES_SHOWN, CovarianceView
 from mcd.reports.script import TEMPLATES, settings
-from mcd.reports.view import MOST_MODULES_DRAWN, MOST_VARIABLES_SHOWN, View
+from mcd.reports.view import MOST_MODULES_DRAWN, View
 
 MOST_TESTS_IN_WORKBOOK = 1000  # rows of each table; all would take longer than the analysis
 _OPENING = (stages.DATA, stages.SAMPLES)
 # These have sections of their own. Any other stage's tables are listed as they are.
 _PRESENTED = (
     *(stages.SAMPLES, stages.PAIRS, stages.MODULES, stages.ENRICHMENT, stages.DIFFERENCES),
-    *(stages.SUBMODULES, stages.REPLICATION, stages.GENE_TRAITS),
+    *(stages.SUBMODULES, stages.REPLICATION, stages.GENE_TRAITS, stages.TRENDS, stages.REST),
 )
 _MOST_LISTED = 20  # rows of a table
 _MOST_NAMED = 6  # modules in the opening
@@ -29,6 +32,7 @@ _ESTIMATE_COLUMNS = {
     "Correlation": "the estimate's, shrunk toward zero",
     "Covariance": "the estimate's, in the data's units",
     "Sample correlation": "Pearson's, with no shrinkage",
+    "Rest correlation": "what is left without the broad trends, by which the pairs are ranked",
     "Agreement": "the share of single orders that give this sign, and no measure of confidence",
     "Stability": "the share of resamples that keep the pair, with this sign",
 }
@@ -60,6 +64,8 @@ class _Section(NamedTuple):
     figures: tuple[tuple[bytes, str], ...] = ()
     """Each one's SVG, and its description."""
     panels: tuple[tuple[summaries.ModulePanel, bytes | None], ...] = ()
+    across: int = 1
+    """How many figures stand side by side."""
 
 
 def figure_file(kind: str, file_format: str, view: View) -> bytes:
@@ -105,6 +111,8 @@ def file_notes(view: View) -> list[str]:
         )
     if len(view.edges) < view.n_pairs:
         notes.append(f"The edge files hold the {len(view.edges):,} strongest pairs only.")
+    if not view.is_tested and repeated_genes(run[stages.DATA]) is not None:
+        notes.append("Some genes have several rows. Edges within one gene come last.")
     tables = (
         make(run[stage]) for stage in findings.stages_of(run) for make in stage.tables.values()
     )
@@ -184,10 +192,32 @@ def _sections(view: View) -> Iterator[_Section]:
         text = " ".join(f"{name}: {_ESTIMATE_COLUMNS[name]}." for name in table.columns[2:])
         yield _Section("The strongest pairs", text if len(table) else "None is non-zero.", table)
         figures.append("network")
-    if view.estimate:
-        yield _Section("The sparse estimate", figures=_figures(view, "heatmap", *figures))
+    if view.covariance:
+        yield from _covariance_sections(view.covariance, is_subset=view.subset is not None)
+    elif view.estimate:
+        yield _Section("The estimate", figures=_figures(view, "heatmap", *figures))
     for title, table in unpresented_tables(run).items():
         yield _Section(title, table=table)
+
+
+def _covariance_sections(view: CovarianceView, is_subset: bool) -> Iterator[_Section]:
+    from mcd.reports.drawings import heatmap_drawing, network_drawing, render
+
+    run, text = view.analysis, view.headline
+    if is_subset:  # the report's own methods and cautions are about the whole study
+        cautions = (caution.text for caution in view.cautions)
+        methods = findings.methods_of_stage(run, stages.ESTIMATE)
+        text = " ".join([view.description, *methods, *cautions])
+    figures = tuple(
+        (render(partial(heatmap_drawing, each), "svg"), each.caption)
+        for each in view.heatmaps.values()
+    )
+    yield _Section("The covariance", text, figures=figures, across=2)
+    if len(trends := view.trends):
+        yield _Section("What each trend goes with", view.trend_meaning, trends)
+    if len(view.network.edges):
+        figure = render(partial(network_drawing, view.network), "svg"), view.network.caption
+        yield _Section("The network of the sparse part", view.network_meaning, figures=(figure,))
 
 
 def _module_sections(view: View) -> Iterator[_Section]:

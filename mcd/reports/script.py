@@ -34,6 +34,8 @@ def choices_in_force(run: Pipeline) -> dict[str, Any]:
         idle |= ESTIMATING.keys() - {"random_state"}
     if not method.has_variants:
         idle |= VARIANTS.keys()
+    if not run.keep_gross:
+        idle.add("keep_gross")
     if run.value is not None:
         idle.add("penalty_rule")
     if run.recipe.screening in ("all", "list"):
@@ -85,7 +87,7 @@ def python_script(run: Pipeline, saved_name: str) -> bytes:
     if differences := included(run, DIFFERENCES):
         expected["differences"] = len(differences.pairs)
     if fit := included(run, ESTIMATE):
-        expected["non-zero entries"] = int(np.count_nonzero(fit.covariance))
+        expected["non-zero entries"] = int(np.count_nonzero(fit.sparse))
         expected["norm of the estimate"] = float(np.linalg.norm(fit.covariance))
     script = TEMPLATES.get_template("reproduce.py.jinja").render(
         software=SOFTWARE,

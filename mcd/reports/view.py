@@ -14,18 +14,28 @@ from mcd.analysis.heatmaps import clustered_values, trait_correlations
 from mcd.analysis.modules.names import NAMES, module_titles
 from mcd.analysis.modules.stage import N_HUBS
 from mcd.analysis.study import LABELS, NOUN, SYMBOLS
-from mcd.analysis.traits.stage import TRAITS, TRENDS, is_hidden
+from mcd.analysis.traits.stage import DIRECTIONS, TRAITS, is_hidden
+from mcd.analysis.trends import MOST_NONZERO_EDGES
 from mcd.core.runtime.arrays import to_correlation
 from mcd.estimators.fitting import Fit
 from mcd.pipeline.findings import table_of
 from mcd.pipeline.pipeline import Pipeline, included, includes
-from mcd.pipeline.stages import AGREEMENT, DATA, ESTIMATE, MODULES, PAIRS, STABILITY, SUBMODULES
+from mcd.pipeline.stages import (
+    AGREEMENT,
+    COMPLETE,
+    DATA,
+    ESTIMATE,
+    MODULES,
+    PAIRS,
+    STABILITY,
+    SUBMODULES,
+    TRENDS,
+)
 from mcd.plots.heatmaps import Heatmap, colour_limit, tracks_of
 from mcd.plots.network import LONGEST_LABEL, MOST_NODES, Network, lay_out
+from mcd.reports.covariance import MOST_VARIABLES_SHOWN, CovarianceView
 from mcd.reports.summaries import traits_of
 
-MOST_VARIABLES_SHOWN = 500  # of an estimate, in a heatmap or a sheet; more cost as much as the fit
-MOST_NONZERO_EDGES = 125_000  # every pair of 500 variables
 MOST_FOUND_EDGES = 5000  # more make a network that nobody can read
 NO_TRAITS = "There are no classes or traits to relate the modules to. Add a sample sheet."
 _LEAST_LINK = 0.4  # the weakest correlation between two modules that the map draws
@@ -49,6 +59,8 @@ class View:
     """Or only this tight group."""
     pair: tuple[str, ...] = ()
     """Variables to add to whatever is shown."""
+    subset: Pipeline | None = None
+    """The analysis of the selection alone, whose covariance the report shows."""
     renamed: Mapping[str, str] = field(default_factory=dict)
     """The files that are written under another name, as the user has one of the usual name."""
     drawn: dict[tuple[str, str], bytes] = field(default_factory=dict, init=False)
@@ -62,6 +74,13 @@ class View:
     @property
     def estimate(self) -> Fit | None:
         return included(self.analysis, ESTIMATE)
+
+    @cached_property
+    def covariance(self) -> CovarianceView | None:
+        """The default estimate of the subset, or else of all the variables if they are few."""
+        run = self.subset or self.analysis
+        is_shown = includes(run, TRENDS) and len(run[DATA].names) <= MOST_VARIABLES_SHOWN
+        return CovarianceView(run) if is_shown else None
 
     @property
     def noun(self) -> str:
@@ -106,7 +125,7 @@ class View:
             table = table_of(run, "pairs")
             return graphs.with_estimate(table, fit.covariance, run[DATA]) if fit else table
         counts = included(run, AGREEMENT), included(run, STABILITY)
-        return graphs.edge_table(run[ESTIMATE].covariance, run[DATA], *counts, MOST_NONZERO_EDGES)
+        return graphs.edge_table(run[ESTIMATE], run[COMPLETE], *counts, MOST_NONZERO_EDGES)
 
     @property
     def n_pairs(self) -> int:
@@ -117,7 +136,9 @@ class View:
     @property
     def edges(self) -> pd.DataFrame:
         """The pairs for a network file."""
-        return self.pairs.head(MOST_FOUND_EDGES) if self.is_tested else self.pairs
+        if not self.is_tested:
+            return self.pairs
+        return graphs.own_probes_last(self.pairs, self.analysis[DATA]).head(MOST_FOUND_EDGES)
 
     def selected(self, pairs: pd.DataFrame) -> pd.DataFrame:
         """Keep the pairs within the chosen module or group, or those of the variables sought."""
@@ -164,7 +185,7 @@ class View:
         cells = shown.loc[modules.index, modules.index]
         caption = f"{'Estimated' if fit else 'Sample'} correlations among {which}"
         drawn = self._of_variables(cells, caption, colour_limit([cells.to_numpy()]))
-        return replace(drawn, is_square=True, is_sparse=bool(fit))
+        return replace(drawn, is_square=True, is_sparse=fit is not None and not fit.loadings.size)
 
     @cached_property
     def expression(self) -> Heatmap:
@@ -198,11 +219,14 @@ class View:
             edges = graphs.strongest_links(values, 0, 2 * len(names))
             which = f"correlations among the first {len(names)} {self.noun}s of {self.title}"
         else:
-            edges = self.selected(self.pairs).head(_MOST_PAIRS_DRAWN)
+            pairs = graphs.own_probes_last(self.selected(self.pairs), self.analysis[DATA])
+            edges = pairs.head(_MOST_PAIRS_DRAWN)
             names = _ends(edges)[:MOST_NODES]
             edges = edges[edges["source"].isin(names) & edges["target"].isin(names)]
             if self.is_tested:  # the estimate may be zero for a pair that the test found
                 edges = edges.assign(correlation=edges["sample_correlation"])
+            elif "rest_correlation" in edges:
+                edges = edges.assign(correlation=edges["rest_correlation"])
             which = f"of {self.n_pairs:,} {'pairs found' if self.is_tested else 'non-zero pairs'}"
             which += f", among those of the {self.noun}s sought" if self.found else ""
         labels = [self.analysis[LABELS][name] for name in names]
@@ -243,7 +267,7 @@ class View:
         texts = r.map(lambda each: f"{each:.2f}".replace("0.", ".").replace("-", "−"))
         for row in filter(is_hidden, run[TRAITS].itertuples()):
             if row.module in texts.index and row.fact in texts:
-                texts.loc[row.module, row.fact] = "↑" if TRENDS[row.relation] > 0 else "↓"
+                texts.loc[row.module, row.fact] = "↑" if DIRECTIONS[row.relation] > 0 else "↓"
         # The classes come first, and then what matters to many modules.
         evidence = (-np.log(q.clip(lower=1e-300))).sum()
         if run[DATA].classes is not None:

@@ -75,7 +75,7 @@ def study_orders(
     n_jobs: int | None = None,
     progress: Progress | None = None,
 ) -> OrderStudy:
-    """Fit the orders that `OrderAveragedCovariance` averages for this seed, one by one.
+    """Fit the orders that the paper's estimator averages for this seed, one by one.
 
     `start`, a shorter study with the same settings, is continued instead of being repeated.
     """

@@ -8,7 +8,6 @@ import streamlit as st
 from mcd.errors import DataError
 from mcd.lesson.chapters import CHAPTERS, SCENES, chapter
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.ui.analyse import genes
 from mcd.ui.framework import fragments, temporary
 from mcd.ui.framework.browser import asset, show_settings_in_address
 from mcd.ui.framework.drawing import load_figures
@@ -35,9 +34,8 @@ _ON_REAL_DATA = {
     "samples": Page(
         "Samples", "Look for outliers, twins and batches before trusting a correlation."
     ),
-    "genes": Page("Genes", "Try the estimate on real genes, and classify tumours by it."),
 }
-_CLOSING = list(CHAPTERS).index("discoveries")
+_CLOSING = list(CHAPTERS).index("genes")
 PAGES = {
     **dict(_CHAPTERS[:_CLOSING]),
     **_ON_REAL_DATA,
@@ -62,7 +60,7 @@ def run_app() -> None:
     # Genes leaves behind the seed that drew simulated samples, so that a class shares its fit.
     resets = [SEED.key] if name == "genes" else []
     temporary.open_scene(name, scene, together=("source", "model", "n", "p"), resets=resets)
-    history.recover(opens_on_upload=name == "analyse" or name in _ON_REAL_DATA)
+    history.recover(opens_on_upload=name in ("analyse", "genes", *_ON_REAL_DATA))
     style = asset("app.css") + (asset("presenting.css") if PRESENTING.value else "")
     st.html(f"<style>{style}</style>")
     with st.container():
@@ -139,14 +137,10 @@ def link_to_analyse() -> None:
 
 
 def lesson_of(page: str) -> Lesson | None:
-    if page in CHAPTERS:
-        return chapter(page).LESSON
-    return genes.LESSON if page == "genes" else None
+    return chapter(page).LESSON if page in CHAPTERS else None
 
 
 def _solve(experiment: Experiment) -> Answer:
-    if st.session_state["page"] not in CHAPTERS:
-        return experiment.answer()
     lab = VisitorsLab()
     return experiment.answer(lab, lab.sample(experiment.link))
 

@@ -28,7 +28,9 @@ def fitted(data):
 
 def test_edges_are_the_non_zero_pairs_strongest_first():
     data = mcd.Dataset("", pd.DataFrame(np.random.default_rng(0).normal(size=(9, 5)), None, NAMES))
-    edges = edge_table(4 * CORRELATION, data)
+    edges = edge_table(
+        replace(fit_method("sample", data.values, OPTIONS), covariance=4 * CORRELATION), data
+    )
     assert edges.iloc[:, :4].to_numpy().tolist() == [["c", "e", -0.8, -3.2], ["a", "d", 0.3, 1.2]]
     assert edges["sample_correlation"][0] == pytest.approx(data.values["c"].corr(data.values["e"]))
 

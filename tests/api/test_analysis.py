@@ -61,7 +61,7 @@ def test_a_subset_has_the_covariance_of_those_genes(found):
     number = found.modules[PROBES["CDK1"]]
     subset = found.subset(module=number)
     assert set(subset.covariance.index) == set(found.modules.index[found.modules == number])
-    estimator = mcd.OrderAveragedCovariance(rescale=True, penalty="cv", random_state=0)
+    estimator = mcd.OrderAveragedCovariance(random_state=0)
     expected = estimator.fit(found.data.values[subset.data.names]).covariance_
     np.testing.assert_allclose(subset.covariance, expected)
     assert found.subset(genes=["plk1", "1000_at"]).symbols.tolist() == ["PLK1", "MX1"]

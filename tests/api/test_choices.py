@@ -36,6 +36,7 @@ UNUSUAL = {
     "random_state": 3,
     "n_orders": 7,
     "standardize": False,
+    "keep_gross": True,
     "penalty_rule": "bic",
     "rescale": False,
     "refit": True,

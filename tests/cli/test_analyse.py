@@ -42,12 +42,13 @@ def test_the_flags_reach_the_summary_and_a_forced_run_sets_stale_files_aside(cap
     Path("out/precision.csv").write_text("mine too")
     assert analyse("--no-estimate", "--force") == 0
     stale = {"covariance.csv", "correlation.csv", "replication.csv", "replication_scores.csv"}
+    stale |= {"trends.csv", "loadings.csv", "rest_pairs.csv"}
     assert {path.name: path.read_bytes() for path in Path("out/earlier").iterdir()} == {
         name: before[name] for name in stale
     }
     assert not stale & contents().keys()
     assert (contents()["notes.txt"], contents()["precision.csv"]) == (b"mine", b"mine too")
-    assert "replication_scores.csv went to" in capsys.readouterr().out
+    assert " went to " in capsys.readouterr().out
 
 
 def test_a_failed_write_names_its_path_and_saves_nothing(capsys, monkeypatch):

@@ -108,7 +108,7 @@ def test_results_are_replaced_only_when_asked_and_other_files_never(quick, tmp_p
     assert fit(file="the folder is checked first.csv") == 2
     assert "--force" in capsys.readouterr().err
     assert snapshot(tmp_path) == before
-    assert fit("--force", "--count", "2") == 0
+    assert fit("--force", "--count", "2", "--method", "sample") == 0
     assert covariance().shape == (2, 2)
     assert (tmp_path / "out/notes.txt").read_text() == "mine"
     assert snapshot(tmp_path).keys() == before.keys()
@@ -157,7 +157,7 @@ def test_a_stop_while_moving_files_in_puts_the_old_ones_back(quick, tmp_path, mo
         ("--value 1 --penalty cv", "not both"),
         ("--method sample --value 1", "no parameter"),
         ("--method sample --refit", "order_averaged"),
-        ("--method sample --bootstrap 9", "order_averaged"),
+        ("--method sample --bootstrap 9", "order-averaged"),
         ("--bootstrap 0", "resamples"),
         ("--keep all --count 3", "--count"),
         ("--keep class --names a", "--names"),

@@ -105,14 +105,14 @@ def test_a_refusal_names_the_cause_and_writes_nothing(arguments, message, capsys
     assert sorted(os.listdir()) == ["sheet.csv", "table.csv"]
 
 
-def test_fit_cautions_against_an_empty_estimate_and_its_flags_mend_it(capsys):
+def test_fit_cautions_against_the_papers_empty_estimate_and_the_default_mends_it(capsys):
     rng = np.random.default_rng(0)
     frame(2 * rng.normal(size=(30, 1)) + rng.normal(size=(30, 40))).to_csv("alike.csv")
     fit = ["fit", "alike.csv", "--orders", "10", "--force", "--out", "out"]
-    assert main(fit) == 0
-    assert "--rescale --penalty cv" in capsys.readouterr().out
+    assert main([*fit, "--penalty", "bic"]) == 0
+    assert "--method trends_sparse" in capsys.readouterr().out
     assert "The estimate is empty" in Path("out/report.html").read_text(encoding="utf-8")
-    assert main([*fit, "--rescale", "--penalty", "cv"]) == 0
+    assert main(fit) == 0
     assert "The estimate is" not in capsys.readouterr().out
 
 

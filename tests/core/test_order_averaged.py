@@ -17,7 +17,7 @@ DATA = mcd.draw_sample(3, 40, 12).values
 
 def fit(X=DATA, progress=None, **params):
     params = {"n_orders": 12, "random_state": 0, **params}
-    return OrderAveragedCovariance(**params).fit(X, progress=progress)
+    return OrderAveragedCovariance(**{"penalty": "bic", **params}).fit(X, progress=progress)
 
 
 @parametrize_with_checks(

@@ -17,7 +17,9 @@ def replicate_losses(models, p):
     rows = []
     for seed in range(REPLICATES[p]):
         data = mcd.draw_sample(models[seed % 2], 50, p, seed)
-        fit = mcd.OrderAveragedCovariance(random_state=seed, n_jobs=2).fit(data.values)
+        fit = mcd.OrderAveragedCovariance(penalty="bic", random_state=seed, n_jobs=2).fit(
+            data.values
+        )
         rows.append(mcd.losses(fit.covariance_, data.truth))
     return pd.DataFrame(rows)
 

@@ -42,8 +42,8 @@ def test_a_list_is_never_passed_over_in_silence():
 def test_a_variable_can_be_kept_despite_screening():
     data = mcd.prepare(DATA, mcd.Recipe(screening="variance", count=2, include=["tp53", "EGFR"]))
     assert data.names[2:] == NAMES[:1]
-    assert [step.split()[0] for step in data.steps] == ["Kept", "Also"]
-    assert "'EGFR'" in data.cautions[0]
+    assert [step.split()[0] for step in data.steps] == ["Set", "Kept", "Also"]
+    assert "'EGFR'" in data.cautions[1]
 
 
 GMT = "=α set\thttp://x\tA\tB\tA\t\n\nB\t\tC\nB\t\tD\nempty\tna\t\n"

@@ -33,7 +33,9 @@ def test_a_bad_cell_is_named(name, cell, kind, cause):
 
 @every_method
 def test_a_constant_variable_is_named(name):
-    with pytest.raises(mcd.DataError, match="'MYC' is constant"):
+    is_default = name == "trends_sparse"  # which accepts it, as one class of an LDA needs
+    refusal = pytest.raises(mcd.DataError, match="'MYC' is constant")
+    with pytest.warns(mcd.EstimateWarning, match="Constant.*'MYC'") if is_default else refusal:
         fit(name, genes().assign(MYC=0.1))
 
 

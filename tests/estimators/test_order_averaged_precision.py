@@ -58,15 +58,22 @@ def test_the_estimate_is_the_mean_of_the_products():
     assert_allclose(fitted.precision_, expected / np.outer(scale, scale), atol=1e-7)
 
 
-def test_the_threshold_keeps_within_its_loss_and_helps_on_a_chain():
+def test_the_threshold_helps_on_a_chain():
     data = mcd.draw_sample(4, 100, 40)
     plain, sparse = fit(data, threshold=0), fit(data)
     assert_allclose(sparse.precision_, drop_weak_links(plain.precision_, sparse.threshold_))
-    assert 0 < kl_loss(sparse.precision_, plain.covariance_) <= 40 / 200
     assert kl_loss(sparse.precision_, data.truth) < kl_loss(plain.precision_, data.truth)
     linked = np.abs(np.linalg.inv(data.truth)) > 1e-8
     assert np.mean(sparse.precision_[linked] != 0) > 0.95
     assert np.mean(sparse.precision_[~linked] == 0) > 0.7
+
+
+@pytest.mark.parametrize(("n", "p"), [(1000, 15), (5000, 15), (600, 40)])
+def test_false_links_vanish_as_samples_grow(n, p):
+    chain = mcd.draw_sample(2, n, p, seed=n)
+    kept = np.triu(fit(chain).precision_, k=1) != 0
+    assert np.diag(kept, k=1).all()
+    assert np.triu(kept, k=2).sum() <= kept.sum() / 5
 
 
 @pytest.mark.parametrize(("model", "inverse_wins"), [(1, False), (2, True)])

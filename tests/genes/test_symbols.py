@@ -1,9 +1,11 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from mcd.data.dataset import Dataset
-from mcd.data.gene_lists import NameIndex, exact_list, keep_listed
+from mcd.data.gene_lists import GeneList, NameIndex, keep_listed
 from mcd.genes.symbols import find_symbols, human_genes, match_genes, recognise
 
 HUMAN = ["TP53", "ACTB", "GAPDH", "CXCL8", "ESR1", "NANOG"]
@@ -109,7 +111,8 @@ def test_an_exact_list_takes_no_other_row():
     data = table(["TP53", "TP53 (2)", 'odd, "name"', "ACTB"])
     assert keep_listed(data, "TP53").names == ["TP53", "TP53 (2)"]
     wanted = ['odd, "name"', "TP53"]
-    assert keep_listed(data, exact_list(wanted)).names == wanted
+    assert keep_listed(data, GeneList(wanted, []).as_names()).names == wanted
+    assert keep_listed(data, json.dumps(wanted)).names == wanted  # as format 3 saved it
 
 
 @pytest.mark.parametrize("other", [ENSEMBL, ENTREZ, [name.replace("CXCL", "IL") for name in HUMAN]])

@@ -24,6 +24,7 @@ ANSWERS = {
     "compare": ["Banding's", "No, it is indefinite", "POET"],
     "simulation": ["The order-averaged estimate", "It about triples", "Undefined"],
     "inverse": ["About 0.5", "The order-averaged inverse", "Fewer"],
+    "genes": ["Under half", "Trends + sparse", "No"],
     "discoveries": ["No", "The estimate", "Seldom"],
 }
 LESSONS = {name: lesson for name in CHAPTERS if (lesson := chapter(name).LESSON)}
@@ -74,7 +75,7 @@ def test_packing_keeps_four_digits_and_every_zero():
 
 def test_each_stop_of_the_first_pages_slider_is_the_librarys_estimate():
     lab, data = lab_for(0), mcd.draw_sample(1, 50, 30)
-    estimator = mcd.OrderAveragedCovariance(random_state=0).fit(data.values)
+    estimator = mcd.OrderAveragedCovariance(penalty="bic", random_state=0).fit(data.values)
     view = home.view(lab, data, lab.fit(data))
     player = next(block for block in view.blocks if block["kind"] == "player")
     for penalty, frame in zip(estimator.tuning_.values, player["frames"], strict=True):

@@ -63,7 +63,9 @@ def test_sliders_exercises_and_other_data_work_in_the_file(lesson, phone):
     phone.goto(lesson.as_uri())
     phone.get_by_label("Data").select_option(index=1)
     data = mcd.draw_sample(1, 50, 30)
-    estimate = mcd.OrderAveragedCovariance(random_state=0).fit(data.values).covariance_
+    estimate = (
+        mcd.OrderAveragedCovariance(penalty="bic", random_state=0).fit(data.values).covariance_
+    )
     tile = phone.locator("[data-key=estimate]")
     expect(tile).to_contain_text(f"error {np.linalg.norm(estimate - data.truth):.2f}")
     phone.get_by_role("slider", name="Penalty λ").press("End")

@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from tests.pages import figures, open_page
+from tests.pages import blocks, open_page
 
 HERE = Path(__file__).parent
 LINKS = [link for path in sorted(HERE.rglob("links.json")) for link in json.loads(path.read_text())]
@@ -25,5 +25,4 @@ def test_a_released_link_opens_on_its_variables(query):
     assert not app.error
     # The views that these links name are now in the workbench, and the page says so in a notice.
     assert ["genes_view" in toast.value for toast in app.toast] == [True] * ("genes_view" in link)
-    heatmap = figures(app)[0]
-    assert len(heatmap.get("names") or heatmap["data"][0]["x"]) == variables_named(link)
+    assert len(blocks(app, "matrix")[0]["names"]) == variables_named(link)

@@ -134,7 +134,12 @@ def test_the_report_is_self_contained_and_escaped(results):
         ({"orders": [NAMES[::-1]]}, "orders were given"),
         ({"groups": [["<b>", "基因"], ["=1+1"]]}, "2 groups"),
         ({"method": "banding", "value": 1}, "bandwidth was 1, set by hand"),
-        *(({"method": method}, mcd.METHODS[method].citation[:9]) for method in mcd.METHODS),
+        *(
+            ({"method": method}, mcd.METHODS[method].citation[:9])
+            for method in mcd.METHODS
+            if method != "trends_sparse"
+        ),
+        ({"method": "trends_sparse"}, "in the paper"),
     ],
 )
 def test_the_script_and_the_methods_paragraph_follow_every_option(

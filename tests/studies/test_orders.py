@@ -7,7 +7,7 @@ DATA = mcd.draw_sample(3, 30, 12, seed=4)
 
 
 def test_the_study_describes_the_estimators_own_orders():
-    estimator = mcd.OrderAveragedCovariance(7, random_state=5).fit(DATA.values)
+    estimator = mcd.OrderAveragedCovariance(7, penalty="bic", random_state=5).fit(DATA.values)
     singles = np.array(
         [
             mcd.ModifiedCholesky(order, random_state=5).fit(DATA.values).covariance_

@@ -26,7 +26,7 @@ def test_the_mean_puts_each_order_back_as_the_kernel_does():
 
 def test_the_short_bic_is_the_one_that_the_estimator_minimises():
     X = center_columns(mcd.draw_sample(1, 50, 8).values.to_numpy())
-    fit = mcd.OrderAveragedCovariance(5, standardize=False, random_state=0).fit(X)
+    fit = mcd.OrderAveragedCovariance(5, standardize=False, penalty="bic", random_state=0).fit(X)
     assert bic(fit.covariance_, sample_covariance(X), 50) == pytest.approx(fit.bic_path_.bic.min())
 
 

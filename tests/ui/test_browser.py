@@ -71,7 +71,7 @@ def test_from_a_model_to_the_comparison_and_its_download(server, page):
     table = pd.read_csv(download.value.path(), index_col=0)
     values = mcd.draw_sample("hub", 50, 30).values
     assert table.columns.tolist() == table.index.tolist() == values.columns.tolist()
-    expected = mcd.OrderAveragedCovariance(random_state=0).fit(values).covariance_
+    expected = mcd.OrderAveragedCovariance(penalty="bic", random_state=0).fit(values).covariance_
     np.testing.assert_allclose(table, expected, atol=1e-12)
 
 

@@ -54,7 +54,7 @@ def test_every_page_draws_awkward_data(page, link):
 
 def test_the_first_page_shows_the_librarys_numbers():
     data = mcd.draw_sample(4, 40, 20, seed=7)
-    estimator = mcd.OrderAveragedCovariance(30, random_state=7).fit(data.values)
+    estimator = mcd.OrderAveragedCovariance(30, penalty="bic", random_state=7).fit(data.values)
     error = mcd.losses(estimator.covariance_, data.truth)["F"]
     assert f"error **{error:.2f}**" in words(open_page("home", model=4, n=40, p=20, seed=7, M=30))
 
@@ -116,7 +116,9 @@ def test_the_hand_example_shows_its_arithmetic():
 def test_the_reader_shuffles_the_order():
     app = open_page("cholesky", case="data", step=1)
     assert "**X1 = ε(X1)**" in words(app)
-    first = mcd.OrderAveragedCovariance(1, random_state=0).fit(mcd.draw_sample(1, 50, 30).values)
+    first = mcd.OrderAveragedCovariance(1, penalty="bic", random_state=0).fit(
+        mcd.draw_sample(1, 50, 30).values
+    )
     name = f"X{first.orders_[0][0] + 1}"
     assert f"**{name} = ε({name})**" in words(click(app, "Shuffle the order"))
 
@@ -128,7 +130,9 @@ def test_own_orders_and_groups_reach_the_estimator():
         ("groups", "X1, X2\nX3..X9", {"groups": [forward[:2], forward[2:9]]}),
     ]
     for ordering, text, argument in cases:
-        estimate = mcd.OrderAveragedCovariance(random_state=0, **argument).fit(data.values)
+        estimate = mcd.OrderAveragedCovariance(penalty="bic", random_state=0, **argument).fit(
+            data.values
+        )
         shown = words(open_page("home", orders=ordering, order_lists=text))
         assert f"**{mcd.losses(estimate.covariance_, data.truth)['F']:.2f}**" in shown
         assert "Beyond the paper" in shown

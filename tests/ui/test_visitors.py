@@ -21,7 +21,11 @@ def test_simultaneous_visitors_each_get_their_own_result(server):
     seeds = range(700, 708)
     for seed, visitor in zip(seeds, asyncio.run(together(seeds)), strict=True):
         data = mcd.draw_sample(1, 50, 30, seed)
-        estimate = mcd.OrderAveragedCovariance(random_state=seed).fit(data.values).covariance_
+        estimate = (
+            mcd.OrderAveragedCovariance(penalty="bic", random_state=seed)
+            .fit(data.values)
+            .covariance_
+        )
         assert not visitor.errors
         assert f"error **{mcd.losses(estimate, data.truth)['F']:.2f}**" in visitor.text
 

@@ -24,7 +24,7 @@ from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 _STREAM_OF_TRAITS = 2  # among the random streams of the modules
 _RESULTS = ["fact", "relation", "explained", "q", "correlation"]
 _MOST_NAMED_TIMES = 6  # more labels of time are tested as a curve, and not as groups
-TRENDS = {"rises with it": 1, "falls with it": -1}
+DIRECTIONS = {"rises with it": 1, "falls with it": -1}
 _STRIKING = 0.5  # the share of a score's variation that lies between the classes
 _MOST_DESCRIBED = 4  # modules that only lean towards a class
 UNPROVEN = "though so few independent samples cannot rule out chance"
@@ -40,7 +40,7 @@ def module_traits(modules: Modules, data: Dataset, recipe: Recipe, seed: int) ->
     Pearson's `correlation`. For two groups that is with being in the one that sorts last; for more
     it is NaN, unless they are levels of a number, such as a score.
     """
-    return _relate(modules.scores, "module", data, recipe, seed)
+    return score_traits(modules.scores, "module", data, recipe, seed)
 
 
 @one_blas_thread()
@@ -48,13 +48,16 @@ def gene_traits(data: Dataset, recipe: Recipe) -> pd.DataFrame:
     """As `module_traits`, for each `variable`'s observed values, with `q` trait by trait."""
     values = data.values if data.uncentered is None else data.uncentered
     observed = values if data.is_filled is None else values.mask(data.is_filled)
-    return _relate(observed, "variable", data, recipe, seed=None)
+    return score_traits(observed, "variable", data, recipe, seed=None)
 
 
-def _relate(
+def score_traits(
     values: pd.DataFrame, kind: str, data: Dataset, recipe: Recipe, seed: int | None
 ) -> pd.DataFrame:
-    """Modules are few, and are tested by permutation from `seed`; genes come without one."""
+    """Test each column, which `kind` names, against every trait, as `module_traits` describes.
+
+    Modules and trends are few, and are tested by permutation from `seed`; genes come without one.
+    """
     X, parts = values.to_numpy(dtype=float), []
     tests, layout, ranks = [], None, X
     for number, column, is_time in _traits_of(data, recipe) if X.size else ():
@@ -158,14 +161,14 @@ def _correlations(traits: Floats, X: Floats) -> Floats:
 def describe_relation(row: Any) -> str:
     """Put a row of a table of traits in a few words, with no number that contradicts its test."""
     how = row.relation
-    if how in TRENDS:
+    if how in DIRECTIONS:
         how = f"{how} in rank" if is_hidden(row) else f"r = {row.correlation:+.2f}"
     return f"'{row.fact}' ({how}, q = {row.q:.1g})"
 
 
 def is_hidden(row: Any) -> bool:
     """Whether Pearson's r has under half of a trend in the ranks, as extreme values can cause."""
-    along = row.correlation * TRENDS.get(row.relation, np.nan)
+    along = row.correlation * DIRECTIONS.get(row.relation, np.nan)
     return bool(along < np.sqrt(max(row.explained, 0)) / 2)
 
 

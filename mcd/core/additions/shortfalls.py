@@ -15,18 +15,13 @@ N_STRONGEST = 20
 # The paper's own models lose less than these, so the caution marks data unlike them.
 _FAR_SMALLER_BY = 0.35
 _FAR_SMALLER_SHARE = 0.4
-# A rescaled estimate is meant to be quoted, so it must keep more.
-_FAITHFUL_SHARE = 0.7
 _NEARLY_FULL = 0.9
 # Among fewer variables, every pair may well be real.
 _LEAST_VARIABLES_FOR_FULL = 10
 
 
-def shortfall(covariance: Floats, X: Floats, rescaled: bool = False) -> str | None:
-    """Say if the estimate from X is empty, far smaller than the sample's, or nearly full.
-
-    A `rescaled` estimate need not be sparse.
-    """
+def shortfall(covariance: Floats, X: Floats) -> str | None:
+    """Say if the estimate from X is empty, far smaller than the sample's, or nearly full."""
     sample = off_diagonal(to_correlation(sample_covariance(center_columns(X))))
     estimate = off_diagonal(to_correlation(covariance))
     if not len(sample):
@@ -42,16 +37,15 @@ def shortfall(covariance: Floats, X: Floats, rescaled: bool = False) -> str | No
             f"{len(X)} independent samples."
         )
     top = np.argsort(-sizes, kind="stable")[:N_STRONGEST]
-    if len(top := top if rescaled else top[sizes[top] >= chance]):
+    if len(top := top[sizes[top] >= chance]):
         before, after = sizes[top].mean(), np.mean(estimate[top] * np.sign(sample[top]))
-        paper_limit = max(before - _FAR_SMALLER_BY, _FAR_SMALLER_SHARE * before)
-        if after < (_FAITHFUL_SHARE * before if rescaled else paper_limit):
+        if after < max(before - _FAR_SMALLER_BY, _FAR_SMALLER_SHARE * before):
             return (
                 f"The estimate is shrunken: the strongest correlations average {before:.2f} in the "
                 f"sample, and only {after:.2f} in the estimate."
             )
     is_full = len(covariance) >= _LEAST_VARIABLES_FOR_FULL and np.mean(estimate != 0) > _NEARLY_FULL
-    if is_full and not rescaled:
+    if is_full:
         return (
             f"The estimate is nearly full: {np.count_nonzero(estimate):,} of {len(estimate):,} "
             "pairs are non-zero, so being non-zero says nothing about a pair."

@@ -18,6 +18,7 @@ class Stream(IntEnum):
     DIFFERENCES = 12
     SUBMODULES = 13
     REPLICATION = 14
+    GAPS = 15
 
 
 def generator(seed: int, stream: Stream, *indices: int) -> np.random.Generator:

@@ -8,7 +8,7 @@ import numpy as np
 from mcd.core import admm
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit
-from mcd.lesson import blocks, matrices
+from mcd.lesson import blocks, matrices, working
 from mcd.lesson.blocks import Patches, View, escaped
 from mcd.lesson.chapters import RAISED_FLOOR
 from mcd.lesson.exercises import Answer, Experiment, Lesson
@@ -89,7 +89,7 @@ def read(lab: Lab, data: Dataset) -> View:
         f"{name}: ν = {floor:g}": view(run(lab, data, fit, floor), data.names)
         for name, floor in floors.items()
     }
-    return View(CLAIM, [blocks.choice("floor", "Floor", options)])
+    return View(CLAIM, [*working.beside(lab, data, fit), blocks.choice("floor", "Floor", options)])
 
 
 def _claim(trace: AdmmTrace) -> str:

@@ -6,13 +6,14 @@ from mcd.core.losses import losses
 from mcd.core.penalty_path import BicPath
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit, variance_ratio
-from mcd.lesson import blocks, matrices
+from mcd.lesson import blocks, matrices, working
 from mcd.lesson.blocks import Patches, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Lab, as_shown, place_of, quantity_shown, stops_along
 from mcd.plots.heatmaps import colour_limit
 from mcd.plots.lesson import bic_figure
 from mcd.reading.notes import counted
+from mcd.studies.comparison import sample_of
 from mcd.studies.textbook import bic
 
 CLAIM = "λ trades fit for zeros, and BIC picks a point on the way"
@@ -32,27 +33,30 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
         choices["Least error"] = int(np.argmin(errors))
     marks = {f"{name}: λ = {path.penalties[i]:.3g}": i for name, i in choices.items()}
 
-    limit = colour_limit([as_shown(fit.ensemble.average_, data)])
+    is_real = data.truth is None
+    limit = colour_limit([as_shown(sample_of(data) if is_real else fit.ensemble.average_, data)])
     estimate = as_shown(fit.covariance, data)
     # The player moves each figure's cursor, so a figure need not change with λ, or be drawn twice.
     figure = bic_figure(path, choices)
     top = [
         blocks.column(blocks.chart("bic", figure, "BIC and its two terms along λ"), span=2),
         matrices.heatmap("estimate", "Order-averaged estimate", estimate, data.names, limit),
+        *([working.tile(lab, data, limit)] if is_real else []),
     ]
     parts = [
         blocks.player(
             "penalty", "Penalty λ", _frames(path, estimates, errors), place_of(fit), marks
         ),
-        blocks.row(top, least=220, across=3),
+        blocks.row(top, least=220, across=len(top) + 1),
         matrices.colour_key(limit, quantity_shown(data)),
         *map(blocks.warning, curve.notes),
     ]
     if curve.on_edge:
         end = "a diagonal matrix, with no pairs left" if curve.best_index else "no penalty at all"
         parts.append(blocks.warning(f"BIC's minimum is at the edge of the grid: it prefers {end}."))
-    if errors:
-        parts.append(blocks.text(_cost_of_zeros(path, errors)))
+    parts.append(
+        blocks.text(working.explanation(lab, data) if is_real else _cost_of_zeros(path, errors))
+    )
     parts += [
         blocks.prose(
             "The **penalty λ** moves every covariance toward zero by that much. **BIC**, the "

@@ -11,18 +11,18 @@ from mcd.core.runtime.arrays import Floats, soft_threshold
 from mcd.data.dataset import Dataset
 from mcd.errors import DataError
 from mcd.estimators.fitting import Fit
-from mcd.estimators.methods import METHODS, PAPER_METHOD
+from mcd.estimators.methods import DEFAULT_METHOD, METHODS, PAPER_METHOD
 from mcd.lesson import blocks, matrices
 from mcd.lesson.blocks import Block, View, escaped
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab, as_shown, quantity_shown
+from mcd.lesson.lab import Lab, as_shown, pairs_of, quantity_shown
 from mcd.plots.heatmaps import colour_limit
-from mcd.reading.notes import counted
 from mcd.studies import comparison
 from mcd.studies.comparison import score
 
 CLAIM = "Every method bets on a kind of truth"
 FIRST_METHODS = ["sample", PAPER_METHOD, "hard_threshold", "soft_threshold", "banding"]
+ON_REAL_DATA = ["sample", PAPER_METHOD, DEFAULT_METHOD, "hard_threshold", "banding"]
 VIEWS = {"estimate": "Estimate", "error": "Error", "support": "Support"}
 SHUFFLED = "The methods saw the variables shuffled, so any band they keep is scattered here."
 _FACTOR_RIVALS = [PAPER_METHOD, "poet"]
@@ -86,9 +86,10 @@ def score_notes(knows_truth: bool) -> list[Block]:
 def read(lab: Lab, data: Dataset) -> View:
     knows_truth = data.truth is not None
     names, options = list(VIEWS) if knows_truth else ["estimate", "error"], {}
+    first = FIRST_METHODS if knows_truth else ON_REAL_DATA
     for label, given in (("As they come", data), ("Shuffled", data.shuffled(lab.seed))):
         fits, failures = [], []
-        for method in FIRST_METHODS:
+        for method in first:
             try:
                 fits.append(lab.fit(given, method))
             except DataError as error:
@@ -96,7 +97,7 @@ def read(lab: Lab, data: Dataset) -> View:
         views = {VIEWS[name]: view(fits, given, data.names, name) for name in names}
         parts = [*failures, blocks.choice("view", "View", views), *scores(fits, given)]
         options[label] = View(heading(fits), parts)
-    methods = (METHODS[name] for name in FIRST_METHODS)
+    methods = (METHODS[name] for name in first)
     return View(
         CLAIM,
         [
@@ -149,7 +150,7 @@ def _heatmaps(
     limit = colour_limit([*shown] if truth is None else [truth, *shown])
     tiles = [] if truth is None else [matrices.heatmap("truth", "Truth", truth, names, limit)]
     for fit, matrix in zip(fits, shown, strict=True):
-        caption = counted(fit.nonzero_pairs, "pair")
+        caption = pairs_of(fit)
         if data.truth is not None:
             caption += f" · error **{score(fit.covariance, data.truth).error:.2f}**"
         flaw = _flaw(fit)

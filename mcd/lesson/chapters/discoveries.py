@@ -122,7 +122,7 @@ def _calls(lab: Lab, n: int, batch: int = 0) -> Mapping[str, Calls]:
 
 
 def _not_zero(data: Dataset) -> np.ndarray:
-    return OrderAveragedCovariance(_ORDERS, random_state=0).fit(data.values).covariance_ != 0
+    return OrderAveragedCovariance(_ORDERS, "bic", random_state=0).fit(data.values).covariance_ != 0
 
 
 def _significant(data: Dataset) -> np.ndarray:

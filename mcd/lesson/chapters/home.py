@@ -1,11 +1,9 @@
 """The truth and the method's stages side by side, then what a covariance matrix is."""
 
-from functools import partial
-
 from mcd.core.runtime.arrays import sample_covariance
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit
-from mcd.lesson import blocks, matrices, sketches
+from mcd.lesson import blocks, matrices, sketches, working
 from mcd.lesson.blocks import Block, Patches, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.lesson.lab import Lab, Stop, as_shown, place_of, quantity_shown, stop_at, stops_along
@@ -47,7 +45,14 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
         )
         for key, (title, matrix) in stages.items()
     ]
-    account = partial(_account, stops["single"].score, stops["mean"].score, refit)
+    if truth is None:
+        tiles.append(working.tile(lab, data, limit))
+
+    def account(estimate: Score | None) -> str:
+        single, mean = stops["single"].score, stops["mean"].score
+        if single is None or mean is None or estimate is None:
+            return working.explanation(lab, data)
+        return _account(single, mean, refit, estimate)
 
     def patches(stop: Stop) -> Patches:
         return {
@@ -142,10 +147,8 @@ def _lines(stop: Stop) -> str:
     return f"{lines}: {stop.score.found:,} true, {stop.score.missed:,} missed"
 
 
-def _account(single: Score | None, mean: Score | None, refit: bool, estimate: Score | None) -> str:
+def _account(single: Score, mean: Score, refit: bool, estimate: Score) -> str:
     """Say what averaging and the last step each gained and lost."""
-    if single is None or mean is None or estimate is None:
-        return "These are real data, so there is no truth to compare with."
     step = "The penalty with our refit" if refit else "The penalty"
     return (
         f"Averaging takes the error from {single.error:.2f} to **{mean.error:.2f}**. {step} takes "

@@ -98,7 +98,7 @@ def read(lab: Lab, data: Dataset) -> View:
 def contest(lab: Lab, name: str, n: int) -> Contest:
     def compute(_: Progress | None) -> Contest:
         data = draw_from(TRUTHS[name], n, lab.seed, name)
-        paper = OrderAveragedCovariance(_ORDERS, random_state=lab.seed).fit(data.values)
+        paper = OrderAveragedCovariance(_ORDERS, "bic", random_state=lab.seed).fit(data.values)
         inverse = OrderAveragedPrecision(_ORDERS, random_state=lab.seed).fit(data.values)
         errors = [score(each.covariance_, TRUTHS[name]).error for each in (paper, inverse)]
         return Contest(data, paper.covariance_, inverse.precision_, errors)

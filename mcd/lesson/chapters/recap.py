@@ -6,7 +6,7 @@ import pandas as pd
 
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit
-from mcd.lesson import CITATION, blocks, matrices
+from mcd.lesson import CITATION, blocks, matrices, working
 from mcd.lesson.blocks import View
 from mcd.lesson.lab import Lab, as_shown, quantity_shown
 from mcd.plots.heatmaps import colour_limit
@@ -23,7 +23,7 @@ _WHAT_TO_USE = {
     "A valid, sparse matrix of variables with no order": "The order-averaged estimate",
     "The same, with less error": "Our refit, or λ by cross-validation",
     "A matrix of variables with a true order, such as times": "Banding",
-    "A matrix in which a few factors link every pair": "POET, or shrinkage",
+    "A matrix of real genes, where trends link every pair": "Our trends + sparse estimate",
     "The inverse, where few pairs are linked directly": "The order-averaged inverse",
     "A list of pairs to report": "A test at a false discovery rate",
 }
@@ -55,11 +55,12 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
         [
             blocks.row(steps, least=150),
             blocks.row(keys, least=400),
+            *working.beside(lab, data, fit),
             blocks.heading("No method suits every truth"),
             blocks.table(advice, "What to use when") | {"words": True},
             blocks.note(
-                f"The method is from {CITATION} The refit, λ by cross-validation and the tests are "
-                "this project's additions."
+                f"The method is from {CITATION} The trends, the refit, λ by cross-validation and "
+                "the tests are this project's additions."
             ),
         ],
     )

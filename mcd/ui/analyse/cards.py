@@ -1,4 +1,4 @@
-"""The card of the selection (a module, a tight group, a gene or a list), and its estimate."""
+"""The card of the selection (a module, a tight group, a gene or a list)."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,19 +6,13 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from mcd.analysis.estimate import estimate_headline
 from mcd.analysis.gene import describe_gene, gene_stage
 from mcd.analysis.modules.names import module_titles
 from mcd.analysis.study import LABELS
 from mcd.api.analysis import Analysis
-from mcd.estimators.fitting import recommended_options
-from mcd.estimators.methods import PAPER_METHOD
 from mcd.pipeline.findings import reworded
-from mcd.pipeline.pipeline import with_choices
-from mcd.pipeline.stages import ESTIMATE, ESTIMATE_CHECK, MODULES, SUBMODULES
-from mcd.plots.heatmaps import heatmap_figure
+from mcd.pipeline.stages import MODULES, SUBMODULES
 from mcd.reports import charts
-from mcd.reports.files import every_file
 from mcd.reports.summaries import (
     TIGHT_GROUPS,
     brief_labels,
@@ -28,17 +22,14 @@ from mcd.reports.summaries import (
 )
 from mcd.reports.view import View
 from mcd.ui.analyse.controls import selectable_table
-from mcd.ui.analyse.files import download_button
-from mcd.ui.analyse.selection import select
+from mcd.ui.analyse.selection import pathway, select
+from mcd.ui.analyse.views import VIEW
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import chart
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
-from mcd.ui.shared.first_start import wait_for_kernel
 from mcd.ui.shared.lesson_data import QUICK_GENES
-from mcd.ui.shared.study import run_by, run_for_download
 
-SHOWS_ESTIMATE = settings.flag("study_estimate")
 _MOST_PARTNERS = 200
 _MOST_HUBS_NAMED = 12
 
@@ -131,7 +122,7 @@ def _list(analysis: Analysis, view: View, genes: list[str]) -> None:
         st.markdown(verdicts[0] if verdicts else "They were not found to be correlated.")
         chart(charts.pair(analysis, genes), "study-pair", "The two values in each sample")
     else:
-        st.header(f"Your {len(genes):,} {view.noun}s", anchor=False)
+        st.header(plain(pathway(analysis) or f"Your {len(genes):,} {view.noun}s"), anchor=False)
     homes = (
         titles.get(modules[name], "None") if name in modules.index else "Not analysed"
         for name in genes
@@ -148,38 +139,8 @@ def _rename(analysis: Analysis, number: int, name: str) -> None:
 
 def _onward_buttons(genes: list[str]) -> None:
     with st.container(horizontal=True, gap="xsmall"):
-        meaning = "Kang and Deng's sparse estimate of how these move together."
-        st.button("Sparse estimate", on_click=SHOWS_ESTIMATE.set, args=(True,), help=meaning)
+        meaning = "Estimate how these move together: broad trends, plus a sparse rest."
+        st.button("Covariance", on_click=VIEW.set, args=("covariance",), help=meaning)
         if st.button("Open in Learn", help="See how that estimate is made, on these same data."):
             history.propose(replace(history.current(), lesson_genes=tuple(genes[:QUICK_GENES])))
             st.switch_page("pages/home.py")
-
-
-def show_estimate(analysis: Analysis, genes: list[str]) -> None:
-    # A saved analysis may have orders, or a penalty, that suit only its own genes.
-    usual = {"method": PAPER_METHOD, "options": recommended_options(analysis.seed), "value": None}
-    view = View(with_choices(analysis.subset(genes=genes[:QUICK_GENES]), **usual))
-    kept = len(view.module_of)
-    which = (
-        f"these {kept} {view.noun}s"
-        if kept == len(genes)
-        else f"the first {kept} of these {len(genes):,} {view.noun}s"
-    )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**The sparse estimate of {which}**", width="stretch")
-        st.button("Close", on_click=SHOWS_ESTIMATE.set, args=(False,), icon=":material/close:")
-    wait_for_kernel()
-    headline = estimate_headline(view.analysis[ESTIMATE])
-    figure = heatmap_figure(replace(view.heatmap, modules=()))
-    chart(figure, "study-estimate", "The estimated correlations")
-    st.caption(
-        f"{headline} Orange pairs rise together, blue pairs move oppositely, and a blank is "
-        "exactly zero: estimated to be uncorrelated. Being non-zero is no test."
-    )
-    for caution in view.analysis[ESTIMATE_CHECK]:
-        st.caption(f"⚠ {plain(caution.text)}")
-    with st.expander("Its files"):
-        offline = View(run_by(run_for_download, view.analysis))
-        for name in ("covariance.csv", "correlation.csv", "heatmap.svg"):
-            export = every_file()[name]
-            download_button(export.label, name, partial(export.write, offline))

@@ -9,7 +9,7 @@ from typing import Literal
 import streamlit as st
 
 from mcd.pipeline.choices import CHOICES, among
-from mcd.pipeline.pipeline import with_choices
+from mcd.pipeline.pipeline import Pipeline, with_choices
 from mcd.pipeline.saved import is_saved_analysis
 from mcd.reading import limits
 from mcd.reports.files import all_files, files_on_offer
@@ -63,11 +63,14 @@ def side_file(role: str) -> None:
             _uploader(choice.label, role, use, choice.help)
 
 
-def downloads(view: View, genes: list[str]) -> None:
-    """Offer the report and everything; single files fold away. Each is made when clicked."""
+def downloads(view: View, genes: list[str], subset: Pipeline | None) -> None:
+    """Offer the report and everything; single files fold away. Each is made when clicked.
+
+    The report shows the covariance of `subset`.
+    """
     asked = tuple(dict.fromkeys([*view.analysis.genes, *genes]))
     offline = run_by(run_for_download, with_choices(view.analysis, genes=asked))
-    whole = View(offline)
+    whole = View(offline, subset=subset and run_by(run_for_download, subset))
     with st.container(horizontal=True, gap="xsmall"):
         download_button("Report", "report.html", partial(html_report, whole), "primary")
         download_button("Everything", "results.zip", partial(all_files, whole))

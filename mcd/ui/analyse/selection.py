@@ -1,4 +1,4 @@
-"""The one selection that every view follows: a module, a tight group, or some genes."""
+"""The one selection that every view follows: a module, a tight group, a pathway or a list."""
 
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -8,7 +8,10 @@ import streamlit as st
 from mcd.analysis.gene import NAME_INDEX, best_row
 from mcd.analysis.modules.names import module_titles
 from mcd.analysis.study import EXPRESSED, SYMBOLS
+from mcd.analysis.subsets import PATHWAYS, pathway_genes
 from mcd.api.analysis import Analysis
+from mcd.data.gene_lists import GeneList
+from mcd.data.preparation import MAX_VARIABLES
 from mcd.data.validation import list_names
 from mcd.pipeline.stages import MODULES, SUBMODULES, WHOLE
 from mcd.reports.summaries import default_module
@@ -16,14 +19,41 @@ from mcd.reports.view import View
 from mcd.ui.framework import settings
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
-
-_LONGEST_LIST = 500
+from mcd.ui.shared.lesson_data import QUICK_GENES
 
 
 def select(module: int = 0, group: int = 0, genes: Sequence[str] = ()) -> None:
     _number("module").set(module)
     _number("group").set(group)
     _genes().set(tuple(genes))
+    _pathway().set(None)
+
+
+def select_pathway(analysis: Analysis, title: str | None) -> None:
+    select(genes=pathway_genes(analysis, title).ids[:MAX_VARIABLES] if title else ())
+    _pathway().set(title)
+
+
+def pathway(analysis: Analysis) -> str | None:
+    """Return the title of the pathway whose genes are selected, if there is one."""
+    title = _pathway().value
+    return title if title and title in analysis[PATHWAYS].index else None
+
+
+def gene_list(analysis: Analysis, view: View) -> GeneList:
+    """Return as much of the selection as can be estimated without a wait; a module's hubs first."""
+    if title := pathway(analysis):
+        genes, most = pathway_genes(analysis, title), MAX_VARIABLES
+    elif len(listed := sought(analysis)) > 1:
+        genes, most = GeneList(listed, [], "your list"), MAX_VARIABLES
+    elif view.members or len(view.module_of) > QUICK_GENES:
+        genes, most = GeneList(view.members, [], view.title), QUICK_GENES
+    else:
+        genes, most = GeneList(analysis.data.names, [], "the analysis"), QUICK_GENES
+    if len(genes.ids) <= most:
+        return genes
+    title = f"{genes.title}, the first {most} of its {len(genes.ids):,}"
+    return GeneList(genes.ids[:most], genes.absent, title)
 
 
 def sought(analysis: Analysis) -> list[str]:
@@ -63,7 +93,7 @@ def controls(analysis: Analysis, view: View) -> None:
         st.text_input,
         f"Find {view.noun}s",
         "study_search",
-        ", ".join(symbols[name] for name in sought(analysis)),
+        "" if pathway(analysis) else ", ".join(symbols[name] for name in sought(analysis)),
         lambda text: _search(text, analysis),
         placeholder=f"Find a {view.noun}, or paste a list",
         icon=":material/search:",
@@ -96,15 +126,19 @@ def _search(text: str, analysis: Analysis) -> None:
         if not close:
             hint = f"Names here are like {list_names(analysis.symbols.tolist()[:3])}."
         messages.append(f"Not in the table, or never detected: {list_names(absent, 20)}. {hint}")
-    if len(found) > _LONGEST_LIST:
-        messages.append(f"The first {_LONGEST_LIST} of the {len(found):,} are selected.")
+    if len(found) > MAX_VARIABLES:
+        messages.append(f"The first {MAX_VARIABLES} of the {len(found):,} are selected.")
     st.session_state["not_found"] = " ".join(messages)
     if found or not absent:
-        select(genes=found[:_LONGEST_LIST])
+        select(genes=found[:MAX_VARIABLES])
 
 
 def _genes() -> settings.Setting[tuple[str, ...]]:
     return settings.names(history.key_of("genes"))
+
+
+def _pathway() -> settings.Setting[str]:
+    return settings.text(history.key_of("pathway"))
 
 
 def _number(kind: str) -> settings.Setting[int]:

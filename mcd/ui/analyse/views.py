@@ -1,8 +1,7 @@
-"""The workbench's views: modules, traits, differences, replication, pairs and samples."""
+"""The workbench's views: modules, traits, differences, replication, pairs and more."""
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -29,8 +28,8 @@ from mcd.reports import charts, summaries
 from mcd.reports.report import unpresented_tables
 from mcd.reports.summaries import difference_overview, pair_overview, replication_overview
 from mcd.reports.view import NO_TRAITS, View
-from mcd.ui.analyse.cards import SHOWS_ESTIMATE
 from mcd.ui.analyse.controls import selectable_table, two_names_control
+from mcd.ui.analyse.covariance import show_covariance
 from mcd.ui.analyse.selection import select
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import chart
@@ -276,17 +275,12 @@ VIEWS: dict[str, Callable[[Analysis, View], None]] = {
     "differences": show_differences,
     "replication": show_replication,
     "pairs": show_pairs,
+    "covariance": show_covariance,
     "samples": show_samples,
 }
-_VIEW = settings.choice("study_view", "modules", VIEWS)
-
-
-def show_view(name: str) -> None:
-    _VIEW.set(name)
-    SHOWS_ESTIMATE.set(False)
+VIEW = settings.choice("study_view", "modules", VIEWS)
 
 
 def view_control() -> str:
     style = {"format_func": str.capitalize, "wrap": True, "label_visibility": "collapsed"}
-    close_estimate = partial(SHOWS_ESTIMATE.set, False)
-    return _VIEW.control(st.segmented_control, "View", close_estimate, required=True, **style)
+    return VIEW.control(st.segmented_control, "View", None, required=True, **style)

@@ -29,7 +29,7 @@ LARGEST_MATRIX = 12
 LARGEST_ENTRY = 1e6
 """Its entries are far from overflow when they are squared."""
 _KINDS = {SIMULATED: "Model", "example": "Example", UPLOADED: "Upload"}
-_FIRST_EXAMPLE = {"genes": "srbct", "analyse": "pbmc"}
+_FIRST_EXAMPLE = {"genes": "pbmc", "analyse": "pbmc"}
 """These pages need real genes, and show an example until the visitor chooses data."""
 
 
@@ -54,6 +54,7 @@ EXAMPLE = settings.choice("example", "srbct", EXAMPLE_LABELS)
 N_SAMPLES = settings.integer("n", 50, 5, 2000)
 N_VARIABLES = settings.integer("p", 30, 1, MAX_VARIABLES)
 SEED = settings.integer("seed", 0, 0, 2**31 - 1)
+GENES_VIEW = settings.choice("genes_view", "trends", ("trends", "blocks", "classify"))
 MATRIX = settings.Setting(
     "matrix", np.asarray(draw_sample(1, 1, 6).truth), _parse_matrix, _write_matrix
 )
@@ -62,6 +63,10 @@ MATRIX = settings.Setting(
 def chosen_source() -> str:
     """Return `SIMULATED`, `UPLOADED` or the name of an example."""
     stored, first = settings.stored().keys(), _FIRST_EXAMPLE.get(st.session_state["page"])
+    # The paper's experiments are on tumours, and so is a link that says how to prepare them.
+    is_of_tumours = any(key.startswith(("example_", "srbct_")) for key in stored)
+    if st.session_state["page"] == "genes" and (is_of_tumours or GENES_VIEW.value != "trends"):
+        first = "srbct"
     if first and stored.isdisjoint({SOURCE.key, MODEL.key, N_SAMPLES.key, N_VARIABLES.key}):
         return EXAMPLE.value if EXAMPLE.key in stored else first
     return EXAMPLE.value if SOURCE.value == "example" else SOURCE.value

@@ -7,8 +7,8 @@ import streamlit as st
 from mcd.api.analysis import Analysis
 from mcd.data.gene_lists import parse_name_lists
 from mcd.errors import DataError
-from mcd.estimators.fitting import FitOptions, recommended_options
-from mcd.estimators.methods import PAPER_METHOD
+from mcd.estimators.fitting import FitOptions
+from mcd.estimators.methods import DEFAULT_METHOD, PAPER_METHOD
 from mcd.pipeline.choices import CHOICES, among
 from mcd.ui.framework import settings
 from mcd.ui.framework.fragments import redraw
@@ -88,7 +88,7 @@ def adopt_settings(saved: Analysis) -> None:
     kept = saved.settings.keys() - {"source", "genes_view"}
     settings.stored().update(among(saved.settings, kept))
     SEED.set(options.seed)
-    if options == recommended_options(options.seed) and saved.value is None:
+    if saved.method == DEFAULT_METHOD:
         return  # the lessons teach the paper's estimate, unless another was asked for
     N_ORDERS.set(options.n_orders)
     STANDARDIZE.set(options.standardize)

@@ -15,7 +15,7 @@ from mcd.lesson.lab import Key, Lab, T
 from mcd.ui.framework import cache, settings
 from mcd.ui.framework.cache import THREADS, confirmed
 from mcd.ui.framework.text import plain
-from mcd.ui.shared.data_source import SEED, choose_source, chosen_source
+from mcd.ui.shared.data_source import SEED
 from mcd.ui.shared.fit_settings import (
     PENALTY,
     announce_additions,
@@ -94,7 +94,7 @@ def parameter_slider(
         )
 
 
-def penalized_fit(data: Dataset, in_sidebar: bool = True) -> Fit:
+def penalized_fit(data: Dataset, in_sidebar: bool = True, cautions: bool = True) -> Fit:
     """Return the order-averaged fit at the visitor's λ, and offer λ in the sidebar if asked."""
     announce_additions()
     with st.container():  # so that what follows keeps its place, with a progress bar or without
@@ -107,20 +107,15 @@ def penalized_fit(data: Dataset, in_sidebar: bool = True) -> Fit:
     fit = at_setting(tuned, data)
     for warning in fit.warnings:
         st.warning(plain(warning))
-    # Elsewhere, a λ set by hand is there to show what the extremes do.
-    if PENALTY.value is None or st.session_state["page"] == "genes":
+    if cautions and PENALTY.value is None:  # a λ set by hand shows what the extremes do
         caution_if_misleading(fit, data)
     return fit
 
 
 def caution_if_misleading(fit: Fit, data: Dataset) -> None:
     if shortfall := shortfall_of(fit, data):
-        with st.container(horizontal=True, vertical_alignment="center", key="caution-paper"):
-            which = f"**{fit.label}.** " if st.session_state["page"] == "compare" else ""
-            st.markdown(f"⚠ {which}{plain(shortfall)}", width="stretch")
-            if st.button("Test the pairs in Analyse", key=f"analyse-{fit.method}", type="primary"):
-                choose_source(chosen_source())  # or Analyse would open on its own example
-                st.switch_page("pages/analyse.py")
+        with st.container(key="caution-paper"):
+            st.markdown(f"⚠ **The paper's method on these data.** {plain(shortfall)}")
 
 
 def fit_methods(methods: Sequence[str], data: Dataset) -> list[Fit]:

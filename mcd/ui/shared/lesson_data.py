@@ -2,12 +2,13 @@
 
 import streamlit as st
 
+from mcd.api.analysis import Analysis
 from mcd.api.requests import choose
 from mcd.data.dataset import Dataset
 from mcd.data.models import draw_sample
 from mcd.data.preparation import MAX_VARIABLES
 from mcd.errors import DataError
-from mcd.pipeline.stages import WHOLE
+from mcd.pipeline.stages import COMPLETE, WHOLE
 from mcd.ui.framework.text import PRESENTING, plain
 from mcd.ui.shared import data_source as source
 from mcd.ui.shared import history
@@ -49,17 +50,26 @@ def adjustments(data: Dataset) -> list[str]:
     return centred + ([f"adjusted for {', '.join(data.adjusted_for)}"] if data.adjusted_for else [])
 
 
+def chosen_genes(study: Study, analysis: Analysis) -> list[str]:
+    """Return the genes that were opened in Learn, or else those of the study's list, if any."""
+    if genes := [name for name in study.lesson_genes if name in analysis[WHOLE].values]:
+        return genes[:MAX_VARIABLES]
+    names = analysis.data.names if analysis.recipe.screening == "list" else []
+    return names if len(names) <= MAX_VARIABLES else names[:QUICK_GENES]
+
+
 def _data_of(study: Study) -> Dataset:
     if study.is_as_drawn:
         return source.built_in_data(study.source)
-    analysis = analysis_of(study)
-    if genes := [name for name in study.lesson_genes if name in analysis[WHOLE].values]:
-        return analysis.subset(genes=genes[:MAX_VARIABLES]).data
+    return _few_genes(study, analysis_of(study))[COMPLETE]
+
+
+def _few_genes(study: Study, analysis: Analysis) -> Analysis:
+    if (genes := chosen_genes(study, analysis)) and genes != analysis.data.names:
+        return analysis.subset(genes=genes)
     if len(analysis.data.names) <= MAX_VARIABLES:
-        return analysis.data
-    if analysis.recipe.screening == "list":
-        return analysis.subset(genes=analysis.data.names[:QUICK_GENES]).data
+        return analysis
     is_left_open = study.choices.keys().isdisjoint([*PAPERS_GENES, "classes"])
     if study.source in ("srbct", "prostate") and is_left_open:
-        return choose(analysis, **PAPERS_GENES).data
-    return choose(analysis, count=QUICK_GENES).data
+        return choose(analysis, **PAPERS_GENES)
+    return choose(analysis, count=QUICK_GENES)

@@ -20,7 +20,9 @@ GENES = mcd.load_srbct().values.iloc[:, :60]
 
 
 def fit(X=DATA, **params):
-    return mcd.OrderAveragedCovariance(**{"n_orders": 10, "random_state": 0, **params}).fit(X)
+    return mcd.OrderAveragedCovariance(
+        **{"n_orders": 10, "penalty": "bic", "random_state": 0, **params}
+    ).fit(X)
 
 
 def test_maximum_likelihood_on_blocks_is_the_sample_covariance_there():

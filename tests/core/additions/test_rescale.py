@@ -1,4 +1,4 @@
-"""The recommended estimate, and the warnings that lead to it."""
+"""The rescaled estimate, and the warnings about the paper's."""
 
 import pickle
 import warnings
@@ -19,7 +19,9 @@ ALIKE = equicorrelated(np.random.default_rng(0), 50, 40)
 
 
 def estimator(**params):
-    return mcd.OrderAveragedCovariance(**{"n_orders": 20, "random_state": 0, **params})
+    return mcd.OrderAveragedCovariance(
+        **{"n_orders": 20, "penalty": "bic", "random_state": 0, **params}
+    )
 
 
 @pytest.mark.parametrize("X", [GENES, GENES[::4], ALIKE, ALIKE[:30]])
@@ -49,7 +51,7 @@ def held_out(model):
     return cross_val_score(model, GENES, cv=KFold(3, shuffle=True, random_state=0)).mean()
 
 
-def test_it_predicts_genes_about_as_well_as_ledoit_wolf_and_the_default_does_not():
+def test_it_predicts_genes_about_as_well_as_ledoit_wolf_and_the_papers_does_not():
     peer = held_out(LedoitWolf())
     assert held_out(estimator(rescale=True, penalty="cv")) > peer - 3 > held_out(estimator())
 
@@ -62,12 +64,12 @@ def test_cross_validation_chooses_for_the_refitted_estimate():
 
 
 @pytest.mark.parametrize(("X", "words"), [(ALIKE[:30], "is empty"), (GENES, "is shrunken")])
-def test_the_papers_default_warns_with_the_remedy(X, words):
-    with pytest.warns(mcd.EstimateWarning, match=f'{words}.*rescale=True, penalty="cv"'):
+def test_the_papers_method_warns_with_the_remedy(X, words):
+    with pytest.warns(mcd.EstimateWarning, match=f'{words}.*penalty="auto"'):
         estimator().fit(X)
 
 
-def test_the_papers_models_and_the_recommended_estimate_do_not_warn():
+def test_the_papers_models_and_the_rescaled_estimate_do_not_warn():
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
         for model in (1, 2, 3, 4):
@@ -81,8 +83,7 @@ def test_each_shortfall_is_worded_by_the_evidence():
     assert "780 of 780 pairs are non-zero" in shortfall(sample, ALIKE)
     assert ", more than chance" in shortfall(np.eye(40), ALIKE)
     assert "no more than chance" in shortfall(np.eye(40), noise)
-    assert shortfall(sample, ALIKE, rescaled=True) is None
-    assert "shrunken" in shortfall(sample + np.eye(40), ALIKE, rescaled=True)
+    assert "shrunken" in shortfall(sample + 9 * np.eye(40), ALIKE)
 
 
 @pytest.mark.parametrize("method", ["order_averaged", "cholesky", "ledoit_wolf", "soft_threshold"])

@@ -1,4 +1,4 @@
-"""The paper's experiments on genes."""
+"""The lesson on trends, and the paper's experiments on genes."""
 
 import re
 
@@ -7,7 +7,7 @@ import pytest
 
 import mcd
 from tests.api.study import counts
-from tests.pages import blocks, click, figures, open_page, words
+from tests.pages import blocks, click, open_page, words
 from tests.ui.analyse.steps import choose, downloads, dropped, go_to, table  # noqa: F401
 
 
@@ -16,15 +16,24 @@ def papers_genes():
     return mcd.prepare(mcd.load_srbct(), recipe)
 
 
-def test_it_opens_on_the_librarys_estimate_of_the_papers_genes(downloads):  # noqa: F811
-    app, data = open_page("genes", M=3, genes_order="screening"), papers_genes()
-    assert "uncorrelated" in words(app)
-    assert figures(app)[0]["data"][0]["x"] == data.names
-    expected = mcd.OrderAveragedCovariance(3, random_state=0).fit(data.values).covariance_
-    np.testing.assert_allclose(table(downloads["covariance.csv"]()), expected, atol=1e-10)
-    clustered = figures(choose(app, "Order", "clustered"))[0]["data"][0]["x"]
-    assert clustered != data.names
-    assert set(clustered) == set(data.names)
+def test_taking_out_the_trends_of_blood_cells_leaves_known_complexes(downloads):  # noqa: F811
+    app, data = open_page("genes", M=3), mcd.analyse("pbmc", count=100).data
+    assert set(blocks(app, "matrix")[0]["names"]) == set(data.names)
+    first, *_, last = (frame["patches"] for frame in blocks(app, "player")[0]["frames"])
+    before, after = (re.search(r"[\d,]+", each["rest"]["caption"])[0] for each in (first, last))
+    assert int(after) < int(before.replace(",", "")) / 10
+    assert "One tangle" in first["groups"]["text"]
+    assert re.search(r"HLA-DRA.*MHC class II", last["groups"]["text"])
+    for name, penalty in (("covariance.csv", "bic"), ("working_covariance.csv", "auto")):
+        expected = mcd.OrderAveragedCovariance(3, penalty, random_state=0).fit(data).covariance_
+        np.testing.assert_allclose(table(downloads[name]()), expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("page", ["home", "admm", "bic", "compare", "recap"])
+def test_on_real_data_the_working_estimate_stands_beside_the_papers(page):
+    app = open_page(page, source="example", example_keep="variance", example_count=30, M=3)
+    assert any("trend" in each["caption"] for each in blocks(app, "matrix"))
+    assert not any("Analyse" in button.label for button in app.button)
 
 
 @pytest.mark.parametrize("view", ["blocks", "classify"])

@@ -15,6 +15,7 @@ from mcd.api import requests
 from mcd.estimators.fitting import fit_data
 from mcd.estimators.methods import METHODS
 from mcd.pipeline.choices import recorded_choices
+from mcd.pipeline.stages import COMPLETE
 from tests.api.study import CELL_CYCLE, counts
 from tests.pages import click, open_page, rerun, words
 from tests.ui.analyse.steps import (  # noqa: F401
@@ -158,7 +159,7 @@ def test_a_released_file_opens_whole_with_one_notice(path, downloads):  # noqa: 
         assert float(app.session_state["choices"][f"set_{expected.method}"]) == expected.value
     else:
         assert not go_to(app, "genes").toast
-        fit = fit_data(expected.method, expected.data, expected.options)
+        fit = fit_data(expected.method, expected[COMPLETE], expected.options)
         if expected.value is not None:  # the slider has the nearest step
             fit = fit.at(min(fit.curve.values, key=lambda value: abs(value - expected.value)))
         np.testing.assert_allclose(table(downloads["covariance.csv"]()), fit.covariance, atol=1e-9)

@@ -200,7 +200,8 @@ def test_a_doubt_is_answered_in_one_click():
     app = uploaded(TSV.replace(str(LOGGED.iloc[0, 0]), "-999", 1))
     assert analysed(app).values.min(axis=None) > 0
     app = rerun(next(b for b in app.button if b.label.startswith("Keep")).click())
-    assert analysed(app).values.iloc[0, 0] == -999
+    # It is a value now, though too gross to estimate from.
+    assert any("leaves out 1 gross value" in caution for caution in analysed(app).cautions)
     assert not any("-999" in caution for caution in analysed(app).cautions)
 
 

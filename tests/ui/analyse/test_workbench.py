@@ -8,9 +8,9 @@ from tests.analysis import tables
 from tests.api.study import CELL_CYCLE, INTERFERON, counts
 from tests.pages import click, figures, open_page, words
 from tests.reports.awkward import awkward_csv
-from tests.ui.analyse.steps import STUDY, choose, downloads, dropped, go_to  # noqa: F401
+from tests.ui.analyse.steps import STUDY, choose, downloads, dropped, go_to, table  # noqa: F401
 
-VIEWS = ("modules", "traits", "differences", "replication", "pairs", "samples")
+VIEWS = ("modules", "traits", "differences", "replication", "pairs", "covariance", "samples")
 
 
 def card(app):
@@ -63,9 +63,20 @@ def test_one_selection_drives_every_view_and_the_report(downloads):  # noqa: F81
     assert card(choose(app, "Find genes", "MX1 OAS1")) == "MX1 and OAS1"
 
 
-def test_a_list_gets_the_sparse_estimate():
-    app = click(choose(dropped(), "Find genes", ", ".join(CELL_CYCLE[:6])), "Sparse estimate")
-    assert sorted(figures(app)[0]["data"][0]["x"]) == sorted(CELL_CYCLE[:6])
+def test_a_list_gets_its_covariance_which_the_report_and_the_classification_follow(downloads):  # noqa: F811
+    genes = CELL_CYCLE[:6]
+    app = click(choose(dropped(), "Find genes", ", ".join(genes)), "Covariance")
+    assert sorted(figures(app)[0]["data"][0]["x"]) == sorted(genes)
+    assert sorted(table(downloads["covariance.csv"]()).columns) == sorted(genes)
+    assert "Kept the genes of your list: 6 of" in downloads["report.html"]().decode()
+    assert "uses the 6 genes that you chose" in words(app)
+
+
+def test_a_pathway_is_chosen_by_name_and_its_absent_genes_are_listed():
+    app = choose(choose(dropped(), "View", "covariance"), "Pathway", "G2/M checkpoint (Hallmark)")
+    assert "the pathway 'G2/M checkpoint (Hallmark)'" in words(app).replace("\\", "")
+    assert "Not found" in words(app)
+    assert {"CDK1", "PLK1"} <= set(figures(app)[0]["data"][0]["x"])
 
 
 def test_the_design_can_be_corrected_and_a_wrong_change_loses_nothing():
