@@ -97,7 +97,7 @@ def bootstrap_stability(
                 orders=[np.searchsorted(varying, row[np.isin(row, varying)]) for row in some],
                 groups=None,
                 penalty=estimator.penalty_,
-                rescale=estimator.rescale or bool(fit.loadings.size),
+                rescale=estimator.rescale or fit.method == DEFAULT_METHOD,
                 refit=False,
                 n_jobs=1,
             )
@@ -163,7 +163,7 @@ def _order_averaged(fit: Fit, options: FitOptions, is_tuned: bool) -> str:
     is_default, estimator = fit.method == DEFAULT_METHOD, fit.ensemble
     rule = rules[options.penalty_rule] if is_tuned else "set by hand"
     if is_default:
-        rule = "chosen by cross-validation" if fit.loadings.size else rules["bic"]
+        rule = rules["bic"] if estimator.bic_path_ else "chosen by cross-validation"
     text = (
         f"by the order-averaged modified Cholesky decomposition of {PAPER}. In each of "
         f"{len(estimator.orders_)} orders, every variable was regressed by lasso on the "
@@ -190,13 +190,15 @@ def _order_averaged(fit: Fit, options: FitOptions, is_tuned: bool) -> str:
 
 
 def _beyond_the_paper(fit: Fit) -> str:
-    text = (
-        "Unlike in the paper, this was done after capping the largest eigenvalues of the sample "
-        "correlations, and those broad trends were then added back. Their number and the weights "
-        "of the two parts were chosen by the likelihood of held-out samples."
-        if fit.loadings.size
-        else "No broad trend was found. The non-zero entries were refitted, unlike in the paper."
-    )
+    if fit.loadings.size:
+        text = (
+            "Unlike in the paper, this was done after capping the largest eigenvalues of the "
+            "sample correlations, and those broad trends were then added back. Their number and "
+            "the weights of the two parts were chosen by the likelihood of held-out samples."
+        )
+    else:
+        step = "refitted" if fit.ensemble.bic_path_ else "rescaled"
+        text = f"No broad trend was found. The non-zero entries were {step}, unlike in the paper."
     if share := fit.ensemble.variance_shrinkage_:
         text += f" The variances were moved {share:.0%} of the way to their median."
     return text

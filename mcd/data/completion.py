@@ -108,12 +108,18 @@ def _sweep(
     n, p = Z.shape
     weight = (1 - shrinkage) / n
     precision = np.linalg.inv(weight * Z.T @ Z + shrinkage * np.eye(p))
-    pulls, drawn = Z @ precision, Z.copy()
     for row in np.flatnonzero(unknown.any(axis=1)):
+        # The sample is taken out meanwhile, or its gaps would confirm themselves.
         gaps, away = unknown[row], 1 / max(1 - leverages[row], 1e-3)
-        # Sherman and Morrison's formula takes the sample out, or its gaps would confirm themselves.
-        lift, pull = away / (1 - weight * away * pulls[row] @ Z[row]), pulls[row, gaps]
-        own = precision[np.ix_(gaps, gaps)] + weight * lift * np.outer(pull, pull)
+        precision = _with_sample(precision, Z[row], -weight * away)
+        own = precision[np.ix_(gaps, gaps)]
         noise = np.linalg.cholesky(own) @ random.standard_normal(len(own))
-        drawn[row, gaps] += np.linalg.solve(own, noise - lift * pull)
-    return drawn
+        Z[row, gaps] += np.linalg.solve(own, noise - away * precision[gaps] @ Z[row])
+        precision = _with_sample(precision, Z[row], weight * away)
+    return Z
+
+
+def _with_sample(precision: Floats, z: Floats, weight: float) -> Floats:
+    """Return the inverse of the covariance plus weight · z z', by Sherman and Morrison's formula."""
+    pull = precision @ z
+    return precision - np.outer(pull, pull * weight / (1 + weight * pull @ z))

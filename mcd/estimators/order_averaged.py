@@ -29,6 +29,7 @@ from mcd.core.runtime.arrays import (
     Folds,
     Integers,
     Progress,
+    count_nonzero_pairs,
     gaussian_deviance,
     part_of,
     to_correlation,
@@ -39,7 +40,7 @@ from mcd.core.tuning import TuningCurve
 from mcd.data.validation import list_names
 from mcd.errors import DataError, EstimateWarning
 from mcd.estimators.base import AveragingEstimator, RandomState, TunedEstimator, estimator_class
-from mcd.estimators.trend_tuning import N_FOLDS, TrendSearch
+from mcd.estimators.trend_tuning import FEW_SAMPLES, N_FOLDS, TrendSearch
 from mcd.estimators.tuning import Family, Fold, held_out_curve, shuffled_folds, split
 
 VariableLists = Sequence[Sequence[int | str]] | Integers
@@ -50,8 +51,9 @@ _ORDERS_PER_FOLD = 20
 _MIN_SAMPLES_FOR_CV = 7
 # Dense refits are slow, so that search goes down from the largest λ until so many fail to improve.
 _PATIENCE_WITH_REFIT = 6
-FEW_SAMPLES = 30
-"""With fewer, the default moves the variances toward their median."""
+# BIC overfits few samples, and heavy tails. Its pairs stand unless they are over so many times
+# those that cross-validation keeps.
+_MOST_EXCESS_OF_BIC = 2
 _REMEDY = 'For real data, use the default, penalty="auto".'
 
 
@@ -64,7 +66,8 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
 
     The default is ours, for real data. It takes out the trends that many variables share, and
     averages what is left over orders. Cross-validation chooses the number of trends, λ, and how
-    much to shrink each part. Data without trends get the paper's zeros, with a refit.
+    much to shrink each part. From 30 samples on, data without trends get the paper's zeros with a
+    refit, unless held-out samples call for many more zeros.
     `penalty="cv"`, `refit`, `orders`, `groups` and `rescale` are ours too.
 
     Parameters
@@ -81,9 +84,9 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
         ADMM's step size. It does not change the answer.
     standardize : bool, default True
         Fit on variables of unit variance and scale back, so that units do not matter. λ and ν then
-        refer to that scale. With "bic", False is the paper's literal method. With under 30 samples
-        or with False, "auto" moves the variances toward their median if that predicts better, as
-        it does when they share a unit.
+        refer to that scale. With "bic", False is the paper's literal method. "auto" always
+        standardises, but moves the variances toward their median if that predicts better. From 30
+        samples on it must predict far better, as with heavy tails, unless this is False.
     orders : list of orders, or None, default None
         Average over exactly these, each listing every variable by position or name, instead of
         `n_orders` random ones.
@@ -115,7 +118,7 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
     variance_shrinkage_ : float
         The share of the way that the variances moved toward their median.
     bic_path_ : BicPath or None
-        BIC and its two terms along λ; None if λ was given, or there are trends.
+        BIC and its two terms along λ; None if λ was given, or "auto" cross-validated it.
     tuning_ : TuningCurve or None
         The curve that chose λ, with `on_edge` and `notes`; None if λ was given.
 
@@ -173,22 +176,19 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
         self.bic_path_: BicPath | None = None
         if self._is_auto:
             return self._fit_auto(X, progress)
-        self._fit_paper(X, self._order_at, progress)
+        self._training_data = X
+        total = self._n_orders + self._orders_for_tuning()
+        self.scaled_average_ = self._average(
+            X, sample_groups, self._order_at, self._n_orders, part_of(progress, 0, total)
+        )
+        self.average_ = self._in_data_units(self.scaled_average_)
+        self._tune_and_solve(part_of(progress, self._n_orders, total))
         if isinstance(self.penalty, str) and not self.rescale:
             with one_blas_thread():
                 fault = shortfall(self.covariance_, X)
             if fault:
                 warn(f"{fault} {_REMEDY}", EstimateWarning, stacklevel=3)
         return self
-
-    def _fit_paper(self, X: Floats, order_at: OrderAt, progress: Progress | None) -> Self:
-        self._training_data = X
-        total = self._n_orders + self._orders_for_tuning()
-        self.scaled_average_ = self._average(
-            X, self._sample_groups, order_at, self._n_orders, part_of(progress, 0, total)
-        )
-        self.average_ = self._in_data_units(self.scaled_average_)
-        return self._tune_and_solve(part_of(progress, self._n_orders, total))
 
     @one_blas_thread()
     def _fit_auto(self, X: Floats, progress: Progress | None) -> Self:
@@ -198,17 +198,28 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
             message = f"Constant, and so given next to no variance: {list_names(names.tolist())}."
             warn(message, EstimateWarning, stacklevel=5)
         X, order_at = X[:, varying], partial(order_among, self._order_at, varying)
-        pools = len(X) < FEW_SAMPLES or not self.standardize
-        search = TrendSearch(X * self.scale_[varying], self._sample_groups, self._seed, pools)
-        self._pooling = search.pooling
-        self._stretch = search.stretch * self._spread(X, ddof=1) / self._spread(X)
-        if not search.n_trends:
-            return self._fit_paper(X, order_at, progress)
-        found = search.fit(order_at, self._n_orders, self.n_jobs, progress)
-        self._model, self.tuning_, self._training_data = found
-        self._stretch = self._stretch * self._spread(X)
-        self.scaled_average_, self.penalty_ = self._model.rest, self.tuning_.best_value
-        self.average_ = self._in_data_units(self._model.add_trends(self._model.sparse(0.0)))
+        groups, n_orders = self._sample_groups, self._n_orders
+        search = TrendSearch(X * self.scale_[varying], groups, self._seed, not self.standardize)
+        self._training_data, self._pooling = search.rest, search.pooling
+        self._stretch = search.stretch * self._spread(X, ddof=1)
+
+        total = n_orders + search.orders_needed(n_orders)
+        average = self._average(
+            search.rest, groups, order_at, n_orders, part_of(progress, 0, total)
+        )
+        report = part_of(progress, n_orders, total)
+        model, curve = search.tune(average, order_at, n_orders, self.n_jobs, report)
+        if not search.trends.size and len(X) >= FEW_SAMPLES:
+            self.scaled_average_, self.average_ = average, self._in_data_units(average)
+            by_bic = solve_at(
+                average, self._tune(search.rest).best_value, self.min_eigenvalue, self.tau
+            )
+            by_cv = model.sparse(curve.best_value)
+            if count_nonzero_pairs(by_bic) <= _MOST_EXCESS_OF_BIC * count_nonzero_pairs(by_cv):
+                return self._tune_and_solve(None)
+        self._model, self.scaled_average_, self.bic_path_ = model, model.rest, None
+        self.tuning_, self.penalty_ = curve, curve.best_value
+        self.average_ = self._in_data_units(model.add_trends(model.sparse(0.0)))
         return self._finish(self._solve(self.penalty_))
 
     @property

@@ -12,11 +12,11 @@ from mcd.core.cholesky import DEFAULT_FOLDS
 from mcd.core.ensemble import OrderAt, average_over_orders, order_among
 from mcd.core.runtime.arrays import (
     Floats,
+    Folds,
     Integers,
     Progress,
     gaussian_deviance,
     off_diagonal,
-    part_of,
     sample_covariance,
     soft_threshold,
     to_correlation,
@@ -37,71 +37,78 @@ _DENSITIES = (0.29, 0.16, 0.08, 0.03, 0.01, 0.003, 0.0)
 _FEW_VARIABLES, _DENSITIES_IF_FEW = 20, (1.0, 0.6, *_DENSITIES)
 # While k is chosen: weights, and thresholds for the rest's correlations in standard errors.
 _ROUGH_WEIGHTS, _ROUGH_THRESHOLDS = (0.6, 0.9), (2.5, np.inf)
-_CHARGE_FOR_TREND = 0.002  # the deviance that it must save, for each value held out
+# The deviance that each must save, for each value held out. Pooling makes the estimate depend on
+# the units, so unless samples are few it must save more than it could on normal data.
+_CHARGE_FOR_TREND, _CHARGE_FOR_POOLING = 0.002, 0.06
+FEW_SAMPLES = 30
 _LEAST_EIGENVALUE = 0.02  # a rest that is nearer to singular would predict badly
 
 
 class TrendSearch:
-    """The choices for centred data X: first those that need no orders, then the others in `fit`.
+    """The choices for centred data X: first those that need no orders, then the others in `tune`.
 
     `pooling` is the share of the way that the variances move toward their median, and `stretch` is
-    what that multiplies the standard deviations by.
+    what that multiplies the standard deviations by. `trends` and `rest` are the parts of X.
     """
 
-    def __init__(self, X: Floats, groups: Integers | None, seed: int, pools: bool) -> None:
-        self._groups, self._seed, self._spectrum = groups, seed, Spectrum(X)
-        folds = split(X, shuffled_folds(len(X), N_FOLDS, seed, groups), standardize=True)
-        self.pooling = _choose_pooling(folds) if pools else 0.0
+    def __init__(self, X: Floats, groups: Integers | None, seed: int, shares_unit: bool) -> None:
+        self._groups, self._seed = groups, seed
+        rows = shuffled_folds(len(X), N_FOLDS, seed, groups)
+        folds = split(X, rows, standardize=True)
+        is_free = shares_unit or len(X) < FEW_SAMPLES
+        self.pooling = _choose_pooling(X, rows, 0.0 if is_free else _CHARGE_FOR_POOLING)
         self.stretch = _stretch(np.mean(X**2, axis=0), self.pooling)
         self._folds = [
             fold._replace(held_out=fold.held_out / _stretch(fold.variances, self.pooling))
             for fold in folds
         ]
-        self.n_trends = 0
-        if self._spectrum.has_trend and folds:
-            spectra = [Spectrum(fold.training) for fold in folds]
-            self.n_trends = _choose_trends(self._folds, spectra)
-            self._splits = [spectrum.split(self.n_trends) for spectrum in spectra]
+        spectrum, spectra = Spectrum(X), [Spectrum(fold.training) for fold in folds]
+        n_trends = _choose_trends(self._folds, spectra) if spectrum.has_trend else 0
+        self.trends, self.rest = spectrum.split(n_trends)
+        self._splits = [each.split(n_trends) for each in spectra]
 
-    def fit(
-        self, order_at: OrderAt, n_orders: int, n_jobs: int | None, progress: Progress | None
-    ) -> tuple[TrendModel, TuningCurve, Floats]:
-        """Return the model of all samples, the scores along λ, and the rest that was averaged."""
+    def orders_needed(self, n_orders: int) -> int:
+        """Return how many orders `tune` fits."""
+        return min(n_orders, _ORDERS_PER_FOLD) * len(self._folds)
+
+    def tune(
+        self,
+        average: Floats,
+        order_at: OrderAt,
+        n_orders: int,
+        n_jobs: int | None,
+        progress: Progress | None,
+    ) -> tuple[TrendModel, TuningCurve]:
+        """Return the model around the rest's `average` over orders, and the scores along λ."""
         each, groups = min(n_orders, _ORDERS_PER_FOLD), self._groups
-        total = n_orders + each * len(self._folds)
         tasks = [
-            (
-                rest,
-                None if groups is None else groups[fold.rows],
-                partial(order_among, order_at, fold.kept),
-            )
+            (rest, None if groups is None else groups[fold.rows], fold.kept)
             for fold, (_, rest) in zip(self._folds, self._splits, strict=True)
         ]
-        trends, rest = self._spectrum.split(self.n_trends)
-        report = part_of(progress, 0, total)
-        average = _average(self._seed, n_orders, (rest, groups, order_at), n_jobs, report)
-        report = progress and (lambda done, _: progress(n_orders + each * done, total))
-        averages = run_each(partial(_average, self._seed, each), tasks, n_jobs, report)
+        report = progress and (lambda done, total: progress(each * done, each * total))
+        averages = run_each(partial(_average, self._seed, order_at, each), tasks, n_jobs, report)
         in_folds = [(s.loadings, C) for C, s in zip(averages, self._splits, strict=True)]
-        return *_choose_model(self._folds, in_folds, trends, average), rest
+        return _choose_model(self._folds, in_folds, self.trends, to_correlation(average))
 
 
 def _average(
-    seed: int,
-    n_orders: int,
-    task: tuple[Floats, Integers | None, OrderAt],
-    n_jobs: int | None = 1,
-    progress: Progress | None = None,
+    seed: int, order_at: OrderAt, n_orders: int, task: tuple[Floats, Integers | None, np.ndarray]
 ) -> Floats:
-    rest, groups, order_at = task
+    rest, groups, kept = task
+    order_at = partial(order_among, order_at, kept)
     folds = shuffled_folds(len(rest), DEFAULT_FOLDS, seed, groups)
-    return to_correlation(average_over_orders(rest, order_at, n_orders, folds, n_jobs, progress))
+    return to_correlation(average_over_orders(rest, order_at, n_orders, folds, n_jobs=1))
 
 
-def _choose_pooling(folds: Sequence[Fold]) -> float:
+def _choose_pooling(X: Floats, folds: Folds, charge: float) -> float:
+    least = X.var(axis=0) / len(X)  # for a variable that only held-out samples move
+    variances = [np.maximum(X[train].var(axis=0, ddof=1), least) for train, _ in folds]
+    squares = [(X[test] - X[train].mean(axis=0)) ** 2 for train, test in folds]
+
     def deviance(share: float) -> float:
-        stretches = ((fold.held_out, _stretch(fold.variances, share)) for fold in folds)
-        return sum(np.sum(2 * np.log(each) + (X / each) ** 2) for X, each in stretches)
+        pooled = (toward_median(each, share) for each in variances)
+        terms = [(np.log(v) + s / v).ravel() for v, s in zip(pooled, squares, strict=True)]
+        return np.concatenate(terms).mean() + charge * (share > 0)
 
     return min(_POOLING, key=deviance)
 

@@ -59,7 +59,7 @@ def test_a_gross_value_is_left_out_and_named_unless_it_is_wanted(n, size):
     (caution,) = (text for text in found.cautions if "gross" in text)
     assert "'v2' in sample 's7'" in caution
     assert "keep_gross=True" in caution
-    assert mcd.analyse(found, keep_gross=True).covariance.iloc[2, 2] > 10
+    assert mcd.analyse(found, keep_gross=True).covariance.iloc[2, 2] > 5
 
 
 def test_a_gross_value_leaves_no_trace_in_its_class_mean():

@@ -98,6 +98,14 @@ def test_without_a_trend_it_has_the_papers_zeros_and_less_error():
     assert mcd.losses(ours, data)["F"] < 0.9 * mcd.losses(paper, data)["F"]
 
 
+def test_rare_spikes_are_not_taken_for_pairs():
+    """Sparse counts have no trend, and BIC alone would keep every pair that shares a spike."""
+    spikes = np.random.default_rng(SEED).random((220, 150)) < 0.12
+    X = 3.0 * spikes[:, spikes[:20].any(axis=0)]
+    ours, refitted = (estimator(refit=refit).fit(X[:20]).score(X[20:]) for refit in (False, True))
+    assert ours > max(refitted, LedoitWolf().fit(X[:20]).score(X[20:]) - 5)
+
+
 @pytest.mark.parametrize("option", ["refit", "rescale"])
 def test_a_refit_or_rescaling_is_of_the_papers_estimate(option):
     X = pairs_under_a_trend(200, p=16)
