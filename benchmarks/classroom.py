@@ -67,8 +67,8 @@ async def analyst(server, seed):
         for page, due in {"genes": name, "analyse": f"hold {in_modules:,} of"}.items():
             await visitor.open(page)
             yield visitor, due
-        await visitor.click("Sparse estimate")
-        yield visitor, "The sparse estimate of"
+        await visitor.click("Covariance")
+        yield visitor, "pairs are non-zero"
 
 
 def visitor_with(seed):

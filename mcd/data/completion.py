@@ -120,6 +120,6 @@ def _sweep(
 
 
 def _with_sample(precision: Floats, z: Floats, weight: float) -> Floats:
-    """Return the inverse of the covariance plus weight · z z', by Sherman and Morrison's formula."""
+    """Return the inverse of the covariance plus weight · z z' (Sherman and Morrison)."""
     pull = precision @ z
     return precision - np.outer(pull, pull * weight / (1 + weight * pull @ z))

@@ -307,7 +307,10 @@ def _trends(lab: Lab) -> Slide:
         )
         for k, step in enumerate(steps)
     ]
-    titles, names = ["The trends", "The rest"], [data.names[place] for place in order]
+    titles, names = (
+        ["The trends", "The rest, weak pairs zeroed"],
+        [data.names[place] for place in order],
+    )
     stops = [k for k in (0, 1, 2, 4) if k < len(steps)] + [len(steps) - 1]
     groups = "; ".join(", ".join(group.symbols) for group in steps[-1].groups[:4])
     return Slide(

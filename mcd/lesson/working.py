@@ -20,10 +20,7 @@ def tile(lab: Lab, data: Dataset, limit: float) -> Block:
 
 def explanation(lab: Lab, data: Dataset) -> str:
     if not lab.fit(data, DEFAULT_METHOD).loadings.size:
-        return (
-            "These variables share no broad trend, so **our working estimate** keeps the paper's "
-            "zeros and undoes its shrinkage."
-        )
+        return "These variables share no broad trend, so **our working estimate** is sparse too."
     return (
         "The paper's estimate assumes that most pairs are unrelated, but these variables share "
         "broad trends. **Our working estimate** takes those out first, applies the paper's "

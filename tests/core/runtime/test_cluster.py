@@ -31,9 +31,9 @@ def client():
         yield client
 
 
-def fit(progress=None, **params):
+def fit(progress=None, data=DATA, **params):
     estimator = mcd.OrderAveragedCovariance(**{"n_orders": 40, "random_state": 0, **params})
-    return estimator.fit(DATA, progress=progress).covariance_
+    return estimator.fit(data, progress=progress).covariance_
 
 
 def tasks_run(client):
@@ -41,7 +41,15 @@ def tasks_run(client):
     return sum(counts.values())
 
 
-@pytest.mark.parametrize("params", [{}, {"penalty": "cv", "groups": [["X2"], ["X1"]]}], ids=str)
+@pytest.mark.parametrize(
+    "params",
+    [
+        {},
+        {"data": mcd.draw_sample("factor", 50, 20)},
+        {"penalty": "cv", "groups": [["X2"], ["X1"]]},
+    ],
+    ids=["plain", "trends", "cv"],
+)
 def test_a_cluster_gives_the_same_bits_as_one_machine(client, params):
     before = tasks_run(client)
     with use_scheduler(client.scheduler.address):
