@@ -204,18 +204,16 @@ class OrderAveragedCovariance(AveragingEstimator, TunedEstimator):
         self._stretch = search.stretch * self._spread(X, ddof=1)
 
         total = n_orders + search.orders_needed(n_orders)
-        average = self._average(
-            search.rest, groups, order_at, n_orders, part_of(progress, 0, total)
-        )
+        report = part_of(progress, 0, total)
+        average = self._average(search.rest, groups, order_at, n_orders, report)
         report = part_of(progress, n_orders, total)
         model, curve = search.tune(average, order_at, n_orders, self.n_jobs, report)
         if not search.trends.size and len(X) >= FEW_SAMPLES:
             self.scaled_average_, self.average_ = average, self._in_data_units(average)
-            by_bic = solve_at(
-                average, self._tune(search.rest).best_value, self.min_eigenvalue, self.tau
-            )
-            by_cv = model.sparse(curve.best_value)
-            if count_nonzero_pairs(by_bic) <= _MOST_EXCESS_OF_BIC * count_nonzero_pairs(by_cv):
+            place = self._tune(search.rest).best_index
+            assert self.bic_path_ is not None
+            by_cv = count_nonzero_pairs(model.sparse(curve.best_value))
+            if self.bic_path_.nonzero_pairs[place] <= _MOST_EXCESS_OF_BIC * by_cv:
                 return self._tune_and_solve(None)
         self._model, self.scaled_average_, self.bic_path_ = model, model.rest, None
         self.tuning_, self.penalty_ = curve, curve.best_value

@@ -32,16 +32,16 @@ _TRENDS = (0, 1, 2, 3, 5, 8, 12, 20)
 _WEIGHTS = (0.55, 0.7, 0.85, 1.0)
 _GAINS = (0.5, 0.7, 1.0, 1.4, 2.0)
 _POOLING = (0.0, 0.03, 0.1, 0.2, 0.35, 0.6, 0.8)
-# The shares of the pairs that λ may keep. Among a few variables, all may well be real.
-_DENSITIES = (0.29, 0.16, 0.08, 0.03, 0.01, 0.003, 0.0)
-_FEW_VARIABLES, _DENSITIES_IF_FEW = 20, (1.0, 0.6, *_DENSITIES)
+# The shares of the pairs that λ may keep. A dense rest needs few variables, or many samples.
+_DENSE, _SPARSE = (1.0, 0.6), (0.29, 0.16, 0.08, 0.03, 0.01, 0.003, 0.0)
+_FEW_VARIABLES = 20
 # While k is chosen: weights, and thresholds for the rest's correlations in standard errors.
 _ROUGH_WEIGHTS, _ROUGH_THRESHOLDS = (0.6, 0.9), (2.5, np.inf)
 # The deviance that each must save, for each value held out. Pooling makes the estimate depend on
 # the units, so unless samples are few it must save more than it could on normal data.
-_CHARGE_FOR_TREND, _CHARGE_FOR_POOLING = 0.002, 0.06
+_CHARGE_FOR_TREND, _CHARGE_FOR_DENSE, _CHARGE_FOR_POOLING = 0.002, 0.1, 0.06
 FEW_SAMPLES = 30
-_LEAST_EIGENVALUE = 0.02  # a rest that is nearer to singular would predict badly
+_LEAST_EIGENVALUE = 0.02  # a rest nearer to singular predicts badly, unless samples are many
 
 
 class TrendSearch:
@@ -53,7 +53,7 @@ class TrendSearch:
 
     def __init__(self, X: Floats, groups: Integers | None, seed: int, shares_unit: bool) -> None:
         self._groups, self._seed = groups, seed
-        rows = shuffled_folds(len(X), N_FOLDS, seed, groups)
+        rows = [each for each in shuffled_folds(len(X), N_FOLDS, seed, groups) if len(each[0]) > 1]
         folds = split(X, rows, standardize=True)
         is_free = shares_unit or len(X) < FEW_SAMPLES
         self.pooling = _choose_pooling(X, rows, 0.0 if is_free else _CHARGE_FOR_POOLING)
@@ -145,22 +145,26 @@ def _choose_model(
     `in_folds` holds each fold's trends and average rest. The folds' averages are noisier, so each
     gets the λ that keeps the same share of its pairs.
     """
-    densities = _DENSITIES_IF_FEW if len(rest) < _FEW_VARIABLES else _DENSITIES
+    n, p = sum(len(fold.held_out) for fold in folds), len(rest)
+    densities = (*_DENSE, *_SPARSE) if p < _FEW_VARIABLES or n > 2 * p else _SPARSE
     penalties, *own = (_penalties(C, densities) for C in (rest, *(C for _, C in in_folds)))
 
     @cache
     def deviance(place: int, gain: float, weight: float) -> float:
         kept = gain * soft_threshold(rest, penalties[place])
         np.fill_diagonal(kept, 1.0)
-        if not meets_floor(kept, _LEAST_EIGENVALUE):
+        if not meets_floor(kept, _LEAST_EIGENVALUE * min(2 * p / n, 1)):
             return np.inf
         models = (TrendModel(*parts, weight, gain) for parts in in_folds)
-        return sum(map(_deviance, folds, models, (each[place] for each in own)))
+        total = sum(map(_deviance, folds, models, (each[place] for each in own)))
+        is_charged = densities[place] in _DENSE and p >= _FEW_VARIABLES
+        return total / n + is_charged * _CHARGE_FOR_DENSE * p
 
     places = range(len(densities))
-    _, gain, weight = _descend(deviance, (places, _GAINS, _WEIGHTS))
+    # With many samples the least shrinkage may be best, and the descent would not get there.
+    settings = _descend(deviance, (places, _GAINS, _WEIGHTS)), (0, 1.0, 1.0)
+    _, gain, weight = min(settings[: 1 + (n > 2 * p)], key=lambda each: deviance(*each))
     scores = np.array([deviance(place, gain, weight) for place in places])
-    scores /= sum(len(fold.held_out) for fold in folds)
     return TrendModel(trends, rest, weight, gain), held_out_curve("penalty", penalties, scores)
 
 

@@ -308,7 +308,7 @@ def _trends(lab: Lab) -> Slide:
         for k, step in enumerate(steps)
     ]
     titles, names = (
-        ["The trends", "The rest, weak pairs zeroed"],
+        ["The trends", "The rest, thresholded"],
         [data.names[place] for place in order],
     )
     stops = [k for k in (0, 1, 2, 4) if k < len(steps)] + [len(steps) - 1]

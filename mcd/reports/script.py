@@ -87,7 +87,7 @@ def python_script(run: Pipeline, saved_name: str) -> bytes:
     if differences := included(run, DIFFERENCES):
         expected["differences"] = len(differences.pairs)
     if fit := included(run, ESTIMATE):
-        expected["non-zero entries"] = int(np.count_nonzero(fit.sparse))
+        expected["non-zero entries"] = int(np.count_nonzero(fit.covariance))
         expected["norm of the estimate"] = float(np.linalg.norm(fit.covariance))
     script = TEMPLATES.get_template("reproduce.py.jinja").render(
         software=SOFTWARE,

@@ -1,6 +1,7 @@
 """One table gives one answer, however it comes in."""
 
 import io
+import re
 import zipfile
 from pathlib import Path
 
@@ -61,8 +62,12 @@ def test_every_way_in_gives_the_same_answer(tmp_path, downloads):  # noqa: F811
 
     choose(dropped(path.read_bytes(), "study.csv"), "Remove the effect of", ["batch"])
     everything = zipfile.ZipFile(io.BytesIO(downloads["results.zip"]()))
-    for name in ("report.html", *(f"{table}.csv" for table in TABLES)):
+    for name in (f"{table}.csv" for table in TABLES):
         assert everything.read(name) == (saved / name).read_bytes(), name
+    # The workbench's report adds the covariance of its selection.
+    added = rb"(?s)<h2>The covariance</h2>.*?(?=<h2>(?!What each trend|The network of the sparse))"
+    report, count = re.subn(added, b"", everything.read("report.html"))
+    assert (report, count) == ((saved / "report.html").read_bytes(), 1)
 
 
 def test_a_keyword_changes_one_choice_and_a_saved_analysis_keeps_the_rest(tmp_path):

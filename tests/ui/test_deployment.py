@@ -70,7 +70,7 @@ def test_behind_the_proxy_a_table_goes_up_and_findings_come_down(browser, proxy)
         expect(page.get_by_text("tumours.csv").first).to_be_visible()
         expect(page.locator(".chart .main-svg, .tile canvas").first).to_be_visible()
         with page.expect_download(timeout=120_000) as download:
-            page.get_by_role("button", name="Covariance (CSV)").click()
+            page.get_by_role("button", name="Our estimate (CSV)").click()
         assert len(download.value.path().read_text(encoding="utf-8-sig").splitlines()) == 1 + 100
 
 

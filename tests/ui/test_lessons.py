@@ -8,11 +8,7 @@ from mcd.ui.shell import PAGES, lesson_of
 from tests.lesson.test_chapters import ANSWERS
 from tests.pages import click, open_page, rerun, words
 
-ON_TABLES = {
-    "genes": ["Among the least", "Nearly all", "No, it has fewer"],
-}
-CLAIMS = ANSWERS | ON_TABLES
-CASES = [(page, 0) for page in CLAIMS] + [(page, seed) for page in ON_TABLES for seed in (1, 2024)]
+CASES = [(page, 0) for page in ANSWERS]
 
 
 @pytest.mark.slow
@@ -20,7 +16,7 @@ CASES = [(page, 0) for page in CLAIMS] + [(page, seed) for page in ON_TABLES for
 def test_experiments_come_out_as_claimed(page, seed):
     app = open_page(page, seed=seed)
     assert not app.success
-    for number, claim in enumerate(CLAIMS[page], start=1):
+    for number, claim in enumerate(ANSWERS[page], start=1):
         app = rerun(app.button(key=f"try-{page}-{number}").click())
         assert not app.error
         (answer,) = app.success
@@ -28,7 +24,7 @@ def test_experiments_come_out_as_claimed(page, seed):
 
 
 def test_every_lesson_is_checked():
-    assert {page for page in PAGES if lesson_of(page)} == CLAIMS.keys()
+    assert {page for page in PAGES if lesson_of(page)} == ANSWERS.keys()
 
 
 def test_an_experiment_gives_the_visitors_settings_back():

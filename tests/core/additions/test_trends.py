@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import block_diag
 from sklearn.covariance import LedoitWolf
+from sklearn.datasets import load_breast_cancer, load_diabetes
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import KFold, cross_val_score
 
@@ -74,6 +75,15 @@ def test_it_predicts_genes_better_than_ledoit_wolf():
     folds = KFold(4, shuffle=True, random_state=0)
     ours, peer = (cross_val_score(each, GENES, cv=folds) for each in (estimator(), LedoitWolf()))
     assert ours.mean() > peer.mean()
+
+
+@pytest.mark.parametrize("load", [load_breast_cancer, load_diabetes])
+def test_with_many_samples_of_collinear_variables_it_is_as_good_as_the_sample(load):
+    X = load().data
+    ours, sample = (
+        each.fit(X[::2]).score(X[1::2]) for each in (estimator(), mcd.SampleCovariance())
+    )
+    assert ours > sample - 1
 
 
 def test_strong_pairs_keep_their_size_and_lead_the_rest():

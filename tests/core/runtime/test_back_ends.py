@@ -18,7 +18,7 @@ X = mcd.draw_sample(3, 30, 8).values
 @pytest.mark.parametrize("backend", ["threading", "loky", "multiprocessing"])
 @pytest.mark.slow
 def test_progress_and_warnings_arrive(backend):
-    reports, estimator = [], mcd.OrderAveragedCovariance(25, random_state=0)
+    reports, estimator = [], mcd.OrderAveragedCovariance(25, "bic", random_state=0)
     expected = estimator.fit(X).covariance_
     with parallel_config(backend=backend, n_jobs=2):
         estimator.fit(X, progress=lambda done, _: reports.append(done))

@@ -61,9 +61,9 @@ def test_a_cluster_gives_the_same_bits_as_one_machine(client, params):
 def test_joblibs_own_dask_backend_works_and_returns_partial_sums(client):
     before = tasks_run(client)
     with client.as_current(), joblib.parallel_config(backend="dask", client=client):
-        result = fit()
+        result = fit(penalty="bic")
     assert 8 <= tasks_run(client) - before < 40 / 2
-    assert np.array_equal(result, fit())
+    assert np.array_equal(result, fit(penalty="bic"))
 
 
 def test_the_data_are_sent_once(client, tmp_path):

@@ -1,7 +1,7 @@
 """A biologist's walk through the workbench, in Chromium."""
 
 from tests.api.study import counts
-from tests.browser import navigate, settle, visit
+from tests.browser import settle, visit
 from tests.reports.awkward import NAMES, awkward_csv
 
 VIEWS = ("Traits", "Differences", "Replication", "Pairs", "Samples", "Modules")
@@ -85,7 +85,7 @@ def test_awkward_names_stay_text_and_nothing_is_fetched_from_elsewhere(server, p
     page.locator(".st-key-drop-table input[type=file]").set_input_files(path)
     page.get_by_text("The lessons take").wait_for(timeout=180_000)
     assert path.name in page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
-    navigate(page, "Genes")
+    visit(page, f"{server.url}/analyse?source=upload&study_view=covariance")
     page.locator(".ytick text").first.wait_for()
     assert set(page.locator(".ytick text").all_text_contents()) == set(NAMES)
     assert all(url.startswith((server.url, "data:", "blob:")) for url in requests)
