@@ -153,7 +153,7 @@ def _choose_model(
     def deviance(place: int, gain: float, weight: float) -> float:
         kept = gain * soft_threshold(rest, penalties[place])
         np.fill_diagonal(kept, 1.0)
-        if not meets_floor(kept, _LEAST_EIGENVALUE * min(2 * p / n, 1)):
+        if not meets_floor(kept, _LEAST_EIGENVALUE * min(2 * p / n, 1) ** 2):
             return np.inf
         models = (TrendModel(*parts, weight, gain) for parts in in_folds)
         total = sum(map(_deviance, folds, models, (each[place] for each in own)))

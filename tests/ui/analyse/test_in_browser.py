@@ -85,6 +85,7 @@ def test_awkward_names_stay_text_and_nothing_is_fetched_from_elsewhere(server, p
     page.locator(".st-key-drop-table input[type=file]").set_input_files(path)
     page.get_by_text("The lessons take").wait_for(timeout=180_000)
     assert path.name in page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+    settle(page)
     visit(page, f"{server.url}/analyse?source=upload&study_view=covariance")
     page.locator(".ytick text").first.wait_for()
     assert set(page.locator(".ytick text").all_text_contents()) == set(NAMES)
