@@ -55,8 +55,10 @@ class TrendSearch:
         self._groups, self._seed = groups, seed
         rows = [each for each in shuffled_folds(len(X), N_FOLDS, seed, groups) if len(each[0]) > 1]
         folds = split(X, rows, standardize=True)
-        is_free = shares_unit or len(X) < FEW_SAMPLES
-        self.pooling = _choose_pooling(X, rows, 0.0 if is_free else _CHARGE_FOR_POOLING)
+        n, p = X.shape
+        charge = 0.0 if shares_unit or n < FEW_SAMPLES else _CHARGE_FOR_POOLING
+        # With many samples it has little to gain, and one wild value could set it off.
+        self.pooling = _choose_pooling(X, rows, charge) if shares_unit or n <= 2 * p else 0.0
         self.stretch = _stretch(np.mean(X**2, axis=0), self.pooling)
         self._folds = [
             fold._replace(held_out=fold.held_out / _stretch(fold.variances, self.pooling))

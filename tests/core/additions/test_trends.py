@@ -136,6 +136,12 @@ def test_few_samples_pool_their_variances_only_if_they_share_a_unit():
     assert estimator().fit(X * np.geomspace(1e-3, 1e3, 100)).variance_shrinkage_ == 0
 
 
+def test_a_wild_value_does_not_pool_variances_in_unlike_units():
+    X = pairs_under_a_trend(200, p=10) * np.geomspace(1e-2, 1e2, 10)
+    X[7, 2] *= 1000
+    assert_allclose(np.diag(estimator().fit(X).covariance_), X.var(axis=0, ddof=1), rtol=0.1)
+
+
 def test_threads_change_nothing_and_progress_counts_up_to_its_total():
     reports = []
     fit = estimator(n_jobs=2).fit(GENES, progress=lambda *report: reports.append(report))
