@@ -41,7 +41,7 @@ def test_a_fit_limits_blas_and_restores_it_even_when_abandoned(monkeypatch):
 
     monkeypatch.setattr(order_averaged, "bic_path", abandon)
     with pytest.raises(KeyboardInterrupt):
-        mcd.OrderAveragedCovariance(10, n_jobs=2).fit(mcd.draw_sample(1, 20, 5).values)
+        mcd.OrderAveragedCovariance(10, n_jobs=2).fit(mcd.draw_sample(1, 40, 20).values)
     assert seen == [1]
     assert blas_threads() == 2
 
