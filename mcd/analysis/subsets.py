@@ -2,6 +2,7 @@
 
 import re
 from difflib import get_close_matches
+from functools import cache
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from mcd.data.dataset import Dataset
 from mcd.data.gene_lists import GeneList, NameIndex
 from mcd.data.validation import list_names
 from mcd.errors import DataError
-from mcd.genes.catalogue import shipped_sets
+from mcd.genes.catalogue import full_titles, shipped_sets
 from mcd.genes.sets import GeneSets
 from mcd.genes.symbols import human_genes
 from mcd.pipeline.pipeline import Pipeline, Stage
@@ -28,14 +29,13 @@ def find_pathway(name: str, own_sets: GeneSets | None = None) -> tuple[str, list
     for title, genes in (own_sets or {}).items():
         if _plain(title) == wanted:
             return title, list(genes)
-    sets = shipped_sets()
-    titles, collections = sets["title"].map(_plain), sets["collection"].map(_plain)
-    spellings = pd.concat([titles, titles + collections, collections + titles], axis=1)
+    sets, spellings = shipped_sets(), _spellings()
+    titles = spellings["alone"]
     if len(found := sets[(spellings == wanted).any(axis=1)]):
-        return _titles(found).iloc[0], found["genes"].iloc[0].split()
+        return full_titles(found).iloc[0], found["genes"].iloc[0].split()
     close = sets[titles.str.contains(wanted, regex=False)] if wanted else sets[:0]
     close = close if len(close) else sets[titles.isin(get_close_matches(wanted, titles))]
-    hint = f"Did you mean {list_names(_titles(close).tolist())}?"
+    hint = f"Did you mean {list_names(full_titles(close).tolist())}?"
     raise DataError(
         f"There is no pathway '{name}'. "
         + (hint if len(close) else "Name one by its title, such as 'Oxidative phosphorylation'.")
@@ -68,7 +68,7 @@ def _count_members(data: Dataset, own_sets: GeneSets | None) -> pd.Series:
         present, sets = set(human_genes(data)), shipped_sets()
         sets = sets[sets["collection"].isin(_OFFERED)]
         sizes = [len(present.intersection(genes.split())) for genes in sets["genes"]]
-        counts = pd.Series(sizes, _titles(sets))
+        counts = pd.Series(sizes, full_titles(sets))
     return counts[(counts >= _LEAST_OFFERED) & ~counts.index.duplicated()]
 
 
@@ -76,8 +76,13 @@ PATHWAYS = Stage("pathways", _count_members, (EXPRESSED, "gene_sets"))
 """The pathways worth offering, by title, and how many of each one's genes the table has."""
 
 
-def _titles(sets: pd.DataFrame) -> pd.Series:
-    return sets["title"] + " (" + sets["collection"] + ")"
+@cache
+def _spellings() -> pd.DataFrame:
+    """Return each shipped set's plain title, alone and with its collection after or before it."""
+    titles, collections = (shipped_sets()[column].map(_plain) for column in ("title", "collection"))
+    return pd.DataFrame(
+        {"alone": titles, "after": titles + collections, "before": collections + titles}
+    )
 
 
 def _plain(title: str) -> str:

@@ -87,9 +87,8 @@ def resolve_missing(data: Dataset, rule: str) -> Dataset:
         return data
     step = (
         f"Filled {counted(missing.sum().sum(), 'missing value')} with the variable's mean, in "
-        f"{_affected(missing)}."
+        f"{_affected(missing)}. The tests and the estimate use the observed values alone."
     )
-    step += " The tests and the estimate use the observed values alone."
     # Rounding must not make a constant variable's mean differ from its one value.
     means = data.values.mean().clip(data.values.min(), data.values.max())
     filled = np.where(missing, means.to_numpy(), data.values)
@@ -174,7 +173,7 @@ def outlying_cells(X: Floats, groupings: Sequence[pd.Series] = ()) -> np.ndarray
 
 
 def _from_median(X: Floats) -> tuple[Floats, Floats]:
-    """Return each cell's distance from its column's median, and the column's robust spread."""
+    """Return each cell's distance from its column's median, and `robust_spread` without NaN."""
     cells = pd.DataFrame(X)
     distance = (cells - cells.median()).abs()
     return distance.to_numpy(), distance.median().to_numpy() / stats.norm.ppf(0.75)
@@ -182,7 +181,7 @@ def _from_median(X: Floats) -> tuple[Floats, Floats]:
 
 def robust_spread(X: Floats) -> Floats:
     """Return each column's standard deviation as its median absolute deviation estimates it."""
-    return _from_median(X)[1]
+    return stats.median_abs_deviation(X, axis=0, scale="normal")
 
 
 def _scores_on_own_scale(X: Floats) -> Floats:

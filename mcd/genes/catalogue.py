@@ -70,6 +70,11 @@ def shipped_sets() -> pd.DataFrame:
     return _read("sets")
 
 
+def full_titles(sets: pd.DataFrame) -> pd.Series:
+    """Return each shipped set's title with its collection, as several collections share titles."""
+    return sets["title"] + " (" + sets["collection"] + ")"
+
+
 @cache
 def shipped_version() -> str:
     """Return a short digest of the shipped sets and id maps, for a saved analysis to record."""

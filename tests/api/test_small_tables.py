@@ -72,6 +72,8 @@ def test_variances_allow_for_what_was_removed():
     squares = np.linalg.lstsq(design, BATCHED.values, rcond=None)[1]
     # The refit of data without trends may move a variance by 8%.
     assert_allclose(np.diag(found.covariance), squares / (36 - design.shape[1]), rtol=0.081)
+    rescaled = mcd.analyse(found, rescale=True, penalty_rule="cv")
+    assert_allclose(np.diag(rescaled.covariance), squares / (36 - design.shape[1]))
 
 
 def test_the_tumours_need_no_options():

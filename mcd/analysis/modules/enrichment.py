@@ -12,7 +12,7 @@ from mcd.core.runtime.arrays import Floats, Integers
 from mcd.data.dataset import Dataset
 from mcd.data.gene_lists import NameIndex
 from mcd.data.validation import list_names
-from mcd.genes.catalogue import SOURCES, readable_title, shipped_sets, shipped_version
+from mcd.genes.catalogue import SOURCES, full_titles, readable_title, shipped_sets, shipped_version
 from mcd.genes.sets import GeneSets
 from mcd.genes.symbols import find_symbols, human_genes, recognise, without_repeat_mark
 
@@ -149,7 +149,7 @@ def _shipped_members() -> tuple[pd.DataFrame, pd.Index, sparse.csr_array]:
     places, genes = pd.factorize(np.array(" ".join(library.genes).split(), object))
     owners = np.repeat(np.arange(len(library.genes)), [g.count(" ") + 1 for g in library.genes])
     sets = library[["title", "collection"]].astype(str)
-    sets["gene_set"] = sets["title"] + " (" + sets["collection"] + ")"
+    sets["gene_set"] = full_titles(sets)
     return sets, pd.Index(genes, object), _incidence(owners, places, (len(sets), len(genes)))
 
 
