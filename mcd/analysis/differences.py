@@ -43,6 +43,7 @@ from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 LEAST_CLASS = 6  # samples, or subjects, for a correlation within a class
 _AMPLE_CLASS = 20  # cells, for a module's test however few of its members they detect
+_NEGLIGIBLE = 0.1  # a difference under this share of a module's mean correlation is not tested
 Scores = list[np.ndarray]
 """For each class, samples × variables."""
 Block = tuple[slice, slice]
@@ -133,28 +134,31 @@ def find_differences(
         for (name, part), usable in zip(parts.items(), scores, strict=True)
     }
     samples = data.values.index[np.concatenate(list(classes.values()))]
-    of_modules = _test_modules(dict(zip(parts, scores, strict=True)), samples, data, modules, seed)
+    shares = [np.full(len(r.basis), r.nominal_freedom / (len(r.basis) - 1)) for r in ranks]
+    freedom = pd.Series(np.concatenate(shares), samples)
+    of_modules = _test_modules(dict(zip(parts, scores, strict=True)), freedom, data, modules, seed)
     return Differences(_with_classes(table, within), of_modules, tuple(parts), small, n_found)
 
 
 def _within_class(data: Dataset, rows: Integers) -> Dataset:
-    """The values are adjusted already; only counts, which are tested as read, need it again."""
-    adjusted_for = () if data.counts is None else data.adjusted_for
-    whole = replace(data, uncentered=None, adjusted_for=adjusted_for)
-    values = data.values.iloc[rows]
-    if data.removed_effects:  # ties within the class must survive the adjustment's rounding errors
-        values = pd.DataFrame(np.round(standardized(values), 10), *values.axes)
-    return whole.after("", values)
+    """Return one class, with what was adjusted for in its own model if its samples allow that."""
+    part = replace(data, uncentered=None, parts_in_factors=None).after("", data.values.iloc[rows])
+    if part.degrees_of_freedom >= LEAST_CLASS - 1:
+        return part
+    # The values are adjusted already, and their ties must survive its rounding errors.
+    values = pd.DataFrame(np.round(standardized(part.values), 10), *part.values.axes)
+    return replace(part, values=values, adjusted_for=())
 
 
 def _test_modules(
     scores: dict[str, np.ndarray],
-    samples: pd.Index,
+    freedom: pd.Series,
     data: Dataset,
     modules: Modules | None,
     seed: int,
 ) -> pd.DataFrame:
-    """`samples` names the rows of the classes' scores, one class after another."""
+    """`freedom` has, for each row of the scores, the share of its class's freedom that is left."""
+    samples = freedom.index
     numbers = [] if modules is None else modules.table.index.tolist()
     Z = np.vstack(list(scores.values())).astype(float)
     classes = pd.Series(np.repeat(list(scores), [len(part) for part in scores.values()]))
@@ -171,14 +175,20 @@ def _test_modules(
         squares = np.square(members).sum(axis=1) / m
         # Each sample's part in the mean correlation, which is these over the squares.
         products = (np.square(members.sum(axis=1)) / m - squares) / (m - 1)
-        for name, mean in pd.Series(products).groupby(among.to_numpy()).mean().items():
+        means = pd.Series(products).groupby(among.to_numpy()).mean()
+        for name, mean in means.items():
             within[name][place] = mean
-        if among.nunique() > 1:
+        if means.max() - means.min() > _NEGLIGIBLE * modules.table.loc[number, "mean_correlation"]:
             influence = products - products.mean() * squares
             if data.counts is not None:
                 influence = _with_equal_spread(influence, among.to_numpy(), m)
+            else:  # batches leave a class fewer free samples than a shuffle takes it to have
+                departures = pd.Series(influence).groupby(among.to_numpy()).transform("mean")
+                influence -= (departures * (1 - np.sqrt(freedom[rows].to_numpy()))).to_numpy()
             random = generator(seed, Stream.DIFFERENCES, 1, number)
-            some = replace(data.after("", data.values.loc[samples[rows]]), counts=None)
+            some = replace(
+                data.after("", data.values.loc[samples[rows]]), counts=None, adjusted_for=()
+            )
             if test := TraitTest.of(as_groups(among.set_axis(samples[rows])), some):
                 p[place] = test.test(standardized(test.values(influence[:, None])), random)[1, 0]
     q = stats.false_discovery_control(p) if numbers else p

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from mcd.analysis.pairs.search import PAIRS
+from mcd.analysis.pairs.stage import PAIRS
 from mcd.analysis.study import DATA
 from mcd.core.cholesky import DEFAULT_FOLDS, decompose_each
 from mcd.core.runtime.arrays import Floats, Progress
 from mcd.core.runtime.checks import check_integer
 from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
-from mcd.data.completion import complete, describe_gross, find_gross
+from mcd.data.completion import complete, find_gross
 from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import sampling_units
@@ -225,11 +225,6 @@ def estimate_cautions(fit: Fit, data: Dataset, value_by_hand: float | None) -> I
         yield from map(Caution, curve.notes)
         if curve.on_edge:
             yield Caution(f"The tuned {curve.parameter} is at the edge of the values tried.")
-
-
-def gross_cautions(data: Dataset, gross: np.ndarray) -> Iterator[Caution]:
-    if gross.any():
-        yield Caution(describe_gross(data, gross), "Keep gross values", {"keep_gross": True})
 
 
 def _is_wanted(run: Pipeline) -> bool:

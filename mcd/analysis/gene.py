@@ -10,8 +10,10 @@ from scipy import stats
 from mcd.analysis.modules.names import module_titles
 from mcd.analysis.modules.stage import MODULES
 from mcd.analysis.pairs.search import find_partners
+from mcd.analysis.pairs.stage import describe_pairs, list_stage
 from mcd.analysis.study import DATA, EXPRESSED, LABELS, SYMBOLS, WHOLE
-from mcd.analysis.traits.stage import describe_relation, gene_traits
+from mcd.analysis.traits.relations import describe_relation
+from mcd.analysis.traits.stage import gene_traits, worth_telling
 from mcd.data.adjusting import center_classes
 from mcd.data.dataset import Dataset
 from mcd.data.gene_lists import GeneList, NameIndex
@@ -19,6 +21,7 @@ from mcd.data.preparation import Recipe
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
+from mcd.reading.notes import describe_q
 
 _MOST_PARTNERS_SHOWN, _MOST_GENES_SHOWN = 5, 20  # in the summary
 
@@ -89,7 +92,7 @@ def describe_gene(run: Pipeline, name: str) -> Iterator[str]:
         yield f"It is in module {title}, with a correlation of {membership:.2f} to its score."
     else:
         yield "It is in no module."
-    related = gene.traits[gene.traits["q"] <= fdr]
+    related = worth_telling(gene.traits, fdr)
     if len(related):
         relations = (describe_relation(row) for row in related.head(3).itertuples())
         yield f"It goes with {'; '.join(relations)}."
@@ -105,8 +108,14 @@ def _summary(run: Pipeline) -> Iterator[Finding]:
     labels = run[LABELS]
     for name in asked_genes(run):
         partners = run[gene_stage(name)].partners.head(_MOST_PARTNERS_SHOWN).itertuples()
-        lines = (f"{labels[p.target]}: {p.sample_correlation:.2f}, q = {p.q:.1g}" for p in partners)
+        lines = (
+            f"{labels[p.target]}: {p.sample_correlation:.2f}, {describe_q(p.q)}" for p in partners
+        )
         yield Finding(f"{labels[name]}: {' '.join(describe_gene(run, name))}", tuple(lines))
+    if len(genes := asked_genes(run)) > 1:
+        pairs = run[list_stage(genes)].every
+        headline = f"Pairs found among these alone: {pairs.n_found:,} of {pairs.n_tested:,}."
+        yield Finding(headline, describe_pairs(run, pairs.table.head(_MOST_PARTNERS_SHOWN)))
 
 
 ASKED_GENES = Stage(

@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Floats, Integers, center_columns
-from mcd.data.covariates import is_grouping
+from mcd.data.covariates import is_grouping, levels_in_order
 from mcd.data.dataset import Dataset
 
 MOST_SAMPLES = 1000  # of more, an even spread is drawn
@@ -43,18 +43,17 @@ def trait_correlations(
     """Return each module's correlation with each trait that was tested, and the test's q.
 
     A trait with several groups has a column for each, and its q where the module is highest.
-    `tests` is the table of `module`, `fact` and `q` from `module_traits`.
+    `tests` is the table of `module`, `fact`, `correlation` and `q` from `module_traits`.
     """
     correlations, q = dict[str, Any](), dict[str, Any]()
     for name in traits.columns[traits.columns.isin(tests["fact"])]:
-        trait = traits[name]
-        columns = _indicators(trait) if is_grouping(trait) else trait.astype(float).to_frame()
-        columns = columns.replace([np.inf, -np.inf], np.nan)
-        joined = pd.DataFrame(np.column_stack([scores, columns])).corr().to_numpy()
-        found = pd.DataFrame(
-            joined[: scores.shape[1], scores.shape[1] :], scores.columns, columns.columns
-        )
-        of_trait = tests[tests["fact"] == name].set_index("module")["q"].reindex(scores.columns)
+        own = tests[tests["fact"] == name].set_index("module").reindex(scores.columns)
+        found, of_trait = own[["correlation"]].set_axis([name], axis=1), own["q"]
+        if is_grouping(traits[name]):
+            columns = _indicators(traits[name])
+            joined = pd.DataFrame(np.column_stack([scores, columns])).corr().to_numpy()
+            between = joined[: scores.shape[1], scores.shape[1] :]
+            found = pd.DataFrame(between, scores.columns, columns.columns)
         is_highest = found.eq(found.max(axis=1), axis=0).to_numpy()
         correlations.update(found.items())
         q.update(zip(found, np.where(is_highest.T, of_trait, np.nan), strict=True))
@@ -63,7 +62,7 @@ def trait_correlations(
 
 def _indicators(trait: pd.Series) -> pd.DataFrame:
     labels = trait.astype(object).map(str, na_action="ignore")
-    levels = sorted(labels.dropna().unique())
+    levels = levels_in_order(labels)
     if len(levels) == 2:
         columns = {f"{trait.name}: {levels[1]} v. {levels[0]}": labels == levels[1]}
     else:

@@ -8,7 +8,7 @@ from scipy.spatial.distance import squareform
 from mcd.analysis.estimate import SignCounts
 from mcd.core.runtime.arrays import Floats, Integers, to_correlation
 from mcd.data.dataset import Dataset
-from mcd.data.selection import repeated_genes
+from mcd.data.selection import is_one_gene
 from mcd.estimators.fitting import Fit
 
 ZERO_MEANING = (
@@ -46,18 +46,6 @@ def edge_table(
         if counts is not None:
             table[name] = counts.share_like(fit.sparse)[pairs]
     return pd.DataFrame(table)
-
-
-def is_one_gene(data: Dataset, rows: Integers, columns: Integers) -> np.ndarray:
-    """Mark the pairs of variables, given by position, that are rows of the same gene."""
-    genes = repeated_genes(data)
-    codes = np.arange(len(data.names)) if genes is None else pd.factorize(genes)[0]
-    return codes[rows] == codes[columns]
-
-
-def own_probes_last(pairs: pd.DataFrame, data: Dataset) -> pd.DataFrame:
-    ends = (pd.Index(data.names).get_indexer(pairs[end]) for end in ("source", "target"))
-    return pairs.iloc[np.argsort(is_one_gene(data, *ends), kind="stable")]
 
 
 def block_strengths(correlation: Floats, first_size: int) -> tuple[float, float, float]:

@@ -1,4 +1,4 @@
-"""A look at the samples before their variables: principal components, outliers and near twins."""
+"""A look at the samples before their variables: components, outliers, twins and labels."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,13 +9,14 @@ from scipy import stats
 from sklearn.neighbors import NearestNeighbors
 from sklearn.utils.extmath import randomized_svd
 
+from mcd.analysis.labels import contradicted_labels
 from mcd.analysis.study import WHOLE
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Floats, Integers, center_columns, variable_blocks
 from mcd.data.cleaning import robust_spread
 from mcd.data.covariates import basis_for
 from mcd.data.dataset import Dataset
-from mcd.data.dependence import codes_of
+from mcd.data.dependence import codes_of, crossed
 from mcd.data.preparation import Recipe
 from mcd.data.selection import rank_descending
 from mcd.data.validation import list_names
@@ -24,6 +25,7 @@ from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 MOST_VARIABLES = 2000
 N_COMPONENTS = 4
+_MOST_NAMED = 8  # samples in a sentence
 # A group smaller than this share of the samples, or this number, is no group but outliers.
 _GROUP_SHARE, _MOST_NEIGHBOURS = 0.1, 20
 _LARGEST_SCORE = 6  # standard deviations, so that one wild value makes no outlier
@@ -33,7 +35,7 @@ _RARE = 1e-4  # twins are sought only if a copy by chance is rarer
 # A flag takes both a multiple of the typical distance, and a robust z-score of that multiple.
 _OUTLIER_RATIO, _OUTLIER_SCORE = 1.3, 3.5
 _TWIN_RATIO, _TWIN_SCORE = 0.6, 4.0
-_LEAST_FOR_OWN_SPREAD = 5  # samples, for a class to have a typical distance of its own
+_LEAST_FOR_OWN_SPREAD = 3  # samples, for a class to have a typical distance of its own
 _MOST_STEPS = 5e10  # comparing every two samples takes samples² × variables steps
 _LARGEST_PART = 2500  # samples that are compared with each other, where that would be too many
 
@@ -50,6 +52,8 @@ class SampleCheck:
     """Each component's share of the variance."""
     outliers: tuple[str, ...]
     twins: tuple[tuple[str, str], ...]
+    mislabelled: dict[str, str]
+    """How each of these samples contradicts its label."""
 
     @property
     def flags(self) -> dict[str, str]:
@@ -61,11 +65,12 @@ def check_samples(data: Dataset) -> SampleCheck:
     X = data.values.to_numpy(dtype=float)
     X = center_columns(X[:, np.sort(rank_descending(X.var(axis=0))[:MOST_VARIABLES])])
     names = data.values.index.astype(str)
-    classes = codes_of(np.zeros(len(X)) if data.classes is None else data.classes)
-    ranks = _neighbour_ranks(classes)
+    classes, ranks = _groups_and_neighbour_ranks(data)
     count = max(ranks.max(), 3)
     distances, neighbours = _find_neighbours(_without_dominance(_resistant_scores(X)), count)
     distance, is_outlier = _outliers(distances[np.arange(len(X)), ranks - 1], classes)
+    if (times := data.time_values) is not None and not data.time_points:
+        is_outlier &= (np.nanmin(times) != times) & (times != np.nanmax(times))  # ends lie far out
     nearest_distance, is_twin = _twins(distances, classes)
     # Many samples on few variables come close by chance.
     is_twin &= len(X) * np.minimum(nearest_distance, 1) ** X.shape[1] < 0.01
@@ -77,6 +82,8 @@ def check_samples(data: Dataset) -> SampleCheck:
         f"outlier: {d:.1f} times as far out as usual" for d in distance[is_outlier]
     ]
     flags[is_twin] = [f"near twin of {name}" for name in names[neighbours[is_twin, 0]]]
+    mislabelled = contradicted_labels(data, X)
+    flags[names.get_indexer(list(mislabelled))] = list(mislabelled.values())
     ends = np.unique(np.sort([np.flatnonzero(is_twin), neighbours[is_twin, 0]], axis=0), axis=1)
 
     scaled = X / X.std(axis=0)
@@ -91,7 +98,7 @@ def check_samples(data: Dataset) -> SampleCheck:
     }
     table = pd.DataFrame(columns, index=data.values.index).rename_axis("sample")
     twins = tuple(zip(names[ends[0]], names[ends[1]], strict=True))
-    return SampleCheck(table, lengths**2 / X.size, outliers, twins)
+    return SampleCheck(table, lengths**2 / X.size, outliers, twins, mislabelled)
 
 
 def shares_explained(check: SampleCheck, covariates: pd.DataFrame) -> pd.DataFrame:
@@ -166,10 +173,19 @@ def _chance_of_copy(X: Floats) -> float:
     return float(len(X) * np.prod([np.square(share).sum() for share in shares]))
 
 
-def _neighbour_ranks(classes: Integers) -> Integers:
-    """Which neighbour's distance says how far out a sample is: one that its class can supply."""
-    usual = np.clip(round(_GROUP_SHARE * len(classes)), 2, _MOST_NEIGHBOURS)
-    return np.clip(np.bincount(classes)[classes] // 2, 1, usual)
+def _groups_and_neighbour_ranks(data: Dataset) -> tuple[Integers, Integers]:
+    """Return each sample's class or time point, and which neighbour says how far out it is.
+
+    That is one which its group can supply; in a series, the next in time.
+    """
+    groups = np.zeros(n := len(data.values), np.int64)
+    for comparison in reversed(data.comparisons):
+        finer = crossed(groups, codes_of(comparison))
+        groups = finer if not groups.any() or finer.max() < n / 2 else groups
+    usual = np.clip(round(_GROUP_SHARE * n), 2, _MOST_NEIGHBOURS)
+    if data.times is not None and not data.time_points:
+        usual = 1
+    return groups, np.clip(np.bincount(groups)[groups] // 2, 1, usual)
 
 
 def _outliers(distances: Floats, classes: Integers) -> tuple[Floats, np.ndarray]:
@@ -202,43 +218,48 @@ def _stands_out(ratios: Floats, score: float) -> np.ndarray:
     return np.abs(logs) > allowed * robust_spread(logs)
 
 
-def sample_cautions(check: SampleCheck, recipe: Recipe, data: Dataset) -> Iterator[Caution]:
-    """Name the outliers, and the near twins that the tests do not know as one subject."""
-    if outliers := check.outliers:
+def label_cautions(check: SampleCheck, recipe: Recipe) -> Iterator[Caution]:
+    if found := check.mislabelled:
+        listed = "; ".join(f"'{name}' {found[name]}" for name in list(found)[:_MOST_NAMED])
+        more = f"; and {len(found) - _MOST_NAMED:,} more" * (len(found) > _MOST_NAMED)
         yield Caution(
-            f"Some samples lie far from the others: {list_names(outliers)}. That can "
-            "make or hide a correlation, though less so on the ranks that are tested.",
-            "Exclude, if faulty",
-            {"exclude": (*recipe.exclude, *outliers)},
-        )
-    twins = check.twins
-    if data.subject_codes is not None:
-        subjects = dict(zip(map(str, data.values.index), data.subject_codes, strict=True))
-        twins = tuple(twin for twin in twins if subjects[twin[0]] != subjects[twin[1]])
-    if twins:
-        listed = "; ".join(f"'{first}' and '{second}'" for first, second in twins[:5])
-        more = f", and {len(twins) - 5:,} more pairs" if len(twins) > 5 else ""
-        yield Caution(
-            f"Some samples are near twins: {listed}{more}. If they are one specimen measured "
-            "twice, it counts double, and the q-values are a little too small.",
-            "Exclude one of each",
-            {"exclude": tuple(dict.fromkeys([*recipe.exclude, *(second for _, second in twins)]))},
+            f"Some labels contradict the values: {listed}{more}. Check the records, and correct "
+            "the sheet if samples were swapped.",
+            "Exclude, if in doubt",
+            {"exclude": (*recipe.exclude, *found)},
         )
 
 
 def samples_verdict(check: SampleCheck) -> str:
     if not check.flags:
         return "No sample is an outlier or a near twin of another."
-    counts = {"outliers": len(check.outliers), "pairs of near twins": len(check.twins)}
+    counts = {
+        "outliers": len(check.outliers),
+        "pairs of near twins": len(check.twins),
+        "at odds with their label": len(check.mislabelled),
+    }
     found = ", ".join(f"{kind}: {count:,}" for kind, count in counts.items() if count)
     verb = "is" if len(check.flags) == 1 else "are"
     return f"{len(check.flags):,} of the {len(check.table):,} samples {verb} flagged ({found})."
 
 
+def _summary(run: Pipeline) -> Iterator[Finding]:
+    check, lines = run[SAMPLES], []
+    if check.outliers:
+        lines.append(
+            f"Far from the others, and kept, as ranks resist them: "
+            f"{list_names(check.outliers, _MOST_NAMED)}"
+        )
+    if check.twins:
+        twins = (f"'{first}' and '{second}'" for first, second in check.twins[:_MOST_NAMED])
+        lines.append(f"Near twins, which may be one specimen: {'; '.join(twins)}")
+    yield Finding(samples_verdict(check), tuple(lines))
+
+
 def _sample_methods(run: Pipeline) -> Iterator[str]:
     yield (
-        "The samples were checked for outliers and near twins by their distances to their "
-        f"neighbours, over up to {MOST_VARIABLES:,} standardised variables; all were kept. "
+        "The samples were checked for outliers, near twins and wrong labels by their distances to "
+        f"each other, over up to {MOST_VARIABLES:,} variables; none was removed for that. "
         + samples_verdict(run[SAMPLES])
     )
 
@@ -248,6 +269,6 @@ SAMPLES: Stage[SampleCheck] = Stage(
     check_samples,
     (WHOLE,),
     tables={"samples": lambda check: check.table.reset_index()},
-    summary=lambda run: [Finding(samples_verdict(run[SAMPLES]))],
+    summary=_summary,
     methods=_sample_methods,
 )

@@ -10,10 +10,23 @@ import numpy as np
 import pandas as pd
 
 from mcd.analysis.design import columns as looks
-from mcd.analysis.design.description import describe_design
-from mcd.analysis.design.likeness import find_groups, find_specimens, places_in_table, profiles_of
+from mcd.analysis.design.description import (
+    OF_THESE_CELLS,
+    are_cells_of_no_donor,
+    describe_design,
+    describe_subjects,
+)
+from mcd.analysis.design.likeness import (
+    find_groups,
+    find_specimens,
+    order_of_names,
+    places_in_table,
+    profiles_of,
+)
+from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset, Design
 from mcd.data.dependence import codes_of, crossed
+from mcd.data.depth import are_many_sparse_samples
 from mcd.data.preparation import Recipe, after_screening, before_screening
 from mcd.data.selection import expressed_genes
 from mcd.data.validation import list_names, without_cut_lists
@@ -22,6 +35,7 @@ from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 _OF_PROTEINS = re.compile(r"protein|proteom|uniprot|olink|npx|peptide", re.IGNORECASE)
 _OF_OTHERS = re.compile(r"metabol|lipid|compound|taxonom|\botu\b", re.IGNORECASE)
+_TAXON = re.compile(r"(z?otu|asv|taxon)[ _.-]?\d+|.*\b[dkpcofgs]__.*", re.IGNORECASE)
 _FEWEST_UNNAMED_GENES = 50  # fewer variables of unknown kind are called features
 # What is in quotes is the user's own text, and "the most variable" is an adjective.
 _QUOTED = re.compile(r"(?<!\w)'(.*?)'(?!\w)")
@@ -34,6 +48,11 @@ def apply_design(raw: Dataset, design: Design | None) -> Dataset:
         return raw
     parts = {part: getattr(design, part) for part in ("classes", "subject", "time", "specimen")}
     named = {name: looks.column_named(raw, name, part) for part, name in parts.items() if name}
+    for name in design.positions:
+        named[name] = pd.to_numeric(looks.column_named(raw, name, "positions")).astype(float)
+    for name in design.batches:  # plates may be numbered, and are still groups
+        if not is_grouping(batches := looks.column_named(raw, name, "batches")):
+            named[name] = looks.as_labels(batches)
     columns = looks.described_by(raw) | named
     ignored = [name for name in design.ignored if name in columns]
     covariates = {name: columns[name] for name in columns if name not in (design.classes, *ignored)}
@@ -45,6 +64,7 @@ def apply_design(raw: Dataset, design: Design | None) -> Dataset:
         subjects=columns[design.subject] if design.subject else None,
         specimens=columns[design.specimen] if design.specimen else None,
         times=looks.as_times(columns[design.time]) if design.time else None,
+        are_cells=are_many_sparse_samples(raw.values) and choose_noun(raw, Recipe()) == "gene",
     )
     if moved := [name for name in named if name not in looks.described_by(raw)]:
         step = f"Took as part of the design, and not as measurements: {list_names(moved)}."
@@ -64,10 +84,27 @@ def apply_design(raw: Dataset, design: Design | None) -> Dataset:
         classes = codes_of(np.zeros(len(data.values)) if data.classes is None else data.classes)
         courses = crossed(classes, places_in_table(classes, data.time_values))
         data = replace(data, subjects=pd.Series(courses + 1, data.values.index, name="course"))
-    if design.rows_in_order:
-        order = pd.Series(np.arange(len(data.values), dtype=float), data.values.index)
-        data = replace(data, times=order)
+    data = _with_dependence_told(data, design)
     return replace(data, design_steps=raw.design_steps + len(data.steps) - len(raw.steps))
+
+
+def _with_dependence_told(data: Dataset, design: Design) -> Dataset:
+    """Add the order of a series, and a step for each dependence that no user has named."""
+    samples, told = data.values.index, dict[str, str]()
+    if design.infers_time:
+        places = np.arange(len(samples))
+        if design.names_in_order:
+            places = np.argsort(order_of_names(samples))
+        data = replace(data, times=pd.Series(places, samples, float))
+        told["time"] = f"they form a series in the order of their {design.order_of_series}"
+    if design.infers_subjects and data.subject_codes is not None:
+        told["subject"] = f"they hold {describe_subjects(data)}"
+    if design.positions:
+        told["positions"] = f"neighbours in {list_names(design.positions)} may be alike"
+    for part, how in told.items():
+        step = f"The samples are not independent: {how}. The tests allow for that."
+        data = data.after(step, data.values, undo={part: False})
+    return data
 
 
 def _as_classes(
@@ -109,6 +146,8 @@ SECOND = Stage("second", lambda second: second[WHOLE], ("second",))
 def _design_summary(run: Pipeline) -> Iterator[Finding]:
     if run.design is not None:
         yield Finding(f"Design: {describe_design(run[DATA])}")
+    if are_cells_of_no_donor(run[DATA]):
+        yield Finding(OF_THESE_CELLS)
 
 
 def _preparation_methods(run: Pipeline) -> Iterator[str]:
@@ -128,7 +167,8 @@ def choose_noun(data: Dataset, recipe: Recipe) -> str:
         return "protein"
     if naming.kind is not None:
         return "gene"
-    is_other = _OF_OTHERS.search(words) or recipe.transform in ("returns", "log_ratio")
+    is_other = _OF_OTHERS.search(words) or _TAXON.fullmatch(data.names[-1])
+    is_other = is_other or recipe.transform in ("returns", "log_ratio")
     return "feature" if is_other or len(data.names) < _FEWEST_UNNAMED_GENES else "gene"
 
 
@@ -170,8 +210,9 @@ def _analysed(
     whole: Dataset, recipe: Recipe, study: Dataset, reword: Callable[[str], str]
 ) -> Dataset:
     data = after_screening(whole, recipe, study)
+    undoable = tuple(replace(step, text=reword(step.text)) for step in data.undoable)
     steps, cautions = (tuple(map(reword, texts)) for texts in (data.steps, data.cautions))
-    return replace(data, steps=steps, cautions=cautions)
+    return replace(data, steps=steps, cautions=cautions, undoable=undoable)
 
 
 DATA: Stage[Dataset] = Stage(

@@ -8,8 +8,11 @@ import pandas as pd
 
 from mcd.analysis.estimate import COMPLETE, ESTIMATE
 from mcd.analysis.network import edge_table
+from mcd.analysis.pairs.search import FoundPairs
+from mcd.analysis.pairs.stage import SPECIFIC_PAIRS
 from mcd.analysis.study import SYMBOLS
-from mcd.analysis.traits.stage import describe_relation, score_traits
+from mcd.analysis.traits.relations import describe_relation, score_traits
+from mcd.analysis.traits.stage import worth_telling
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
 from mcd.estimators.fitting import Fit
@@ -37,7 +40,7 @@ def describe_trends(
     scaled = loadings.div(np.sqrt(np.diag(fit.covariance)), axis=0)
     scores = ((data.values - data.values.mean()) / data.values.std()) @ scaled.to_numpy()
     tests = score_traits(scores.set_axis(numbers, axis=1), "trend", data, recipe, seed)
-    related = tests[tests["q"] <= fdr].sort_values("explained", ascending=False)
+    related = worth_telling(tests, fdr)
     rows = [
         (
             number,
@@ -90,14 +93,16 @@ TRENDS = Stage(
 )
 
 
-def _rest_pairs(fit: Fit, data: Dataset) -> pd.DataFrame:
-    return edge_table(fit, data, most=MOST_NONZERO_EDGES)
+def _rest_pairs(fit: Fit, data: Dataset, specific: FoundPairs) -> pd.DataFrame:
+    """Return the pairs of the sparse rest, with the `q` of those that are specific pairs."""
+    tested = specific.table[["source", "target", "q"]]
+    return edge_table(fit, data, most=MOST_NONZERO_EDGES).merge(tested, how="left")
 
 
 REST = Stage(
     "rest",
     _rest_pairs,
-    (ESTIMATE, COMPLETE),
+    (ESTIMATE, COMPLETE, SPECIFIC_PAIRS),
     applies=_applies,
     tables={"rest_pairs": lambda pairs: pairs},
 )

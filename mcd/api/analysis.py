@@ -78,7 +78,7 @@ class Analysis(Pipeline):
 
     @property
     def cautions(self) -> list[str]:
-        """All that a reader should know before quoting a result, with the remedies."""
+        """What only you can settle, such as a doubtful label. Remedies are in `data.steps`."""
         return [
             f"{caution.text} {caution.action}: {python_remedy(caution.keywords)}."
             if caution.keywords
@@ -88,7 +88,7 @@ class Analysis(Pipeline):
 
     @property
     def samples(self) -> pd.DataFrame:
-        """A row for each sample; `flag` is empty, or says that it is an outlier or a near twin."""
+        """A row for each sample; a `flag` marks outliers, near twins and contradicted labels."""
         return self[stages.SAMPLES].table
 
     @property
@@ -99,6 +99,14 @@ class Analysis(Pipeline):
         `rank_correlation`, which is Spearman's. The summary says if only the strongest are listed.
         """
         return table_of(self, "pairs")
+
+    @property
+    def specific_pairs(self) -> pd.DataFrame:
+        """As `pairs`: those that hold once classes, batches and broad trends are taken out.
+
+        The correlations are what is left of them. A pair may show here alone.
+        """
+        return table_of(self, "specific_pairs")
 
     @property
     def estimated_pairs(self) -> pd.DataFrame:

@@ -125,28 +125,29 @@ def _first_design(
     """Work out whichever parts of the design the choices leave open."""
     if "design" in choices:
         return choices["design"] or None
-    if raw.design is not None and not {"subject", "time"} & choices.keys():
+    if raw.design is not None and not {"subject", "time", "positions"} & choices.keys():
         return None  # these are another analysis's data, which carry its design
     given = (choices.get(part) for part in PARTS)
-    keep_controls = choices.get("keep_controls", False)
-    return suggest_design(raw, *given, adjust_for=adjust_for, keep_controls=keep_controls)
+    others = among(choices, ["positions", "keep_controls"])
+    return suggest_design(raw, *given, adjust_for=adjust_for, **others)
 
 
 def _corrected_design(
     raw: Dataset, design: Design | None, choices: Mapping[str, Any]
 ) -> Design | None:
     """Change the given parts of a design, and keep the others."""
-    given = among(choices, [*PARTS, "design"])
+    given = among(choices, [*PARTS, "positions", "design"])
     if not given:
         return design
     if design is None:
         return _first_design(raw, given)
-    is_inferred = {"subject": design.infers_subjects, "time": design.rows_in_order}
+    is_inferred = {"subject": design.infers_subjects, "time": design.infers_time}
     for part in PARTS:
         name = getattr(design, part)
         # A column that was given another part leaves its old one open.
         is_open = is_inferred.get(part) or (name is not None and name in given.values())
         given.setdefault(part, None if is_open else name or False)
+    given.setdefault("positions", design.positions)
     return _first_design(raw, {**given, "keep_controls": not design.controls})
 
 
@@ -164,7 +165,7 @@ def _checked(given: Mapping[str, Any]) -> dict[str, Any]:
         check_fdr(choices["fdr"])
     if not isinstance(design := choices.get("design", False), Design) and design is not False:
         choices["design"] = checked_design(design)
-    recorded = among(choices, [*RECORDED, "pathway"])
+    recorded = among(choices, [*RECORDED, "pathway", "positions"])
     return choices | {name: CHOICES[name].checked(value) for name, value in recorded.items()}
 
 

@@ -39,6 +39,7 @@ def analyse(
     classes: Column = None,
     subject: Column = None,
     time: Column = None,
+    positions: Names | Literal[False] = None,
     design: object = None,
     # The tests
     fdr: float | None = None,
@@ -57,6 +58,7 @@ def analyse(
     robust: str | None = None,
     exclude: Names = None,
     adjust_for: Names = None,
+    adjust_technical: bool | None = None,
     adjust_hidden: bool | None = None,
     center_classes: bool | None = None,
     screening: str | None = None,
@@ -114,7 +116,8 @@ def analyse(
         the choices are kept, and so are the results that do not depend on a change.
     recipe : Recipe or None
         The whole preparation. None normalises and takes logarithms where the values call for it,
-        drops what is not expressed, and keeps up to 5,000 genes that vary most for their level.
+        allows for batches, drops failed samples and what is not expressed, and keeps up to 5,000
+        genes that vary most for their level.
     design : another analysis's design, or False
         The whole design. With False, the samples are taken to be independent.
     {choices}
@@ -298,7 +301,7 @@ def choose_to_fit(data: object, **choices: Any) -> Analysis:
     """Return the analysis that estimates the covariance of every variable."""
     if not is_analysis(data):
         every = {"screening": "all", "count": FEW_GENES}
-        reading = among(choices, [*READING, *PARTS, "adjust_for", "include", "names"])
+        reading = among(choices, [*READING, *PARTS, "positions", "adjust_for", "include", "names"])
         data = with_recorded(choose(data, **reading), every)
         choices = among(choices, [*RECORDED, "pathway"])
     return with_choices(choose(data, **choices), estimate=True, with_png=True)

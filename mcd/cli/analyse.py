@@ -21,7 +21,6 @@ from mcd.pipeline.stages import (
     DATA,
     ESTIMATE,
     ESTIMATE_CHECK,
-    GROSS_CHECK,
     STABILITY,
     TRENDS,
 )
@@ -36,7 +35,7 @@ _REQUESTS: dict[str, Callable[..., Analysis]] = {
     "explore": choose_to_explore,
     "fit": choose_to_fit,
 }
-_ESTIMATE_ALONE = (DATA, ESTIMATE, TRENDS, AGREEMENT, STABILITY, GROSS_CHECK, ESTIMATE_CHECK)
+_ESTIMATE_ALONE = (DATA, ESTIMATE, TRENDS, AGREEMENT, STABILITY, ESTIMATE_CHECK)
 
 as_flags = partial(spell_flags, CHOICES)
 

@@ -1,28 +1,28 @@
 """Removes the effects of covariates and of classes, which would pass for correlation."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import stats
-from sklearn.utils.extmath import randomized_svd
 
-from mcd.core.additions.linear_model import basis_of, overlap, residuals, unit_columns
-from mcd.core.runtime.arrays import Floats
+from mcd.core.additions.linear_model import CONFOUNDED, overlap, residuals
 from mcd.data.cleaning import drop_constant
-from mcd.data.covariates import as_groups, basis_for, center_within_classes, is_grouping
+from mcd.data.covariates import (
+    as_groups,
+    basis_for,
+    center_within_classes,
+    is_grouping,
+    slopes_where_observed,
+)
 from mcd.data.dataset import Dataset
-from mcd.data.dependence import Dependence, time_points
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 from mcd.reading.notes import counted
 from mcd.reading.samples.classes import UNLABELLED
 
 LEAST_DEGREES_OF_FREEDOM = 4  # as many as the fewest samples that can be fitted have
-CONFOUNDED = 0.95  # the canonical correlation from which one grouping all but tells another
-BROAD = 0.25  # a factor is broad if it touches more than this share of the variables
-_TOUCHED_BY_CHANCE = 0.05  # the level of the test of whether a factor touches a variable
+KEEP_TECHNICAL = {"adjust_technical": False}
 
 
 def take_as_covariates(data: Dataset, names: Sequence[str]) -> Dataset:
@@ -39,42 +39,77 @@ def take_as_covariates(data: Dataset, names: Sequence[str]) -> Dataset:
 
 
 def adjust(data: Dataset, names: Sequence[str]) -> Dataset:
-    """Replace each variable by its mean and its residuals on the covariates."""
+    """Remove the effects of covariates that the user named, or say why that cannot be done."""
     if not names:
         return data
-    check_adjustable(data, names)
-    adjusted = replace(data, adjusted_for=(*data.adjusted_for, *names))
-    X = np.ascontiguousarray(data.values, dtype=float)  # rounding depends on the layout
-    values = residuals(X, adjusted.removed_basis) + X.mean(axis=0)
+    for name in names:
+        _check_known(data, name)
+    _check_unconfounded(data, names)
+    _check_enough_left(_allowing_for(data, names), list_names(names))
+    return remove_effects(data, names)
+
+
+def adjust_batches(data: Dataset, spare: int = 0) -> Dataset:
+    """Remove what can be of the design's batches, and leave `spare` more degrees of freedom."""
+    batches, names = data.design.batches if data.design else (), list[str]()
+    for name in sorted(batches, key=lambda name: data.covariate_table[name].nunique()):
+        before, left = (_allowing_for(data, x).degrees_of_freedom for x in (names, [*names, name]))
+        if left < min(before, LEAST_DEGREES_OF_FREEDOM + spare):
+            data = data.cautioned(
+                f"The samples are too few to allow for the batches in '{name}', so a correlation "
+                "may be theirs. Add samples, or analyse one batch."
+            )
+        elif left < before:
+            names.append(name)
+    return remove_effects(data, names, KEEP_TECHNICAL) if names else data
+
+
+def remove_effects(
+    data: Dataset, names: Sequence[str], undo: Mapping[str, object] | None = None
+) -> Dataset:
+    """Subtract the covariates' part of a fit that has the comparison in it too.
+
+    That is limma's `removeBatchEffect`. Such values are for figures and scores; a test has
+    `removed_basis` in its own model, since the part that was subtracted is only an estimate.
+    """
+    adjusted = _allowing_for(data, names)
+    removed, protected = adjusted.removed_basis, adjusted.protected_basis
+    X, means = data.observed_values.to_numpy(float), data.values.mean().to_numpy()
+    terms = np.column_stack([removed, protected, np.full(len(X), len(X) ** -0.5)])
+    values = X - removed @ slopes_where_observed(X - means, terms)[: removed.shape[1]]
+    is_explained = ~residuals(data.values.to_numpy(float), removed).any(axis=0)
+    values = np.where(np.isnan(values) | is_explained, np.nanmean(values, axis=0), values)
     lost = data.degrees_of_freedom - adjusted.degrees_of_freedom
     described = " and ".join(_describe(data.covariate_table[name]) for name in names)
     step = (
         f"Adjusted every variable by least squares for {described}, which takes "
         f"{counted(lost, 'degree')} of freedom."
     )
-    adjusted = adjusted.after(step, pd.DataFrame(values, *data.values.axes))
+    if protected.size:
+        step += " The groups that are compared were in the model, so their differences stay whole."
+    adjusted = adjusted.after(step, pd.DataFrame(values, *data.values.axes), undo=undo)
     return drop_constant(adjusted, "explained wholly by the covariates")
 
 
-def check_adjustable(data: Dataset, names: Sequence[str]) -> None:
-    """Raise DataError, with the reason, unless the data can be adjusted for these covariates."""
-    for name in names:
-        _check_known(data, name)
-    if data.classes is not None:
-        known = data.classes.notna().to_numpy()
-        classes = basis_for([as_groups(data.classes[known])], known.sum())
-        every = list(dict.fromkeys([*data.adjusted_for, *names]))
-        for some in [*([name] for name in names), every]:
-            covariates = [data.covariate_table[name][known] for name in some]
-            if overlap(basis_for(covariates, known.sum()), classes) >= CONFOUNDED:
-                subject = "is" if len(some) == 1 else "together are"
-                raise DataError(
-                    f"{list_names(some)} {subject} confounded with the classes: knowing the one "
-                    "all but tells the other, so adjusting would remove differences between the "
-                    "classes too, and no analysis can tell the two apart. Leave the adjustment "
-                    "out, and centre within class if you want correlations free of both."
-                )
-    _check_enough_left(replace(data, adjusted_for=(*data.adjusted_for, *names)), list_names(names))
+def _allowing_for(data: Dataset, names: Sequence[str]) -> Dataset:
+    return replace(data, adjusted_for=tuple(dict.fromkeys([*data.adjusted_for, *names])))
+
+
+def _check_unconfounded(data: Dataset, names: Sequence[str]) -> None:
+    if data.classes is None:
+        return
+    known = data.classes.notna().to_numpy()
+    classes = basis_for([as_groups(data.classes[known])], known.sum())
+    for some in [*([name] for name in names), names]:
+        covariates = [data.covariate_table[name][known] for name in some]
+        if overlap(basis_for(covariates, known.sum()), classes) >= CONFOUNDED:
+            subject = "is" if len(some) == 1 else "together are"
+            raise DataError(
+                f"{list_names(some)} {subject} confounded with the classes: knowing the one "
+                "tells the other, so adjusting would remove differences between the classes "
+                "too, and no analysis can tell the two apart. Leave the adjustment out, and "
+                "read the specific pairs, which are free of the classes."
+            )
 
 
 def center_classes(data: Dataset) -> Dataset:
@@ -146,77 +181,3 @@ def _describe(covariate: pd.Series) -> str:
 def _whole_as_integers(column: pd.Series) -> pd.Series:
     is_whole = np.isfinite(column).all() and (column == column.round()).all()
     return column.astype(int) if is_whole else column
-
-
-@dataclass(frozen=True, eq=False)
-class BroadFactors:
-    scores: Floats
-    """Samples × factors, of length one."""
-    reach: Floats
-    """The share of the variables that each factor touches, beyond those that chance would give."""
-
-
-def find_broad_factors(data: Dataset) -> BroadFactors:
-    """Return the factors that beat parallel analysis and, after varimax, touch many variables.
-
-    They are sought in what the classes and the time points leave, so that the comparison of
-    interest is never one.
-    """
-    n, p = data.values.shape
-    most = min(2000, max(4_000_000 // n, 200))  # a broad factor shows in any part of the table
-    X = data.values.iloc[:, :: -(-p // most)].to_numpy(dtype=float)
-    classes = [] if data.classes is None else [as_groups(data.classes)]
-    basis = basis_for([*data.removed_effects, *classes, *time_points(data)], n)
-    if data.depth_basis is not None:
-        basis = basis_of(np.column_stack([basis, data.depth_basis]))
-    freedom = n - 1 - basis.shape[1]
-    count = min(15, freedom // 3, X.shape[1] // 3)
-    nothing = BroadFactors(np.empty((n, 0)), np.empty(0))
-    if p < 10 or count < 1:
-        return nothing
-
-    unit, dependence = unit_columns(residuals(X, basis)), Dependence.of(data)
-    noise = dependence.noise_like(unit, basis, np.random.default_rng(0))
-    patterns, lengths, _ = randomized_svd(unit, count, random_state=0)
-    by_chance = randomized_svd(unit_columns(noise), count, random_state=0)[1]
-    patterns = patterns[:, np.cumprod(lengths > 1.03 * by_chance).astype(bool)]
-    if not patterns.size:
-        return nothing
-    patterns = patterns @ _varimax(unit.T @ patterns)
-    least = np.sqrt(stats.beta.isf(_TOUCHED_BY_CHANCE, 0.5, (freedom - 1) / 2))
-    # Any two slow series look related, so compare what is new at each time.
-    first, second = (unit_columns(dependence.whiten(each)) for each in (unit, patterns))
-    touched = np.mean(np.abs(first.T @ second) > max(least, 0.1), axis=0)
-    reach = (touched - _TOUCHED_BY_CHANCE) / (1 - _TOUCHED_BY_CHANCE)
-    broad = [k for k in np.argsort(-reach) if reach[k] > BROAD]
-    return BroadFactors(patterns[:, broad], reach[broad])
-
-
-def adjust_hidden(data: Dataset) -> Dataset:
-    """Add the broad factors to the covariates, and adjust for them."""
-    factors = find_broad_factors(data).scores
-    if not factors.size:
-        return data.after("Looked for broad hidden factors to remove, and found none.", data.values)
-    first = 1 + sum(str(name).startswith("hidden factor") for name in data.covariate_table)
-    names = [f"hidden factor {first + k}" for k in range(factors.shape[1])]
-    columns = pd.DataFrame(factors * np.sqrt(len(factors)), data.values.index, names)
-    data = adjust(replace(data, covariates=data.covariate_table.join(columns)), names)
-    return data.cautioned(
-        "Broad hidden factors were removed on request. If one was biology, such as the mix of "
-        "cell types, its pairs and modules went with it."
-    )
-
-
-def _varimax(loadings: Floats) -> Floats:
-    """Return the rotation that makes each factor's loadings most nearly zero or large."""
-    rotation, best = np.eye(loadings.shape[1]), 0.0
-    for _ in range(100):
-        turned = loadings @ rotation
-        squares = np.square(turned)
-        gradient = loadings.T @ (turned * (squares - squares.mean(axis=0)))
-        left, values, right = np.linalg.svd(gradient)
-        rotation = left @ right
-        if values.sum() <= best * (1 + 1e-8):
-            break
-        best = values.sum()
-    return rotation

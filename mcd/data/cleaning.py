@@ -1,6 +1,6 @@
 """Removes what cannot be fitted, and names everything that it removes or fills in."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy import stats
 
 from mcd.core.runtime.arrays import Floats
 from mcd.data.dataset import Dataset
-from mcd.data.depth import find_failed, normal_scores
+from mcd.data.depth import find_failed, find_failed_logs, normal_scores
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 from mcd.reading.notes import counted
@@ -26,6 +26,8 @@ ROBUST_RULES = {"none": "Leave them", "cells": "Replace outlying cells", "ranks"
 _MOST_GAPS = {"auto": (0.2, 0.5), "keep": (0.6, 0.8)}
 _FALSE_ALARMS = 1e-3  # the share of normal values that would be called outlying
 _EFFICIENCY = 0.37  # the precision of the median absolute deviation, beside a standard deviation's
+_MOST_OF_A_GROUP = 0.75  # a variable that this share of a group shows is that group's own
+_FEWEST_ZEROS = 5  # in a batch, for a variable that the other batches show to be absent from it
 _MOST_OUTLYING = 0.2  # more far values are a group of samples, as for a gene on the Y chromosome
 
 
@@ -55,19 +57,56 @@ def resolve_infinite(data: Dataset, as_missing: bool) -> Dataset:
 
 
 def drop_failed(data: Dataset) -> Dataset:
-    reason = "that failed, having a tiny share of the usual total"
-    return _drop(data, find_failed(data.values), "sample", reason, most=50)
+    is_low = find_failed_logs(data.values)
+    for groups in data.comparisons:  # a whole group that is low is a finding
+        is_low &= ~is_low.groupby(groups, dropna=False).transform(lambda g: len(g) > 1 and g.all())
+    failed, undo = find_failed(data.values) | is_low, {"drop_failed": False}
+    return _drop(data, failed, "sample", "that failed, with far less than the others", 50, undo)
+
+
+def mark_absent(data: Dataset, undo: Mapping[str, object]) -> Dataset:
+    """Take for missing the zeros with which joining data sets fills a variable that one lacks."""
+    if not (data.design and data.design.batches):
+        return data
+    is_zero, is_absent = data.values.to_numpy() == 0, np.zeros(data.values.shape, bool)
+    for name in data.design.batches:
+        batches = data.covariate_table[name]
+        if any(
+            batches.groupby(each, dropna=False).nunique().max() < 2 for each in data.comparisons
+        ):
+            continue  # each group has one batch, so the zeros may be the group's
+        for rows in batches.groupby(batches).indices.values():
+            is_absent[rows] |= is_zero[rows].all(axis=0) & (len(rows) >= _FEWEST_ZEROS)
+    is_absent &= (~is_zero).sum(axis=0) > _MOST_OF_A_GROUP * (~is_absent).sum(axis=0)
+    is_absent &= ~is_absent.all(axis=0)
+    if not is_absent.any():
+        return data
+    step = (
+        "Took for missing the zeros of variables that one batch lacks wholly and the others show: "
+        f"{list_names(data.values.columns[is_absent.any(axis=0)])}."
+    )
+    return data.after(step, data.values.mask(is_absent), caution=True, undo=undo)
 
 
 def drop_undetected(data: Dataset, least_share: float, raw: pd.DataFrame) -> Dataset:
     """Drop the variables that few samples detect; `raw` holds the values before any transform."""
-    is_rare = (raw > 0).mean() < least_share
+    is_detected = raw.loc[data.values.index] > 0
+    is_rare = (is_detected.mean() < least_share) & ~marks_a_group(is_detected.to_numpy(), data)
     if is_rare.all():
         raise DataError(
             f"No variable is above zero in {least_share:.0%} of the samples. Ask for a lower share."
         )
     reason = f"detected in under {100 * least_share:g}% of the samples"
     return _drop(data, is_rare, "variable", reason)
+
+
+def marks_a_group(is_on: np.ndarray, data: Dataset) -> np.ndarray:
+    """Flag the variables that are on in most samples of some class or time point, however small."""
+    marks = np.zeros(is_on.shape[1], bool)
+    for groups in data.comparisons:
+        for rows in groups.groupby(groups, sort=False).indices.values():
+            marks |= is_on[rows].sum(axis=0) >= max(_MOST_OF_A_GROUP * len(rows), 2)
+    return marks
 
 
 def resolve_missing(data: Dataset, rule: str) -> Dataset:
@@ -112,7 +151,14 @@ def _drop_emptiest(data: Dataset, of_variable: float, of_sample: float) -> Datas
     return data
 
 
-def _drop(data: Dataset, unwanted: pd.Series, kind: str, reason: str, most: int = 5) -> Dataset:
+def _drop(
+    data: Dataset,
+    unwanted: pd.Series,
+    kind: str,
+    reason: str,
+    most: int = 5,
+    undo: Mapping[str, object] | None = None,
+) -> Dataset:
     if not unwanted.any():
         return data
     names = list_names(unwanted.index[unwanted], most)
@@ -123,7 +169,7 @@ def _drop(data: Dataset, unwanted: pd.Series, kind: str, reason: str, most: int 
         )
     kept = data.values.loc[:, ~unwanted] if kind == "variable" else data.values.loc[~unwanted]
     step = f"Removed {counted(unwanted.sum(), kind)} {reason}: {names}."
-    return data.after(step, kept, caution=True)
+    return data.after(step, kept, caution=True, undo=undo)
 
 
 def _affected(cells: pd.DataFrame) -> str:

@@ -42,7 +42,7 @@ def find_gross(data: Dataset) -> np.ndarray:
     return outlying & (far > least) & (far > np.minimum(2 * third_farthest, _BEYOND_ANY_EVENT))
 
 
-def describe_gross(data: Dataset, gross: np.ndarray) -> str:
+def _describe_gross(data: Dataset, gross: np.ndarray) -> str:
     samples, variables = data.values.axes
     row, column = np.argwhere(gross)[0]
     others = variables[gross.any(axis=0)].drop(variables[column])
@@ -60,7 +60,7 @@ def complete(data: Dataset, gross: np.ndarray, seed: int) -> Dataset:
     if not unknown.any():
         return data
     if gross.any():
-        data = data.after(describe_gross(data, gross), data.values, caution=True)
+        data = data.after(_describe_gross(data, gross), data.values, True, {"keep_gross": True})
     X = data.values.to_numpy(dtype=float)
     drawn = _draw(X, unknown, data.removed_basis, generator(seed, Stream.GAPS))
     step = (
@@ -79,7 +79,8 @@ def _draw(X: Floats, unknown: np.ndarray, basis: Floats, random: np.random.Gener
     are replaced had a part in them.
     """
     observed = np.ma.masked_array(X, unknown)
-    means = observed.mean(axis=0).data
+    # An adjustment leaves in the basis the part of the classes' difference that overlaps it.
+    means = observed.mean(axis=0).data + basis @ (basis.T @ X)
     rest = np.where(unknown, observed.std(axis=0).data * random.standard_normal(X.shape), X - means)
     leverages = 1 / len(X) + np.sum(basis**2, axis=1)
     for sweep in range(_SWEEPS):

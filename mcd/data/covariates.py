@@ -1,5 +1,6 @@
 """Covariates of the samples, as terms of a linear model."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,6 +11,12 @@ from mcd.core.additions.linear_model import basis_of, residuals
 from mcd.core.runtime.arrays import Floats, center_columns
 
 _MOST_CODES = 10  # integers with more values than this are a quantity
+TIME_LABEL = re.compile(
+    r"(?i)(day|week|wk|month|hour|visit|time|tp|zt)[ _.-]?\d+(\.\d+)?"
+    r"|\d+(\.\d+)?[ _]?(min|h|hrs?|hours?|d|days?|wks?|weeks?|mo|mon|months?|[hd]p[if])"
+)
+_NUMBER = re.compile(r"((?:(?<!\w)-)?\d+(?:\.\d+)?)")
+_HOURS = {"min": 1 / 60, "h": 1, "d": 24, "w": 168, "mo": 730, "y": 8766}
 
 
 def is_grouping(covariate: pd.Series) -> bool:
@@ -24,6 +31,30 @@ def as_groups(covariate: pd.Series) -> pd.Series:
     return covariate.astype(object)
 
 
+def levels_in_order(labels: pd.Series) -> list[str]:
+    """Return the distinct labels as text, with 15 before 120, and 30 min before 1 h."""
+    levels = set(map(str, labels.dropna().unique()))
+    ordered = sorted(levels, key=natural_key)
+    if all(map(TIME_LABEL.fullmatch, levels)):
+        ordered.sort(key=lambda label: number_in(label) or 0)
+    return ordered
+
+
+def natural_key(label: str) -> tuple[list[str | float], str]:
+    """Sort text by its words, and the numbers in it by their size."""
+    parts = _NUMBER.split(label)
+    return [float(part) if place % 2 else part for place, part in enumerate(parts)], label
+
+
+def number_in(label: str) -> float | None:
+    """Read "T3" as 3, and "2 days" or "day 2" as 48 hours."""
+    if not (number := _NUMBER.search(label)):
+        return None
+    unit = (label[number.end() :] or label[: number.start()]).strip(" _.-").lower()
+    hours = next((hours for start, hours in _HOURS.items() if unit.startswith(start)), 1)
+    return float(number[0]) * hours
+
+
 def basis_for(covariates: Iterable[pd.Series], n: int) -> Floats:
     """Return the basis of a mean for each group and a slope for each quantity.
 
@@ -36,18 +67,30 @@ def residuals_where_observed(X: Floats, basis: Floats) -> Floats:
     """Return what the mean and the basis leave of each column, fitted to its values but NaN."""
     is_seen = ~np.isnan(X)
     rest = residuals(np.nan_to_num(X), basis)
-    terms = np.column_stack([np.full(len(X), len(X) ** -0.5), basis])
+    if len(gappy := np.flatnonzero(~is_seen.all(axis=0))):
+        terms = np.column_stack([np.full(len(X), len(X) ** -0.5), basis])
+        values = np.nan_to_num(X[:, gappy])
+        left = (values - terms @ slopes_where_observed(X[:, gappy], terms)) * is_seen[:, gappy]
+        left[:, np.linalg.norm(left, axis=0) <= 1e-7 * np.linalg.norm(values, axis=0)] = 0
+        rest[:, gappy] = left
+    return np.where(is_seen, rest, np.nan)
+
+
+def slopes_where_observed(X: Floats, terms: Floats) -> Floats:
+    """Return terms × variables: each column's least squares fit to its values but NaN."""
+    is_seen, products = ~np.isnan(X), terms.T @ np.nan_to_num(X)
+    slopes = np.linalg.solve(terms.T @ terms, products)
     gappy, k = np.flatnonzero(~is_seen.all(axis=0)), terms.shape[1]
     for some in np.array_split(gappy, len(gappy) * terms.size // 2**22 + 1):
-        seen_terms = is_seen[:, some].T[:, :, None] * terms
         # The ridge stands in for the groups in which a variable was never seen.
-        grams = terms.T @ seen_terms + 1e-12 * np.eye(k)
-        values = np.nan_to_num(X[:, some])
-        slopes = np.linalg.solve(grams, (values.T @ terms)[:, :, None])[:, :, 0]
-        left = (values - terms @ slopes.T) * is_seen[:, some]
-        left[:, np.linalg.norm(left, axis=0) <= 1e-7 * np.linalg.norm(values, axis=0)] = 0
-        rest[:, some] = left
-    return np.where(is_seen, rest, np.nan)
+        grams = terms.T @ (is_seen[:, some].T[:, :, None] * terms) + 1e-12 * np.eye(k)
+        slopes[:, some] = np.linalg.solve(grams, products.T[some, :, None])[:, :, 0].T
+    return slopes
+
+
+def with_ties_kept(X: Floats) -> Floats:
+    """Scale and round residuals, so that values that were tied within a group are tied again."""
+    return np.round(X / np.maximum(np.linalg.norm(np.nan_to_num(X), axis=0), 1e-300), 10)
 
 
 def center_within_classes(X: Floats, classes: ArrayLike) -> Floats:

@@ -1,6 +1,7 @@
 """Data ready to fit, with an account of where they came from."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -8,11 +9,12 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from mcd.core.additions.linear_model import basis_of
+from mcd.core.additions.linear_model import basis_of, unconfounded
 from mcd.core.runtime.arrays import Floats, Integers
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.data.covariates import as_groups, basis_for
 from mcd.data.depth import SparseCounts, depth_terms
+from mcd.errors import Caution
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Design:
     time : str or None
         The column that puts the samples in order of time.
     batches : tuple of str
-        Columns that record how the samples were processed. They are adjusted for only on request.
+        Columns that record how the samples were processed, such as a plate or a sequencing run.
     controls : tuple of str
         The samples to set aside as blanks, pools or negative controls.
     ignored : tuple of str
@@ -43,6 +45,10 @@ class Design:
     infer_courses : bool
         Whether the first sample at each time belongs to one time course, the second to another,
         and so on. The courses then stand in for a column of subjects.
+    names_in_order : bool
+        Whether the order of the samples' names stands in for a column of times.
+    positions : tuple of str
+        The two columns that say where in a tissue each sample lies, if there are any.
     """
 
     classes: str | None = None
@@ -55,6 +61,18 @@ class Design:
     rows_in_order: bool = False
     specimen: str | None = None
     infer_courses: bool = False
+    names_in_order: bool = False
+    positions: tuple[str, ...] = ()
+
+    @property
+    def infers_time(self) -> bool:
+        """Whether the samples are a series that no column puts in order."""
+        return self.rows_in_order or self.names_in_order
+
+    @property
+    def order_of_series(self) -> str:
+        """What puts such a series in order: its "rows" or its "names"."""
+        return "names" if self.names_in_order else "rows"
 
     @property
     def infers_subjects(self) -> bool:
@@ -62,7 +80,7 @@ class Design:
         return (self.infer_groups or self.infer_courses) and self.subject is None
 
     def __post_init__(self) -> None:
-        for field in ("batches", "controls", "ignored"):  # JSON gives lists
+        for field in ("batches", "controls", "ignored", "positions"):  # JSON gives lists
             object.__setattr__(self, field, tuple(getattr(self, field)))
 
 
@@ -107,6 +125,15 @@ class Dataset:
         How many of the steps only record the design.
     specimens : Series or None
         Each sample's group within its subject, such as the biopsy of which it is one run.
+    undoable : tuple of Caution
+        The steps that remedy a fault of the data, each with the keywords that undo it.
+    are_cells : bool
+        Whether the samples are single cells, or spots of a few.
+    are_amounts : bool
+        Whether the values are known to be logarithms of amounts, and not of ratios.
+    parts_in_factors : DataFrame or None
+        Hidden factors × variables. The factors are made of the variables, so removing them takes
+        the product of two variables' parts from their correlation.
     """
 
     title: str
@@ -127,6 +154,10 @@ class Dataset:
     depth: pd.DataFrame | None = None
     design_steps: int = 0
     specimens: pd.Series | None = None
+    undoable: tuple[Caution, ...] = ()
+    are_cells: bool = False
+    are_amounts: bool = False
+    parts_in_factors: pd.DataFrame | None = None
 
     @property
     def is_as_read(self) -> bool:
@@ -159,6 +190,26 @@ class Dataset:
     def time_values(self) -> Floats | None:
         """The times of the samples at hand."""
         return None if self.times is None else self.times.reindex(self.values.index).to_numpy(float)
+
+    @property
+    def time_points(self) -> list[pd.Series]:
+        """The times as one grouping, if most have several samples; otherwise nothing."""
+        times = pd.Series(self.time_values, dtype=float)
+        if not 1 < times.nunique() <= len(times) / 2:
+            return []
+        return [as_groups(times).set_axis(self.values.index)]
+
+    @property
+    def comparisons(self) -> list[pd.Series]:
+        """The groupings that the study is about: its classes and its time points."""
+        return [*([] if self.classes is None else [as_groups(self.classes)]), *self.time_points]
+
+    @property
+    def positions(self) -> Floats | None:
+        """Samples × 2: where each lies in the tissue, if the design says so."""
+        if self.design is None or not self.design.positions:
+            return None
+        return self.covariate_table[list(self.design.positions)].to_numpy(dtype=float)
 
     @cached_property
     def is_filled(self) -> np.ndarray | None:
@@ -204,8 +255,15 @@ class Dataset:
 
     @cached_property
     def removed_basis(self) -> Floats:
-        """Orthonormal columns that span the removed effects."""
-        return basis_for(self.removed_effects, len(self.values))
+        """Orthonormal columns that span the removed effects, but for what is protected."""
+        return unconfounded(basis_for(self.removed_effects, len(self.values)), self.protected_basis)
+
+    @property
+    def protected_basis(self) -> Floats:
+        """What adjusting must keep: the classes, and against batches the time points too."""
+        are_batches = self.design is not None and set(self.adjusted_for) <= set(self.design.batches)
+        kept = self.comparisons if are_batches else self.comparisons[: self.classes is not None]
+        return basis_for(kept if self.uncentered is None else [], len(self.values))
 
     @property
     def degrees_of_freedom(self) -> int:
@@ -235,7 +293,13 @@ class Dataset:
             digest.update(pd.util.hash_pandas_object(self.aliases).to_numpy().data)
         return digest.hexdigest()
 
-    def after(self, step: str, values: pd.DataFrame, caution: bool = False) -> Self:
+    def after(
+        self,
+        step: str,
+        values: pd.DataFrame,
+        caution: bool = False,
+        undo: Mapping[str, object] | None = None,
+    ) -> Self:
         """Return the data as a step of preparation leaves them.
 
         Parameters
@@ -246,6 +310,8 @@ class Dataset:
             The new values, of all or some of the samples and variables.
         caution : bool
             Whether the step is a caution too.
+        undo : mapping, optional
+            The keywords of `analyse` that do without the step.
 
         Returns
         -------
@@ -260,6 +326,9 @@ class Dataset:
             covariates=None if self.covariates is None else self.covariate_table.loc[samples],
             steps=(*self.steps, step),
             cautions=(*self.cautions, step) if caution else self.cautions,
+            undoable=(*self.undoable, Caution(step, "To undo this step", undo))
+            if undo
+            else self.undoable,
         )
 
     def cautioned(self, caution: str) -> Self:

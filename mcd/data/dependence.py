@@ -1,14 +1,15 @@
-"""How samples depend on each other: by sharing a subject, or by following each other in time.
+"""How samples depend on each other: by sharing a subject, or as neighbours in time or in a tissue.
 
 The space of samples is split into orthogonal bands: differences between subjects, differences
-within them, and slow to fast changes in time. Noise has about one variance within a band. So if
-two unrelated variables have the shares s and t of their variance in a band of d dimensions, their
+within them, and slow to fast changes. Noise has about one variance within a band. So if two
+unrelated variables have the shares s and t of their variance in a band of d dimensions, their
 correlation has the variance Σ s·t / d. Independent samples have one band, which gives 1 / (n − 1).
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from functools import cached_property
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -19,6 +20,7 @@ from mcd.core.additions.linear_model import residuals, unit_columns
 from mcd.core.runtime.arrays import Floats, Integers, variable_blocks
 from mcd.data.covariates import as_groups, basis_for
 from mcd.data.dataset import Dataset
+from mcd.data.tissue import find_patches
 
 SHORTEST_SERIES = 8
 """With fewer times than this, time is a factor of the experiment and no series."""
@@ -30,7 +32,7 @@ _STRETCHES = 10  # a series is cut into about so many, for folds and resamples
 
 @dataclass(frozen=True, eq=False)
 class Dependence:
-    """The subjects and time series among `n` samples."""
+    """The subjects, time series and patches of tissue among `n` samples."""
 
     n: int
     nests: tuple[Integers, ...] = ()
@@ -38,6 +40,8 @@ class Dependence:
     series: tuple[Integers, ...] = ()
     """The rows of each time series, in order. Each is one group of the finest nest, if any."""
     times: Floats | None = None
+    waves: tuple[np.ndarray, ...] = ()
+    """If the series are patches of tissue, each one's patterns from smooth to rough, as rows."""
 
     @classmethod
     def of(cls, data: Dataset) -> Self:
@@ -46,6 +50,9 @@ class Dependence:
         classes = np.zeros(n, np.int64) if data.classes is None else codes_of(data.classes)
         owners = np.zeros(n, np.int64) if subjects is None else subjects
         in_class = crossed(owners, classes)
+        if (positions := data.positions) is not None:
+            nests, patches, waves = find_patches(positions, owners)
+            return cls(n, _informative([owners, *nests]), patches, waves=waves)
         if times is not None:
             times = _with_unknown_last(times)
             for groups in (owners, in_class):
@@ -76,29 +83,21 @@ class Dependence:
     def is_independent(self) -> bool:
         return not self.nests and not self.series
 
-    def split(self, X: Floats) -> Iterator[Floats]:
-        """Yield the part of samples × variables that lies in each band. The parts sum to `X`."""
-        for codes in self.nests:
-            means = group_means(X, codes)[codes]
-            X = X - means
-            for rows in self._by_size():
-                yield means * rows[:, None]
-        if not self.series:
-            yield X
-            return
-        cosines = [fft.dct(X[rows], axis=0, norm="ortho") for rows in self.series]
-        for octave in self._octaves():
-            part = np.zeros_like(X)
-            for rows, waves, is_in in zip(self.series, cosines, octave, strict=True):
-                part[rows] = fft.idct(waves * is_in[:, None], axis=0, norm="ortho")
-            yield part
-
     def energies(self, X: Floats) -> Floats:
         """Return variables × bands: each variable's sum of squares in each band."""
         pieces = (X[:, block].astype(float, copy=False) for block in variable_blocks(*X.shape))
-        return np.vstack(
-            [np.array([np.square(part).sum(axis=0) for part in self.split(x)]).T for x in pieces]
-        )
+        return np.vstack([self._energies(piece).T for piece in pieces])
+
+    def _energies(self, X: Floats) -> Floats:
+        sums = []
+        for codes in self.nests:
+            means = group_means(X, codes)[codes]
+            X = X - means
+            sums += [np.square(means[rows]).sum(axis=0) for rows in self._by_size()]
+        if not self.series:
+            return np.array([*sums, np.square(X).sum(axis=0)])
+        squares = (np.square(self._spectrum(X[rows], k)) for k, rows in enumerate(self.series))
+        return np.array([*sums, *np.sum([*map(np.matmul, self._octaves, squares)], axis=0)])
 
     def dimensions(self, basis: Floats) -> Floats:
         """Return the degrees of freedom that each band keeps without the mean and `basis`."""
@@ -109,7 +108,7 @@ class Dependence:
             sizes += [(weights - coarser)[rows].sum() for rows in self._by_size()]
             coarser = weights
         if self.series:
-            sizes += [sum(is_in.sum() for is_in in octave) for octave in self._octaves()]
+            sizes += list(np.hstack(self._octaves).sum(axis=1))
         else:
             sizes.append(self.n - coarser.sum())
         removed = np.column_stack([np.full(self.n, self.n**-0.5), basis])
@@ -160,32 +159,44 @@ class Dependence:
 
     def scale_bands(self, X: Floats, factors: Floats) -> Floats:
         """Multiply each variable's part in each band by its one of variables × bands factors."""
-        parts = zip(self.split(X), factors.T, strict=True)
-        return sum((part * factor for part, factor in parts), np.zeros(X.shape))
+        scaled, of_bands = np.zeros(X.shape), iter(factors.T)
+        for codes in self.nests:
+            means = group_means(X, codes)[codes]
+            X = X - means
+            for rows in self._by_size():
+                scaled[rows] += means[rows] * next(of_bands)
+        rest = np.array(list(of_bands))
+        for k, rows in enumerate(self.series):
+            spectrum = self._spectrum(X[rows], k) * (self._octaves[k].T @ rest)
+            scaled[rows] += self._spectrum(spectrum, k, is_inverse=True)
+        return scaled if self.series else scaled + X * rest
+
+    def _spectrum(self, X: Floats, place: int, is_inverse: bool = False) -> Floats:
+        """Transform one series to its frequencies, from low to high, or back."""
+        if self.waves:
+            return (self.waves[place].T if is_inverse else self.waves[place]) @ X
+        return (fft.idct if is_inverse else fft.dct)(X, axis=0, norm="ortho")
 
     def _by_size(self) -> list[np.ndarray]:
         """Return masks of the subjects of about one size: the means of large ones weigh more."""
         sizes = np.log2(np.bincount(self.nests[0])[self.nests[0]]).astype(int)
         return [sizes == size for size in np.unique(sizes)]
 
-    def _octaves(self) -> Iterator[list[np.ndarray]]:
-        """Yield, for each octave of frequencies, which cosines of each series lie in it."""
+    @cached_property
+    def _octaves(self) -> list[Floats]:
+        """For each series, octaves × frequencies: 1 where the frequency lies in the octave."""
         longest = max(map(len, self.series))
-        cycles = [np.arange(len(rows)) * longest / len(rows) for rows in self.series]
-        for low, high in pairwise([0, *2 ** np.arange(1, int(np.log2(longest - 1)) + 2)]):
-            # A nest has taken each series' mean, which is its first cosine.
-            first = max(low, 0.5) if self.nests else low
-            yield [(each >= first) & (each < high) for each in cycles]
-
-
-def time_points(data: Dataset) -> list[pd.Series]:
-    """Return the times as one grouping if most have several samples; otherwise nothing."""
-    times = pd.Series(data.time_values, dtype=float)
-    return [as_groups(times)] if 1 < times.nunique() <= len(times) / 2 else []
+        numbers, marks = np.arange(int(np.log2(longest - 1)) + 1)[:, None], []
+        for rows in self.series:
+            cycles = np.arange(len(rows)) * longest / len(rows)
+            is_in = np.log2(np.maximum(cycles, 1)).astype(int) == numbers
+            is_in[:, 0] &= not self.nests  # a nest has taken the mean, which is the first frequency
+            marks.append(is_in.astype(float))
+        return marks
 
 
 def sampling_units(data: Dataset) -> Integers | None:
-    """Return a code for each sample's subject or stretch of time; None if all are independent.
+    """Return a code for each sample's subject, or stretch of time or tissue; None if independent.
 
     Folds and resamples must keep the samples of one unit together.
     """
@@ -256,9 +267,13 @@ def _is_autocorrelated(data: Dataset, series: Sequence[Integers]) -> bool:
     n, classes = len(X), [] if data.classes is None else [as_groups(data.classes)]
     basis = basis_for([*data.removed_effects, *classes], n)
     unit = unit_columns(residuals(X.rank().fillna((n + 1) / 2).to_numpy(), basis))
-    before, after = _neighbours(series)
-    likeness = n * np.mean(unit[before] * unit[after]) + (1 + basis.shape[1]) / n
     first, second = np.random.default_rng(0).integers(n, size=(2, 1000))
     by_chance = n * np.mean(unit[first] * unit[second], axis=1)[first != second]
-    # It must be large enough to matter, and three standard errors from zero.
-    return bool(abs(likeness) > max(0.08, 3 * by_chance.std() / np.sqrt(len(before))))
+    # Variables that alternate cancel those that drift at one step, and add to them at two.
+    for steps in (series, [rows[start::2] for rows in series for start in (0, 1)]):
+        before, after = _neighbours(steps)
+        likeness = n * np.mean(unit[before] * unit[after]) + (1 + basis.shape[1]) / n
+        # It must be large enough to matter, and three standard errors from zero.
+        if abs(likeness) > max(0.08, 3 * by_chance.std() / np.sqrt(len(before))):
+            return True
+    return False

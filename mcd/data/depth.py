@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from mcd.core.additions.linear_model import basis_of, residuals, unit_columns
-from mcd.core.runtime.arrays import Floats, center_columns
+from mcd.core.runtime.arrays import Floats, center_columns, ranks_of
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 
@@ -17,6 +17,8 @@ LARGEST_PANEL = 500  # up to this many variables, each was chosen for a reason
 DEPTH_DEGREE = 3  # a cubic follows how a count's rank rises with depth
 LOW_COUNT = 3  # counts up to this are mostly ties, however they are scaled
 UNEVEN_DEPTH = 0.15  # the standard deviation of log depth from which it matters
+_SPARSE = 0.25  # the share of zeros from which no scaling removes depth
+_MANY_VARIABLES = 50  # for a sample's share of zeros to mean something
 _EXCESS_BY_CHANCE = 0.0058  # the mean of max(z − 2, 0)² for a standard normal z
 
 
@@ -30,6 +32,8 @@ class SparseCounts:
     values: pd.DataFrame
     roots: pd.Series | None = None
     """Each sample's sum of square roots over the whole table, if `values` is only a part."""
+    amounts: pd.DataFrame | None = None
+    """What is tested, if the counts are lost and `values` only says what was detected."""
 
     @cached_property
     def depth(self) -> pd.Series:
@@ -99,7 +103,39 @@ class SparseCounts:
 def are_sparse_counts(values: pd.DataFrame) -> bool:
     """Whether the values are whole, often zero or nearly so, and of uneven depth."""
     seen = uneven_counts(values)
-    return len(seen) > 0 and bool(np.mean(seen == 0) >= 0.25 or np.mean(seen <= LOW_COUNT) >= 0.5)
+    return len(seen) > 0 and bool(
+        np.mean(seen == 0) >= _SPARSE or np.mean(seen <= LOW_COUNT) >= 0.5
+    )
+
+
+def are_low_counts_of_a_panel(values: pd.DataFrame) -> bool:
+    """Whether these are a few variables' counts of uneven depth, and 5% of them are very low.
+
+    So few variables give a poor median ratio, which costs a microbiome table many true pairs.
+    """
+    if values.shape[1] > LARGEST_PANEL:
+        return False
+    counts = uneven_counts(values.iloc[some_samples(len(values))])
+    return len(counts) > 0 and bool(np.mean(counts <= LOW_COUNT) >= 0.05)
+
+
+def uneven_detection(values: pd.DataFrame) -> SparseCounts | None:
+    """Return what was detected, if many values lie at a floor and samples differ in how many.
+
+    Such are cells as TPM or as z-scores, whose depth shows in nothing else.
+    """
+    X = values.to_numpy(dtype=float)
+    some = X[some_samples(len(X))]
+    if X.shape[1] < _MANY_VARIABLES or are_whole(some):
+        return None
+    floors = X.min(axis=0)
+    detected = uneven_counts(pd.DataFrame(some > floors, dtype=float))
+    if not len(detected) or detected.mean() > 1 - _SPARSE:
+        return None
+    # Scaling has raised all that a shallow sample detects, so that is levelled again.
+    amounts = pd.DataFrame(normal_scores(np.where(floors < X, X, np.nan)), *values.axes)
+    amounts = amounts.sub(amounts.mean(axis=1), axis=0)
+    return SparseCounts(amounts.notna().astype(float), amounts=amounts.fillna(-np.inf))
 
 
 def are_many_sparse_samples(values: pd.DataFrame) -> bool:
@@ -137,7 +173,7 @@ def depth_terms(depth: Floats) -> Floats:
 
 def normal_scores(X: Floats) -> Floats:
     """Replace each column by the normal quantiles of its ranks; NaN stays."""
-    ranks = pd.DataFrame(X).rank().to_numpy()
+    ranks = ranks_of(X)
     return special.ndtri((ranks - 0.5) / np.maximum((~np.isnan(X)).sum(axis=0), 1))
 
 
@@ -177,7 +213,7 @@ def _log_ratios(X: Floats) -> Floats:
     logs = np.log(np.where(X[:, is_common] > 0, X[:, is_common], np.nan))
     levels = np.nanmean(logs, axis=0)
     # Ratios of counts under 5 are too coarse.
-    return (logs - levels)[:, (levels >= np.log(5)) | (not are_whole(X))]
+    return (logs - levels)[:, (levels >= np.log(5)) | (not are_whole(X)) | (X < 0).any()]
 
 
 def _totals_without_dominant(X: Floats) -> Floats:
@@ -200,3 +236,47 @@ def find_failed(values: pd.DataFrame) -> pd.Series:
     # Under 1% of the usual total, or up to 5% if that is four robust standard deviations below it.
     spread = 1.4826 * np.log(shares[shares > 0]).abs().median()
     return shares < max(0.01, min(0.05, np.exp(-4 * spread)))
+
+
+def find_failed_logs(values: pd.DataFrame) -> pd.Series:
+    """Flag, among logged values, the samples that lie far below the others in every variable.
+
+    One that is only shallow keeps the variables' pattern and most of their height.
+    """
+    some = values.iloc[:, :: values.shape[1] // LARGEST_PANEL + 1]
+    some = some.where(np.isfinite(some))
+    heights = some.median()
+    levels = (some - heights).median(axis=1)
+    spreads = 1.4826 * (some - heights).sub(levels, axis=0).abs().median(axis=1)
+    height, spread = heights.median(), spreads.median()
+    if not height > 2 * spread > 0 or are_unlogged(some):  # as with returns, or sparse values
+        return levels > np.inf
+    is_far = -levels > max(5 * 1.4826 * levels.abs().median(), 3 * spread)
+    return is_far & ((spreads > 1.5 * spread) | (-levels > height / 3))
+
+
+def are_unlogged(values: pd.DataFrame) -> bool:
+    """Whether, in any unit, the values have a long upper tail and a spread that follows level."""
+    some = values.iloc[some_samples(len(values)), :: values.shape[1] // 2000 + 1]
+    X = some.to_numpy(dtype=float)
+    positive = X[np.isfinite(X) & (X > 0)]
+    has_tail = positive.size > 0 and positive.mean() > 1.5 * np.median(positive)
+    return bool(has_tail and spread_follows_level(some))
+
+
+def spread_follows_level(values: pd.DataFrame) -> bool:
+    """Whether the brighter variables vary more, in proportion; a logarithm evens that out."""
+    values = values.where(np.isfinite(values))
+    means, spreads = values.mean(), values.std()
+    means = means[(means > 0) & (spreads > 0)]
+    bright = means.index[means >= means.median()]
+    if means[bright].nunique() < 3:
+        return False
+    covariance = np.cov(np.log(means[bright]), np.log(spreads[bright]))
+    least = max(0.5 * covariance[0, 0], 0.3 * np.sqrt(covariance.diagonal().prod()))
+    return bool(covariance[0, 1] > least)  # a slope over 0.5, and a correlation over 0.3
+
+
+def one_per_million(X: Floats) -> float:
+    """Return a millionth of the typical sample's total: a TPM of 1, in the values' own unit."""
+    return float(np.median(np.nansum(X, axis=1)) / 1e6)

@@ -7,11 +7,23 @@ import pandas as pd
 
 from mcd.choice import Choice, Kind, by_name, documents
 from mcd.data import cleaning
-from mcd.data.adjusting import adjust, adjust_hidden, center_classes, take_as_covariates
+from mcd.data.adjusting import (
+    KEEP_TECHNICAL,
+    adjust,
+    adjust_batches,
+    center_classes,
+    take_as_covariates,
+)
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset
-from mcd.data.depth import SparseCounts, are_sparse_counts
+from mcd.data.depth import (
+    SparseCounts,
+    are_low_counts_of_a_panel,
+    are_sparse_counts,
+    uneven_detection,
+)
 from mcd.data.gene_lists import keep_also
+from mcd.data.hidden_factors import adjust_hidden
 from mcd.data.selection import SCREENINGS, screen
 from mcd.data.transforms import TRANSFORMS, as_counts, transform
 from mcd.data.validation import as_matrix, is_covariance_matrix
@@ -72,13 +84,13 @@ PREPARING = by_name(
         "drop_failed",
         Kind.SWITCH,
         "Set aside failed samples",
-        "Whether to set aside the samples whose total is a tiny share of the usual one.",
+        "Whether to set aside the samples that have far less of everything than the others.",
     ),
     Choice(
         "min_detected",
         Kind.SHARE,
         "Detected in at least",
-        "The share of samples in which a variable must be above zero, to be kept.",
+        "The share of samples in which a variable must be above zero, unless it marks a class.",
     ),
     Choice("include", Kind.NAMES, "Always keep", "Variables to keep whatever the screening says."),
     Choice(
@@ -86,6 +98,13 @@ PREPARING = by_name(
         Kind.SWITCH,
         "Remove hidden factors",
         "Whether to remove broad factors that no covariate records. The classes are spared.",
+    ),
+    Choice(
+        "adjust_technical",
+        Kind.SWITCH,
+        "Allow for batches",
+        "Whether to allow for the columns that record a batch, plate or run, and for samples "
+        "that detect less than others.",
     ),
 )
 
@@ -96,7 +115,8 @@ class Recipe:
     """The steps of preparation.
 
     They are applied in this order: `exclude`, `drop_failed`, `transform`, `min_detected`,
-    `missing`, `robust`, `adjust_for`, `adjust_hidden`, `screening`, `center_classes`.
+    `missing`, `robust`, `adjust_for`, `adjust_technical`, `adjust_hidden`, `screening`,
+    `center_classes`.
 
     Parameters
     ----------
@@ -117,6 +137,7 @@ class Recipe:
     min_detected: float = 0.0
     include: tuple[str, ...] = ()
     adjust_hidden: bool = False
+    adjust_technical: bool = False
 
     def __post_init__(self) -> None:
         for name, choice in PREPARING.items():
@@ -160,25 +181,43 @@ def before_screening(raw: Dataset, recipe: Recipe) -> Dataset:
             "methods need the measurements themselves: one row or column for each sample."
         )
     data = clean(raw, recipe)
-    data = cleaning.make_robust(data, recipe.robust, groupings_of(data, recipe))
+    data = cleaning.make_robust(data, recipe.robust, _groupings_of(data, recipe))
     data = adjust(data, recipe.adjust_for)
+    if recipe.adjust_technical:
+        n_classes = 1 if data.classes is None else data.classes.nunique()
+        data = adjust_batches(_with_detection(data), (n_classes - 1) * recipe.center_classes)
     return adjust_hidden(data) if recipe.adjust_hidden else data
 
 
-def groupings_of(data: Dataset, recipe: Recipe) -> list[pd.Series]:
+def _with_detection(data: Dataset) -> Dataset:
+    if data.counts is not None or (detected := uneven_detection(data.values)) is None:
+        return data
+    step = (
+        "Many values are their variable's lowest, as if nothing was detected. The tests allow for "
+        "how much each sample detects, as they do for the depth of counts."
+    )
+    return replace(data, counts=detected).after(step, data.values, undo=KEEP_TECHNICAL)
+
+
+def _groupings_of(data: Dataset, recipe: Recipe) -> list[pd.Series]:
     """Return the known groups of samples: the classes, and those that are adjusted for."""
-    covariates = (column for _, column in data.covariate_table.filter(recipe.adjust_for).items())
+    names = [*recipe.adjust_for, *(data.design.batches if data.design else ())]
+    covariates = (column for _, column in data.covariate_table.filter(names).items())
     return [*([] if data.classes is None else [data.classes]), *filter(is_grouping, covariates)]
 
 
 def clean(raw: Dataset, recipe: Recipe) -> Dataset:
-    """Apply the steps that ignore the classes: exclusions, transform, missing values, constants."""
+    """Apply the steps before any adjustment: exclusions, transform, missing values, constants."""
     data = take_as_covariates(cleaning.exclude_samples(raw, recipe.exclude), recipe.adjust_for)
     data = cleaning.resolve_infinite(data, recipe.infinite_as_missing)
     if recipe.transform == "recover_counts":
-        data, recipe = as_counts(data), replace(recipe, transform="log_depth")
+        data = as_counts(data)
+        are_low = are_low_counts_of_a_panel(data.values)
+        recipe = replace(recipe, transform="log_counts" if are_low else "log_depth")
     if recipe.drop_failed:
         data = cleaning.drop_failed(data)
+    if recipe.adjust_technical:
+        data = cleaning.mark_absent(data, KEEP_TECHNICAL)
     measured, data = data.values, transform(data, recipe.transform)
     if recipe.min_detected:
         data = cleaning.drop_undetected(data, recipe.min_detected, measured)

@@ -9,9 +9,17 @@ from numpy.typing import ArrayLike
 
 from mcd.core.runtime.arrays import Floats, Integers, center_columns
 from mcd.data.adjusting import require_classes
+from mcd.data.cleaning import marks_a_group
 from mcd.data.covariates import center_within_classes
 from mcd.data.dataset import Dataset
-from mcd.data.depth import LARGEST_PANEL, LOW_COUNT, MANY_CELLS, are_whole
+from mcd.data.depth import (
+    LARGEST_PANEL,
+    LOW_COUNT,
+    MANY_CELLS,
+    are_unlogged,
+    are_whole,
+    one_per_million,
+)
 from mcd.data.gene_lists import keep_listed
 from mcd.data.transforms import background_noise
 from mcd.data.validation import list_names
@@ -99,12 +107,19 @@ def repeated_genes(data: Dataset) -> pd.Series | None:
     return None if genes.is_unique or genes.nunique() < 5 else genes
 
 
+def is_one_gene(data: Dataset, rows: Integers, columns: Integers) -> np.ndarray:
+    """Mark the pairs of variables, given by position, that are rows of the same gene."""
+    genes = repeated_genes(data)
+    codes = np.arange(len(data.names)) if genes is None else pd.factorize(genes)[0]
+    return codes[rows] == codes[columns]
+
+
 def _one_row_a_gene(data: Dataset) -> Dataset:
     """Keep each gene's brightest row, which is least noisy; among ratios, its most variable."""
     genes, values = repeated_genes(data), data.values
     if genes is None:
         return data
-    by_level = has_levels(values)
+    by_level = has_levels(values, data.are_amounts)
     order = rank_descending((values.mean() if by_level else values.var()).to_numpy())
     is_spare = np.empty(len(genes), bool)
     is_spare[order] = genes.iloc[order].duplicated()
@@ -121,10 +136,10 @@ def _most_informative(data: Dataset, count: int) -> Dataset:
     values, p = data.values, data.values.shape[1]
     if p <= count:
         return data
-    excess = excess_variation(data.observed_values).fillna(0)
+    excess = excess_variation(data).fillna(0)
     is_noise = pd.Series(False, values.columns)
     step = f"Kept the {count:,} most variable of {p:,} variables."
-    if has_trend(values):
+    if has_trend(data):
         # Among the dimmest genes the usual variation is all noise, so being usual is not enough.
         is_noise = (values.mean().rank(pct=True) <= 0.25) & (excess < 2)
         step = (
@@ -180,9 +195,9 @@ def _without_unexpressed(data: Dataset, X: Floats) -> Dataset:
     )
     if p <= LARGEST_PANEL or are_cells or (least := _least_expressed(X)) is None:
         return data
-    # A fifth of the samples, so that a gene of one class stays; ten are enough in a large study.
+    # A fifth of the samples, as a group may have no label; ten are enough in a large study.
     enough = int(np.clip(np.ceil(n / 5), 3, 10))
-    is_expressed = (least <= X).sum(axis=0) >= enough
+    is_expressed = ((least <= X).sum(axis=0) >= enough) | marks_a_group(least <= X, data)
     if is_expressed.sum() < ((X > 0).sum(axis=0) >= enough).sum() / 4:
         return data  # shallow counts, or another unit
     reason = f"not expressed, for reaching {least:,.4g} in fewer than {enough} samples"
@@ -191,8 +206,8 @@ def _without_unexpressed(data: Dataset, X: Floats) -> Dataset:
 
 def _least_expressed(X: Floats) -> float | None:
     """Return the least value that shows expression, on the table's own scale."""
-    finite = X[np.isfinite(X)]
-    if (noise := background_noise(finite)) is not None:
+    finite, values = X[np.isfinite(X)], pd.DataFrame(X)
+    if (noise := background_noise(values)) is not None:
         return noise
     if finite.min() < 0:
         return None
@@ -200,29 +215,29 @@ def _least_expressed(X: Floats) -> float | None:
         return _LEAST_COUNT if finite.max() > 30 else None  # ratings and genotypes stay lower
     if np.mean(finite == 0) < 0.01:
         return None
-    # Estimated counts add up to far more than TPM do. After log2(x + 1), 1 is still 1.
-    return _LEAST_COUNT if np.median(np.nansum(X, axis=1)) > 2e6 else 1
+    # In logarithms a TPM of 1 is about a quarter of the typical value.
+    return one_per_million(X) if are_unlogged(values) else float(np.median(finite[finite > 0]) / 4)
 
 
-def has_levels(values: pd.DataFrame) -> bool:
+def has_levels(values: pd.DataFrame, are_amounts: bool = False) -> bool:
     """Whether the means tell how strongly genes are expressed; ratios and z-scores do not."""
     means = values.mean()
     # Ratios have means of either sign, which may well differ as much as the samples do.
-    least = 0.5 if means.min() >= 0 else 2
+    least = 0.5 if are_amounts or means.min() >= 0 else 2
     return bool(means.std() > least * values.std().median())
 
 
-def has_trend(values: pd.DataFrame) -> bool:
+def has_trend(data: Dataset) -> bool:
     """Whether there are levels, and enough variables to learn how the variance follows them."""
-    return values.shape[1] > LARGEST_PANEL and has_levels(values)
+    return len(data.names) > LARGEST_PANEL and has_levels(data.values, data.are_amounts)
 
 
-def excess_variation(values: pd.DataFrame) -> pd.Series:
+def excess_variation(data: Dataset) -> pd.Series:
     """Return each variable's variance over the median variance of variables at its level."""
-    variances = values.var()
-    if not has_trend(values):
+    variances = data.observed_values.var()
+    if not has_trend(data):
         return variances / variances.median()
-    means = values.mean()
+    means = data.values.mean()
     n_bins = min(len(means) // 100, 40)  # a median needs about 100 genes
     bins = (means.rank() * n_bins // (len(means) + 1)).to_numpy()
     levels, usual = means.groupby(bins).median(), np.log(variances.groupby(bins).median())

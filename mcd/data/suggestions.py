@@ -1,5 +1,7 @@
 """Suggests how to prepare a table, from what its values look like."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -9,17 +11,19 @@ from mcd.core.runtime.arrays import Floats, off_diagonal
 from mcd.data.dataset import Dataset
 from mcd.data.depth import (
     LARGEST_PANEL,
-    LOW_COUNT,
     MANY_CELLS,
     UNEVEN_DEPTH,
+    are_low_counts_of_a_panel,
     are_many_sparse_samples,
+    are_unlogged,
     are_whole,
     find_failed,
-    some_samples,
-    uneven_counts,
+    find_failed_logs,
+    spread_follows_level,
 )
 from mcd.data.preparation import MAX_ANALYSED, Recipe
-from mcd.data.transforms import HIGHEST_LOGARITHM, are_normalised_counts, background_noise
+from mcd.data.selection import has_levels
+from mcd.data.transforms import are_normalised_counts, as_counts, background_noise
 from mcd.reading.dates import may_be_dates
 
 _OF_COUNTS = ("log_depth", "log_counts", "recover_counts", "log_ratio")
@@ -42,13 +46,20 @@ def suggest_recipe(raw: Dataset) -> Recipe:
         drop_failed = bool(find_failed(values).any())
     if transform == "log_depth" and _are_evenly_loaded(values):
         transform = "log2"
+    if transform == "none" and values.shape[1] >= _SEVERAL:
+        is_failed = find_failed_logs(values)
+        drop_failed = bool(is_failed.any())
+        transform = "center_samples" if _have_depth_in_logs(values[~is_failed]) else "none"
+    if transform == "recover_counts":
+        raw = replace(as_counts(raw), depth=raw.depth)
     return Recipe(
         transform,
-        missing="keep" if values.isna().any(axis=None) else "auto",
+        missing="keep",
         screening="informative",
         count=MAX_ANALYSED,
         drop_failed=drop_failed,
         min_detected=_least_detected(raw, transform) if transform in _OF_COUNTS else 0.0,
+        adjust_technical=True,
     )
 
 
@@ -58,7 +69,9 @@ def _transform(values: pd.DataFrame) -> str:
     finite = _finite(some)
     if finite.size == 0:
         return "none"
-    if _are_intensities_with_negatives(values, finite):
+    if are_normalised_counts(values) and not _are_shares(some):
+        return "recover_counts"
+    if p >= _MANY and np.mean(finite < 0) > 0.01 and background_noise(some) is not None:
         return "log_intensity"
     if np.mean(finite < 0) > (_MOST_FLOORED if _dip_slightly(finite) else 0.05):
         return "none"  # logged or centred already
@@ -66,11 +79,9 @@ def _transform(values: pd.DataFrame) -> str:
         return "returns"
     if _are_shares(some):
         return "log_ratio"
-    if are_normalised_counts(values):
-        return "recover_counts"
     if _have_depth(some, finite):
-        return "log_counts" if _are_low_counts_of_a_panel(values) else "log_depth"
-    if p >= _SEVERAL and are_whole(finite) and _has_long_tail(finite) and finite.min() >= 0:
+        return "log_counts" if are_low_counts_of_a_panel(values) else "log_depth"
+    if p >= _SEVERAL and are_whole(finite) and are_unlogged(some) and finite.min() >= 0:
         return "log2"
     if _are_skewed(some, finite):
         return "log2" if finite.min() > 0 else "log_floor"
@@ -89,7 +100,7 @@ def _least_detected(raw: Dataset, transform: str) -> float:
     return share if (detected >= share).sum() >= 2 else 0.0
 
 
-def some_correlations(values: pd.DataFrame) -> Floats:
+def _some_correlations(values: pd.DataFrame) -> Floats:
     """Return the correlations among an even spread of the variables that vary."""
     some = _some_variables(values, _VARIABLES_COMPARED)
     return _correlations(some.loc[:, some.max() > some.min()])
@@ -118,27 +129,14 @@ def _finite(values: pd.DataFrame) -> Floats:
     return matrix[np.isfinite(matrix)]
 
 
-def _has_long_tail(finite: Floats) -> bool:
-    """Whether the values look unlogged: high, with a long upper tail."""
-    return bool(finite.max() > 100 and finite.mean() > 1.5 * np.median(finite))
-
-
 def _dip_slightly(finite: Floats) -> bool:
     """Whether any negative values are small enough to come from subtracting a background."""
     return bool(finite.min() > -np.median(finite) / 2)
 
 
-def _are_intensities_with_negatives(values: pd.DataFrame, finite: Floats) -> bool:
-    """Whether these are unlogged intensities, of which a background made over 1% negative."""
-    if values.shape[1] < _MANY or np.mean(finite < 0) <= 0.01:
-        return False
-    # A few variables in large units also give a table a long tail, but most then stay small.
-    return background_noise(finite) is not None and values.max().median() > HIGHEST_LOGARITHM
-
-
 def _have_depth(values: pd.DataFrame, finite: Floats) -> bool:
     """Whether these are counts or intensities, which all rise with the amount of their sample."""
-    p, is_whole, is_unlogged = values.shape[1], are_whole(finite), _has_long_tail(finite)
+    p, is_whole, is_unlogged = values.shape[1], are_whole(finite), are_unlogged(values)
     highest_rating = 10 if np.mean(finite == 0) > 0.5 else 30  # or genotype; counts reach higher
     are_counts = is_whole and finite.min() >= 0 and finite.max() > highest_rating
     if p >= _MANY and (is_unlogged or are_counts):
@@ -149,7 +147,7 @@ def _have_depth(values: pd.DataFrame, finite: Floats) -> bool:
     may_have_depth = (
         is_unlogged
         or (are_counts and finite.mean() > 1.3 * np.median(finite))
-        or (p >= _MANY and finite.max() > HIGHEST_LOGARITHM)
+        or (p >= _MANY and spread_follows_level(values))
         or _are_skewed(values, finite)
     )
     least_correlation = 0.2 if is_whole or p >= 3 * _SEVERAL else 0.5
@@ -168,7 +166,23 @@ def _scale_together(values: pd.DataFrame, least_correlation: float) -> bool:
     slopes = logs.mul(levels, axis=0).mean() / (levels**2).mean()
     errors = (logs - np.outer(levels, slopes)).std() / np.sqrt((levels**2).sum())
     is_even = ((slopes - 1).abs() < 0.35 + 2 * errors).mean() > 0.75
-    return bool(is_even and np.median(some_correlations(logs)) > least_correlation)
+    return bool(is_even and np.median(_some_correlations(logs)) > least_correlation)
+
+
+def _have_depth_in_logs(values: pd.DataFrame) -> bool:
+    """Whether these are logged amounts, which all rise and fall with their sample's level.
+
+    Depth lifts the correlation of every pair, even the weakest. Modules lift only some.
+    """
+    some = _some_variables(_thinned(values), _VARIABLES_COMPARED)
+    is_tied = (some == some.min()).mean() > max(0.2, 1 / len(some))  # zeros cannot be levelled
+    some, n = some.loc[:, ~is_tied], len(some)
+    if values.shape[1] < _MANY or n < 3 or is_tied.mean() > 0.5 or not has_levels(some):
+        return False
+    correlations = _correlations(some)
+    of_weakest = np.quantile(correlations, 0.1) - stats.norm.ppf(0.1) / np.sqrt(n - 1)
+    # From 1.6 / n on, nine in ten variables correlate positively with the level.
+    return bool(2 * of_weakest > correlations.mean() > max(1.6 / n, 0.01))
 
 
 def _are_evenly_loaded(values: pd.DataFrame) -> bool:
@@ -183,17 +197,6 @@ def _are_evenly_loaded(values: pd.DataFrame) -> bool:
         return False
     typical = np.median(_correlations(np.log(values.where(np.isfinite(values)))))
     return bool(abs(typical) < 0.2 / np.sqrt(len(values)))  # a fifth of a standard error
-
-
-def _are_low_counts_of_a_panel(values: pd.DataFrame) -> bool:
-    """Whether these are a few variables' counts of uneven depth, and 5% of them are very low.
-
-    So few variables give a poor median ratio, which costs a microbiome table many true pairs.
-    """
-    if values.shape[1] > LARGEST_PANEL:
-        return False
-    counts = uneven_counts(values.iloc[some_samples(len(values))])
-    return len(counts) > 0 and bool(np.mean(counts <= LOW_COUNT) >= 0.05)
 
 
 def _are_shares(values: pd.DataFrame) -> bool:
@@ -228,11 +231,10 @@ def _are_skewed(values: pd.DataFrame, finite: Floats) -> bool:
         return False
     skews = _skews(positive)
     plain, logged = np.median(skews), np.median(_skews(np.log(positive)))
-    if finite.max() <= HIGHEST_LOGARITHM:
-        # Logarithms are skewed too once a detection limit has cut off their low end.
-        gaps = some[positive.columns].dropna(how="all").isna().mean()
-        if np.median(skews - _skew_of_cut_normal(gaps.to_numpy())) <= _SKEWED / 2:
-            return False
+    # Logarithms are skewed too once a detection limit has cut off their low end.
+    gaps = some[positive.columns].dropna(how="all").isna().mean()
+    if np.median(skews - _skew_of_cut_normal(gaps.to_numpy())) <= _SKEWED / 2:
+        return False
     # The fewer the values, the more easily chance skews them.
     least = _SKEWED * max(1, 100 / positive.size)
     return bool(plain > least and abs(logged) < plain / 2 and _dip_slightly(finite))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from mcd.core.runtime.arrays import Floats
 from mcd.data.dataset import Dataset
-from mcd.data.depth import are_many_sparse_samples, are_whole, size_factors, some_samples
+from mcd.data.depth import are_unlogged, are_whole, one_per_million, size_factors, some_samples
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 from mcd.reading.notes import counted
@@ -19,7 +19,7 @@ TRANSFORMS = {
     "log_floor": "log2, with a floor for zeros",
     "log_depth": "log2, scaled for depth",
     "log_counts": "log2, scaled for depth and tested as counts",
-    "recover_counts": "log2, of the counts behind normalised cells",
+    "recover_counts": "log2, of the counts behind the values",
     "log_intensity": "log2, for intensities with negatives",
     "log_cpm": "log2 counts per million",
     "log_ratio": "Log-ratios, for shares",
@@ -28,7 +28,8 @@ TRANSFORMS = {
 }
 BY_DEPTH = {"log_depth", "log_counts"}
 """These two give the same values, and differ in how those are tested."""
-HIGHEST_LOGARITHM = 40  # no measurement's log2 is higher
+_HIGHEST_LOGARITHM = 40  # no count's log2 is higher
+_AS_THEY_ARE = {"transform": "none"}
 _UNDOINGS: dict[str, Callable[[Floats], Floats]] = {
     "": lambda X: X,
     "ln(x + 1)": np.expm1,
@@ -49,7 +50,7 @@ def transform(data: Dataset, name: str) -> Dataset:
     if name == "center_samples":
         levels = (values - values.median()).median(axis=1)
         step = "Subtracted each sample's level: its median distance from the variables' medians."
-        return data.after(step, values.sub(levels, axis=0))
+        return data.after(step, values.sub(levels, axis=0), undo=_AS_THEY_ARE)
     if name == "log_floor":
         data = _floored(data, values <= 0, "at or below zero")
         return data.after("Took log2 of every value.", np.log2(data.values))
@@ -97,23 +98,37 @@ def _floored(data: Dataset, is_low: pd.DataFrame, where: str) -> Dataset:
 
 def _log_by_depth(data: Dataset) -> Dataset:
     depths, how = size_factors(data.values)
-    offset = int((data.values == 0).any(axis=None))
-    logarithm = "log2(x + 1)" if offset else "log2"
+    offset = _offset(data.values.to_numpy(dtype=float))
+    logarithm = f"log2(x + {offset:.3g})" if offset else "log2"
     step = f"Divided each sample by its depth ({how}), then took {logarithm}."
-    return data.after(step, np.log2(data.values.div(depths, axis=0) + offset))
+    logs = np.log2(data.values.div(depths, axis=0) + offset)
+    return replace(data, are_amounts=True).after(step, logs)
 
 
-def background_noise(finite: Floats) -> float | None:
+def _offset(X: Floats) -> float:
+    """Return what to add so that zeros have a logarithm: 1 to counts, and else as much in scale."""
+    if not (X == 0).any():
+        return 0
+    if are_whole(X):
+        return 1
+    return max(one_per_million(X), float(np.quantile(X[X > 0], 0.05)))
+
+
+def background_noise(values: pd.DataFrame) -> float | None:
     """Return the typical size of the negative values, if these are intensities less a background.
 
-    Such values are mostly positive, and reach far higher than logarithms do, or than they fall.
+    Such values are mostly positive, and reach far higher than they fall.
     """
+    finite = values.to_numpy(dtype=float)
+    finite = finite[np.isfinite(finite)]
     negative = finite[finite < 0]
     if not 0 < len(negative) < 0.45 * len(finite):
         return None
-    low, middle, high = np.quantile(finite, [0.01, 0.5, 0.99])
-    is_lopsided = high > max(-4 * low, 3 * middle) and finite.mean() > 1.2 * middle
-    return float(np.median(-negative)) if is_lopsided and high > 100 else None
+    low, high = np.quantile(finite, [0.01, 0.99])
+    noise = float(np.median(-negative))
+    # A few variables in large units also give a table a long tail, but most then stay small.
+    is_lopsided = high > -4 * low and values.max().median() > 3 * noise
+    return noise if is_lopsided and are_unlogged(values) else None
 
 
 def _log_above_noise(data: Dataset) -> Dataset:
@@ -122,15 +137,15 @@ def _log_above_noise(data: Dataset) -> Dataset:
     X = values.to_numpy(dtype=float)
     if (X > 0).sum() <= (X < 0).sum():
         _refuse(values, values < 0, "A logarithm needs mostly positive values")
-    noise = float(f"{np.median(-X[X < 0]):.3g}")
+    noise = float(np.median(-X[X < 0]))
     depths, how = size_factors(values)
     scaled = values.clip(lower=0).div(depths, axis=0)
     step = (
         f"Divided each sample by its depth ({how}), raised the negative values "
-        f"({np.mean(X < 0):.1%} of all) to 0, then took log2(x + {noise:g}). That offset is the "
+        f"({np.mean(X < 0):.1%} of all) to 0, then took log2(x + {noise:.3g}). That offset is the "
         "typical size of the negative values, and keeps the logarithm from magnifying noise."
     )
-    return data.after(step, np.log2(scaled + noise))
+    return replace(data, are_amounts=True).after(step, np.log2(scaled + noise))
 
 
 def _refuse(values: pd.DataFrame, bad: pd.DataFrame, requirement: str) -> None:
@@ -142,8 +157,8 @@ def _refuse(values: pd.DataFrame, bad: pd.DataFrame, requirement: str) -> None:
 
 
 def are_normalised_counts(values: pd.DataFrame) -> bool:
-    """Whether these are cells, whose counts were scaled for depth and can be recovered."""
-    return are_many_sparse_samples(values) and _find_logarithm(values.to_numpy(float)) is not None
+    """Whether these are counts that can be recovered from scaling, logarithms or log-ratios."""
+    return _find_logarithm(values.to_numpy(float)) is not None
 
 
 def as_counts(data: Dataset) -> Dataset:
@@ -155,24 +170,34 @@ def as_counts(data: Dataset) -> Dataset:
             "one, with or without a logarithm. Give the raw counts, or choose another transform."
         )
     undone = f"undoing {logarithm} and " if logarithm else ""
+    lowest = "taking each sample's lowest value for 0, " if X.min() else ""
     step = (
         "The values were normalised, and the tests need counts to allow for depth. Recovered the "
-        f"counts, by {undone}taking each sample's least positive value for 1."
+        f"counts, by {lowest}{undone}taking each sample's least positive value for 1."
     )
-    counts = pd.DataFrame(np.round(_over_least(_UNDOINGS[logarithm](X))), *data.values.axes)
-    return replace(data, depth=None).after(step, counts)  # it was measured on the scaled values
+    counts = np.round(_over_least(_UNDOINGS[logarithm](_above_floor(X))))
+    data = replace(data, depth=None)  # it was measured on the scaled values
+    return data.after(step, pd.DataFrame(counts, *data.values.axes), undo=_AS_THEY_ARE)
+
+
+def _above_floor(X: Floats) -> Floats:
+    """Put each sample's zeros back at 0, from where centring or a prior count moved them."""
+    return X - X.min(axis=1, keepdims=True) if X.min() else X
 
 
 def _find_logarithm(X: Floats) -> str | None:
     """Return the key of `_UNDOINGS` that leaves whole multiples of each sample's least value."""
-    some = X[some_samples(len(X))]
-    if not (np.isfinite(X).all() and X.min() == 0) or are_whole(some):
+    if not np.isfinite(X).all() or are_whole(X[some_samples(len(X))]):
+        return None
+    some = _above_floor(X[some_samples(len(X))])
+    if not np.median(np.sum(some == 0, axis=1)) > 1:
         return None
     # Values that were only rounded are multiples of their least too, but all samples share it.
     least = _least(some)
-    if np.mean(least == least.min()) > 0.25:
+    is_shared = np.mean(np.isclose(least, least.min())) > 0.25
+    if is_shared and least.min() < np.log10(2) - 0.01:
         return None
-    for name in _UNDOINGS if X.max() <= HIGHEST_LOGARITHM else [""]:
+    for name in list(_UNDOINGS)[int(is_shared) : None if some.max() <= _HIGHEST_LOGARITHM else 1]:
         counts = _over_least(_UNDOINGS[name](some))
         # Larger counts are too blurred by a file's rounding to tell whether they are whole.
         judged = counts[(counts > 1) & (counts <= 10)]

@@ -25,6 +25,13 @@ DESIGNING = by_name(
         "The column that puts the samples in order of time.",
         or_false=True,
     ),
+    Choice(
+        "positions",
+        Kind.NAMES,
+        "Positions",
+        "The two columns that say where in a tissue each spot or cell lies.",
+        or_false=True,
+    ),
 )
 TESTING = by_name(
     Choice(

@@ -9,9 +9,10 @@ import pandas as pd
 from mcd import __version__
 from mcd.analysis.modules.names import GROUP_NAMES, NAMES
 from mcd.analysis.study import DATA, LABELS, SYMBOLS, WORDING
+from mcd.data.dataset import Dataset
 from mcd.errors import Caution
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage, includes
-from mcd.pipeline.stages import CHECKS, STAGES
+from mcd.pipeline.stages import CHECKS, COMPLETE, ESTIMATE, STAGES
 
 SOFTWARE = f"mcd-covariance {__version__}"
 _LEAST_PARAGRAPH = 600
@@ -77,10 +78,23 @@ def checked_cautions(run: Pipeline) -> list[Caution]:
 
 
 def cautions_of(run: Pipeline) -> list[Caution]:
-    """Return those about reading and preparing the data too."""
-    remedies = {reworded(run, caution.text): caution for caution in run.remedies}
-    of_data = (replace(remedies.get(text, Caution(text)), text=text) for text in run[DATA].cautions)
+    """Return those about reading and preparing the data too. A step that was taken is none."""
+    data, remedies = run[DATA], {reworded(run, each.text): each for each in run.remedies}
+    texts = (text for text in data.cautions if text not in data.steps)
+    of_data = (replace(remedies.get(text, Caution(text)), text=text) for text in texts)
     return [*of_data, *checked_cautions(run)]
+
+
+def steps_of(run: Pipeline, data: Dataset, start: int = 0) -> list[Caution]:
+    """Return what was done to the data, each step with the choice that undoes it, if one does."""
+    undoable = {step.text: step for step in data.undoable}
+    steps = (undoable.get(text, Caution(text)) for text in data.steps[start:])
+    return [replace(step, text=reworded(run, step.text)) for step in steps]
+
+
+def steps_for_estimate(run: Pipeline) -> list[Caution]:
+    """Return what was done for the estimate alone, to gross values and gaps."""
+    return steps_of(run, run[COMPLETE], len(run[DATA].steps)) if includes(run, ESTIMATE) else []
 
 
 def methods_of_stage(run: Pipeline, stage: Stage[Any]) -> list[str]:

@@ -230,12 +230,12 @@ def checked_design(record: Any) -> Design:
         design = Design(**record)
         named = (design.classes, design.subject, design.time, design.specimen)
         _texts([name for name in named if name is not None])
-        _texts([*design.batches, *design.controls, *design.ignored])
+        _texts([*design.batches, *design.controls, *design.ignored, *design.positions])
     except (TypeError, UnicodeError) as error:
         raise DataError(
             f"design is not another analysis's ({error}). Give classes, subject and time."
         ) from None
-    for flag in ("infer_groups", "infer_courses", "rows_in_order"):
+    for flag in ("infer_groups", "infer_courses", "rows_in_order", "names_in_order"):
         check_flag(flag, getattr(design, flag))
     return design
 

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from mcd.analysis.design.survival import Survival
 from mcd.analysis.samples import SampleCheck
+from mcd.analysis.traits.survival import survival_curves
 from mcd.data.covariates import is_grouping
 from mcd.plots import style
 from mcd.plots.style import GREY, axis, group_markers, literal, points, shortened, xy_figure
@@ -82,6 +84,18 @@ def values_figure(values: pd.Series, trait: pd.Series, subjects: pd.Series | Non
     height = int(np.clip(90 + 32 * len(labels), 220, 620))
     x = axis(literal(values.name), zeroline=False)
     return xy_figure(traces, x, y, height, showlegend=False)
+
+
+def survival_figure(values: pd.Series, outcome: Survival) -> go.Figure:
+    """Plot Kaplan and Meier's curves for the samples with high values, and with low ones."""
+    curves = survival_curves(values, outcome.times, outcome.events).items()
+    traces = [
+        style.line(*curve, name, color=colour, shape="hv")
+        for (name, curve), colour in zip(curves, style.GROUP_COLOURS, strict=False)
+    ]
+    x, y = axis(literal(outcome.columns[0])), axis("Share with no event", range=[0, 1.02])
+    legend = {"orientation": "h", "title": literal(shortened(str(values.name))), "y": 1.2}
+    return xy_figure(traces, x, y, 320, legend=legend)
 
 
 def _samples(values: pd.DataFrame, name: str = "", **marker: object) -> go.Scatter:

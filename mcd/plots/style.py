@@ -13,6 +13,8 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.basedatatypes import BaseTraceType
 
+from mcd.data.covariates import levels_in_order
+
 # From Okabe and Ito's colour-blind-safe set.
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#0f7fc4", "#d55e00", "#009e73", "#cc79a7", "#858585"
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, "#e69f00", "#56b4e9", GREY)
@@ -98,7 +100,7 @@ def group_markers(groups: pd.Series, first: int = 0) -> dict[str, dict[str, str]
     """Return each group's colour and shape, in the order of their names."""
     return {
         name: {**series_marker(number), "color": GROUP_COLOURS[number % len(GROUP_COLOURS)]}
-        for number, name in enumerate(sorted(set(map(str, groups.dropna()))), start=first)
+        for number, name in enumerate(levels_in_order(groups), start=first)
     }
 
 

@@ -60,5 +60,10 @@ def listed(names: Sequence[str], most: int = 6) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
+def describe_q(q: float) -> str:
+    """Write a q-value for a sentence. No approximation holds in the farthest tail."""
+    return "q < 1e-20" if q < 1e-20 else f"q = {q:.1g}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

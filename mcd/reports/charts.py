@@ -7,9 +7,10 @@ import plotly.graph_objects as go
 
 from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.design.description import is_paired
+from mcd.analysis.design.survival import survival_in
 from mcd.analysis.study import DATA, LABELS, WHOLE
 from mcd.pipeline.pipeline import Pipeline
-from mcd.plots.samples import pair_figure, values_figure
+from mcd.plots.samples import pair_figure, survival_figure, values_figure
 
 
 def score(run: Pipeline, scores: pd.Series, trait: str | None) -> go.Figure:
@@ -40,6 +41,8 @@ def trait_column(run: Pipeline, name: str | None = None) -> pd.Series:
 
 
 def _by_trait(run: Pipeline, values: pd.Series, name: str | None) -> go.Figure:
+    if outcome := survival_in(run[DATA]).get(str(name)):
+        return survival_figure(values, outcome)
     trait = trait_column(run, name)
     is_joined = is_paired(run[DATA]) and trait.name == trait_column(run).name
     return values_figure(values, trait, run[DATA].subjects if is_joined else None)

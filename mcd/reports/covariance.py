@@ -15,9 +15,9 @@ from mcd.core.runtime.arrays import to_correlation
 from mcd.data.dataset import Dataset
 from mcd.errors import Caution
 from mcd.estimators.fitting import Fit
-from mcd.pipeline.findings import reworded
+from mcd.pipeline.findings import reworded, steps_for_estimate
 from mcd.pipeline.pipeline import Pipeline
-from mcd.pipeline.stages import ESTIMATE_CHECK, GROSS_CHECK
+from mcd.pipeline.stages import ESTIMATE_CHECK
 from mcd.plots.heatmaps import Heatmap, colour_limit
 from mcd.plots.network import Network, lay_out
 
@@ -50,7 +50,8 @@ class CovarianceView:
         """Those about the choice of variables and the estimate, and not about the whole table."""
         run = self.analysis
         own = map(Caution, run[DATA].cautions[len(run[WHOLE].cautions) :])
-        found = (*own, *run[GROSS_CHECK], *run[ESTIMATE_CHECK])
+        gross = (step for step in steps_for_estimate(run) if step.keywords)
+        found = (*own, *gross, *run[ESTIMATE_CHECK])
         return [replace(caution, text=reworded(run, caution.text)) for caution in found]
 
     @property

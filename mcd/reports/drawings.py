@@ -21,8 +21,10 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 
+from mcd.analysis.design.survival import Survival
+from mcd.analysis.traits.survival import survival_curves
 from mcd.core.runtime.threads import ignore_warnings
-from mcd.data.covariates import is_grouping
+from mcd.data.covariates import is_grouping, levels_in_order
 from mcd.data.export import code_point, printable
 from mcd.pipeline.stages import SAMPLES
 from mcd.plots import style
@@ -175,9 +177,10 @@ def _samples(view: View) -> Figure:
     axes, table, classes = figure.add_subplot(), check.table, charts.trait_column(view.analysis)
     colours = {name: marker["color"] for name, marker in group_markers(classes).items()}
     groups = classes.astype(object).fillna("No class").map(str)
+    places = table[["PC1", "PC2"]].to_numpy()
     points = {
-        name: axes.scatter(rows["PC1"], rows["PC2"], 22, colours.get(name, GREY), marker=shape)
-        for (name, rows), shape in zip(table.groupby(groups), cycle("osD^XP*v"))
+        name: axes.scatter(*places[groups == name].T, 22, colours.get(name, GREY), marker=shape)
+        for name, shape in zip(levels_in_order(groups), cycle("osD^XP*v"))
     }
     if 1 < len(points) <= style.MOST_COLOURS:
         axes.legend(points.values(), list(points), loc=(1.02, 0), frameon=False)
@@ -202,7 +205,8 @@ def small_plot(values: pd.Series, trait: pd.Series) -> Figure:
         axes.plot(trait[values.index][::step], values[::step], color="#555", alpha=0.75, **dots)
         axes.set(xlabel=shortened(str(trait.name), 40), ylabel=title)
         return figure
-    groups, markers = dict(list(values.groupby(trait.astype(str)))), group_markers(trait)
+    found, markers = dict(list(values.groupby(trait.astype(str)))), group_markers(trait)
+    groups = {name: found[name] for name in markers if name in found}
     if len(groups) > _MOST_GROUPS:
         highest = sorted(groups, key=lambda name: -groups[name].median())[:_MOST_GROUPS]
         groups, title = {n: groups[n] for n in highest}, f"{title} ({_MOST_GROUPS} highest groups)"
@@ -214,6 +218,19 @@ def small_plot(values: pd.Series, trait: pd.Series) -> Figure:
     _name_rows(axes, [f"{shortened(name, 20)} ({len(own):,})" for name, own in groups.items()], 8)
     axes.set(xlabel=title, ylim=(max(len(groups), 1) - 0.5, -0.5))
     figure.set_size_inches(2, max(0.17 * len(groups), 0.7))
+    return figure
+
+
+def survival_plot(values: pd.Series, outcome: Survival) -> Figure:
+    """Plot Kaplan and Meier's curves for the samples with high values, and with low ones."""
+    figure = Figure((2.4, 1.3))
+    axes = figure.add_axes((0, 0, 1, 1), ylim=(0, 1.02), ylabel="Share with no event")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.set_xlabel(shortened(outcome.columns[0], 40))
+    axes.set_prop_cycle(color=style.GROUP_COLOURS)
+    for name, curve in survival_curves(values, outcome.times, outcome.events).items():
+        axes.step(*curve, where="post", label=name)
+    axes.legend(frameon=False, fontsize=7)
     return figure
 
 

@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from mcd.analysis.design.survival import survival_in
 from mcd.analysis.gene import asked_genes, describe_gene, gene_stage
+from mcd.analysis.modules.names import names_with_shares
 from mcd.analysis.network import ZERO_MEANING
+from mcd.analysis.pairs.stage import describe_shared, has_specific_pairs
 from mcd.data.export import FORMULA_NOTE, has_guarded_names
 from mcd.data.selection import repeated_genes
 from mcd.pipeline import findings, stages
@@ -25,6 +28,7 @@ _OPENING = (stages.DATA, stages.SAMPLES)
 _PRESENTED = (
     *(stages.SAMPLES, stages.PAIRS, stages.MODULES, stages.ENRICHMENT, stages.DIFFERENCES),
     *(stages.SUBMODULES, stages.REPLICATION, stages.GENE_TRAITS, stages.TRENDS, stages.REST),
+    stages.SPECIFIC_PAIRS,
 )
 _MOST_LISTED = 20  # rows of a table
 _MOST_NAMED = 6  # modules in the opening
@@ -157,11 +161,13 @@ def _opening(run: Pipeline) -> dict[str, object]:
     study, data = [each for stage, each in told if stage in _OPENING], run[stages.DATA]
     apart = (*_OPENING, stages.ASKED_GENES)
     size = "{:,} samples and {:,} variables were analysed.".format(*data.values.shape)
+    steps = [*findings.steps_of(run, data), *findings.steps_for_estimate(run)]
+    remedies = tuple(step.text for step in steps if step.keywords or step.text in data.cautions)
     return {
         "title": run.raw.title,
-        "study": [*study, Finding(reworded(run, size))],
+        "study": [*study, Finding(reworded(run, size), remedies)],
         "findings": [_brief(run, stage, each) for stage, each in told if stage not in apart],
-        "cautions": [*(caution.text for caution in findings.checked_cautions(run)), *data.cautions],
+        "cautions": [caution.text for caution in findings.cautions_of(run)],
         "most": _MOST_LISTED,
     }
 
@@ -169,8 +175,13 @@ def _opening(run: Pipeline) -> dict[str, object]:
 def _brief(run: Pipeline, stage: Stage[Any], finding: Finding) -> Finding:
     """Leave lists of genes to the sections below, so that the cautions are on the first page."""
     if stage not in (stages.NAMES, stages.GROUP_NAMES):
-        return finding if stage is stages.TRAITS else Finding(finding.headline)
-    named = [f"{number} · {name}" for number, name in run[stage].items() if name][:_MOST_NAMED]
+        return (
+            finding
+            if stage in (stages.TRAITS, stages.SPECIFIC_PAIRS)
+            else Finding(finding.headline)
+        )
+    names = names_with_shares(run, of_groups=stage is stages.GROUP_NAMES)
+    named = [f"{number} · {name}" for number, name in names.items()][:_MOST_NAMED]
     examples = f" The largest with a name: {'; '.join(named)}." if named else ""
     return Finding(finding.headline + examples)
 
@@ -181,12 +192,21 @@ def _sections(view: View) -> Iterator[_Section]:
         flags = pd.DataFrame(run[stages.SAMPLES].flags.items(), columns=["Sample", "Flag"])
         plot = figure_file("samples", "svg", view), "The samples' first two principal components"
         yield _Section("Samples", table=flags, figures=(plot,))
+        if has_specific_pairs(run) and len(specific := run[stages.SPECIFIC_PAIRS].table):
+            text = (
+                f"These hold beyond {describe_shared(run)}, so they say most about their own two "
+                f"{view.noun}s. Correlations are what is left; specific_pairs.csv has more."
+            )
+            table = summaries.pair_overview(run, specific.head(_MOST_LISTED))
+            yield _Section("Specific pairs", text, table)
         yield from _module_sections(view)
         yield from _gene_sections(run)
         yield from _difference_sections(run)
         if len(pairs := view.pairs.head(_MOST_LISTED)):
             text = "Correlations are Pearson's, with 95% intervals; pairs.csv has more."
-            yield _Section("The best supported pairs", text, summaries.pair_overview(run, pairs))
+            yield _Section(
+                "The best supported of all pairs", text, summaries.pair_overview(run, pairs)
+            )
     else:
         table = view.pairs.rename(columns=lambda name: name.replace("_", " ").capitalize())
         text = " ".join(f"{name}: {_ESTIMATE_COLUMNS[name]}." for name in table.columns[2:])
@@ -263,6 +283,8 @@ def _figures(view: View, *kinds: str) -> tuple[tuple[bytes, str], ...]:
 
 
 def _plot(run: Pipeline, values: pd.Series, trait: str | None) -> bytes:
-    from mcd.reports.drawings import render, small_plot
+    from mcd.reports.drawings import render, small_plot, survival_plot
 
+    if outcome := survival_in(run[stages.DATA]).get(str(trait)):
+        return render(lambda: survival_plot(values, outcome), "svg")
     return render(lambda: small_plot(values, charts.trait_column(run, trait)), "svg")

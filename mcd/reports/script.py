@@ -54,7 +54,10 @@ def settings(run: Pipeline) -> dict[str, str]:
         rows |= {"Classes": design.classes or "None", "Subjects": design.subject or unnamed}
         if design.subject and (design.specimen or design.infer_groups):
             rows["Groups within subjects"] = design.specimen or unnamed
-        rows["Time"] = design.time or ("The order of the rows" if design.rows_in_order else "None")
+        in_order = f"The order of the {design.order_of_series}"
+        rows["Time"] = design.time or (in_order if design.infers_time else "None")
+        if design.positions:
+            rows["Positions"] = list_names(design.positions)
     for name, value in choices_in_force(run).items():
         if isinstance(value, tuple):
             value = list_names(value, 50)

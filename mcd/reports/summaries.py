@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from mcd.analysis.gene import gene_stage
-from mcd.analysis.modules.names import DISTINCT_SETS, module_titles
+from mcd.analysis.modules.names import DISTINCT_SETS, module_titles, name_shares
 from mcd.analysis.modules.stage import Grouping, Modules
 from mcd.analysis.study import DATA, LABELS, NOUN, SYMBOLS
+from mcd.analysis.traits.relations import describe_relation
 from mcd.analysis.traits.stage import (
     TRAITS,
     UNPROVEN,
-    describe_relation,
     leanings,
     main_groups,
     related_traits,
@@ -21,6 +21,7 @@ from mcd.analysis.traits.stage import (
 from mcd.pipeline.pipeline import Pipeline, Stage, included
 from mcd.pipeline.stages import ENRICHMENT, GROUP_NAMES, MODULES, NAMES, REPLICATION, SUBMODULES
 from mcd.plots.style import shortened
+from mcd.reading.notes import describe_q
 
 MODULE_TERMS = (
     "A module is a group of variables that rise and fall together. Its score in a sample is their "
@@ -47,6 +48,8 @@ def module_overview(run: Pipeline) -> pd.DataFrame:
     modules, names = run[MODULES], run[NAMES]
     summary = modules.table
     table = pd.DataFrame({"Name": names} if (names != "").any() else {}, summary.index)
+    if (shares := name_shares(run)).notna().any():
+        table["It covers"] = _as_percent(shares)
     table["Size"] = summary["size"]
     words = {number: f"Perhaps {leaning}" for number, leaning in leanings(run).items()}
     best = related_traits(run).drop_duplicates("module").itertuples()
@@ -154,13 +157,13 @@ def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> Module
     if run[ENRICHMENT].n_tested:
         sets = run[DISTINCT_SETS]
         lines["Gene sets"] = [
-            f"{each.name}: {each.overlap} of its {each.set_size} genes here (q = {each.q:.1g})"
+            f"{each.name}: {each.overlap} of its {each.set_size} genes here ({describe_q(each.q)})"
             for each in sets[sets["module"] == number].itertuples()
         ] or ["None, beyond chance"]
     if replication := included(run, REPLICATION):
         verdict, q = replication.table.set_index("module").loc[number, ["verdict", "q"]]
         verdict = verdict[:1].upper() + verdict[1:]
-        lines["Second table"] = [verdict if pd.isna(q) else f"{verdict} (q = {q:.1g})"]
+        lines["Second table"] = [verdict if pd.isna(q) else f"{verdict} ({describe_q(q)})"]
     if with_groups:
         own = run[TIGHT_GROUPS]["name"][run[TIGHT_GROUPS]["module"] == number]
         for group, name in own.sort_values(key=lambda each: each == "", kind="stable").items():
@@ -171,6 +174,8 @@ def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> Module
         f"{row['size']:,.0f} {run[NOUN]}s · mean correlation {row['mean_correlation']:.2f} · "
         f"stability {row['stability']:.2f}"
     )
+    if pd.notna(share := name_shares(run)[number]):
+        facts += f" · the name covers {share:.0%} of them"
     lines = {heading: _first_few(some) for heading, some in lines.items()}
     return ModulePanel(number, run[NAMES][number], facts, traits[0][0] if traits else None, lines)
 
@@ -188,14 +193,21 @@ def group_overview(run: Pipeline, first_module: int) -> pd.DataFrame:
     """Return a row for each tight group, with those of one module first."""
     groups, titles = run[TIGHT_GROUPS], module_titles(run)
     groups = groups.sort_values("module", key=lambda each: each != first_module, kind="stable")
+    shares = name_shares(run, of_groups=True)[groups.index]
+    shares = _as_percent(shares)
     columns = {
         "Group": groups.index,
         **({"Name": groups["name"]} if (groups["name"] != "").any() else {}),
+        **({"It covers": shares} if (shares != "").any() else {}),
         "Size": groups["size"],
         "Mostly of module": [titles.get(number, "None") for number in groups["module"]],
         "Hubs": [_hubs(run, run[SUBMODULES].members(number)) for number in groups.index],
     }
     return pd.DataFrame(columns).reset_index(drop=True)
+
+
+def _as_percent(shares: pd.Series) -> pd.Series:
+    return shares.map(lambda share: "" if pd.isna(share) else f"{share:.0%}")
 
 
 def _first_few(lines: list[str]) -> list[str]:

@@ -6,7 +6,13 @@ from mcd.analysis.study import NOUN, with_noun
 from mcd.data.dataset import Dataset
 from mcd.data.export import printable
 from mcd.errors import Caution
-from mcd.pipeline.findings import checked_cautions, findings_of, reworded
+from mcd.pipeline.findings import (
+    checked_cautions,
+    findings_of,
+    reworded,
+    steps_for_estimate,
+    steps_of,
+)
 from mcd.pipeline.pipeline import Finding, Pipeline
 from mcd.pipeline.stages import DATA
 
@@ -36,9 +42,8 @@ def describe_reading(run: Pipeline, spell: Spelling) -> Iterator[Finding]:
 
 def describe_preparation(run: Pipeline, spell: Spelling) -> Iterator[Finding]:
     data = run[DATA]
-    yield Finding(
-        reworded(run, f"Prepared {_size(data)}."), data.steps or ("No value was changed.",)
-    )
+    steps = tuple(_with_undo(step, spell) for step in steps_of(run, data))
+    yield Finding(reworded(run, f"Prepared {_size(data)}."), steps or ("No value was changed.",))
     for text in data.cautions:
         if text not in data.steps:
             yield _as_finding(Caution(text), spell)
@@ -46,6 +51,9 @@ def describe_preparation(run: Pipeline, spell: Spelling) -> Iterator[Finding]:
 
 def describe_results(run: Pipeline, spell: Spelling) -> Iterator[Finding]:
     yield from findings_of(run)
+    for step in steps_for_estimate(run):
+        if step.keywords:
+            yield Finding(_with_undo(step, spell))
     for caution in checked_cautions(run):
         yield _as_finding(caution, spell)
 
@@ -64,6 +72,10 @@ def python_remedy(changes: Mapping[str, object]) -> str:
 def _as_finding(caution: Caution, spell: Spelling) -> Finding:
     remedy = (f"{caution.action}: {spell(caution.keywords)}",) if caution.keywords else ()
     return Finding(f"Caution: {caution.text}", remedy)
+
+
+def _with_undo(step: Caution, spell: Spelling) -> str:
+    return f"{step.text} {step.action}: {spell(step.keywords)}" if step.keywords else step.text
 
 
 def _size(data: Dataset) -> str:

@@ -13,8 +13,10 @@ from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.heatmaps import clustered_values, trait_correlations
 from mcd.analysis.modules.names import NAMES, module_titles
 from mcd.analysis.modules.stage import N_HUBS
+from mcd.analysis.pairs.stage import ListedPairs, list_stage
 from mcd.analysis.study import LABELS, NOUN, SYMBOLS
-from mcd.analysis.traits.stage import DIRECTIONS, TRAITS, is_hidden
+from mcd.analysis.traits.relations import DIRECTIONS, is_hidden
+from mcd.analysis.traits.stage import TRAITS
 from mcd.analysis.trends import MOST_NONZERO_EDGES
 from mcd.core.runtime.arrays import to_correlation
 from mcd.estimators.fitting import Fit
@@ -59,6 +61,8 @@ class View:
     """Or only this tight group."""
     pair: tuple[str, ...] = ()
     """Variables to add to whatever is shown."""
+    listed: tuple[str, ...] = ()
+    """The variables sought, analysed or not. Two or more get their own pairs tested."""
     subset: Pipeline | None = None
     """The analysis of the selection alone, whose covariance the report shows."""
     renamed: Mapping[str, str] = field(default_factory=dict)
@@ -136,9 +140,12 @@ class View:
     @property
     def edges(self) -> pd.DataFrame:
         """The pairs for a network file."""
-        if not self.is_tested:
-            return self.pairs
-        return graphs.own_probes_last(self.pairs, self.analysis[DATA]).head(MOST_FOUND_EDGES)
+        return self.pairs.head(MOST_FOUND_EDGES) if self.is_tested else self.pairs
+
+    @property
+    def own_pairs(self) -> ListedPairs | None:
+        """The pairs among the variables sought, if there are several."""
+        return self.analysis[list_stage(self.listed)] if len(self.listed) > 1 else None
 
     def selected(self, pairs: pd.DataFrame) -> pd.DataFrame:
         """Keep the pairs within the chosen module or group, or those of the variables sought."""
@@ -219,7 +226,8 @@ class View:
             edges = graphs.strongest_links(values, 0, 2 * len(names))
             which = f"correlations among the first {len(names)} {self.noun}s of {self.title}"
         else:
-            pairs = graphs.own_probes_last(self.selected(self.pairs), self.analysis[DATA])
+            own = self.own_pairs
+            pairs = own.every.table if own else self.selected(self.pairs)
             edges = pairs.head(_MOST_PAIRS_DRAWN)
             names = _ends(edges)[:MOST_NODES]
             edges = edges[edges["source"].isin(names) & edges["target"].isin(names)]
@@ -228,7 +236,10 @@ class View:
             elif "rest_correlation" in edges:
                 edges = edges.assign(correlation=edges["rest_correlation"])
             which = f"of {self.n_pairs:,} {'pairs found' if self.is_tested else 'non-zero pairs'}"
-            which += f", among those of the {self.noun}s sought" if self.found else ""
+            if own:
+                which = f"of the {own.every.n_found:,} pairs found among these {self.noun}s"
+            elif self.found:
+                which += f", among those of the {self.noun}s sought"
         labels = [self.analysis[LABELS][name] for name in names]
         nodes = pd.DataFrame({"label": labels, "weight": 0.25}, names)
         nodes["is_marked"] = nodes.index.isin(self.marked)

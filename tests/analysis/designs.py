@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy import ndimage
 
 import mcd
 from mcd.analysis.pairs.intervals import correlations_with_intervals
@@ -190,9 +191,92 @@ def hidden_batch(rng, r):
     return frame(blocks(rng, r) + rng.normal(0, 0.8, (2, P))[np.arange(N) * 2 // N])
 
 
-def hidden_factors(rng, r, count=2):
-    loadings = rng.normal(0, 0.8, (count, P)) * (rng.uniform(size=(count, P)) < 0.7)
-    return frame(blocks(rng, r) + rng.normal(size=(N, count)) @ loadings)
+def hidden_factors(rng, r, count=2, n=N, p=P):
+    loadings = rng.normal(0, 0.8, (count, p)) * (rng.uniform(size=(count, p)) < 0.7)
+    return frame(blocks(rng, r, n, p) + rng.normal(size=(n, count)) @ loadings)
+
+
+def recorded_batches(rng, r, shares=(0.5, 0.5, 0.5), shift=0.0):
+    """`shares` of the three batches are of the class "on", which moves 80 genes by `shift`."""
+    batch = np.arange(N) * 3 // N
+    is_on = np.arange(N) % (N // 3) < np.take(shares, batch) * (N // 3)
+    X = blocks(rng, r) + rng.normal(0, 1, (3, P))[batch]
+    X[is_on, 70:] += shift * (-1) ** np.arange(80)
+    return labelled(X, batch=ids("b", batch), group=np.where(is_on, "on", "off"))
+
+
+def uneven_batches(rng, r, shift=0.0):
+    return recorded_batches(rng, r, (1, 0.7, 0.1), shift)
+
+
+def donors_in_batches(rng, r):
+    table = donors(rng, r)
+    plate = np.where(rng.uniform(size=N) < 0.7, table["donor"].str[1:].astype(int) % 2, 2)
+    table.iloc[:, :P] += rng.normal(0, 1, (3, P))[plate]
+    return table.assign(plate=ids("p", plate))
+
+
+def logged(rng, r, n=N, p=P):
+    return rng.normal(9, 1.5, p) + 0.5 * blocks(rng, r, n, p)
+
+
+def joined(rng, r):
+    """Each of two data sets lacks 20 genes of the other, and has zeros for them."""
+    X, source = 2 ** logged(rng, r), np.arange(N) % 2
+    X[source == 0, -20:] = X[source == 1, -40:-20] = 0
+    return labelled(X, dataset=np.where(source, "first", "second"))
+
+
+def depth_in_logs(rng, r):
+    return frame(logged(rng, r) + rng.normal(0, 0.5, (N, 1)))
+
+
+def logged_counts(rng, r):
+    return np.log2(microbiome(rng, r) + 1).round(2)
+
+
+def log_ratios(rng, r):
+    logs = np.log(microbiome(rng, r) + 0.5)
+    return logs.sub(logs.mean(axis=1), axis=0).round(3)
+
+
+def failed_sample(rng, r):
+    X = logged(rng, r, 30)
+    X[7] = rng.uniform(0, 0.5, P)
+    return frame(X)
+
+
+def low_sample(rng, r):
+    """The values have no level, so nothing shows that the sample failed."""
+    return frame(blocks(rng, r, 30, 60) - 4 * (np.arange(30) == 7)[:, None])
+
+
+def scaled_cells(rng, r):
+    logs = normalised_cells(rng, r).loc[:, lambda table: table.std() > 0]
+    return (logs - logs.mean()) / logs.std()
+
+
+def spots(rng, r, side=20, reach=2.0):
+    """Every gene has its own smooth pattern in the tissue, and as much noise."""
+    X = blocks(rng, r, side**2).reshape(side, side, P)
+    X = ndimage.gaussian_filter(X, (reach, reach, 0)).reshape(-1, P)
+    row, column = np.divmod(np.arange(side**2), side)
+    return labelled(X / X.std() + blocks(rng, r, side**2), array_row=row, array_col=column)
+
+
+def hidden_batches(rng, r, count=5, spread=0.6, share=1.0):
+    shifts = rng.normal(0, spread, (count, P)) * (rng.uniform(size=P) < share)
+    return frame(blocks(rng, r) + shifts[rng.integers(count, size=N)])
+
+
+def classes_and_hidden_batch(rng, r):
+    is_on = rng.uniform(size=N) < 0.5
+    table = hidden_batches(rng, r, 2) + np.outer(is_on, rng.normal(0, 1, P))
+    return table.assign(group=np.where(is_on, "on", "off"))
+
+
+def any_slope(rng, p):
+    return rng.uniform(-0.8, 0.8, p)
 
 
 def any_share(rng, p):
@@ -243,7 +327,36 @@ DESIGNS = COMMON | {
     "1,000 cells, normalised and logged": normalised_cells,
     "1,000 cells of 8 donors": partial(cells, n_donors=8),
     "1,500 cells of 6 donors × 2 samples, 1,200 genes": cells_of_samples,
+    "Three recorded batches": recorded_batches,
+    "Batches that overlap with the classes": uneven_batches,
+    "15 donors × 4, on three plates": donors_in_batches,
+    "Two data sets, joined with zeros": joined,
+    "Depth left in logarithms": depth_in_logs,
+    "Microbiome counts, logged": logged_counts,
+    "Microbiome log-ratios": log_ratios,
+    "A failed sample among 30": failed_sample,
+    "A low sample among 30, 60 genes": low_sample,
+    "1,000 cells as z-scores": scaled_cells,
+    "A series that alternates, not labelled": partial(series, slope=-0.6),
+    "Some genes alternate, some drift": partial(series, slope=any_slope),
+    "Time series, rows shuffled, names in order": lambda rng, r: series(rng, r).iloc[
+        rng.permutation(N)
+    ],
+    "400 spots in a tissue": spots,
+    "1,600 spots, in wide domains": partial(spots, side=40, reach=5.0),
 }
+UNRECORDED = {
+    "A batch": hidden_batch,
+    "Five batches": hidden_batches,
+    "A weak batch": partial(hidden_batches, count=2, spread=0.3),
+    "Two factors": hidden_factors,
+    "A batch in a third of the genes": partial(hidden_batches, count=2, spread=1.0, share=0.33),
+    "Two factors, 300 samples": partial(hidden_factors, n=300),
+    "Two factors, 1,000 samples of 80 genes": partial(hidden_factors, n=1000, p=80),
+    "Five factors": partial(hidden_factors, count=5),
+    "A batch, beside classes that differ": classes_and_hidden_batch,
+}
+"""Here `pairs` are mostly false, and `specific_pairs` must not be."""
 
 
 def simulate(name, seed, r=0.6):

@@ -1,15 +1,16 @@
 """What a column that describes the samples looks like, by its heading and by its values."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from mcd.core.runtime.arrays import Integers
 from mcd.core.runtime.threads import ignore_warnings
-from mcd.data.covariates import as_groups, is_grouping
+from mcd.data.covariates import TIME_LABEL, as_groups, number_in
 from mcd.data.dataset import Dataset, Design
 from mcd.data.dependence import codes_of, crossed
 from mcd.data.preparation import MIN_SAMPLES
@@ -21,6 +22,7 @@ from mcd.reading.vocabulary import DATE, Words, is_id_name
 _NUMBERING = "(ids?|no|nr|num|number|name|code|label)?"
 _UNIT = "(in)?(s|sec|min|minutes?|h|hrs?|hours?|d|days?|w|wks?|weeks?|mo|months?|y|years?)?"
 _REPLICATE = "(tech|technical|bio|biological)?(rep|replicate)"
+_PROCESSING = "(seq|sequencing|(library)?prep|extraction|processing|scan|run|hyb\\w*|assay|batch)"
 SUBJECT = Words(
     "(characteristics|source|host|study|unique)?(donor|patient|subject|subj|individual|participant"
     f"|person|volunteer|animal|mouse|rat|pig|cow|plant|twinpair|pair|biorep){_NUMBERING}",
@@ -38,7 +40,8 @@ TIME = Words(
 BATCH = Words(
     f".*(batch|plate|lane|flowcell|chip|slide){_NUMBERING}\\d?",
     f"(seq|sequencing|ms)?(run|pool|lot|kit|operator|technician|instrument|lab){_NUMBERING}",
-    "(seq|sequencing|prep|extraction|processing|scan|run)(date|day)|plex|tmtset",
+    f"(source)?(dataset|study|platform|gse){_NUMBERING}|(seq|sequencing)(center|centre|site)",
+    f"{_PROCESSING}(date|day)|(date|day)(of)?{_PROCESSING}|plex|tmtset",
 )
 BACKGROUND = Words(
     "sex|gender|race|ethnicity|ancestry|smok(er|ing)|parents?|litter|cage|family|comments?|notes?",
@@ -51,12 +54,15 @@ _ROW_NUMBER = Words("row|no|nr|num|number|index|x|unnamed\\d*|column\\d+|")
 _REMARKS = Words("comments?|notes?|remarks?")
 _ORDERED = Words(".*(order|age|dose|rank|score)")
 _ID_LABEL = re.compile(r"[^\W\d_][\w .-]*\d[a-zA-Z]?")
-_BATCH_LABEL = re.compile(r"(?i)(batch|plate|lane|run|flowcell|chip|pool)[ _.-]?\w{1,3}")
-_TIME_LABEL = re.compile(
-    r"(?i)(day|week|wk|month|hour|visit|time|tp|zt)[ _.-]?\d+(\.\d+)?"
-    r"|\d+(\.\d+)?[ _]?(min|h|hrs?|hours?|d|days?|wks?|weeks?|mo|mon|months?|[hd]p[if])"
+_BATCH_LABEL = re.compile(r"(?i)(batch|plate|lane|run|flowcell|chip|pool)[ _.-]?(\d+|\w)|GSE\d+")
+# The headings of a pair of positions are alike but for these words.
+_AXES = (("x", "y"), ("col", "row"), ("column", "row"), ("1", "2"), ("0", "1"))
+_POSITION = Words(
+    "(array|image|pxl|pixel|spot|cell|spatial|coord(inate)?s?|pos(ition)?|loc(ation)?|cent(er|roid))*"
+    "(x|y|col|column|row)(centroid|coord(inate)?|pos(ition)?|loc(ation)?|global|px|pixel|um|infullres)*",
+    "spatial\\d",
 )
-_HOURS = {"min": 1 / 60, "h": 1, "d": 24, "w": 168, "mo": 730, "y": 8766}
+_FEWEST_SPOTS = 30
 _STARTS = Words("baseline|bl|pre.*|before|screening|start")
 _ENDS = Words("post.*|after|end|followup|final")
 _NUMBERED = "(samples?)?s?\\d*[a-h]?"
@@ -106,18 +112,41 @@ def repeats(column: pd.Series) -> bool:
 
 def labels_are_ids(column: pd.Series) -> bool:
     """Whether the labels are like P01 or N61311."""
-    return _all_match(_ID_LABEL, column) and not _all_match(_TIME_LABEL, column)
+    return _all_match(_ID_LABEL, column) and not _all_match(TIME_LABEL, column)
 
 
 def is_batch(name: str, column: pd.Series) -> bool:
-    """Whether the column records a step of processing, or the day of one."""
-    is_named = name in BATCH or _all_match(_BATCH_LABEL, column) or _all_match(DATE, column)
-    return is_named and is_grouping(column) and repeats(column)
+    """Whether the column records a step of processing, with several samples to a batch."""
+    is_named = name in BATCH or _all_match(_BATCH_LABEL, column)
+    is_label = column.dtype.kind != "f" or bool((column.dropna() % 1 == 0).all())
+    return is_named and is_label and 1 < column.nunique() <= column.count() / 2
+
+
+def is_date(column: pd.Series) -> bool:
+    return column.dtype.kind == "M" or _all_match(DATE, column)
+
+
+def find_positions(raw: Dataset) -> tuple[str, ...]:
+    """Return the two columns that say where in a tissue each sample lies, if there are any."""
+    variables = raw.names if len(raw.names) > _FEWEST_SPOTS else []  # or x and y are the subject
+    names = {name.lower(): name for name in [*described_by(raw), *variables] if name in _POSITION}
+    for name, (first, second) in product(names, _AXES):
+        other = second.join(name.rsplit(first, 1))
+        if other != name and other in names and len(raw.values) >= _FEWEST_SPOTS:
+            pair = names[name], names[other]
+            if are_positions([column_named(raw, each, "positions") for each in pair]):
+                return pair
+    return ()
+
+
+def are_positions(columns: Sequence[pd.Series]) -> bool:
+    numbers = [pd.to_numeric(column, errors="coerce").astype(float) for column in columns]
+    return len(numbers) == 2 and all(np.isfinite(x).all() and x.nunique() > 2 for x in numbers)
 
 
 def is_time(name: str, column: pd.Series) -> bool:
     """Whether the heading or the labels say that the column is a time, and it has an order."""
-    is_named = name in TIME or _all_match(_TIME_LABEL, column)
+    is_named = name in TIME or _all_match(TIME_LABEL, column)
     return is_named and column.nunique() > 1 and as_times(column) is not None
 
 
@@ -129,7 +158,7 @@ def is_identifier(name: str, column: pd.Series) -> bool:
     if not known.is_unique or len(known) < len(column) / 2:
         return False
     if column.dtype.kind not in "iuf":
-        return column.dtype.kind != "M" and not _all_match(DATE, column)
+        return not is_date(column)
     if (known % 1 != 0).any() or name in _ORDERED:
         return False
     return is_id_name(name) or name in _ROW_NUMBER or known.max() - known.min() == len(known) - 1
@@ -141,15 +170,12 @@ def as_times(column: pd.Series) -> pd.Series | None:
         return column.astype(float).where(np.isfinite(column.astype(float)))
     if column.dtype.kind == "m":
         return column.dt.total_seconds()
-    if column.dtype.kind == "M" or _all_match(DATE, column):
-        with ignore_warnings(UserWarning):  # pandas remarks on guessing a format
-            dates = pd.to_datetime(column, errors="coerce", utc=True)
-            if dates.count() < column.count():
-                dates = pd.to_datetime(column, errors="coerce", utc=True, dayfirst=True)
+    if is_date(column):
+        dates = _as_dates(column)
         days = (dates - dates.min()).dt.total_seconds() / 86400
         return days if days.count() == column.count() else None
     labels = column.dropna().unique()
-    numbers = {label: _number_in(str(label)) for label in labels}
+    numbers = {label: number_in(str(label)) for label in labels}
     known = [number for number in numbers.values() if number is not None] or [0.0]
     for label in labels:
         if numbers[label] is None and str(label) in _STARTS:
@@ -163,13 +189,19 @@ def as_times(column: pd.Series) -> pd.Series | None:
     return None
 
 
-def _number_in(label: str) -> float | None:
-    """Read "T3" as 3, and "2 days" or "day 2" as 48 hours."""
-    if not (number := re.search(r"(?:(?<!\w)-)?\d+(\.\d+)?", label)):
-        return None
-    unit = (label[number.end() :] or label[: number.start()]).strip(" _.-").lower()
-    hours = next((hours for start, hours in _HOURS.items() if unit.startswith(start)), 1)
-    return float(number[0]) * hours
+def as_years(column: pd.Series) -> pd.Series:
+    """Return dates as years with a fraction, such as 2019.5; NaN for any that cannot be read."""
+    dates = _as_dates(column).dt
+    return dates.year + (dates.dayofyear - 1) / 366
+
+
+def _as_dates(column: pd.Series) -> pd.Series:
+    with ignore_warnings(UserWarning):  # pandas remarks on guessing a format
+        readings = [
+            pd.to_datetime(column.astype(object), errors="coerce", utc=True, dayfirst=is_day_first)
+            for is_day_first in (False, True)
+        ]
+    return max(readings, key=pd.Series.count)
 
 
 def _all_match(pattern: re.Pattern[str], column: pd.Series) -> bool:
@@ -207,13 +239,16 @@ def _are_low(values: pd.DataFrame, rows: np.ndarray) -> bool:
 
 
 def classes_and_covariates(data: Dataset) -> pd.DataFrame:
-    """Return the classes, if any, and the covariates."""
+    """Return the classes, if any, and the covariates. Dates are a quantity, and no groups."""
+    design, table = data.design or Design(), data.covariate_table
+    others = table.drop(columns=[design.time, design.subject, *design.batches], errors="ignore")
+    table = table.assign(**{name: as_years(each) for name, each in others.items() if is_date(each)})
     if data.classes is None:
-        return data.covariate_table
+        return table
     name = str(data.classes.name or "class")
-    if name in data.covariate_table:
+    if name in table:
         name += " (classes)"
-    return pd.concat([as_groups(data.classes).rename(name), data.covariate_table], axis=1)
+    return pd.concat([as_groups(data.classes).rename(name), table], axis=1)
 
 
 def column_named(raw: Dataset, name: object, part: str) -> pd.Series:
@@ -225,7 +260,7 @@ def column_named(raw: Dataset, name: object, part: str) -> pd.Series:
         return columns[name].rename(name)
     if name in raw.values.columns:
         column = raw.values[name]
-        return column if part == "time" else as_labels(column)
+        return column if part in ("time", "positions") else as_labels(column)
     choice = "These data have none: add a sample sheet, or columns that describe the samples."
     if columns:
         choice = f"Choose from {list_names(list(columns), most=20)}."

@@ -13,12 +13,13 @@ from sklearn.metrics import euclidean_distances
 
 from mcd.core.additions.linear_model import residuals, unit_columns
 from mcd.core.runtime.arrays import Floats, Integers, center_columns
-from mcd.data.covariates import basis_for
+from mcd.data.covariates import basis_for, natural_key
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import SHORTEST_SERIES, codes_of, crossed, group_means
 from mcd.data.preparation import Recipe, clean
 from mcd.data.suggestions import suggest_recipe
 from mcd.errors import DataError
+from mcd.reading.dates import may_be_dates
 
 _MOST_VARIABLES, _MOST_VALUES = 2000, 2_000_000  # on which samples are compared
 _LEAST_VARIABLES = 10  # on fewer, samples are alike by chance
@@ -37,6 +38,7 @@ _LEAST_INFLATION = 1.1  # of a correlation's variance, for near copies to matter
 _SHUFFLES = 200  # that separate time courses must beat
 _LEAST_GROWTH = 0.12  # in a series, of the squared distance from the next sample to the third
 _LEAST_Z = 3.5  # the standard errors by which that must grow
+_MOSTLY_NEIGHBOURS = 0.75  # rows that were sorted by a clustering reach about a half
 _DRIFT = 1.15  # a group drifts if two steps in it are this many times as long as one
 _CLEAR_STEP = 1.3  # a step between groups must be this many times one within them
 _CLEAR_STEP_IF_DRIFTING = 3.0
@@ -123,6 +125,18 @@ def find_specimens(samples: Dataset, cells: Integers) -> Integers | None:
     return specimens if is_within and cells.max() < specimens.max() else None
 
 
+def order_of_names(samples: pd.Index) -> Integers:
+    """Return the rows in the order of their names, in which S2 comes before S10."""
+    keys = [natural_key(str(name)) for name in samples]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__))
+
+
+def are_in_sequence(samples: pd.Index) -> bool:
+    """Whether the names run up or down the table, as they would not after sorting by values."""
+    share_rising = np.mean(np.diff(np.argsort(order_of_names(samples))) > 0)
+    return not 0.2 < share_rising < 0.8 or may_be_dates(list(map(str, samples)))
+
+
 def places_in_table(classes: Integers, times: Floats) -> Integers:
     """Number the samples that share a class and a time, in the order of their rows."""
     cells = pd.Series(crossed(classes, codes_of(times)))
@@ -171,8 +185,19 @@ def is_series(profiles: Floats, order: Integers) -> bool:
     """Whether, in this order, samples grow apart with every step, as in a time series.
 
     A table that is merely sorted by some group or trend has neighbours alike too, but its third
-    neighbours are no less so.
+    neighbours are no less so. A series that alternates shows in every second sample.
     """
+    return any(_grow_apart(profiles, rows) for rows in (order, np.r_[order[::2], order[1::2]]))
+
+
+def follow_their_neighbours(profiles: Floats) -> bool:
+    """Whether most samples are nearest to the rows above and below, as no sorting achieves."""
+    some = profiles[:_MOST_SAMPLES].clip(-4, 4)
+    nearest = np.argsort(euclidean_distances(some), axis=1)[:, 1:3]
+    return bool(np.mean(np.abs(nearest.T - np.arange(len(some))) == 1) > _MOSTLY_NEIGHBOURS)
+
+
+def _grow_apart(profiles: Floats, order: Integers) -> bool:
     X = profiles[order].clip(-4, 4)
     near = np.square(X[1:-2] - X[2:-1]).mean(axis=1)
     far = np.square(X[:-3] - X[3:]).mean(axis=1)
@@ -190,7 +215,7 @@ def are_stretches(profiles: Floats, groups: Integers, classes: Integers, times: 
     has_own_times = len(np.unique(times)) == len(times)
     order = np.argsort(times) if has_own_times else np.lexsort((times, classes))
     X, is_border = profiles[order], np.diff(groups[order]) != 0
-    if is_border.all() or not is_series(profiles, order):
+    if is_border.all() or not _grow_apart(profiles, order):
         return False
     steps = np.square(np.diff(X, axis=0)).mean(axis=1)
     # Replicates are all about as far from each other, but a stretch drifts.

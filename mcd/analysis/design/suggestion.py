@@ -10,15 +10,19 @@ from sklearn.metrics import adjusted_rand_score
 
 from mcd.analysis.design import columns as looks
 from mcd.analysis.design.likeness import (
+    are_in_sequence,
     are_stretches,
     find_groups,
     find_specimens,
+    follow_their_neighbours,
     intraclass_correlation,
     is_series,
     likeness_along_courses,
+    order_of_names,
     places_in_table,
     profiles_of,
 )
+from mcd.analysis.design.survival import find_survival
 from mcd.core.runtime.arrays import Floats, Integers
 from mcd.data.covariates import is_grouping
 from mcd.data.dataset import Dataset, Design
@@ -47,10 +51,11 @@ def suggest_design(
     subject: Part = None,
     time: Part = None,
     *,
+    positions: Sequence[str] | Literal[False] | None = None,
     adjust_for: Sequence[str] = (),
     keep_controls: bool = False,
 ) -> Design:
-    """Work out which columns hold the classes, the subjects, time and batches.
+    """Work out which columns hold the classes, the subjects, time, batches and positions.
 
     The classes of `raw` are only a guess, unless `classes` names them; those in `adjust_for` are
     never taken. Blanks, pools and negative controls are set aside, unless `keep_controls`.
@@ -65,15 +70,16 @@ def suggest_design(
     columns = {name: column[is_sample] for name, column in columns.items()}
     _check_choices(named, columns)
 
-    free = {name: column for name, column in columns.items() if name not in named.values()}
+    positions = _positions(raw, positions)
+    outcomes = find_survival({name: each for name, each in columns.items() if name != time})
+    taken = [*named.values(), *positions, *(n for each in outcomes.values() for n in each.columns)]
+    free = {name: column for name, column in columns.items() if name not in taken}
     if time is None:
         time = next((name for name in free if looks.is_time(name, free[name])), None)
     batches = [name for name in free if name != time and looks.is_batch(name, free[name])]
     free = {name: column for name, column in free.items() if name not in (time, *batches)}
     samples = raw.after("", raw.values[is_sample]) if controls else raw
-    samples = replace(
-        samples, values=samples.values.drop(columns=list(named.values()), errors="ignore")
-    )
+    samples = replace(samples, values=samples.values.drop(columns=taken, errors="ignore"))
     if subject is None:
         subject = subject_by_labels(free, columns, samples)
     if classes is None:
@@ -93,11 +99,25 @@ def suggest_design(
         tuple(batches),
         tuple(controls),
         tuple(ignored),
+        positions=positions,
     )
+    if positions:  # neighbours are alike, and are no replicates or series
+        return design
     if not subject and None in (subject, time):
         free = {name: free[name] for name in free if name not in (classes, *ignored)}
         design = _by_values(design, samples, columns, free, subject is None, time is None)
     return with_specimens(design, columns, samples)
+
+
+def _positions(raw: Dataset, names: Sequence[str] | Literal[False] | None) -> tuple[str, ...]:
+    if names is None:
+        return looks.find_positions(raw)
+    if names and not looks.are_positions([looks.column_named(raw, n, "positions") for n in names]):
+        raise DataError(
+            "positions must name two columns that have a number for every sample. Fill them in, or "
+            "say that there are none (positions=False)."
+        )
+    return tuple(names or ())
 
 
 def _by_values(
@@ -112,10 +132,14 @@ def _by_values(
     profiles = profiles_of(samples, looks.known_groups(columns, design))
     if profiles is None:
         return design
-    in_time = _time_by_values(design, profiles, free) if seeks_time else design
+    in_time = (
+        _time_by_values(design, profiles, free, samples.values.index) if seeks_time else design
+    )
     if not seeks_subject:
         return in_time
     times = np.arange(len(profiles), dtype=float)
+    if in_time.names_in_order:
+        times[order_of_names(samples.values.index)] = times.copy()
     if in_time.time:
         times = np.asarray(looks.as_times(columns[in_time.time]), dtype=float)
     classes = codes_of(columns[design.classes] if design.classes else np.zeros(len(times)))
@@ -153,6 +177,8 @@ def _best_classes(options: Columns, raw: Dataset) -> str | None:
         column = options[name]
         if not is_grouping(column) or column.nunique() < 2 or name in looks.NEVER_COMPARED:
             return 0
+        if looks.is_date(column):
+            return 0
         if ends_like_class(name) and (name == guess or looks.repeats(column)):
             return 3
         labels = pd.Series(column.dropna().unique()).astype(str)
@@ -177,13 +203,16 @@ def _order_of(times: pd.Series) -> Integers:
     return np.argsort(np.asarray(looks.as_times(times)), kind="stable")
 
 
-def _time_by_values(design: Design, profiles: Floats, free: Columns) -> Design:
-    """Return the design with a column, or the rows' order, along which the samples are a series."""
+def _time_by_values(design: Design, profiles: Floats, free: Columns, names: pd.Index) -> Design:
+    """Return the design with the column, or the order of rows or names, that makes a series."""
     for name, column in free.items():
         has_order = column.is_unique and column.notna().all() and looks.as_times(column) is not None
         if has_order and is_series(profiles, _order_of(column)):
             return replace(design, time=name)
-    return replace(design, rows_in_order=is_series(profiles, np.arange(len(profiles))))
+    is_along_rows = is_series(profiles, np.arange(len(profiles)))
+    if are_in_sequence(names) or (is_along_rows and follow_their_neighbours(profiles)):
+        return replace(design, rows_in_order=is_along_rows)
+    return replace(design, names_in_order=is_series(profiles, order_of_names(names)))
 
 
 def subject_by_labels(free: Columns, columns: Columns, samples: Dataset) -> str | None:
@@ -211,7 +240,12 @@ def subject_by_values(
             profiles, {"row": places}, classes, times
         ):
             return replace(design, infer_courses=True)
-    groups, orders = find_groups(profiles), (times, np.arange(len(times), dtype=float))
+    groups, rows = find_groups(profiles), np.arange(len(times), dtype=float)
+    orders = (
+        times,
+        rows,
+        rows + len(rows) * (rows % 2),
+    )  # the last is for a series that alternates
     if groups is not None and not any(are_stretches(profiles, groups, classes, t) for t in orders):
         for name, column in groupings.items():
             if adjusted_rand_score(groups, codes_of(column)) > SAME_GROUPS:
@@ -249,7 +283,8 @@ def with_specimens(design: Design, columns: Columns, samples: Dataset) -> Design
 
 
 def _groups_most(column: pd.Series) -> bool:
-    return is_grouping(column) and looks.repeats(column) and column.count() > len(column) / 2
+    is_known = column.count() > len(column) / 2
+    return is_grouping(column) and looks.repeats(column) and is_known and not looks.is_date(column)
 
 
 def _lies_within(inner: pd.Series, outer: pd.Series) -> bool:

@@ -19,6 +19,7 @@ from mcd.genes.symbols import find_symbols, human_genes, recognise, without_repe
 LEAST_SET = 3  # a set with fewer of the analysed genes is not tested
 # Nearly every module shares a gene with hundreds of the shipped sets.
 _MOST_Q_LISTED = 0.25
+_HUBS = 20  # the first members that can be in a set, by which a name is judged
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,8 @@ class Enrichment:
     Of the shipped sets, only the rows with q ≤ 0.25 are listed.
     """
     details: pd.DataFrame
-    """For each row of `table`: the set's `title` and `collection`, and `log_p`."""
+    """For each row of `table`: the set's `title`, `collection` and `whole_size`, `log_p`, the
+    `share` of the group that is in the set, and how many of its `n_hubs` are (`hubs_held`)."""
     tested: pd.Series
     """How many sets of each collection were tested."""
     groups: pd.Index
@@ -48,7 +50,7 @@ class _MatchedSets:
     """Gene sets, cut to the genes of a table."""
 
     sets: pd.DataFrame
-    """Each set's `gene_set`, `title` and `collection`."""
+    """Each set's `gene_set`, `title`, `collection` and `whole_size`."""
     members: sparse.csr_array
     """Sets × background genes: 1 for a member."""
     genes: pd.Index
@@ -60,15 +62,18 @@ class _MatchedSets:
 def find_enrichment(labels: pd.Series, gene_sets: GeneSets | None, data: Dataset) -> Enrichment:
     """Run hypergeometric tests against the analysed genes, adjusted over every group and set.
 
-    `labels` gives each variable's group, or 0 for none. Without `gene_sets`, the shipped ones are
-    used if the genes are human or mouse. Several rows of one gene count once in each group.
+    `labels` gives each variable's group, or 0 for none, with the hubs first. Without `gene_sets`,
+    the shipped ones are used for human or mouse. Several rows of one gene count once in a group.
     """
     matched = _match_shipped(data) if gene_sets is None else _match_given(gene_sets, data)
     groups = pd.Index(np.unique(labels[labels > 0]), name="module")
     own_places = matched.places.reindex(labels.index)
     is_counted = (labels > 0) & own_places.notna()
     shape = (len(groups), len(matched.genes))
-    holds = _incidence(groups.get_indexer(labels[is_counted]), own_places[is_counted], shape)
+    owners, own_places = pd.Series(groups.get_indexer(labels[is_counted])), own_places[is_counted]
+    is_hub = (owners.groupby(owners).cumcount() < _HUBS).to_numpy()
+    holds = _incidence(owners, own_places, shape)
+    hubs = _incidence(owners[is_hub], own_places[is_hub], shape)
     set_sizes, group_sizes = matched.members.sum(axis=1), holds.sum(axis=1)
     tested = np.flatnonzero(set_sizes >= LEAST_SET)
 
@@ -78,6 +83,7 @@ def find_enrichment(labels: pd.Series, gene_sets: GeneSets | None, data: Dataset
     log_p = _log_tail(overlap, background, set_sizes[sets], group_sizes[places])
     n_tests = len(tested) * np.count_nonzero(group_sizes)  # those with no overlap have p = 1
     q = np.minimum(stats.false_discovery_control(np.exp(log_p)) * n_tests / max(len(log_p), 1), 1)
+    q = np.maximum(q, np.finfo(float).tiny)
     fold = overlap / group_sizes[places] / (set_sizes[sets] / background)
     rows = np.lexsort((-fold, q))
     if gene_sets is None:
@@ -95,7 +101,12 @@ def find_enrichment(labels: pd.Series, gene_sets: GeneSets | None, data: Dataset
     }
     return Enrichment(
         pd.DataFrame(table),
-        details=described.assign(log_p=log_p[rows]),
+        details=described.assign(
+            log_p=log_p[rows],
+            share=overlap[rows] / labels.value_counts()[groups[places]].to_numpy(),
+            hubs_held=(matched.members[sets] * hubs[places]).sum(axis=1),
+            n_hubs=hubs.sum(axis=1)[places],
+        ),
         tested=matched.sets["collection"].iloc[tested].value_counts(),
         groups=groups,
         note=_note(gene_sets, matched, len(tested), data),
@@ -121,7 +132,7 @@ def _match_given(gene_sets: GeneSets, data: Dataset) -> _MatchedSets:
     owners = np.repeat(np.arange(len(members)), list(map(len, members)))
     matrix = _incidence(owners, list(chain.from_iterable(members)), (len(members), len(genes)))
     sets = pd.DataFrame({"gene_set": list(gene_sets)}, dtype=str)
-    sets = sets.assign(title=sets["gene_set"].map(readable_title), collection="")
+    sets = sets.assign(title=sets["gene_set"].map(readable_title), collection="", whole_size=np.nan)
     return _MatchedSets(sets, matrix, pd.Index(list(genes)), pd.Series(place_of))
 
 
@@ -131,7 +142,7 @@ def _match_shipped(data: Dataset) -> _MatchedSets:
     Genes that nobody has studied are in none, and would make any group of known genes look rich.
     """
     if (human := human_genes(data)).empty:
-        sets = pd.DataFrame(columns=["gene_set", "title", "collection"], dtype=str)
+        sets = pd.DataFrame(columns=["gene_set", "title", "collection", "whole_size"], dtype=str)
         return _MatchedSets(sets, _incidence([], [], (0, 0)), pd.Index([]), pd.Series(dtype=int))
     sets, listed, members = _shipped_members()
     human = human[human.astype(object).isin(listed)]
@@ -149,7 +160,7 @@ def _shipped_members() -> tuple[pd.DataFrame, pd.Index, sparse.csr_array]:
     places, genes = pd.factorize(np.array(" ".join(library.genes).split(), object))
     owners = np.repeat(np.arange(len(library.genes)), [g.count(" ") + 1 for g in library.genes])
     sets = library[["title", "collection"]].astype(str)
-    sets["gene_set"] = full_titles(sets)
+    sets["gene_set"], sets["whole_size"] = full_titles(sets), np.bincount(owners)
     return sets, pd.Index(genes, object), _incidence(owners, places, (len(sets), len(genes)))
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from mcd.analysis.modules.enrichment import Enrichment, find_enrichment
 from mcd.analysis.modules.stage import MODULES, N_HUBS, Grouping, Modules
 from mcd.analysis.modules.submodules import SUBMODULES
-from mcd.analysis.study import DATA, LABELS
+from mcd.analysis.study import DATA, LABELS, NOUN
 from mcd.data.dataset import Dataset
 from mcd.genes.sets import GeneSets
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
@@ -18,17 +18,19 @@ from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 _SAME_GENES = 0.5
 _MOST_Q = 0.05  # of a set that may be a name
 _NAMING_ERROR = 0.01  # the chance that a random group gets a name
-_LEAST_OVERLAP = 3  # genes that a group shares with the set that names it
+_LEAST_OVERLAP = 3  # genes of a group's hubs, in the set that names it
 _LEAST_FOLD = 1.5  # times as many as chance would give it
+_SHARE_OF_HUBS = 0.25  # that a name must describe
+_NEARLY_ALL = 0.8  # a cell type with this share of its markers in a group names it
 # How much a set's evidence counts when sets compete for the name. Hallmark's sets and the markers
 # were drawn from expression data; markers are so few that even all of them give a modest p-value.
-_WEIGHTS = {"Cell type": 2, "Hallmark": 1.3, "Reactome": 0.85, "WikiPathways": 0.8}
+_WEIGHTS = {"Cell type": 3, "Hallmark": 1.3, "Reactome": 0.85, "WikiPathways": 0.8}
 # A title of this many letters halves the evidence: of two like sets, the plainer name wins.
 _HALVING_LENGTH = 150
 # Ribosomal genes make up most of "Influenza infection", which the samples are unlikely to have.
 _DISEASE = re.compile(
     r"infect|disease|disorder|syndrome|cancer|[a-z]{3}oma\b|rejection|pathogenesis|defective"
-    r"|sars|covid|\bhiv|influenza|leishmania",
+    r"|sars|covid|\bhiv|influenza|hcmv|leishmania",
     re.IGNORECASE,
 )
 _MOST_SHOWN, _MOST_GROUPS_SHOWN = 10, 5  # modules and tight groups in the summary
@@ -50,14 +52,19 @@ def fold_sets(enrichment: Enrichment, fdr: float = _MOST_Q) -> pd.DataFrame:
     return ranked.loc[kept].rename(columns={"title": "name"}).reset_index(drop=True)
 
 
-def name_groups(enrichment: Enrichment) -> pd.Series:
-    """Return a name for each module or tight group, or "" where no set is convincing.
+def best_sets(enrichment: Enrichment) -> pd.DataFrame:
+    """Return the row of the set that names each module or tight group, where one is convincing.
 
     A name needs q ≤ 0.05, and must also pass Bonferroni's test over the sets at 1%: a q-value alone
-    would let the strong findings of other groups carry a chance one.
+    would let the strong findings of other groups carry a chance one. And it must describe the hubs.
     """
     ranked = _ranked(enrichment, _MOST_Q)
-    best = ranked[ranked["is_convincing"]].groupby("module")["title"].first()
+    return ranked[ranked["is_convincing"]].drop_duplicates("module").set_index("module")
+
+
+def name_groups(enrichment: Enrichment) -> pd.Series:
+    """Return a name for each module or tight group, or "" where no set is convincing."""
+    best = best_sets(enrichment)["title"]
     return best.reindex(enrichment.groups, fill_value="").astype(str).rename("name")
 
 
@@ -67,24 +74,31 @@ def _ranked(enrichment: Enrichment, fdr: float) -> pd.DataFrame:
     # Each collection has an equal share of the error, or GO's thousands would drown Hallmark's 50.
     tested = enrichment.tested
     evidence = -rows["log_p"] - np.log(rows["collection"].map(tested).astype(float) * len(tested))
-    weights = np.fromiter(map(_weight, rows["collection"], rows["title"]), float)
+    weights = np.fromiter(
+        map(_weight, rows["collection"], rows["title"], rows["whole_size"]), float
+    )
+    # A cell type has too few markers to fill a quarter of the hubs.
+    is_type, hubs = rows["collection"] == "Cell type", rows["hubs_held"]
+    holds_type = is_type & (rows["overlap"] >= _NEARLY_ALL * rows["set_size"])
+    fills_hubs = (hubs >= _LEAST_OVERLAP) & (is_type | (hubs >= _SHARE_OF_HUBS * rows["n_hubs"]))
     is_convincing = (
         (evidence >= -np.log(_NAMING_ERROR))
-        & (rows["overlap"] >= _LEAST_OVERLAP)
+        & (holds_type | fills_hubs)
         & (rows["fold"] >= _LEAST_FOLD)
         & (weights > 0)
     )
-    rows = rows.assign(is_convincing=is_convincing, score=-rows["log_p"] * weights)
-    return rows.sort_values(["is_convincing", "score"], ascending=False)
+    score = -rows["log_p"] * weights * (1 + hubs)
+    rows = rows.assign(is_convincing=is_convincing, holds_type=holds_type, score=score)
+    return rows.sort_values(["is_convincing", "holds_type", "score"], ascending=False)
 
 
-def _weight(collection: str, title: str) -> float:
-    """Return how good a name the set makes; 0 rules it out."""
-    if not collection:  # the user's own sets are ranked by p alone
+def _weight(collection: str, title: str, size: float) -> float:
+    """Return how good a name the set makes; 0 rules it out. A large set has a general name."""
+    if not collection:  # the user's own sets are all alike
         return 1
     if _DISEASE.search(title):
         return 0
-    return _WEIGHTS.get(collection, 1) * 0.5 ** (len(title) / _HALVING_LENGTH)
+    return _WEIGHTS.get(collection, 1) * 0.5 ** (len(title) / _HALVING_LENGTH) * np.log(size) ** 0.5
 
 
 def _are_alike(first: set[str], second: set[str]) -> bool:
@@ -92,7 +106,8 @@ def _are_alike(first: set[str], second: set[str]) -> bool:
 
 
 def _find_enrichment(groups: Grouping, gene_sets: GeneSets | None, data: Dataset) -> Enrichment:
-    return find_enrichment(groups.labels, gene_sets, data)
+    hubs_first = groups.own_membership.sort_values(ascending=False, kind="stable").index
+    return find_enrichment(groups.labels[hubs_first], gene_sets, data)
 
 
 def _enrichment_summary(run: Pipeline) -> Iterator[Finding]:
@@ -124,6 +139,10 @@ DISTINCT_SETS = Stage("distinct sets", fold_sets, (ENRICHMENT, "fdr"))
 GROUP_ENRICHMENT = Stage("group enrichment", _find_enrichment, (SUBMODULES, "gene_sets", DATA))
 
 
+BEST_SETS = Stage("best sets", best_sets, (ENRICHMENT,))
+BEST_GROUP_SETS = Stage("best group sets", best_sets, (GROUP_ENRICHMENT,))
+
+
 def _name_modules(enrichment: Enrichment, modules: Modules, own: Mapping[str, str]) -> pd.Series:
     names = name_groups(enrichment)
     for hub, name in own.items():
@@ -141,8 +160,28 @@ def _hub_labels(run: Pipeline, members: list[str], count: int = N_HUBS) -> str:
     return ", ".join(run[LABELS].get(name, name) for name in members[:count])
 
 
+def name_shares(run: Pipeline, of_groups: bool = False) -> pd.Series:
+    """Return the share of each module that is in the set that names it; NaN if no set does."""
+    names, best = (
+        (run[GROUP_NAMES], run[BEST_GROUP_SETS]) if of_groups else (run[NAMES], run[BEST_SETS])
+    )
+    best = best.reindex(names.index)
+    return best["share"].astype(float).where(best["title"] == names)
+
+
+def names_with_shares(run: Pipeline, of_groups: bool = False) -> dict[int, str]:
+    """Return each name that there is, with how much of its module or tight group it covers."""
+    shares = name_shares(run, of_groups).dropna()
+    return {
+        number: f"{name}: {shares[number]:.0%} of its {run[NOUN]}s" if number in shares else name
+        for number, name in run[GROUP_NAMES if of_groups else NAMES].items()
+        if name
+    }
+
+
 def titles_in_sentences(run: Pipeline) -> dict[int, str]:
-    return {n: f"Module {n} ({name})" if name else f"Module {n}" for n, name in run[NAMES].items()}
+    names = names_with_shares(run)
+    return {n: f"Module {n}" + (f" ({names[n]})" if n in names else "") for n in run[NAMES].index}
 
 
 def _summary(run: Pipeline) -> Iterator[Finding]:
@@ -163,11 +202,11 @@ NAMES: Stage[pd.Series] = Stage(
 
 
 def _group_summary(run: Pipeline) -> Iterator[Finding]:
-    groups, names = run[SUBMODULES], run[GROUP_NAMES]
+    groups, names = run[SUBMODULES], names_with_shares(run, of_groups=True)
     lines = (
         f"Group {number} ({name}), of {groups.table.loc[number, 'size']:,}: "
         + _hub_labels(run, groups.members(number), 3)
-        for number, name in names[names != ""].head(_MOST_GROUPS_SHOWN).items()
+        for number, name in list(names.items())[:_MOST_GROUPS_SHOWN]
     )
     yield Finding(groups.headline("tight group"), tuple(lines))
 

@@ -14,9 +14,9 @@ from mcd.data.covariates import residuals_where_observed
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import Dependence
 
-# With fewer variables, a sample's spread says more about its modules than about its noise.
-_VARIABLES_FOR_SPREAD = 100
 _TOLERATED_SPREAD = 1.1  # times the typical sample's; a noisier sample is scaled down to this
+# With few variables a sample's spread says much about its modules, so more of it is tolerated.
+_FEW_VARIABLES, _TOLERATED_OF_FEW = 100, 2.0
 
 
 def standardized(values: pd.DataFrame | Floats) -> Floats:
@@ -70,13 +70,14 @@ class Profiles:
 
 def _with_noisy_samples_damped(unit: Floats) -> Floats:
     """A few samples that are noisy in every variable would make variables agree by chance."""
-    if unit.shape[1] < _VARIABLES_FOR_SPREAD:
-        return unit
     centered = in_blocks(lambda X: X - np.median(X, axis=0), unit)
     spreads = in_blocks(lambda X: np.median(np.abs(X), axis=0, keepdims=True), centered.T).T
-    if (limit := _TOLERATED_SPREAD * np.median(spreads)) <= 0:
+    if (usual := np.median(spreads)) <= 0:
         return unit
-    return np.divide(centered, np.maximum(spreads / limit, 1), out=centered)
+    excess = np.maximum(spreads / usual / _TOLERATED_SPREAD, 1)
+    if unit.shape[1] < _FEW_VARIABLES:
+        excess[spreads < _TOLERATED_OF_FEW * usual] = 1
+    return np.divide(centered, excess, out=centered)
 
 
 def _without_lone_extremes(values: Floats) -> Floats:

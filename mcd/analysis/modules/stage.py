@@ -1,186 +1,31 @@
-"""Finds signed modules, with their hubs, memberships, scores and stability.
-
-In a few samples, thousands of genes leave no pattern without chance followers. Those can hide a
-small module, or draw it round by round into a broad trend. So the search is then repeated on the
-most variable quarter of the genes, and on a quarter of those, and the lost modules are added.
-"""
+"""The modules, with their hubs, memberships, scores and stability."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from mcd.analysis.modules.linkage import average_linkage
-from mcd.analysis.modules.profiles import Profiles, standardized
+from mcd.analysis.modules.profiles import standardized
 from mcd.analysis.modules.refining import (
-    LEAST_SIZE,
     SAME_PATTERN,
-    Criteria,
     Groups,
     groups_of,
-    numbered_by_size,
-    rescored,
-    settle,
-    split,
 )
-from mcd.analysis.pairs.rank_null import RankScores
+from mcd.analysis.modules.search import N_RESAMPLES, counts_of_repeats, search_modules, uses_ranks
 from mcd.analysis.study import DATA
 from mcd.core.additions.linear_model import unit_columns
 from mcd.core.runtime.arrays import Floats, Integers, Progress
-from mcd.core.runtime.cluster import run_each
-from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
-from mcd.data.dependence import resample, sampling_units
-from mcd.data.selection import excess_variation, rank_descending
-from mcd.errors import Caution, DataError
+from mcd.data.selection import rank_descending
+from mcd.errors import DataError
 from mcd.pipeline.pipeline import Pipeline, Stage
 from mcd.reading.notes import counted
 
-N_RESAMPLES = 30
-_SEARCH, _RESAMPLE, _NOISE = 0, 1, 3  # random streams; 2 is that of the traits
-_FEW_SAMPLES = 30  # up to this many, values are correlated and not ranks
-_FEWEST_VARIABLES = 200  # in a repeat of the search
-_DEVIATIONS = 2.0  # the first clusters correlate by this many standard errors
-_SEEDS_AT_ONCE = 20  # clusters that are settled together
-_LEAST_NOISES, _MOST_NOISES = 2, 8  # searches among unrelated variables
-_NOISE_WORK = 4e9  # the multiplications that those may take in all
-_MARGIN = 1.05  # a module needs this many times the most evidence that they gave
-# Among many genes, some share their pattern across a few donors by chance, with evidence to 1.4.
-_LEAST_BAR_OF_DONORS_CELLS = 1.5
-_RESAMPLE_ROUNDS = 3  # a resample starts from the modules found, and so settles quickly
 N_HUBS = 5
 # With fewer variables the time goes to Python, which threads would only pass back and forth.
 _WORTH_THREADS = 1000
-
-
-@dataclass(frozen=True, eq=False)
-class Search:
-    """The modules found, and what it takes to find them again in a resample."""
-
-    labels: Integers
-    scores: Floats
-    criteria: Criteria
-    units: Integers | None
-
-    def overlaps(self, seed: int, index: int) -> Floats:
-        """Return each module's best Jaccard overlap with those of one bootstrap resample."""
-        random = generator(seed, Stream.MODULES, _RESAMPLE, index)
-        members = np.flatnonzero(self.labels)  # no other variable may join
-        labels, criteria = self.labels[members], self.criteria.among(members)
-        rows = resample(self.units, self.scores.shape[1], random)
-        scores = np.ascontiguousarray(rescored(self.scores[members].take(rows, axis=1)))
-        again = settle(scores, labels, criteria, _RESAMPLE_ROUNDS)
-        shared = np.zeros((labels.max(initial=0) + 1, again.max(initial=0) + 1))
-        np.add.at(shared, (labels, again), 1)
-        either = shared.sum(axis=1, keepdims=True) + shared.sum(axis=0) - shared
-        return (shared / np.maximum(either, 1))[1:, 1:].max(axis=1, initial=0)
-
-
-def search_modules(
-    data: Dataset, seed: int, n_jobs: int | None, progress: Progress | None
-) -> tuple[Integers, Floats]:
-    """Return each variable's module, and each module's mean overlap with bootstrap resamples."""
-    searches = [whole := _search(data, seed, n_jobs)]
-    labels, n_found = whole.labels.copy(), int(whole.labels.max())
-    for count in counts_of_repeats(data):
-        variation = excess_variation(data.observed_values).fillna(0).to_numpy()
-        kept = np.sort(rank_descending(variation)[:count])
-        searches.append(_search(data.after("", data.values.iloc[:, kept]), seed, n_jobs))
-        for group in groups_of(searches[-1].labels):
-            n_found += 1
-            labels[_members_if_lost(whole.scores, labels, kept[group])] = n_found
-    groups = [group for group in groups_of(labels) if len(group) >= LEAST_SIZE]
-    numbered = numbered_by_size(groups, len(labels))
-    if not groups:
-        return numbered, np.empty(0)
-    # Each module is looked for again by the search that found it.
-    again = run_each(partial(_overlaps, searches, seed), range(N_RESAMPLES), n_jobs, progress)
-    origins = [labels[group[0]] - 1 for group in groups_of(numbered)]
-    return numbered, np.mean(list(again), axis=0)[origins]
-
-
-def _overlaps(searches: list[Search], seed: int, index: int) -> Floats:
-    return np.concatenate([each.overlaps(seed, index) for each in searches])
-
-
-def _search(data: Dataset, seed: int, n_jobs: int | None) -> Search:
-    """Find modules with more evidence than the same search finds among unrelated variables."""
-    ranks, units, are_counts = RankScores.of(data), sampling_units(data), data.counts is not None
-    source = ranks if uses_ranks(data) else Profiles.of(data)
-    scores, (p, n) = source.scores, ranks.scores.shape
-    criteria = Criteria(p, ranks.freedom_of_group, are_counts, _excess_kurtosis(scores))
-    count = int(np.clip(_NOISE_WORK / (p * p * n), _LEAST_NOISES, _MOST_NOISES))
-    by_chance = run_each(partial(_evidence_by_chance, source, criteria, seed), range(count), n_jobs)
-    least_bar = _LEAST_BAR_OF_DONORS_CELLS if are_counts and ranks.dependence.nests else 1
-    criteria = replace(criteria, bar=max(least_bar, _MARGIN * max(by_chance)))
-    labels, random = _first_modules(scores, criteria), generator(seed, Stream.MODULES, _SEARCH)
-    parts = [part for group in groups_of(labels) for part in split(scores, group, units, random)]
-    for number, members in enumerate(parts, start=1):
-        labels[members] = number
-    return Search(settle(scores, labels, criteria), scores, criteria, units)
-
-
-def uses_ranks(data: Dataset) -> bool:
-    """In a few samples ranks lose too much: they cannot tell a switch from a slight shift."""
-    return len(data.values) > _FEW_SAMPLES or data.counts is not None
-
-
-def _first_modules(scores: Floats, criteria: Criteria) -> Integers:
-    """Settle the best clusters of average linkage, then those that the modules left free.
-
-    All at once, they would cut a broad trend into many slices.
-    """
-    freedom = criteria.freedom_of(np.arange(len(scores)))
-    cut = np.tanh(_DEVIATIONS / np.sqrt(freedom))
-    clusters = groups_of(average_linkage(scores, cut, LEAST_SIZE).labels + 1)
-    evidence = Groups.of(scores, clusters).evidence(criteria)
-    waiting = [clusters[k] for k in np.argsort(-evidence) if evidence[k] > 0]
-    labels = np.zeros(len(scores), np.int64)
-    while waiting:
-        modules, seeds = groups_of(labels), waiting[:_SEEDS_AT_ONCE]
-        labels = settle(scores, numbered_by_size([*modules, *seeds], len(scores)), criteria)
-        if labels.max() <= len(modules):
-            break
-        free = (cluster[labels[cluster] == 0] for cluster in waiting[_SEEDS_AT_ONCE:])
-        rests = zip(free, waiting[_SEEDS_AT_ONCE:], strict=True)
-        waiting = [rest for rest, whole in rests if len(rest) >= max(LEAST_SIZE, len(whole) / 2)]
-    return labels
-
-
-def _evidence_by_chance(
-    source: RankScores | Profiles, criteria: Criteria, seed: int, index: int
-) -> float:
-    noise = source.noise(generator(seed, Stream.MODULES, _NOISE, index))
-    criteria = replace(criteria, kurtosis=_excess_kurtosis(noise), bar=1 / _MARGIN)
-    groups = Groups.of(noise, groups_of(_first_modules(noise, criteria)))
-    return float(groups.evidence(criteria).max(initial=0)) * criteria.bar
-
-
-def _excess_kurtosis(scores: Floats) -> Floats:
-    return np.maximum(scores.shape[1] * np.square(np.square(scores)).sum(axis=1) - 3, 0)
-
-
-def counts_of_repeats(data: Dataset) -> list[int]:
-    """Return how many variables each repeat keeps. The fewest come first, as they blur least."""
-    p = 0 if uses_ranks(data) else len(data.names)
-    quarters = (p // 4**times for times in range(p.bit_length(), 0, -1))
-    return [count for count in quarters if count >= _FEWEST_VARIABLES]
-
-
-def _members_if_lost(scores: Floats, labels: Integers, group: Integers) -> Integers:
-    """Return no variable if a module has the group's pattern and most of the group are placed.
-
-    Otherwise return the group, and the free variables that follow it as its closer half do.
-    """
-    together = Groups.of(scores, [group, *groups_of(labels)])
-    if together.likeness[0, 1:].max(initial=0) >= SAME_PATTERN and np.mean(labels[group] > 0) > 0.5:
-        return group[:0]
-    memberships = together.memberships(scores)[:, 0]
-    is_close = (labels == 0) & (memberships >= np.median(memberships[group]))
-    return np.union1d(group, np.flatnonzero(is_close))
 
 
 @dataclass(frozen=True, eq=False)
@@ -309,11 +154,3 @@ MODULES = Stage(
     },
     methods=_methods,
 )
-
-
-def module_cautions(modules: Modules) -> Iterator[Caution]:
-    if modules.table.empty:
-        yield Caution(
-            f"No module was found: no group of {LEAST_SIZE} or more variables rises and falls "
-            "together beyond chance. Look at single pairs, keep more variables, or add samples."
-        )

@@ -5,7 +5,7 @@ from scipy import stats
 
 from mcd.analysis.pairs.rank_null import observed_block
 from mcd.core.additions.linear_model import basis_of, unit_columns
-from mcd.core.runtime.arrays import Floats, Integers, center_columns, variable_blocks
+from mcd.core.runtime.arrays import Floats, Integers, variable_blocks
 from mcd.data.covariates import residuals_where_observed
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import Dependence
@@ -18,19 +18,17 @@ _NEARLY_ONE = 1 - 1e-12
 def correlations_with_intervals(data: Dataset, rows: Integers, columns: Integers) -> Floats:
     """Return three rows: the correlations, and the low and high ends of their intervals.
 
-    A correlation is over the samples in which both variables were observed, and for sparse counts
-    at equal depth. The interval is for Fisher's z. Its standard error is the normal theory's, or
-    the jackknife's where that is larger, as it is when a few samples carry the correlation. Both
-    count the pair's effective degrees of freedom.
+    A correlation is over the samples in which both variables were observed, within batches, and
+    for sparse counts at equal depth. The interval is for Fisher's z. Its standard error is the
+    normal theory's, or the jackknife's where that is larger, as it is when a few samples carry the
+    correlation. Both count the pair's effective degrees of freedom.
     """
     (n, p), basis = data.values.shape, data.removed_basis
     if data.depth_basis is not None:
         basis = basis_of(np.column_stack([basis, data.depth_basis]))
-    is_plain = not data.has_gaps and data.depth_basis is None
     unit, is_seen = np.empty((p, n)), np.empty((p, n), bool)
     for block in variable_blocks(n, p):
-        X = observed_block(data, block)
-        X = center_columns(X) if is_plain else residuals_where_observed(X, basis)
+        X = residuals_where_observed(observed_block(data, block), basis)
         unit[block], is_seen[block] = unit_columns(np.nan_to_num(X)).T, ~np.isnan(X).T
 
     is_complete = is_seen.sum(axis=1) == n

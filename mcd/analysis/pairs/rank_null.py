@@ -22,11 +22,12 @@ from mcd.core.runtime.arrays import (
     Floats,
     Integers,
     in_blocks,
+    ranks_of,
     unit_rows_in_blocks,
     variable_blocks,
 )
 from mcd.data.adjusting import LEAST_DEGREES_OF_FREEDOM
-from mcd.data.covariates import basis_for, is_grouping, residuals_where_observed
+from mcd.data.covariates import basis_for, is_grouping, residuals_where_observed, with_ties_kept
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import Dependence, codes_of, crossed, group_means
 from mcd.data.depth import normal_scores, some_samples
@@ -99,6 +100,8 @@ class RankScores:
     """Like `scores`: 1 where a value was observed, else 0. None if all were."""
     leaks: Floats | None = None
     """What removing depth adds to the correlations, from `SparseCounts.leaks`."""
+    parts_in_factors: np.ndarray | None = None
+    """What removing hidden factors takes from them, from `Dataset.parts_in_factors`."""
 
     @classmethod
     def of(cls, data: Dataset) -> Self:
@@ -111,14 +114,22 @@ class RankScores:
             scores[block] = unit_columns(np.nan_to_num(residuals_where_observed(ranked, basis))).T
             if data.counts is not None:
                 parts.append(ranked[some].copy())
-        groupings = [effect for effect in data.removed_effects if is_grouping(effect)]
+        # A shuffle within batches that are confounded with the classes would keep the classes in.
+        groupings = [
+            effect
+            for effect in filter(is_grouping, data.removed_effects)
+            if not residuals(basis_for([effect], n), data.removed_basis).any()
+        ]
         if data.counts is not None:  # deep samples vary more, in every variable
             depth = data.counts.depth.loc[data.values.index].rank(method="first")
             count = np.clip(len(depth) // _SAMPLES_A_DEPTH, 1, _MOST_DEPTHS)
             groupings.append((depth - 1) * count // len(depth))
             leaks = data.counts.leaks(pd.DataFrame(np.hstack(parts), *data.values[some].axes))
         is_seen = None if data.is_filled is None else (~data.is_filled.T).astype("f4", order="C")
-        return cls(scores, basis, _exchangeable(groupings, n), dependence, is_seen, leaks)
+        groups, in_factors = _exchangeable(groupings, n), data.parts_in_factors
+        if in_factors is not None:
+            in_factors = in_factors[data.values.columns].to_numpy(np.float32)
+        return cls(scores, basis, groups, dependence, is_seen, leaks, in_factors)
 
     @property
     def nominal_freedom(self) -> int:
@@ -144,6 +155,8 @@ class RankScores:
         if self.leaks is not None:
             bias = (self.leaks[:, rows].T * [1, -1]) @ self.leaks[:, columns]
             r -= bias - bias.clip(0, _HARMLESS_BIAS / np.sqrt(self.nominal_freedom))
+        if self.parts_in_factors is not None:
+            r += self.parts_in_factors[:, rows].T @ self.parts_in_factors[:, columns]
         if self.dependence.is_independent:
             return Pairwise(r, freedom)
         first, second = self._shares[rows], self._shares[columns]
@@ -165,7 +178,7 @@ class RankScores:
     def correlations(self, rows: Integers, columns: Integers) -> np.ndarray:
         """Return a block of correlations as rare in independent, complete samples as these are."""
         freedom, pairwise = self.nominal_freedom, self.pairwise(rows, columns)
-        if not self._varies_within_subjects:
+        if not self._varies_in_several_bands:
             return pairwise.equivalent(freedom)
         # Two tests share the error rate. Only the first sees a link between subjects alone; the
         # second is far more powerful for one that holds within them too.
@@ -230,8 +243,10 @@ class RankScores:
         return np.bincount(bin_of(sizes, margin=0).ravel(), minlength=BINS)
 
     @cached_property
-    def _varies_within_subjects(self) -> bool:
-        """Whether there are subjects, whose samples are more than technical replicates."""
+    def _varies_in_several_bands(self) -> bool:
+        """Whether there are patches of tissue, or subjects with more than technical replicates."""
+        if self.dependence.waves:
+            return True
         if not self.dependence.nests:
             return False
         subjects = self.dependence.nests[0]
@@ -292,18 +307,16 @@ def _ranked(data: Dataset, block: slice, dependence: Dependence, basis: Floats) 
     """Return samples × a block of variables: the ranks that are tested, NaN where missing."""
     if data.counts is not None:
         # Ranks of counts over depth still follow depth, in a way that no curve removes.
-        counts = data.counts.values[data.values.columns[block]].loc[data.values.index]
+        counts = data.counts.values if data.counts.amounts is None else data.counts.amounts
+        counts = counts[data.values.columns[block]].loc[data.values.index]
         scores = normal_scores(counts.to_numpy(dtype=float))
         if dependence.is_whitened:
             return dependence.whiten(residuals_where_observed(scores, basis))
         return scores
     X = observed_block(data, block)
     if data.removed_effects:
-        # Means that were filled in took part in the adjustment, so it is made again without them.
-        X = residuals_where_observed(X, data.removed_basis) if data.has_gaps else X - X.mean(axis=0)
-        # The ties within a group must survive the rounding errors of the adjustment.
-        X = np.round(X / np.maximum(np.linalg.norm(np.nan_to_num(X), axis=0), 1e-300), 10)
-    return pd.DataFrame(dependence.whiten(X)).rank().to_numpy()
+        X = with_ties_kept(residuals_where_observed(X, data.removed_basis))
+    return ranks_of(dependence.whiten(X))
 
 
 def _common_loadings(leaks: Floats) -> Floats:
@@ -363,9 +376,8 @@ def nuisance_basis(data: Dataset) -> Floats:
     n, effects = len(data.values), data.removed_effects
     # A tied value's residual follows a quantity exactly, so its rank follows that one's rank.
     ranked = [effect.rank() for effect in effects if not is_grouping(effect)]
-    basis = basis_for([*effects, *ranked], n)
-    if extra := [*_depth_terms(data), *_limit_terms(data)]:
-        basis = basis_of(np.column_stack([basis, *extra]))
+    extra = [basis_for(ranked, n), *_depth_terms(data), *_limit_terms(data)]
+    basis = basis_of(np.column_stack([data.removed_basis, *extra]))
     return basis if n - 1 - basis.shape[1] >= LEAST_DEGREES_OF_FREEDOM else data.removed_basis
 
 

@@ -15,17 +15,15 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from mcd.analysis.design.description import describe_tests
-from mcd.analysis.pairs.intervals import CONFIDENCE, correlations_with_intervals
+from mcd.analysis.pairs.intervals import correlations_with_intervals
 from mcd.analysis.pairs.rank_null import BINS, BLOCK, RankScores, bin_of, p_values
-from mcd.analysis.study import DATA, LABELS
 from mcd.core.runtime.arrays import Floats, Integers, Progress, part_of
 from mcd.core.runtime.cluster import Item, Result, run_each
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.dataset import Dataset
-from mcd.errors import Caution, DataError
-from mcd.pipeline.pipeline import Finding, Pipeline, Stage
+from mcd.data.selection import is_one_gene
+from mcd.errors import DataError
 
 DEFAULT_FDR = 0.05
 MOST_PAIRS = 1_000_000
@@ -35,7 +33,6 @@ _MOST_BLOCKS_FOR_THAT = 16
 _MANY_CELLS = 2000  # among more the tail is smooth, and a shuffle is slow
 _VARIABLES_FOR_NOISE = 500  # enough to measure how noisy the samples are
 _KEPT = np.dtype([("row", "i4"), ("column", "i4"), ("tested", "f4"), ("q", "f8")])
-_MOST_SHOWN = 5  # in the summary
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,7 +177,10 @@ def _strongest(parts: Iterable[np.ndarray], most: int) -> np.ndarray:
 def _pair_table(
     data: Dataset, ranks: RankScores, rows: Integers, columns: Integers, q: Floats
 ) -> pd.DataFrame:
-    """Return the pairs of these variables with their intervals, best supported first."""
+    """Return the pairs of these variables with their intervals, best supported first.
+
+    Pairs that join two rows of one gene come last.
+    """
     sample, low, high = correlations_with_intervals(data, rows, columns)
     names = np.array(data.names, dtype=object)
     table = pd.DataFrame(
@@ -195,6 +195,7 @@ def _pair_table(
         }
     )
     order = np.lexsort((-np.abs(sample), -table["rank_correlation"].abs(), q))
+    order = order[np.argsort(is_one_gene(data, rows, columns)[order], kind="stable")]
     return table.iloc[order].reset_index(drop=True)
 
 
@@ -223,66 +224,3 @@ def find_partners(
     q = stats.false_discovery_control(p[others])
     found = others[q <= fdr]
     return _pair_table(data, ranks, place.repeat(len(found)), found, q[q <= fdr])
-
-
-def _headline(run: Pipeline) -> str:
-    pairs = run[PAIRS]
-    count = f"{pairs.n_found:,}" if pairs.n_found else "None"
-    return (
-        f"{count} of {pairs.n_tested:,} pairs {'was' if pairs.n_found < 2 else 'were'} "
-        f"found to be correlated, at a false discovery rate of {100 * run.fdr:g}%."
-    )
-
-
-def _summary(run: Pipeline) -> Iterator[Finding]:
-    pairs, labels, headline = run[PAIRS], run[LABELS], _headline(run)
-    if (kept := len(pairs.table)) < pairs.n_found:
-        headline += f" The strongest {kept:,} are listed; all_pairs=True or --all-pairs lists all."
-    best = (
-        f"{labels[pair.source]} and {labels[pair.target]}: {pair.sample_correlation:.2f} "
-        f"({pair.low:.2f} to {pair.high:.2f}), q = {pair.q:.1g}"
-        for pair in pairs.table.head(_MOST_SHOWN).itertuples()
-    )
-    yield Finding(headline, tuple(best))
-
-
-def _methods(run: Pipeline) -> Iterator[str]:
-    data = run[DATA]
-    yield (
-        f"Every pair of {len(data.names):,} variables was tested by Spearman's rank correlation, "
-        "against a null distribution from permuting each variable, pooled over pairs with like "
-        "ties and widened for samples that are noisy throughout. The q-values are Benjamini and "
-        "Hochberg's (1995)."
-    )
-    if data.removed_effects:
-        yield (
-            "The effects that were removed were regressed out of the ranks and of each "
-            "permutation too, and samples were permuted only within their groups; "
-            f"{data.degrees_of_freedom:,} degrees of freedom were left."
-        )
-    yield from describe_tests(data)
-    yield _headline(run)
-    yield (
-        f"Sample correlations are Pearson's, with {CONFIDENCE:.0%} intervals from Fisher's z and "
-        "the larger of its normal-theory and jackknife standard errors; the intervals make no "
-        "allowance for the selection of pairs."
-    )
-
-
-PAIRS = Stage(
-    "pairs",
-    find_pairs,
-    (DATA, "fdr", "seed", "most_pairs"),
-    activity="Testing pairs",
-    tables={"pairs": lambda found: found.table},
-    summary=_summary,
-    methods=_methods,
-)
-
-
-def pair_cautions(found: FoundPairs) -> Iterator[Caution]:
-    if not found.n_found:
-        yield Caution(
-            "No pair was found, which does not show that there is none. More independent samples, "
-            "or fewer variables chosen beforehand, would let weaker correlations show."
-        )

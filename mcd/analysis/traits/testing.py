@@ -1,4 +1,4 @@
-"""Tests values against one trait of the samples, so that each subject counts once."""
+"""Tests values against one trait of the samples, with the subjects and batches in the model."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -9,8 +9,14 @@ from scipy import special, stats
 from sklearn.metrics import adjusted_rand_score
 
 from mcd.core.additions.linear_model import basis_of, residuals, unit_columns
-from mcd.core.runtime.arrays import Floats, Integers, center_columns
-from mcd.data.covariates import as_groups, basis_for, is_grouping, residuals_where_observed
+from mcd.core.runtime.arrays import Floats, Integers, center_columns, ranks_of
+from mcd.data.covariates import (
+    as_groups,
+    basis_for,
+    is_grouping,
+    residuals_where_observed,
+    with_ties_kept,
+)
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import SAME_GROUPS, Dependence, codes_of, crossed, group_means
 
@@ -18,7 +24,9 @@ _PERMUTATIONS = 2000
 _AT_ONCE = 100  # permutations in one matrix product
 _LEAST_FOR_CHI_SQUARED = 30  # samples, for its tail to stand in where no permutation reaches
 _HIGHEST_DEGREE = 5  # of a curve in time
-_MOSTLY_WITHIN = 0.4  # with this share of its variance within subjects, a trait is tested there
+_MOSTLY = 0.4  # with this share of its variance within subjects, a trait is tested there
+_ROUNDING = 1e-6
+LEAST_P = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +51,10 @@ class TraitTest:
     least_p: float
     depth_basis: Floats | None
     """Over all the samples: what is removed first from values that come from sparse counts."""
+    batches: Floats
+    """Over the samples that have the trait: the basis of all that was adjusted for."""
+    nuisance: Floats
+    """The same among the rows. `basis` is free of it."""
 
     @classmethod
     def of(cls, column: pd.Series, data: Dataset, is_time: bool = False) -> Self | None:
@@ -51,6 +63,8 @@ class TraitTest:
         trait, subjects = column[is_known], data.subject_codes
         if trait.nunique() < 2:
             return None
+        batches = replace(data, uncentered=None).removed_basis[is_known]
+        batches = _main_part(center_columns(batches), _ROUNDING)
         if has_own_replicates(column, data):
             data, subjects = replace(data, subjects=None, times=None), None
         rows, least_p, pairing = np.arange(len(trait)), 0.0, None
@@ -66,18 +80,35 @@ class TraitTest:
             dependence = _among(data, np.flatnonzero(is_known)[first])
         if subjects is not None and not dependence.is_independent:
             within = _within(basis, subjects[first])
-            if np.linalg.svd(within, compute_uv=False).min() ** 2 > _MOSTLY_WITHIN:
+            if np.linalg.svd(within, compute_uv=False).min() ** 2 > _MOSTLY:
                 pairing, basis = subjects[first], basis_of(within)
-        lost = 1 if pairing is None else pairing.max() + 1
-        if len(trait) - lost - basis.shape[1] < 1:
-            return None
-        return cls(is_known, rows, trait, basis, dependence, pairing, least_p, data.depth_basis)
+        nuisance = group_means(batches, rows)
+        if pairing is None:  # cells of one donor in many lanes need not cost the donors' freedom
+            nuisance = _main_part(center_columns(nuisance[rows]), _MOSTLY)[first]
+        else:
+            nuisance = _main_part(_within(nuisance, pairing), _ROUNDING)
+        if (nuisance := basis_of(nuisance)).size:
+            basis = _main_part(residuals(basis, nuisance), _ROUNDING)
+        layout = is_known, rows, trait, basis, dependence, pairing
+        test = cls(*layout, least_p, data.depth_basis, batches, nuisance)
+        return test if 0 < basis.shape[1] < test.freedom else None
 
-    def values(self, X: Floats) -> Floats:
-        """Return rows × variables of samples × variables, within subjects if they are paired."""
+    @property
+    def freedom(self) -> int:
+        """The rows' degrees of freedom, before the trait is fitted."""
+        means = 1 if self.pairing is None else self.pairing.max() + 1
+        return len(self.trait) - means - self.nuisance.shape[1]
+
+    def values(self, X: Floats, is_for_test: bool = True) -> Floats:
+        """Return rows × variables of samples × variables, within subjects if they are paired.
+
+        A test takes out the batches, and with them any part of the trait that overlaps them.
+        """
         if self.depth_basis is not None:
             X = residuals_where_observed(X, self.depth_basis)
         X = X[self.is_known]
+        if is_for_test and self.batches.size:
+            X = with_ties_kept(residuals_where_observed(X, self.batches))
         if len(self.trait) < len(X):
             X = observed_means(X, self.rows)
         return X if self.pairing is None else _within(X, self.pairing)
@@ -86,31 +117,32 @@ class TraitTest:
         """Return the centred ranks of `values`, scaled to length one; a gap is 0."""
         if self.depth_basis is not None:
             # Ranked after depth is removed, the zeros would stand in order of depth.
-            ranks = self.values(pd.DataFrame(X).rank().to_numpy())
-            return unit_columns(np.nan_to_num(ranks - pd.DataFrame(ranks).mean().to_numpy()))
-        ranks = pd.DataFrame(self.values(X)).rank().to_numpy()
-        if self.pairing is not None:
-            return unit_columns(np.nan_to_num(_within(ranks, self.pairing)))
-        is_seen = ~np.isnan(ranks)
-        return unit_columns(np.where(is_seen, ranks - (is_seen.sum(axis=0) + 1) / 2, 0))
+            ranks = self.values(ranks_of(X))
+        else:
+            ranks = ranks_of(self.values(X))
+        subjects = np.zeros(len(ranks), np.int64) if self.pairing is None else self.pairing
+        ranks = np.nan_to_num(_within(ranks, subjects))
+        return unit_columns(residuals(ranks, self.nuisance) if self.nuisance.size else ranks)
 
     def explained(self, unit: Floats) -> Floats:
         """Return the adjusted share of each column's variance that the trait explains."""
-        total = len(unit) - (1 if self.pairing is None else self.pairing.max() + 1)
-        unexplained = 1 - np.square(self.basis.T @ unit).sum(axis=0)
+        total, unexplained = self.freedom, 1 - np.square(self.basis.T @ unit).sum(axis=0)
         return np.maximum(1 - unexplained * total / (total - self.basis.shape[1]), 0)
 
     def p_values(self, unit: Floats) -> Floats:
         """Test each centred column against one contrast after another, and combine them.
 
-        With independent rows, or pairs, and one contrast, this is the t test.
+        With many independent rows, or pairs, and one contrast, this is the t test.
         """
         k, total = self.basis.shape[1], np.zeros(unit.shape[1])
         if self.dependence.is_independent:
             shares = np.square(self.basis.T @ unit).sum(axis=0).clip(0, 1)
-            return np.maximum(_chance_of(shares, k, len(unit) - 1 - k), 1e-300)
+            p = _chance_of(shares, k, self.freedom - k)
+            if len(unit) < _LEAST_FOR_CHI_SQUARED:  # on few ranks, the truth lies between F and χ²
+                p = np.sqrt(p * stats.chi2.sf(self.freedom * shares, k))
+            return np.maximum(p, LEAST_P)
         for done, contrast in enumerate(self.basis.T):
-            earlier = self.basis[:, :done]
+            earlier = np.column_stack([self.nuisance, self.basis[:, :done]])
             rest = unit_columns(residuals(unit, earlier))
             dimensions = self.dependence.dimensions(earlier)
             products = self.dependence.energies(rest) * self.dependence.energies(contrast[:, None])
@@ -119,21 +151,21 @@ class TraitTest:
             freedom = np.maximum(ceiling**2 / np.maximum(variance, 1e-18), 1.001)
             squares = np.minimum((contrast @ rest / ceiling) ** 2, 1 - 1e-9)
             p = _chance_of(squares, 1, freedom - 1)
-            total += stats.chi2.isf(np.maximum(p, 1e-300), 1)
-        return np.maximum(stats.chi2.sf(total, k), 1e-300)
+            total += stats.chi2.isf(np.maximum(p, LEAST_P), 1)
+        return np.maximum(stats.chi2.sf(total, k), LEAST_P)
 
     def test(self, unit: Floats, random: np.random.Generator | None = None) -> Floats:
         """Return two rows: `explained`, and the p-value of each column of `ranks`.
 
-        With `random`, independent rows are permuted; that is exact, but too coarse for thousands
-        of columns. No p-value is smaller than permuting whole subjects could give.
+        With `random`, independent rows of one batch are permuted; that is exact, but too coarse
+        for thousands of columns. No p-value is smaller than permuting whole subjects could give.
         """
-        if random is not None and self.dependence.is_independent:
+        if random is not None and self.dependence.is_independent and not self.nuisance.size:
             p = association(unit, self.basis, random)[1]
         else:
             subjects = np.arange(len(self.trait)) if self.pairing is None else self.pairing
             p = np.maximum(self.p_values(unit), least_p_value(self.trait, subjects))
-        return np.array([self.explained(unit), np.maximum(p, self.least_p)])
+        return np.array([self.explained(unit), np.maximum(p, max(self.least_p, LEAST_P))])
 
     @property
     def layout(self) -> tuple[bytes, ...]:
@@ -201,6 +233,14 @@ def _contrasts(trait: pd.Series, is_time: bool) -> Floats:
     return np.linalg.qr(terms)[0][:, 1:]
 
 
+def _main_part(columns: Floats, least: float) -> Floats:
+    """Return a basis of the directions in which the columns have over this sum of squares."""
+    if not columns.size:
+        return columns
+    directions, lengths, _ = np.linalg.svd(columns, full_matrices=False)
+    return directions[:, lengths**2 > least]
+
+
 def _within(X: Floats, subjects: Integers) -> Floats:
     # Rounded, so that values which a subject's mean leaves equal stay tied.
     return np.round(X - observed_means(X, subjects)[subjects], 12)
@@ -213,7 +253,7 @@ def observed_means(X: Floats, codes: Integers) -> Floats:
 
 
 def _among(data: Dataset, samples: Integers) -> Dependence:
-    if data.subjects is None and data.times is None:
+    if data.subjects is None and data.times is None and data.positions is None:
         return Dependence(len(samples))
     if len(samples) == len(data.values):
         return Dependence.of(data)

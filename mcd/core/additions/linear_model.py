@@ -6,6 +6,8 @@ from scipy import linalg
 from mcd.core.runtime.arrays import Floats, center_columns
 
 _ROUNDING = 1e-9
+CONFOUNDED = 1 - 1e-6
+"""The `overlap` from which two effects cannot be told apart."""
 
 
 def basis_of(columns: Floats) -> Floats:
@@ -27,6 +29,14 @@ def residuals(X: Floats, basis: Floats) -> Floats:
 def overlap(first: Floats, second: Floats) -> float:
     """Return the largest correlation between combinations of two bases' columns."""
     return float(np.linalg.norm(first.T @ second, 2)) if first.size and second.size else 0.0
+
+
+def unconfounded(basis: Floats, other: Floats) -> Floats:
+    """Return the basis without the directions that `other` spans too."""
+    if overlap(basis, other) < CONFOUNDED:
+        return basis
+    directions, cosines, _ = np.linalg.svd(basis.T @ other)
+    return basis @ directions[:, np.count_nonzero(cosines >= CONFOUNDED) :]
 
 
 def unit_columns(X: Floats) -> Floats:

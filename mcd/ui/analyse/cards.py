@@ -8,10 +8,13 @@ import streamlit as st
 
 from mcd.analysis.gene import describe_gene, gene_stage
 from mcd.analysis.modules.names import module_titles
+from mcd.analysis.pairs.search import FoundPairs
+from mcd.analysis.pairs.stage import describe_shared, has_specific_pairs, list_stage
 from mcd.analysis.study import LABELS
 from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import reworded
 from mcd.pipeline.stages import MODULES, SUBMODULES
+from mcd.reading.notes import describe_q
 from mcd.reports import charts
 from mcd.reports.summaries import (
     TIGHT_GROUPS,
@@ -113,13 +116,10 @@ def _list(analysis: Analysis, view: View, genes: list[str]) -> None:
     labels, modules, titles = analysis[LABELS], view.module_of, module_titles(analysis)
     if len(genes) == 2:
         st.header(plain(" and ".join(labels[name] for name in genes)), anchor=False)
-        partners = analysis[gene_stage(genes[0])].partners
-        verdicts = [
-            f"Correlation **{row.sample_correlation:.2f}** (95% interval {row.low:.2f} to "
-            f"{row.high:.2f}), q = {row.q:.1g} among the first one's tests."
-            for row in partners[partners["target"] == genes[1]].itertuples()
-        ]
-        st.markdown(verdicts[0] if verdicts else "They were not found to be correlated.")
+        st.markdown(_pair_verdict(analysis, genes))
+        st.caption(
+            "This pair is tested alone. If you picked it from a table, quote that table's q."
+        )
         chart(charts.pair(analysis, genes), "study-pair", "The two values in each sample")
     else:
         st.header(plain(pathway(analysis) or f"Your {len(genes):,} {view.noun}s"), anchor=False)
@@ -130,6 +130,20 @@ def _list(analysis: Analysis, view: View, genes: list[str]) -> None:
     table = pd.DataFrame({view.noun.capitalize(): map(labels.get, genes), "Module": homes})
     selectable_table(table, "listed", "The selection", lambda row: select(genes=[genes[row]]))
     _onward_buttons(genes)
+
+
+def _pair_verdict(analysis: Analysis, genes: list[str]) -> str:
+    def verdict(pairs: FoundPairs) -> str:
+        for row in pairs.table.itertuples():
+            interval = f"95% interval {row.low:.2f} to {row.high:.2f}"
+            return f"**{row.sample_correlation:.2f}** ({interval}), {describe_q(row.q)}."
+        return "none was found." if pairs.n_tested else "too few samples to tell."
+
+    every, specific = analysis[list_stage(genes)]
+    text = f"Correlation: {verdict(every)}"
+    if has_specific_pairs(analysis):
+        text += f"\n\nBeyond {describe_shared(analysis)}: {verdict(specific)}"
+    return text
 
 
 def _rename(analysis: Analysis, number: int, name: str) -> None:

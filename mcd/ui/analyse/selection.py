@@ -7,13 +7,13 @@ import streamlit as st
 
 from mcd.analysis.gene import NAME_INDEX, best_row
 from mcd.analysis.modules.names import module_titles
-from mcd.analysis.study import EXPRESSED, SYMBOLS
+from mcd.analysis.study import EXPRESSED, SYMBOLS, WHOLE
 from mcd.analysis.subsets import PATHWAYS, pathway_genes
 from mcd.api.analysis import Analysis
 from mcd.data.gene_lists import GeneList
 from mcd.data.preparation import MAX_VARIABLES
 from mcd.data.validation import list_names
-from mcd.pipeline.stages import MODULES, SUBMODULES, WHOLE
+from mcd.pipeline.stages import MODULES, SUBMODULES
 from mcd.reports.summaries import default_module
 from mcd.reports.view import View
 from mcd.ui.framework import settings
@@ -66,7 +66,8 @@ def current_view(analysis: Analysis) -> View:
     labels, genes = analysis[MODULES].labels, sought(analysis)
     found = tuple(name for name in genes if name in labels.index)
     if genes:
-        return View(analysis, found=found, module=labels.get(genes[0], 0) if len(genes) == 1 else 0)
+        module = labels.get(genes[0], 0) if len(genes) == 1 else 0
+        return View(analysis, found=found, module=module, listed=tuple(genes))
     if (group := _number("group").value) and group in analysis[SUBMODULES].table.index:
         return View(analysis, group=group)
     module = _number("module").value

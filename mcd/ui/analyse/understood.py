@@ -13,8 +13,9 @@ from mcd.api.analysis import Analysis
 from mcd.data.dataset import Design
 from mcd.errors import Caution, DataError
 from mcd.pipeline.choices import CHOICES
-from mcd.pipeline.findings import checked_cautions
+from mcd.pipeline.findings import checked_cautions, steps_of
 from mcd.reading import UnreadTable
+from mcd.reading.notes import counted
 from mcd.ui.analyse.controls import choice_control, remedy_button
 from mcd.ui.analyse.files import side_file
 from mcd.ui.analyse.reading import show_reading
@@ -54,6 +55,7 @@ def understood_analysis() -> Analysis | None:
         st.markdown(f"**Understood as** {plain(line)}", width="stretch")
         if history.can_undo():
             st.button("Undo", on_click=history.undo, help="Take back the last change.")
+        _steps(analysis)
         # Streamlit does not update a widget inside a closed popover.
         with st.popover("Correct this", key="is_correcting", on_change="rerun") as panel:
             if panel.open:
@@ -66,11 +68,21 @@ def understood_analysis() -> Analysis | None:
     return analysis
 
 
+def _steps(analysis: Analysis) -> None:
+    """List what was done to the values, with a button to undo each remedy."""
+    if steps := steps_of(analysis, analysis.data):
+        with st.popover(counted(len(steps), "step"), help="What was done to the values."):
+            for number, step in enumerate(steps, start=1):
+                st.markdown(f"**{number}.** {plain(step.text)}")
+                remedy_button(step, "Undo this step", f"step-{number}")
+
+
 def show_cautions(analysis: Analysis) -> None:
     """Show the gravest caution, with the others one click away."""
     # The reader's doubts stand beside the corner of the file, if there is one.
     of_reading = analysis.raw.cautions if history.current().has_table else ()
-    of_data = (Caution(text) for text in analysis.data.cautions if text not in of_reading)
+    data = analysis.data
+    of_data = (Caution(text) for text in data.cautions if text not in (*of_reading, *data.steps))
     if not (cautions := [*checked_cautions(analysis), *of_data]):
         return
     first = cautions[0]
@@ -109,7 +121,7 @@ def _corrections(study: Study, analysis: Analysis) -> None:
     with st.container(horizontal=True):
         of_reader = table_of(study).class_options if study.has_table else {}
         choice_control("classes", design.classes or False, [*columns, *of_reader])
-        inferred = {"subject": design.infers_subjects, "time": design.rows_in_order}
+        inferred = {"subject": design.infers_subjects, "time": design.infers_time}
         for part, is_inferred in inferred.items():
             options = {"": "From the values"} if is_inferred else {}
             value = "" if is_inferred else getattr(design, part) or False
@@ -127,6 +139,7 @@ def _corrections(study: Study, analysis: Analysis) -> None:
     with st.container(horizontal=True):
         if analysis.data.classes is not None:
             choice_control("center_classes", recipe.center_classes)
+        choice_control("adjust_technical", recipe.adjust_technical)
         choice_control("adjust_hidden", recipe.adjust_hidden)
         if study.has_table and st.session_state["page"] != "data":
             _SHOWS_READING.control(st.toggle, "Show how the file was read")
@@ -137,8 +150,6 @@ def _corrections(study: Study, analysis: Analysis) -> None:
         choice_control("names", recipe.names)
         choice_control("include", recipe.include, accept_new_options=True)
     side_file("gene_sets")
-    steps = "\n".join(f"- {plain(step)}" for step in analysis.data.steps)
-    st.markdown(f"**What was done to the values**\n\n{steps or 'Nothing.'}")
     _reset_button(study)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from mcd.analysis.design.columns import classes_and_covariates
+from mcd.analysis.pairs.stage import describe_shared, has_specific_pairs
 from mcd.analysis.samples import samples_verdict, shares_explained
 from mcd.analysis.traits.stage import describe_leanings
 from mcd.api.analysis import Analysis
@@ -20,6 +21,7 @@ from mcd.pipeline.stages import (
     REPLICATION,
     REPLICATION_CHECK,
     SAMPLES,
+    SPECIFIC_PAIRS,
 )
 from mcd.plots.heatmaps import Heatmap, heatmap_figure
 from mcd.plots.network import Network, network_figure
@@ -76,7 +78,7 @@ def show_traits(analysis: Analysis, view: View) -> None:
 
 def show_inside(view: View) -> None:
     """Draw the network and the values of the selection."""
-    if not view.members and len(view.found) < 2:
+    if not view.members and len(view.listed) < 2:
         return
     section(f"Inside {view.title}" if view.members else "Your list")
     if view.network.edges.empty:
@@ -84,7 +86,8 @@ def show_inside(view: View) -> None:
     else:
         _network(view.network, "members", lambda name: select(genes=[name]))
         st.caption(f"{view.network.caption}. **Click a {view.noun}** for its card.")
-    _expression(view)
+    if view.members or view.found:
+        _expression(view)
 
 
 def show_tables(analysis: Analysis, view: View) -> None:
@@ -158,16 +161,34 @@ def _listed_pairs(view: View, pairs: pd.DataFrame) -> tuple[pd.DataFrame, str]:
 
 
 def show_pairs(analysis: Analysis, view: View) -> None:
+    _headlines(analysis, SPECIFIC_PAIRS)
     _headlines(analysis, PAIRS)
+    own = view.own_pairs if len(view.listed) > 2 else None  # a clicked pair keeps its table
+    every, specific = own or (analysis[PAIRS], analysis[SPECIFIC_PAIRS])
+    if has_specific_pairs(analysis) and specific.n_found:
+        meaning = f"They hold beyond {describe_shared(analysis)}, so read these first."
+        _pair_table(view, specific.table, bool(own), "Specific pairs", meaning)
+    if every.n_found:
+        meaning = "These include the pairs that only share a class or a trend." * (
+            specific is not every
+        )
+        _pair_table(view, every.table, bool(own), "All pairs", meaning)
+    elif own:
+        st.info("No pair of these was found to be correlated.")
     if view.module_of.any() or (len(view.pairs) and view.is_small):
         hubs = View(analysis, pair=view.found).heatmap
         _heatmap(hubs, "heatmap", lambda *pair: select(genes=list(dict.fromkeys(pair))))
         st.caption(f"{hubs.caption}. Orange pairs rise together. **Click a cell** to plot it.")
-    pairs, caption = _listed_pairs(view, view.pairs)
-    if len(pairs):
-        choose = lambda row: select(genes=pairs.iloc[row, :2].tolist())  # noqa: E731
-        selectable_table(pair_overview(analysis, pairs), "pairs", "The pairs found", choose)
-        st.caption(caption)
+
+
+def _pair_table(view: View, pairs: pd.DataFrame, are_own: bool, title: str, meaning: str) -> None:
+    pairs, caption = _listed_pairs(view, pairs)
+    if are_own:
+        caption = "Those among your list, with q over its own tests. **Click a row** to plot it."
+    choose = lambda row: select(genes=pairs.iloc[row, :2].tolist())  # noqa: E731
+    st.markdown(f"**{title}.** {meaning}")
+    selectable_table(pair_overview(view.analysis, pairs), title.lower(), title, choose, 250)
+    st.caption(caption)
 
 
 def show_differences(analysis: Analysis, view: View) -> None:

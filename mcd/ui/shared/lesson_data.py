@@ -2,13 +2,14 @@
 
 import streamlit as st
 
+from mcd.analysis.study import WHOLE
 from mcd.api.analysis import Analysis
 from mcd.api.requests import choose
 from mcd.data.dataset import Dataset
 from mcd.data.models import draw_sample
 from mcd.data.preparation import MAX_VARIABLES
 from mcd.errors import DataError
-from mcd.pipeline.stages import COMPLETE, WHOLE
+from mcd.pipeline.stages import COMPLETE
 from mcd.ui.framework.text import PRESENTING, plain
 from mcd.ui.shared import data_source as source
 from mcd.ui.shared import history
@@ -46,8 +47,14 @@ def announced_data(instead: Dataset | None = None) -> Dataset:
 
 def adjustments(data: Dataset) -> list[str]:
     """Say in a few words what was removed from the values."""
-    centred = [] if data.uncentered is None else ["centred within class"]
-    return centred + ([f"adjusted for {', '.join(data.adjusted_for)}"] if data.adjusted_for else [])
+    undone = {name for step in data.undoable for name in step.keywords}
+    done = {
+        "failed samples set aside": "drop_failed" in undone,
+        "depth removed": "transform" in undone,
+        "centred within class": data.uncentered is not None,
+        f"adjusted for {', '.join(data.adjusted_for)}": data.adjusted_for,
+    }
+    return [words for words, is_done in done.items() if is_done]
 
 
 def chosen_genes(study: Study, analysis: Analysis) -> list[str]:
