@@ -19,7 +19,7 @@ from mcd.analysis.modules.profiles import standardized
 from mcd.analysis.modules.stage import MODULES, Modules
 from mcd.analysis.pairs.intervals import on_overlap
 from mcd.analysis.pairs.rank_null import TRUSTED_COUNT, RankScores, tail_chances
-from mcd.analysis.pairs.search import MOST_PAIRS, q_values, shuffled_blocks
+from mcd.analysis.pairs.search import MOST_PAIRS, q_values, share_of_shuffles, shuffled_blocks
 from mcd.analysis.study import DATA
 from mcd.analysis.traits.testing import TraitTest
 from mcd.core.additions.linear_model import unit_columns
@@ -28,6 +28,7 @@ from mcd.core.runtime.arrays import (
     Integers,
     Progress,
     center_columns,
+    fisher_z,
     part_of,
     variable_blocks,
 )
@@ -53,6 +54,7 @@ Estimate = tuple[np.ndarray, np.ndarray | int]
 _SIDE = 512  # variables on each side of a block of pairs
 _LEAST_SHUFFLES, _MOST_SHUFFLES = 20, 1000  # blocks that make the null distribution
 _SHUFFLES_A_TASK = 10
+_WELL_FOUND = 50  # with more pairs found, fewer shuffles do
 # Within a class, a variable this spiky is nearly always tied, and its correlations are accidents.
 _MOST_KURTOSIS = 6
 _STEPS, _BINS = 200, 8000  # normal scores are counted in steps of 1/200, up to 40
@@ -245,18 +247,20 @@ def _differing_pairs(
     shuffles = shuffled_blocks(n_pairs) * 2**19 / (n_pairs / len(blocks))
     n_tasks = ceil(np.clip(shuffles, _LEAST_SHUFFLES, _MOST_SHUFFLES) / _SHUFFLES_A_TASK)
     shuffle, total = partial(_by_chance, scores, blocks, seed), n_tasks + len(blocks)
-    by_chance = np.zeros((2, _BINS), np.int64)
-    for counts in run_each(shuffle, range(n_tasks), n_jobs, part_of(progress, 0, total)):
-        by_chance += counts
+    by_chance = shuffle(0)  # enough to tell which pairs may be found, and about how many
     chance = np.maximum(*map(_p_values, by_chance))
 
     observed, kept = np.zeros(_BINS, np.int64), np.empty((3, 0), np.int32)
-    count = partial(_observed, scores, ranks, max(int(np.sum(chance > fdr)), 1))
-    for counts, some in run_each(count, blocks, n_jobs, part_of(progress, n_tasks, total)):
+    count = partial(_observed, scores, ranks, max(int(np.sum(chance > 2 * fdr)), 1))
+    for counts, some in run_each(count, blocks, n_jobs, part_of(progress, 0, total)):
         observed, kept = observed + counts, np.hstack([kept, some])
         if kept.shape[1] > MOST_PAIRS:
             kept = kept[:, np.argpartition(-kept[2], MOST_PAIRS)[:MOST_PAIRS]]
     observed[0] = 0
+    share = share_of_shuffles(int(observed[q_values(chance, observed) <= fdr].sum()), _WELL_FOUND)
+    more = range(1, ceil(n_tasks * share))
+    by_chance += sum(run_each(shuffle, more, n_jobs, part_of(progress, len(blocks), total)))
+    chance = np.maximum(*map(_p_values, by_chance))
     q = q_values(chance, observed) if observed.any() else np.ones(_BINS)
     kept = kept[:, q[kept[2]] <= fdr]
     kept = kept[:, np.lexsort((kept[1], kept[0], -kept[2]))]
@@ -277,7 +281,7 @@ def _effective_estimate(ranks: RankScores, block: Block) -> Estimate:
 
 def _fisher(r: np.ndarray, n: np.ndarray | int) -> np.ndarray:
     nearly_one = 1 - 0.5 / n  # a perfect rank correlation is no miracle in a few
-    return np.arctanh(np.clip(r, -nearly_one, nearly_one))
+    return fisher_z(np.clip(r, -nearly_one, nearly_one))
 
 
 def _disagreement(estimates: Iterable[Estimate], scores: Scores, block: Block) -> np.ndarray:

@@ -20,6 +20,7 @@ _SMALLEST_CLASS = 3
 _MOST_WRONG = 1 / 3  # with more of a class on the wrong side, it is the classes that overlap
 _APART = 6  # standard deviations between two classes, for a sample to be plainly in one
 _MOST_CLASS_RELATED = 50  # variables, on which the classes are compared too
+_MARKERS = 10  # the first of those
 _MOST_COMPARED = 200  # members of a class
 _SEX = Words("(characteristics|reported|patient|donor|subject|sample)?(sex|gender)")
 _MALE, _FEMALE = re.compile(r"(?i)m|male|man|boy|xy"), re.compile(r"(?i)f|w|female|woman|girl|xx")
@@ -53,8 +54,10 @@ def _like_another_class(data: Dataset, X: Floats) -> Iterator[tuple[int, str]]:
         nearest = _nearest_classes(some, codes)
         for own, other in set(zip(codes[nearest != codes], nearest[nearest != codes], strict=True)):
             corrected[_plainly_in_other(some, codes, nearest, own, other)] = other
-    # A gene that the labels sort perfectly, such as one that was knocked out, vouches for them.
-    if f_statistics(X, corrected).max() > f_statistics(X, codes).max():
+    # The classes' markers must agree. In very few samples a swap hides them, and undoing it tells.
+    before, after = (f_statistics(X, labels) for labels in (codes, corrected))
+    markers = related[:_MARKERS]
+    if np.median(after[markers] - before[markers]) > 0 or after.max() > 2 * before.max():
         for row in np.flatnonzero(corrected != codes):
             own, other = names[codes[row]], names[corrected[row]]
             yield rows[row], f"is labelled '{own}' but looks like '{other}'"

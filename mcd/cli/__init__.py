@@ -1,7 +1,10 @@
 """The `mcd` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
+import atexit
+import ctypes
 import gc
+import platform
 import sys
 from collections.abc import Container, Sequence
 from importlib import import_module
@@ -12,6 +15,7 @@ from mcd.errors import DataError
 
 # At Python's 700, a tenth of a run goes on searching the imported libraries for garbage.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _REUSED_BYTES = -1, -3, 2**25
 _COMMANDS = {
     "analyse": "Find the modules and pairs of a study. It works out the design, checks the samples "
     "and names the modules; tables, figures and a report go to a folder.",
@@ -45,6 +49,15 @@ def build_parser(wanted: Container[str] = _COMMANDS) -> argparse.ArgumentParser:
     return parser
 
 
+def _tune_the_process() -> None:
+    """Spare a short run the time that Python and the system spend on tidying memory."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # or Python ends with a last search for garbage
+    if platform.libc_ver()[0] == "glibc":  # it would hand back each large array, and ask again
+        for setting in (_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD):
+            ctypes.CDLL(None).mallopt(setting, _REUSED_BYTES)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status. Without `argv` it is the program itself."""
     words = list(sys.argv[1:] if argv is None else argv)
@@ -52,14 +65,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     name = " ".join(["mcd", *wanted])
     if argv is None:
         make_printing_safe()
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        _tune_the_process()
     try:
         with termination_as_interrupt():
             parser = build_parser(wanted)
             arguments, unknown = parser.parse_known_args(words)
             if unknown and arguments.command != "app":
                 parser.error(f"unrecognized arguments: {' '.join(unknown)}")
-            arguments.streamlit_options = unknown
+            arguments.streamlit_options, arguments.is_program = unknown, argv is None
             return int(arguments.run(arguments))
     except KeyboardInterrupt:
         print(f"{name}: interrupted", file=sys.stderr)

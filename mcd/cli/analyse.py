@@ -3,25 +3,43 @@
 import argparse
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from joblib import effective_n_jobs
 
 from mcd.analysis.estimate import check_resampling
+from mcd.analysis.pairs.stage import SHARED
 from mcd.api.analysis import Analysis
+from mcd.api.choosing import second_study
 from mcd.api.progress import run_with_bar
 from mcd.api.requests import check_before_work, choose, choose_to_explore, choose_to_fit
 from mcd.cli.flags import add_flags, given, spell_flags, user_path
 from mcd.core.runtime.checks import check_memory, matrices_for_ensemble
 from mcd.core.runtime.cluster import use_scheduler
+from mcd.core.runtime.forking import CAN_FORK, in_background
+from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.examples import EXAMPLES
 from mcd.data.preparation import PREPARING
 from mcd.errors import DataError
 from mcd.pipeline.choices import CHOICES, DESIGNING, ESTIMATING, SELECTING, TESTING
-from mcd.pipeline.pipeline import includes, with_choices
+from mcd.pipeline.pipeline import includes, remember, results_of, run_quietly, with_choices
 from mcd.pipeline.stages import (
     AGREEMENT,
     DATA,
+    DIFFERENCES,
+    ENRICHMENT,
     ESTIMATE,
     ESTIMATE_CHECK,
+    GENE_TRAITS,
+    MODULES,
+    PAIRS,
+    REPLICATION,
+    SAMPLES,
+    SPECIFIC_PAIRS,
     STABILITY,
+    SUBMODULES,
+    TRAITS,
     TRENDS,
 )
 from mcd.reading import UnreadTable
@@ -36,6 +54,9 @@ _REQUESTS: dict[str, Callable[..., Analysis]] = {
     "fit": choose_to_fit,
 }
 _ESTIMATE_ALONE = (DATA, ESTIMATE, TRENDS, AGREEMENT, STABILITY, ESTIMATE_CHECK)
+_WITH_MODULES = (SAMPLES, MODULES, ENRICHMENT, TRAITS, REPLICATION, DIFFERENCES)
+_WITHOUT_MODULES = (GENE_TRAITS, SUBMODULES, PAIRS, SHARED, SPECIFIC_PAIRS)
+_LARGEST_FOR_FORKING = 1_000_000  # values; with more the time goes to NumPy, which threads share
 
 as_flags = partial(spell_flags, CHOICES)
 
@@ -73,6 +94,8 @@ def run(arguments: argparse.Namespace) -> int:
     request = _REQUESTS[arguments.command]
     if arguments.module is not None:
         request = partial(_of_module, request, arguments.module)
+    if _has_second_core(arguments) and getattr(arguments, "replicate", None):
+        request = partial(_reading_both_at_once, request)
     analysis = read_and_prepare(request, arguments)
     analysis = with_choices(analysis, n_jobs=arguments.jobs, runner=run_with_bar)
     if arguments.command == "fit":
@@ -83,11 +106,41 @@ def run(arguments: argparse.Namespace) -> int:
     if includes(analysis, ESTIMATE):
         remedy = "--keep variance --count 500"
         check_memory(len(analysis.data.names), matrices_for_ensemble(arguments.jobs), remedy)
+    is_small = analysis.data.values.size <= _LARGEST_FOR_FORKING and not analysis.all_pairs
+    may_fork = _has_second_core(arguments) and is_small and includes(analysis, PAIRS)
+    if may_fork:
+        _analyse_in_two_processes(analysis)
     with use_scheduler(arguments.scheduler):
-        written = write_files(analysis, arguments.out, arguments.force)
+        written = write_files(analysis, arguments.out, arguments.force, may_fork)
     results = summary.describe_results(analysis, as_flags)
     print(summary.as_text([*results, written]))
     return 0
+
+
+def _has_second_core(arguments: argparse.Namespace) -> bool:
+    is_free = CAN_FORK and arguments.is_program and arguments.scheduler is None
+    return is_free and effective_n_jobs(arguments.jobs) > 1
+
+
+def _reading_both_at_once(
+    request: Callable[..., Analysis], data: object, replicate: Path, **choices: object
+) -> Analysis:
+    work = partial(second_study, Analysis, replicate, choices.get("sample_sheet"))
+    with in_background(work) as read:
+        first, second = request(data, **choices), read()
+    return with_choices(first, second=second, sources=(*first.sources, *second.sources))
+
+
+@one_blas_thread()
+def _analyse_in_two_processes(analysis: Analysis) -> None:
+    """Compute the stages that need no modules in the background, and the others here."""
+    half = with_choices(analysis, n_jobs=effective_n_jobs(analysis.n_jobs) // 2)
+    quiet = with_choices(half, runner=run_quietly)
+    with in_background(partial(results_of, quiet, _WITHOUT_MODULES)) as results:
+        here = [stage for stage in _WITH_MODULES if includes(half, stage)]
+        remember(analysis, results_of(half, here))
+        import_module("mcd.reports.drawings")  # Matplotlib is slow to import, and both will need it
+        remember(analysis, results())
 
 
 def read_and_prepare(request: Callable[..., Analysis], arguments: argparse.Namespace) -> Analysis:

@@ -8,6 +8,7 @@ from sklearn.utils.extmath import randomized_svd
 
 from mcd.core.additions.linear_model import basis_of, residuals, unit_columns
 from mcd.core.runtime.arrays import Floats, in_blocks
+from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.adjusting import remove_effects
 from mcd.data.covariates import basis_for
 from mcd.data.dataset import Dataset
@@ -28,6 +29,7 @@ def adjust_hidden(data: Dataset) -> Dataset:
     return remove_effects(data, list(data.parts_in_factors.index))
 
 
+@one_blas_thread()
 def with_broad_factors(data: Dataset) -> Dataset:
     """Add the broad factors to the covariates, unless that was done before."""
     if data.parts_in_factors is not None:

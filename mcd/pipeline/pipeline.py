@@ -148,6 +148,15 @@ def with_choices(pipeline: Run, **changes: Any) -> Run:
     return changed
 
 
+def results_of(pipeline: Pipeline, stages: Iterable[Stage[Any]]) -> dict[Hashable, Any]:
+    """Compute some stages, and return their results in the form that `remember` takes."""
+    return {pipeline._key(stage): pipeline[stage] for stage in stages}
+
+
+def remember(pipeline: Pipeline, results: Mapping[Hashable, Any]) -> None:
+    pipeline._results.update(results)
+
+
 def includes(pipeline: Pipeline, stage: Stage[Any]) -> bool:
     """Whether the summary, the files and the report hold this stage."""
     return (pipeline.only is None or stage in pipeline.only) and stage.applies(pipeline)

@@ -1,6 +1,7 @@
 """The names that people and programs give to ids, annotations, classes, genes and samples."""
 
 import re
+from functools import cached_property
 
 _PUNCTUATION = re.compile(r"[\W_]+")
 
@@ -9,7 +10,11 @@ class Words:
     """Whole names, matched regardless of case, spaces and punctuation."""
 
     def __init__(self, *patterns: str) -> None:
-        self._pattern = re.compile("|".join(patterns))
+        self._patterns = patterns
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        return re.compile("|".join(self._patterns))
 
     def __contains__(self, name: str) -> bool:
         name = name.lower()

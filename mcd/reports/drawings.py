@@ -9,7 +9,6 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-import pandas as pd
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -21,10 +20,8 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 
-from mcd.analysis.design.survival import Survival
-from mcd.analysis.traits.survival import survival_curves
 from mcd.core.runtime.threads import ignore_warnings
-from mcd.data.covariates import is_grouping, levels_in_order
+from mcd.data.covariates import levels_in_order
 from mcd.data.export import code_point, printable
 from mcd.pipeline.stages import SAMPLES
 from mcd.plots import style
@@ -52,7 +49,6 @@ _SIGNED = LinearSegmentedColormap.from_list(
     "signed", [(0, DIVERGING[0]), (0.5, "#e2f0f8"), (0.5, "#fcecdf"), (1, DIVERGING[2])]
 ).with_extremes(bad="white")
 _MOST_NAMES = 150  # that a heatmap can show legibly
-_MOST_POINTS, _MOST_GROUPS = 300, 12  # in a small plot
 
 
 def render(draw: Callable[[], Figure], file_format: str) -> bytes:
@@ -190,47 +186,6 @@ def _samples(view: View) -> Figure:
     x, y = component_titles(check)
     title = "The samples" + ("; flagged ones are named" if check.flags else "")
     axes.set(xlabel=x, ylabel=y, title=title, xmargin=0.08, ymargin=0.08)
-    return figure
-
-
-def small_plot(values: pd.Series, trait: pd.Series) -> Figure:
-    """Plot the values against a quantity, or in a row for each group with its median."""
-    values, title = values[trait.notna()].dropna(), shortened(str(values.name))
-    figure = Figure((2.4, 1.3))
-    axes, step = figure.add_axes((0, 0, 1, 1)), max(len(values) // _MOST_POINTS, 1)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.locator_params(nbins=3)
-    dots: dict[str, Any] = {"marker": "o", "ms": 4 if len(values) < 60 else 3, "ls": "", "mew": 0}
-    if not is_grouping(trait):
-        axes.plot(trait[values.index][::step], values[::step], color="#555", alpha=0.75, **dots)
-        axes.set(xlabel=shortened(str(trait.name), 40), ylabel=title)
-        return figure
-    found, markers = dict(list(values.groupby(trait.astype(str)))), group_markers(trait)
-    groups = {name: found[name] for name in markers if name in found}
-    if len(groups) > _MOST_GROUPS:
-        highest = sorted(groups, key=lambda name: -groups[name].median())[:_MOST_GROUPS]
-        groups, title = {n: groups[n] for n in highest}, f"{title} ({_MOST_GROUPS} highest groups)"
-    for row, (name, own) in enumerate(groups.items()):
-        shown = own[::step] if len(own) > _MOST_POINTS / _MOST_GROUPS else own
-        spread = np.arange(len(shown)) * 0.618 % 1 - 0.5  # the golden ratio scatters evenly
-        axes.plot(shown, row + 0.55 * spread, color=markers[name]["color"], alpha=0.75, **dots)
-        axes.plot([own.median()] * 2, [row - 0.35, row + 0.35], color="#222", lw=1)
-    _name_rows(axes, [f"{shortened(name, 20)} ({len(own):,})" for name, own in groups.items()], 8)
-    axes.set(xlabel=title, ylim=(max(len(groups), 1) - 0.5, -0.5))
-    figure.set_size_inches(2, max(0.17 * len(groups), 0.7))
-    return figure
-
-
-def survival_plot(values: pd.Series, outcome: Survival) -> Figure:
-    """Plot Kaplan and Meier's curves for the samples with high values, and with low ones."""
-    figure = Figure((2.4, 1.3))
-    axes = figure.add_axes((0, 0, 1, 1), ylim=(0, 1.02), ylabel="Share with no event")
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.set_xlabel(shortened(outcome.columns[0], 40))
-    axes.set_prop_cycle(color=style.GROUP_COLOURS)
-    for name, curve in survival_curves(values, outcome.times, outcome.events).items():
-        axes.step(*curve, where="post", label=name)
-    axes.legend(frameon=False, fontsize=7)
     return figure
 
 

@@ -1,7 +1,9 @@
 """The table of files. The app's downloads and the commands all take them from here."""
 
+import html
 import io
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Mapping, Sequence
+from contextlib import closing, nullcontext
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -16,6 +18,8 @@ from mcd.analysis.modules.stage import N_HUBS
 from mcd.analysis.study import SYMBOLS
 from mcd.analysis.traits.stage import TRAITS
 from mcd.core.runtime.arrays import Floats, invert, to_correlation
+from mcd.core.runtime.forking import in_background
+from mcd.core.runtime.threads import one_blas_thread
 from mcd.data.export import matrix_csv, printable, table_csv, with_significant_digits
 from mcd.pipeline.findings import cautions_of, methods_paragraph, stages_of, table_names, table_of
 from mcd.pipeline.pipeline import Finding, Pipeline, included, includes
@@ -37,6 +41,15 @@ MATRICES: dict[str, Callable[[Floats], Floats]] = {
 _DIGITS = 6
 _GRAPHML_TYPES = {"b": "boolean", "i": "long", "f": "double"}
 _ENDS = ["source", "target"]
+# Half of the work of writing. The report shows most of these figures, which are drawn only once.
+_WITH_REPORT = (
+    "report.html",
+    "expression.svg",
+    "module_map.svg",
+    "traits.svg",
+    "network.svg",
+    SAVED_NAME,
+)
 
 
 class Export(NamedTuple):
@@ -56,7 +69,10 @@ _FIGURES: dict[str, Callable[[Pipeline], bool]] = {
 
 
 def _table(name: str, view: View) -> bytes:
-    return table_csv(_written_table(view, name))
+    """Return one of the stages' tables: rounded, but for the pairs."""
+    if name == "pairs":
+        return table_csv(view.pairs)
+    return table_csv(with_significant_digits(table_of(view.analysis, name), _DIGITS))
 
 
 def _matrix(name: str, view: View) -> bytes:
@@ -110,8 +126,11 @@ def check_folder(folder: Path, force: bool) -> None:
     _destination(folder, force).check()
 
 
-def write_files(run: Pipeline, folder: Path, force: bool) -> Finding:
-    """Write every file of the analysis, and return what a reader of the folder should know."""
+def write_files(run: Pipeline, folder: Path, force: bool, may_fork: bool = False) -> Finding:
+    """Write every file of the analysis, and return what a reader of the folder should know.
+
+    If it `may_fork`, a second process writes the report meanwhile.
+    """
     destination = _destination(folder, force, run.sources)
     destination.check()
     for stage in stages_of(run):  # so that a failure here cannot pass for a failure to write
@@ -119,7 +138,9 @@ def write_files(run: Pipeline, folder: Path, force: bool) -> Finding:
     names, files = destination.check(), files_of(run)
     view = View(run, renamed={name: names[name] for name in files if names[name] != name})
     notes = file_notes(view)
-    if moved := destination.write((names[n], export.write(view)) for n, export in files.items()):
+    with one_blas_thread(), closing(_contents(view, files, may_fork)) as contents:
+        moved = destination.write((names[name], content) for name, content in contents)
+    if moved:
         notes.append(moved)
     if others := [name for name in names if name not in files and names[name] != name]:
         notes.append(f"Not from this run, and left as they were: {', '.join(others)}.")
@@ -127,16 +148,20 @@ def write_files(run: Pipeline, folder: Path, force: bool) -> Finding:
     return Finding(headline, tuple(notes))
 
 
+def _contents(
+    view: View, files: Mapping[str, Export], may_fork: bool
+) -> Generator[tuple[str, bytes], None, None]:
+    def with_report() -> dict[str, bytes]:
+        return {name: files[name].write(view) for name in _WITH_REPORT if name in files}
+
+    with in_background(with_report) if may_fork else nullcontext(with_report) as rest:
+        yield from ((n, export.write(view)) for n, export in files.items() if n not in _WITH_REPORT)
+        yield from rest().items()
+
+
 def _destination(folder: Path, force: bool, inputs: Collection[Path] = ()) -> Destination:
     files = [path / SAVED_NAME if path.is_dir() else path for path in inputs]
     return Destination(folder, [SAVED_NAME, *every_file()], force, files)
-
-
-def _written_table(view: View, name: str) -> pd.DataFrame:
-    """Return one of the stages' tables as files hold it: rounded, but for the pairs."""
-    if name == "pairs":
-        return view.pairs
-    return with_significant_digits(table_of(view.analysis, name), _DIGITS)
 
 
 def _workbook(view: View) -> bytes:
@@ -144,7 +169,7 @@ def _workbook(view: View) -> bytes:
     run, fit, stream = view.analysis, view.estimate, io.BytesIO()
     names = run[DATA].names
     # The edges are the first rows of the pairs.
-    tables = {name: _written_table(view, name) for name in table_names(run) if name != "pairs"}
+    tables = {name: table_of(run, name) for name in table_names(run) if name != "pairs"}
     notes = [*(caution.text for caution in cautions_of(run)), *file_notes(view)]
     about = [*settings(run).items(), ("Methods", methods_paragraph(run))]
     # Without in_memory, the sheets would pass through files on the server's disk.
@@ -157,6 +182,7 @@ def _workbook(view: View) -> bytes:
             if title == "modules":  # a column for each module would be most of the workbook
                 table = table.loc[:, ~table.columns.str.startswith("membership_")]
             table = table.head(MOST_TESTS_IN_WORKBOOK) if "q" in table else table
+            table = table if title == "edges" else with_significant_digits(table, _DIGITS)
             _add_sheet(book, title, [list(table.columns), *table.to_numpy(object).tolist()])
         _add_sheet(book, "settings", [("setting", "value"), *about, *(("Note", n) for n in notes)])
     return stream.getvalue()
@@ -174,10 +200,15 @@ def _graphml(view: View) -> bytes:
     for part, table in (("node", nodes.assign(name=nodes.index)), ("edge", edges)):
         kinds = table.dtypes.drop(_ENDS, errors="ignore").items()
         keys += [(part, name, _GRAPHML_TYPES.get(kind.kind, "string")) for name, kind in kinds]
-        texts = table.select_dtypes(exclude=["number", "bool"]).map(printable, "ignore")
+        # Only the texts are escaped, as the template's escaping of every number would be slow.
+        texts = table.select_dtypes(exclude=["number", "bool"]).map(_xml_text, "ignore")
         switches = table.select_dtypes("bool").map(lambda is_on: str(is_on).lower())
-        rows[f"{part}s"] = table.assign(**texts, **switches).to_dict("records")
+        rows[f"{part}s"] = table.assign(**texts, **switches).astype(object).to_dict("records")
     return TEMPLATES.get_template("network.xml.jinja").render(keys=keys, **rows).encode()
+
+
+def _xml_text(text: str) -> str:
+    return html.escape(printable(text))
 
 
 def _nodes(run: Pipeline) -> pd.DataFrame:

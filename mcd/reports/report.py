@@ -283,8 +283,8 @@ def _figures(view: View, *kinds: str) -> tuple[tuple[bytes, str], ...]:
 
 
 def _plot(run: Pipeline, values: pd.Series, trait: str | None) -> bytes:
-    from mcd.reports.drawings import render, small_plot, survival_plot
+    from mcd.reports.small_plots import survival_plot, trait_plot
 
     if outcome := survival_in(run[stages.DATA]).get(str(trait)):
-        return render(lambda: survival_plot(values, outcome), "svg")
-    return render(lambda: small_plot(values, charts.trait_column(run, trait)), "svg")
+        return survival_plot(values, outcome)
+    return trait_plot(values, charts.trait_column(run, trait))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from itertools import product
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -79,6 +80,8 @@ _POOLED = Words(
 )
 _MOST_CONTROLS = 0.6  # a larger share of the samples is the study itself
 _LOW_RANK = 0.25  # blanks rank lower than the others by this share of the samples
+# Every figure asks for these and dates are slow to read, so they last as long as their data.
+_DESCRIBED: WeakKeyDictionary[Dataset, pd.DataFrame] = WeakKeyDictionary()
 
 
 def described_by(data: Dataset) -> dict[str, pd.Series]:
@@ -197,11 +200,11 @@ def as_years(column: pd.Series) -> pd.Series:
 
 def _as_dates(column: pd.Series) -> pd.Series:
     with ignore_warnings(UserWarning):  # pandas remarks on guessing a format
-        readings = [
-            pd.to_datetime(column.astype(object), errors="coerce", utc=True, dayfirst=is_day_first)
-            for is_day_first in (False, True)
-        ]
-    return max(readings, key=pd.Series.count)
+        dates = pd.to_datetime(column.astype(object), errors="coerce", utc=True)
+        if dates.count() < column.count():
+            turned = pd.to_datetime(column.astype(object), errors="coerce", utc=True, dayfirst=True)
+            dates = max(dates, turned, key=pd.Series.count)
+    return dates
 
 
 def _all_match(pattern: re.Pattern[str], column: pd.Series) -> bool:
@@ -240,6 +243,12 @@ def _are_low(values: pd.DataFrame, rows: np.ndarray) -> bool:
 
 def classes_and_covariates(data: Dataset) -> pd.DataFrame:
     """Return the classes, if any, and the covariates. Dates are a quantity, and no groups."""
+    if data not in _DESCRIBED:
+        _DESCRIBED[data] = _classes_and_covariates(data)
+    return _DESCRIBED[data]
+
+
+def _classes_and_covariates(data: Dataset) -> pd.DataFrame:
     design, table = data.design or Design(), data.covariate_table
     others = table.drop(columns=[design.time, design.subject, *design.batches], errors="ignore")
     table = table.assign(**{name: as_years(each) for name, each in others.items() if is_date(each)})

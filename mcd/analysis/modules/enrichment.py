@@ -6,6 +6,8 @@ from itertools import chain, pairwise
 
 import numpy as np
 import pandas as pd
+import pyarrow
+from pyarrow import compute
 from scipy import sparse, special, stats
 
 from mcd.core.runtime.arrays import Floats, Integers
@@ -157,8 +159,9 @@ def _match_shipped(data: Dataset) -> _MatchedSets:
 def _shipped_members() -> tuple[pd.DataFrame, pd.Index, sparse.csr_array]:
     """Return the shipped sets' descriptions, the genes in any of them, and sets × those genes."""
     library = shipped_sets()
-    places, genes = pd.factorize(np.array(" ".join(library.genes).split(), object))
-    owners = np.repeat(np.arange(len(library.genes)), [g.count(" ") + 1 for g in library.genes])
+    lists = compute.split_pattern(pyarrow.array(library.genes), " ")  # far faster than Python's
+    coded, owners = lists.flatten().dictionary_encode(), lists.value_parent_indices().to_numpy()
+    places, genes = coded.indices.to_numpy(), coded.dictionary.to_pylist()
     sets = library[["title", "collection"]].astype(str)
     sets["gene_set"], sets["whole_size"] = full_titles(sets), np.bincount(owners)
     return sets, pd.Index(genes, object), _incidence(owners, places, (len(sets), len(genes)))

@@ -62,7 +62,8 @@ class Criteria:
 
     def labels(self, memberships: Floats, groups: list[Integers]) -> Integers:
         """Return the group that each variable follows best, or 0 if chance could explain that."""
-        best, own = memberships.argmax(axis=1), memberships.max(axis=1)
+        best = memberships.argmax(axis=1)
+        own = memberships[np.arange(len(best)), best]
         labels = np.zeros(len(best), np.int64)
         floor = _LEAST_MEMBERSHIP_OF_COUNTS if self.are_counts else _LEAST_MEMBERSHIP
         for place, freedom in enumerate(map(self.freedom_of, groups)):
@@ -155,7 +156,7 @@ class Groups:
         """Return variables × groups: the correlation with the group's other members."""
         squares = np.square(self.sums).sum(axis=1)
         products = scores @ self.sums.T.astype(scores.dtype)
-        memberships = products / np.sqrt(np.maximum(squares, 1e-12))
+        memberships = products / np.sqrt(np.maximum(squares, 1e-12)).astype(scores.dtype)
         for place, group in enumerate(self.members):
             own = products[group, place]
             others = np.sqrt(np.maximum(squares[place] - 2 * own + 1, 1e-12))

@@ -43,6 +43,8 @@ _MARGIN = 1.05  # a module needs this many times the most evidence that they gav
 # Among many genes, some share their pattern across a few donors by chance, with evidence to 1.4.
 _LEAST_BAR_OF_DONORS_CELLS = 1.5
 _RESAMPLE_ROUNDS = 3  # a resample starts from the modules found, and so settles quickly
+# With fewer values a resample's time goes to Python, which threads only pass back and forth.
+_WORTH_THREADS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +102,7 @@ def _search_in_order(
     if not groups:
         return numbered, np.empty(0)
     # Each module is looked for again by the search that found it.
+    n_jobs = n_jobs if whole.scores.size >= _WORTH_THREADS else 1
     again = run_each(partial(_overlaps, searches, seed), range(N_RESAMPLES), n_jobs, progress)
     origins = [labels[group[0]] - 1 for group in groups_of(numbered)]
     return numbered, np.mean(list(again), axis=0)[origins]

@@ -5,7 +5,7 @@ from scipy import stats
 
 from mcd.analysis.pairs.rank_null import observed_block
 from mcd.core.additions.linear_model import basis_of, unit_columns
-from mcd.core.runtime.arrays import Floats, Integers, variable_blocks
+from mcd.core.runtime.arrays import Floats, Integers, fisher_z, variable_blocks
 from mcd.data.covariates import residuals_where_observed
 from mcd.data.dataset import Dataset
 from mcd.data.dependence import Dependence
@@ -85,4 +85,4 @@ def _jackknife(first: Floats, second: Floats, n: Floats | int) -> tuple[Floats, 
 
 
 def _fisher(correlations: Floats) -> Floats:
-    return np.arctanh(np.clip(correlations, -_NEARLY_ONE, _NEARLY_ONE))
+    return fisher_z(np.clip(correlations, -_NEARLY_ONE, _NEARLY_ONE))

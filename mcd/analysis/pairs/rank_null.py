@@ -10,7 +10,7 @@ replaced by the one that is as rare in independent, complete samples, so that on
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -144,8 +144,9 @@ class RankScores:
             freedom = min(max(1 / max(np.sum(shares**2 / self._dimensions), 1e-9), 2), freedom)
         if self.is_seen is not None:
             # The zeros already weaken a correlation, so only gaps that the members share count.
-            seen = self.is_seen[members].mean(axis=0)
-            freedom *= float(seen.mean() ** 2 / np.mean(seen**2))
+            gappy = members[self._has_gaps[members]]
+            seen = self.is_seen[gappy].sum(axis=0) + (len(members) - len(gappy))
+            freedom *= float(seen.sum()) ** 2 / (len(seen) * float(seen @ seen))
         return max(freedom, 1.5)
 
     def pairwise(self, rows: Integers, columns: Integers) -> Pairwise:
@@ -168,11 +169,12 @@ class RankScores:
         """Return the correlation of each of the `rows` with its one of the `columns`."""
         correlations = np.empty(len(rows))
         for part in variable_blocks(len(self.basis), len(rows)):
-            first, second = (self.scores[ends[part]].astype(float) for ends in (rows, columns))
+            first, second = (self.scores[ends[part]] for ends in (rows, columns))
+            correlations[part] = np.einsum("ij,ij->i", first, second, dtype=float)
             if self.is_seen is not None:
                 both = self.is_seen[rows[part]] * self.is_seen[columns[part]]
-                first, second = (unit_columns((each * both).T).T for each in (first, second))
-            correlations[part] = np.einsum("ij,ij->i", first, second)
+                squares = (np.einsum("ij,ij,ij->i", x, x, both) for x in (first, second))
+                correlations[part] /= np.sqrt(np.maximum(math.prod(squares), _TINY))
         return correlations
 
     def correlations(self, rows: Integers, columns: Integers) -> np.ndarray:
@@ -232,10 +234,12 @@ class RankScores:
         explained = np.average(_SIZES**2, weights=observed) - 1 / self.nominal_freedom
         return float(np.clip(n * products / (p * (p - 1)) - explained, 0, _MOST_SHARED_NOISE))
 
-    def by_chance(self, rows: Integers, columns: Integers, random: np.random.Generator) -> Integers:
+    def by_chance(
+        self, rows: Integers, columns: Integers, random: np.random.Generator, side: int = BLOCK
+    ) -> Integers:
         """Count, in each bin, a block of correlations between shuffled variables of two strata."""
         (first, first_seen), (second, second_seen) = (
-            self._shuffled(np.resize(random.permutation(among), BLOCK), random)
+            self._shuffled(np.resize(random.permutation(among), side), random)
             for among in (rows, columns)
         )
         seen = None if self.is_seen is None else (first_seen, second_seen)
@@ -266,6 +270,11 @@ class RankScores:
             return residuals(X, self.basis) * (1 if self.is_seen is None else self.is_seen[block].T)
 
         return replace(self, scores=unit_rows_in_blocks(levelled, *self.scores.T.shape))
+
+    @cached_property
+    def _has_gaps(self) -> np.ndarray:
+        assert self.is_seen is not None
+        return ~self.is_seen.all(axis=1)
 
     @cached_property
     def _shares(self) -> np.ndarray:
@@ -337,12 +346,17 @@ def bin_of(correlations: np.ndarray, margin: float = _TIE_MARGIN) -> np.ndarray:
     return np.minimum(places, BINS - 1).astype(np.int16)
 
 
+@lru_cache(maxsize=8)
+def normal_p_values(degrees_of_freedom: int) -> Floats:
+    """Return, for each bin, the p-value that normal variables would have."""
+    return np.maximum(special.betainc((degrees_of_freedom - 1) / 2, 0.5, 1 - _SIZES**2), 1e-300)
+
+
 def p_values(
     by_chance: Integers, degrees_of_freedom: int, is_untied: bool, shared_noise: float = 0.0
 ) -> Floats:
     """Return, for each bin, the chance of a correlation at least as large."""
-    normal = special.betainc((degrees_of_freedom - 1) / 2, 0.5, 1 - _SIZES**2)
-    p = tail_chances(by_chance, np.maximum(normal, 1e-300), power=1 + is_untied)
+    p = tail_chances(by_chance, normal_p_values(degrees_of_freedom), power=1 + is_untied)
     discounted = np.tanh(np.arctanh(_SIZES) / np.sqrt(1 + _ALLOWANCE * shared_noise))
     return p[np.round(discounted * BINS).astype(int)]
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations_with_replacement, product
-from math import ceil
+from math import ceil, sqrt
 from numbers import Real
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ import pandas as pd
 from scipy import stats
 
 from mcd.analysis.pairs.intervals import correlations_with_intervals
-from mcd.analysis.pairs.rank_null import BINS, BLOCK, RankScores, bin_of, p_values
+from mcd.analysis.pairs.rank_null import BINS, BLOCK, RankScores, bin_of, normal_p_values, p_values
 from mcd.core.runtime.arrays import Floats, Integers, Progress, part_of
 from mcd.core.runtime.cluster import Item, Result, run_each
 from mcd.core.runtime.seeds import Stream, generator
@@ -30,9 +30,13 @@ MOST_PAIRS = 1_000_000
 # The first discovery needs a chance of fdr / pairs, which must be counted several times over.
 _SHUFFLES_A_PAIR = 400
 _MOST_BLOCKS_FOR_THAT = 16
+_WELL_FOUND = 300  # with more pairs found, fewer shuffles do
+_MARGIN = 100  # by which ties may make normal theory's p-values too small
+_LEAST_SIDE = 384  # of a block of shuffled pairs
+_MOST_REMEMBERED = 2**24  # pairs, whose correlations need then be computed only once
 _MANY_CELLS = 2000  # among more the tail is smooth, and a shuffle is slow
 _VARIABLES_FOR_NOISE = 500  # enough to measure how noisy the samples are
-_KEPT = np.dtype([("row", "i4"), ("column", "i4"), ("tested", "f4"), ("q", "f8")])
+_KEPT = np.dtype([("row", "i4"), ("column", "i4"), ("bin", "i2"), ("q", "f8")])
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,22 +96,30 @@ def find_pairs(
     n_blocks = shuffled_blocks(n_tested)
     if data.counts is not None:
         n_blocks *= min(_MANY_CELLS / len(data.values), 1)
-    shuffles = [
-        (whole, number)
-        for whole in kinds
-        for number in range(ceil(whole.n_pairs / n_tested * n_blocks))
-    ]
-    total = len(shuffles) + 2 * len(blocks)
+    least = min(_MOST_BLOCKS_FOR_THAT / len(kinds), 1)
+    needs = [max(whole.n_pairs / n_tested * n_blocks, least) for whole in kinds]
+    total = 2 * len(blocks) + sum(map(ceil, needs))
 
     def each(task: Callable[[Item], Result], items: list[Item], done: int) -> Iterator[Result]:
         return run_each(task, items, n_jobs, part_of(progress, done, total))
 
-    by_chance, observed = np.zeros((2, len(kinds), BINS), np.int64)
-    for kind, counts in each(partial(_count_by_chance, ranks, seed), shuffles, 0):
+    observed, counted = np.zeros((len(kinds), BINS), np.int64), []
+    for block, (counts, bins) in zip(blocks, each(partial(_count, ranks), blocks, 0), strict=True):
+        observed[block.kind] += counts
+        counted.append((block, bins if n_tested <= _MOST_REMEMBERED else None))
+    noise = ranks.shared_noise(observed.sum(axis=0))
+
+    # Normal theory says roughly how many will be found, and so how far out the null must be known.
+    rough = q_values(normal_p_values(ranks.nominal_freedom), observed.sum(axis=0))
+    share = share_of_shuffles(int(observed[:, rough <= fdr / _MARGIN].sum()))
+    shuffles = [
+        (whole, number, max(round(BLOCK * sqrt(need * share / ceil(need * share))), _LEAST_SIDE))
+        for whole, need in zip(kinds, needs, strict=True)
+        for number in range(ceil(need * share))
+    ]
+    by_chance, p = np.zeros_like(observed), np.ones(observed.shape)
+    for kind, counts in each(partial(_count_by_chance, ranks, seed), shuffles, len(blocks)):
         by_chance[kind] += counts
-    for kind, counts in each(partial(_count, ranks), blocks, len(shuffles)):
-        observed[kind] += counts
-    p, noise = np.ones(observed.shape), ranks.shared_noise(observed.sum(axis=0))
     for kind in np.flatnonzero(observed.any(axis=1)).tolist():
         is_untied = levels[kind] == (0, 0)
         p[kind] = p_values(by_chance[kind], ranks.nominal_freedom, is_untied, noise)
@@ -116,7 +128,7 @@ def find_pairs(
     found = (observed * (q <= fdr)).sum(axis=0)
     has_room = np.cumsum(found[::-1])[::-1] - found < most
     wanted = np.where((q <= fdr) & has_room, q, np.nan)
-    kept = _strongest(each(partial(_collect, ranks, wanted), blocks, total - len(blocks)), most)
+    kept = _strongest(each(partial(_collect, ranks, wanted), counted, total - len(blocks)), most)
     table = _pair_table(data, ranks, kept["row"], kept["column"], kept["q"])
     return FoundPairs(table, int(found.sum()), n_tested)
 
@@ -142,26 +154,37 @@ def shuffled_blocks(n_pairs: int) -> float:
     return max(share, min(_SHUFFLES_A_PAIR * share, _MOST_BLOCKS_FOR_THAT))
 
 
-def _count_by_chance(ranks: RankScores, seed: int, job: tuple[_Block, int]) -> tuple[int, Integers]:
-    (kind, rows, columns), number = job
-    return kind, ranks.by_chance(rows, columns, generator(seed, Stream.PAIRS, kind, number))
+def share_of_shuffles(n_found: int, well_found: int = _WELL_FOUND) -> float:
+    """Return the share of them that will do: the more is found, the less extreme is the cut."""
+    return well_found / max(n_found, well_found)
 
 
-def _count(ranks: RankScores, block: _Block) -> tuple[int, Integers]:
+def _count_by_chance(
+    ranks: RankScores, seed: int, job: tuple[_Block, int, int]
+) -> tuple[int, Integers]:
+    (kind, rows, columns), number, side = job
+    return kind, ranks.by_chance(rows, columns, generator(seed, Stream.PAIRS, kind, number), side)
+
+
+def _count(ranks: RankScores, block: _Block) -> tuple[Integers, np.ndarray]:
+    """Return how many of the block's pairs are in each bin, and each one's bin."""
     bins = bin_of(ranks.correlations(block.rows, block.columns))
-    if block.is_diagonal:
-        bins = bins[np.triu_indices(len(bins), k=1)]
-    return block.kind, np.bincount(bins.ravel(), minlength=BINS)
+    once = bins[~np.tri(len(bins), dtype=bool)] if block.is_diagonal else bins.ravel()
+    return np.bincount(once, minlength=BINS), bins
 
 
-def _collect(ranks: RankScores, wanted: Floats, block: _Block) -> np.ndarray:
+def _collect(
+    ranks: RankScores, wanted: Floats, job: tuple[_Block, np.ndarray | None]
+) -> np.ndarray:
     """Return the block's pairs whose bin has a q-value in `wanted`."""
-    correlations = ranks.correlations(block.rows, block.columns)
-    bins, q = bin_of(correlations), wanted[block.kind]
-    is_wanted = np.isfinite(q)[bins]
-    rows, columns = np.nonzero(np.triu(is_wanted, k=1) if block.is_diagonal else is_wanted)
+    block, bins = job
+    bins = bin_of(ranks.correlations(block.rows, block.columns)) if bins is None else bins
+    q = wanted[block.kind]
+    rows, columns = np.nonzero(bins >= np.append(np.isfinite(q), True).argmax())
+    is_wanted = np.isfinite(q[bins[rows, columns]]) & ((rows < columns) | (not block.is_diagonal))
+    rows, columns = rows[is_wanted], columns[is_wanted]
     ends = np.sort([block.rows[rows], block.columns[columns]], axis=0)
-    fields = [*ends, correlations[rows, columns], q[bins[rows, columns]]]
+    fields = [*ends, bins[rows, columns], q[bins[rows, columns]]]
     return np.asarray(np.rec.fromarrays(fields, dtype=_KEPT))
 
 
@@ -170,7 +193,7 @@ def _strongest(parts: Iterable[np.ndarray], most: int) -> np.ndarray:
     for part in parts:
         kept = np.concatenate([kept, part]) if len(part) else kept
         if len(kept) > most:
-            kept = kept[np.argpartition(-np.abs(kept["tested"]), most)[:most]]
+            kept = kept[np.argpartition(-kept["bin"], most)[:most]]
     return kept
 
 

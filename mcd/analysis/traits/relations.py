@@ -10,7 +10,7 @@ from scipy import stats
 from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.design.survival import Survival, survival_in
 from mcd.analysis.traits.survival import score_test, spared_events
-from mcd.analysis.traits.testing import LEAST_P, TraitTest, observed_means
+from mcd.analysis.traits.testing import LEAST_P, TraitTest, centred, observed_means
 from mcd.core.runtime.arrays import Floats, in_blocks
 from mcd.core.runtime.seeds import Stream, generator
 from mcd.data.covariates import is_grouping, levels_in_order
@@ -126,7 +126,7 @@ def _courses(X: Floats, test: TraitTest, times: pd.Series, written: pd.Series) -
     def course(part: Floats) -> Floats:
         values = test.values(part, is_for_test=False)
         if len(first) > len(times) / 2:  # single samples are too noisy, so the fitted curve counts
-            values = test.basis @ (test.basis.T @ _centred(values))
+            values = test.basis @ (test.basis.T @ centred(values))
         return pd.DataFrame(observed_means(values, codes)).bfill().ffill().fillna(0).to_numpy()
 
     departures = (means := in_blocks(course, X)) - means[0]
@@ -159,16 +159,11 @@ def _as_numbers(trait: pd.Series, data: Dataset, outcomes: dict[str, Survival]) 
     return np.where(trait.notna(), labels == levels_in_order(labels)[-1], np.nan)
 
 
-def _centred(X: Floats) -> Floats:
-    """Subtract each column's mean, and put 0 for NaN."""
-    return np.nan_to_num(X - observed_means(X, np.zeros(len(X), np.int64)))
-
-
 def _correlations(traits: Floats, X: Floats) -> Floats:
     """Return Pearson's r of each row of `traits` with each column of X, where both are known."""
     traits = np.where(np.isfinite(traits), traits, np.nan)
     known, seen = (~np.isnan(traits)).astype(float), (~np.isnan(X)).astype(float)
-    y, x = _centred(traits.T), _centred(X)
+    y, x = centred(traits.T), centred(X)
     counts, x_sums, y_sums = known @ seen, known @ x, y.T @ seen
     spreads = (counts * (known @ x**2) - x_sums**2) * (counts * (y.T**2 @ seen) - y_sums**2)
     lengths = np.sqrt(np.where(spreads > 0, spreads, np.nan))

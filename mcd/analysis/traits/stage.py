@@ -50,19 +50,6 @@ def worth_telling(traits: pd.DataFrame, fdr: float) -> pd.DataFrame:
     return traits[(traits["q"] <= fdr) & (traits["explained"] >= _NEGLIGIBLE)]
 
 
-def possible_classes(run: Pipeline) -> list[str]:
-    """Return the covariates that put the samples in groups, and have no other part to play."""
-    data = run[DATA]
-    design = data.design or Design()
-    taken = (design.subject, design.time, *design.batches, *data.adjusted_for)
-    taken += tuple(name for outcome in survival_in(data).values() for name in outcome.columns)
-    return [
-        name
-        for name, column in classes_and_covariates(data).items()
-        if name not in taken and is_grouping(column) and 1 < column.nunique() <= column.count() / 2
-    ]
-
-
 def leanings(run: Pipeline) -> dict[int, str]:
     """Describe the modules that plainly follow the classes, where the test cannot confirm it.
 
@@ -94,10 +81,22 @@ def describe_leanings(run: Pipeline) -> list[str]:
 
 def main_groups(run: Pipeline) -> pd.Series | None:
     """Return the classes, or else the first column that could stand for them."""
-    data = run[DATA]
+    return run[_MAIN_GROUPS]
+
+
+def _main_groups(data: Dataset) -> pd.Series | None:
     if data.classes is not None:
         return classes_and_covariates(data).iloc[:, 0]
-    return next((data.covariate_table[name] for name in possible_classes(run)), None)
+    design = data.design or Design()
+    taken = [design.subject, design.time, *design.batches, *data.adjusted_for]
+    taken += [name for outcome in survival_in(data).values() for name in outcome.columns]
+    for name, column in classes_and_covariates(data).items():
+        if name not in taken and is_grouping(column) and 1 < column.nunique() <= column.count() / 2:
+            return column
+    return None
+
+
+_MAIN_GROUPS = Stage("main groups", _main_groups, (DATA,))
 
 
 def _trait_summary(run: Pipeline) -> Iterator[Finding]:

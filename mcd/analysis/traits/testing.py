@@ -120,8 +120,7 @@ class TraitTest:
             ranks = self.values(ranks_of(X))
         else:
             ranks = ranks_of(self.values(X))
-        subjects = np.zeros(len(ranks), np.int64) if self.pairing is None else self.pairing
-        ranks = np.nan_to_num(_within(ranks, subjects))
+        ranks = centred(ranks if self.pairing is None else _within(ranks, self.pairing))
         return unit_columns(residuals(ranks, self.nuisance) if self.nuisance.size else ranks)
 
     def explained(self, unit: Floats) -> Floats:
@@ -244,6 +243,13 @@ def _main_part(columns: Floats, least: float) -> Floats:
 def _within(X: Floats, subjects: Integers) -> Floats:
     # Rounded, so that values which a subject's mean leaves equal stay tied.
     return np.round(X - observed_means(X, subjects)[subjects], 12)
+
+
+def centred(X: Floats) -> Floats:
+    """Subtract each column's mean, and put 0 for NaN."""
+    is_seen = ~np.isnan(X)
+    X = np.where(is_seen, X, 0)
+    return (X - X.sum(axis=0) / np.maximum(is_seen.sum(axis=0), 1)) * is_seen
 
 
 def observed_means(X: Floats, codes: Integers) -> Floats:
