@@ -57,6 +57,8 @@ WITH_CLASSES = [
     "10 donors × 6 visits, drifting",
     "A quarter under each sample's limit",
     "Shallow microbiome counts",
+    "Batches that overlap with the classes",
+    "15 donors × 4, on three plates",
 ]
 
 
@@ -91,6 +93,22 @@ def designs(seeds: range) -> None:
         plain, false, power, modules, coverage = np.mean(rates, axis=0)
         cells = f"{plain:.0%}", f"{false:.1%}", f"{power:.0%}", f"{modules:.2f}", f"{coverage:.0%}"
         add_row(name, *cells)
+
+
+def specific(seeds: range) -> None:
+    start_table("Specific pairs", "Unrecorded", "All pairs: false", "Specific: false", "Power")
+    for name, make in studies.UNRECORDED.items():
+        found = (mcd.analyse(make(np.random.default_rng(seed), 0.6)) for seed in seeds)
+        rates = [[*map(studies.false_share_and_power, (a.pairs, a.specific_pairs))] for a in found]
+        (plain, _), (false, power) = np.mean(rates, axis=0)
+        add_row(name, f"{plain:.0%}", f"{false:.1%}", f"{power:.0%}")
+
+
+def survival(seeds: range) -> None:
+    start_table("Survival", "Log hazard ratio", "Tables in which the module goes with survival")
+    for effect in (0, 0.5):
+        found = (mcd.analyse(studies.survival(np.random.default_rng(s), effect)) for s in seeds)
+        add_row(str(effect), f"{np.mean([(a.traits['q'] <= 0.05).any() for a in found]):.0%}")
 
 
 def classes(seeds: range) -> None:
@@ -168,8 +186,9 @@ def strength(seeds: range) -> None:
         add_row(f"{n} × {p}", f"{np.mean(kept):.2f}", f"{np.mean(np.array(kept) > 0.7):.0%}")
 
 
-TABLES = {measure.__name__: (measure, 20) for measure in (designs, classes)} | {
-    measure.__name__: (measure, 100) for measure in (pairs, noise, differences, samples, strength)
+TABLES = {measure.__name__: (measure, 20) for measure in (designs, specific, classes)} | {
+    measure.__name__: (measure, 100)
+    for measure in (pairs, survival, noise, differences, samples, strength)
 }
 
 

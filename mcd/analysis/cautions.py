@@ -16,6 +16,7 @@ from mcd.data.covariates import as_groups, basis_for
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
 from mcd.data.suggestions import suggest_recipe
+from mcd.data.transforms import BY_DEPTH
 from mcd.data.validation import list_names
 from mcd.errors import Caution
 
@@ -72,9 +73,13 @@ def preparation_cautions(study: Dataset, recipe: Recipe) -> Iterator[Caution]:
     if not recipe.adjust_technical and (left := [b for b in batches if b not in recipe.adjust_for]):
         text = f"The batches in {list_names(left)} are not allowed for, so a pair may be theirs."
         yield Caution(text, "Allow for them", {"adjust_technical": True})
-    is_untouched = recipe.transform == "none" and study.is_as_read
-    if is_untouched and (wanted := suggest_recipe(study)).transform != "none":
+    if not study.is_as_read or recipe.transform not in ("none", "log2", "log_floor"):
+        return
+    wanted = suggest_recipe(study)
+    is_raw = recipe.transform == "none"
+    if wanted.transform in BY_DEPTH or (is_raw and wanted.transform != "none"):
         look = _LOOKS.get(wanted.transform, "counts or intensities without logarithms")
+        look = look if is_raw else "amounts that follow each sample's depth"
         remedy = {name: getattr(wanted, name) for name in _OF_TRANSFORM if getattr(wanted, name)}
         text = f"The values look like {look}, whose correlations mislead."
         yield Caution(text, "Transform them", remedy)

@@ -98,7 +98,7 @@ def _plainly_in_other(
     spread = max(np.std(each, ddof=1) for each in places)
     if first + second < _APART * spread:
         return np.empty(0, np.int64)
-    return suspects[(X[suspects] - (start + end) / 2) @ (end - start) > second / 2]
+    return suspects[(X[suspects] - (start + end) / 2) @ (end - start) > second / 4]
 
 
 def _of_the_other_sex(data: Dataset) -> Iterator[tuple[int, str]]:

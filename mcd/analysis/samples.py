@@ -67,10 +67,11 @@ def check_samples(data: Dataset) -> SampleCheck:
     names = data.values.index.astype(str)
     classes, ranks = _groups_and_neighbour_ranks(data)
     count = max(ranks.max(), 3)
-    distances, neighbours = _find_neighbours(_without_dominance(_resistant_scores(X)), count)
+    scores = _without_dominance(_resistant_scores(X))
+    distances, neighbours = _find_neighbours(scores, count)
     distance, is_outlier = _outliers(distances[np.arange(len(X)), ranks - 1], classes)
     if (times := data.time_values) is not None and not data.time_points:
-        is_outlier &= (np.nanmin(times) != times) & (times != np.nanmax(times))  # ends lie far out
+        is_outlier &= _leave_the_course(scores, times)
     nearest_distance, is_twin = _twins(distances, classes)
     # Many samples on few variables come close by chance.
     is_twin &= len(X) * np.minimum(nearest_distance, 1) ** X.shape[1] < 0.01
@@ -193,6 +194,18 @@ def _outliers(distances: Floats, classes: Integers) -> tuple[Floats, np.ndarray]
     has_company = np.bincount(classes)[classes] > 1
     is_far = (ratios > _OUTLIER_RATIO) & _stands_out(ratios, _OUTLIER_SCORE)
     return ratios, is_far & has_company
+
+
+def _leave_the_course(scores: Floats, times: Floats) -> np.ndarray:
+    """Whether each sample is further from the ones before and after than those are apart.
+
+    Where a course changes fast its samples lie far out too, but in line. Its ends never leave it.
+    """
+    order, leaves = np.argsort(times), np.zeros(len(times), bool)
+    steps = np.linalg.norm(np.diff(scores[order], axis=0), axis=1)
+    shortcuts = np.linalg.norm(scores[order[2:]] - scores[order[:-2]], axis=1)
+    leaves[order[1:-1]] = np.minimum(steps[1:], steps[:-1]) > shortcuts
+    return leaves | np.isnan(times)
 
 
 def _twins(distances: Floats, classes: Integers) -> tuple[Floats, np.ndarray]:

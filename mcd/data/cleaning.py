@@ -57,10 +57,10 @@ def resolve_infinite(data: Dataset, as_missing: bool) -> Dataset:
 
 
 def drop_failed(data: Dataset) -> Dataset:
-    is_low = find_failed_logs(data.values)
+    is_low, undo = find_failed_logs(data.values), {"drop_failed": False}
+    failed = find_failed(data.values) | is_low
     for groups in data.comparisons:  # a whole group that is low is a finding
-        is_low &= ~is_low.groupby(groups, dropna=False).transform(lambda g: len(g) > 1 and g.all())
-    failed, undo = find_failed(data.values) | is_low, {"drop_failed": False}
+        failed &= ~is_low.groupby(groups, dropna=False).transform(lambda g: len(g) > 1 and g.all())
     return _drop(data, failed, "sample", "that failed, with far less than the others", 50, undo)
 
 

@@ -112,7 +112,11 @@ class Dependence:
         else:
             sizes.append(self.n - coarser.sum())
         removed = np.column_stack([np.full(self.n, self.n**-0.5), basis])
-        return np.maximum(np.array(sizes) - self.energies(removed).sum(axis=0), 0)
+        left = np.maximum(np.array(sizes) - self.energies(removed).sum(axis=0), 0)
+        if len(self.waves) > 1:  # a wave runs on into the next patch, the more so the longer it is
+            octaves = np.arange(len(self._octaves[0]))
+            left[-len(octaves) :] /= 1 + 0.5 / 2 ** (octaves / 2)
+        return left
 
     def whiten(self, X: Floats) -> Floats:
         """Return what each variable's own AR(1) cannot predict from the sample before; NaN stays.
@@ -267,12 +271,15 @@ def _is_autocorrelated(data: Dataset, series: Sequence[Integers]) -> bool:
     n, classes = len(X), [] if data.classes is None else [as_groups(data.classes)]
     basis = basis_for([*data.removed_effects, *classes], n)
     unit = unit_columns(residuals(X.rank().fillna((n + 1) / 2).to_numpy(), basis))
+    freedom = n - 1 - basis.shape[1]
     first, second = np.random.default_rng(0).integers(n, size=(2, 1000))
     by_chance = n * np.mean(unit[first] * unit[second], axis=1)[first != second]
     # Variables that alternate cancel those that drift at one step, and add to them at two.
     for steps in (series, [rows[start::2] for rows in series for start in (0, 1)]):
         before, after = _neighbours(steps)
-        likeness = n * np.mean(unit[before] * unit[after]) + (1 + basis.shape[1]) / n
+        # Residuals of one fit are a little opposed, even if the samples are independent.
+        opposed = (1 + n * np.sum(basis[before] * basis[after]) / len(before)) / max(freedom, 1)
+        likeness = n * np.mean(unit[before] * unit[after]) + opposed
         # It must be large enough to matter, and three standard errors from zero.
         if abs(likeness) > max(0.08, 3 * by_chance.std() / np.sqrt(len(before))):
             return True

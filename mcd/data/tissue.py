@@ -18,7 +18,7 @@ def find_patches(positions: Floats, sections: Integers) -> Patches:
     return _patches(positions.astype(float).tobytes(), sections.astype(np.int64).tobytes())
 
 
-@lru_cache(maxsize=4)  # every test of one table asks for them
+@lru_cache(maxsize=2)  # every test of one table asks for them
 def _patches(position_bytes: bytes, section_bytes: bytes) -> Patches:
     positions = np.frombuffer(position_bytes).reshape(-1, 2)
     nests = [np.frombuffer(section_bytes, np.int64)]

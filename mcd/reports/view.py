@@ -11,10 +11,9 @@ import pandas as pd
 from mcd.analysis import network as graphs
 from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.heatmaps import clustered_values, trait_correlations
-from mcd.analysis.modules.names import NAMES, module_titles
-from mcd.analysis.modules.stage import N_HUBS
+from mcd.analysis.modules.names import NAMES, around_a_hub, module_titles
 from mcd.analysis.pairs.stage import ListedPairs, list_stage
-from mcd.analysis.study import LABELS, NOUN, SYMBOLS
+from mcd.analysis.study import LABELS, NOUN
 from mcd.analysis.traits.relations import DIRECTIONS, is_hidden
 from mcd.analysis.traits.stage import TRAITS
 from mcd.analysis.trends import MOST_NONZERO_EDGES
@@ -251,9 +250,7 @@ class View:
         run, most = self.analysis, LONGEST_LABEL
         names, titles = run[NAMES], module_titles(run)
         for number in names.index[names == ""][:MOST_MODULES_DRAWN]:
-            hubs = run[SYMBOLS][run[MODULES].members(number)[:N_HUBS]]
-            named = (symbol for gene, symbol in hubs.items() if symbol != gene)
-            titles[number] = f"{number} · around {next(named, hubs.iloc[0])}"
+            titles[number] = f"{number} · {around_a_hub(run, number)}"
         return {n: t if len(t) <= most else f"{t[: most - 1]}…" for n, t in titles.items()}
 
     @cached_property

@@ -236,7 +236,7 @@ def logged_counts(rng, r):
 
 
 def log_ratios(rng, r):
-    logs = np.log(microbiome(rng, r) + 0.5)
+    logs = np.log(microbiome(rng, r, log_reads=7.5) + 0.5)
     return logs.sub(logs.mean(axis=1), axis=0).round(3)
 
 
@@ -262,6 +262,14 @@ def spots(rng, r, side=20, reach=2.0):
     X = ndimage.gaussian_filter(X, (reach, reach, 0)).reshape(-1, P)
     row, column = np.divmod(np.arange(side**2), side)
     return labelled(X / X.std() + blocks(rng, r, side**2), array_row=row, array_col=column)
+
+
+def survival(rng, effect, n=100):
+    """The first block marks a shorter follow-up, and raises the log hazard by `effect`."""
+    X = blocks(rng, 0.6, n, 60)
+    score = X[:, :10].mean(axis=1)
+    death, leaving = rng.exponential(1000 * np.exp([-effect * score, -1.5 * score]))
+    return labelled(X, os_days=np.minimum(death, leaving).round(), os_event=1 * (death < leaving))
 
 
 def hidden_batches(rng, r, count=5, spread=0.6, share=1.0):

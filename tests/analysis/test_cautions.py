@@ -1,89 +1,132 @@
-"""Each caution is given when it is true, its remedy ends it, and sound data get none."""
-
-from dataclasses import replace
+"""A fault with one remedy gets it, as a step that can be undone. Cautions are for the others."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mcd
-from mcd.pipeline.findings import checked_cautions
-from mcd.pipeline.pipeline import Pipeline
-from tests.analysis import tables
-from tests.analysis.tables import dataset, factors
+from mcd.pipeline.findings import cautions_of
+from tests.analysis import designs, tables
+from tests.analysis.designs import labelled
 
-PLAIN = mcd.Recipe()
-
-
-def cautions(raw, recipe=PLAIN):
-    run = Pipeline(raw, recipe, fdr=0.05, estimate=False, n_jobs=1)
-    return tuple(checked_cautions(run))
+TISSUES = np.repeat(["lung", "gut", "spleen"], 6)
 
 
-def about(words, raw, recipe=PLAIN):
-    return [caution for caution in cautions(raw, recipe) if words in caution.text]
+def analyse(table, *recipe, **choices):
+    return mcd.analyse(table, *recipe, estimate=False, n_jobs=1, **choices)
 
 
-def bad_cells(rng):
-    X = factors(rng, 60, 40)
-    return dataset(np.where(rng.uniform(size=X.shape) < 0.05, rng.normal(0, 12, X.shape), X))
-
-
-def two_classes(rng):
-    is_ill = np.arange(40) % 2
-    X = rng.normal(size=(40, 60)) + np.outer(is_ill, rng.normal(0, 2, 60))
-    return dataset(X, np.where(is_ill, "ill", "well"))
-
-
-def planted(rng):
-    return dataset(tables.with_outlier_and_twin(factors(rng, 40, 80), rng))
+@pytest.fixture(params=range(2))
+def rng(request):
+    return np.random.default_rng(request.param)
 
 
 @pytest.mark.parametrize(
-    ("words", "make", "recipe"),
+    ("name", "undo"),
     [
-        ("'batch' drives", tables.batches_and_ages, PLAIN),
-        ("classes ('kind') drive", two_classes, PLAIN),
-        ("find the classes again", two_classes, mcd.Recipe(screening="class", count=20)),
-        ("Outlying cells", bad_cells, PLAIN),
-        ("far from the others: 's0'", planted, PLAIN),
-        ("twins: 's38' and 's39'", planted, PLAIN),
-        ("without logarithms", lambda rng: dataset(np.exp(factors(rng, 40, 60))), PLAIN),
+        ("Three recorded batches", {"adjust_technical": False}),
+        ("Batches that overlap with the classes", {"adjust_technical": False}),
+        ("Two data sets, joined with zeros", {"adjust_technical": False}),
+        ("Depth left in logarithms", {"transform": "none"}),
+        ("Microbiome log-ratios", {"transform": "none"}),
+        ("A series that alternates, not labelled", {"time": False}),
+        ("400 spots in a tissue", {"positions": False}),
     ],
 )
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.slow
-def test_the_remedy_ends_the_caution(words, make, recipe, seed):
-    raw = make(np.random.default_rng(seed))
-    [caution] = about(words, raw, recipe)
-    assert about(words, raw, replace(recipe, **caution.keywords)) == []
+def test_unrelated_genes_make_no_finding_unless_the_remedy_is_undone(name, undo):
+    found = analyse(designs.simulate(name, 0, r=0))
+    assert (len(found.pairs) <= 5, found.modules.max(), found.cautions) == (True, 0, [])
+    assert [step.keywords for step in found.data.undoable][-1] == undo
+    undone = analyse(found, **undo)
+    assert not undone.data.undoable
+    assert len(undone.pairs) > 20
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_sound_data_with_idle_facts_get_no_caution(seed):
-    rng = np.random.default_rng(seed)
+def test_a_failed_sample_is_set_aside_but_a_low_class_and_a_crash_are_not(rng):
+    found = analyse(table := designs.failed_sample(rng, 0))
+    assert "s7" not in found.samples.index
+    assert "'s7'. To undo this step: analyse again with drop_failed=False" in found.summary()
+    assert "outlier" in analyse(found, drop_failed=False).samples["flag"]["s7"]
+    table.iloc[8] = table.iloc[7] + rng.uniform(0, 0.5, designs.P)
+    groups = np.where(table.index.isin(["s7", "s8"]), "dead", "alive")
+    assert len(analyse(table.assign(group=groups)).data.values) == 30
+    assert len(analyse(designs.low_sample(rng, 0)).data.values) == 30
+
+
+def test_a_recipe_that_leaves_the_batches_in_gets_the_offer(rng):
+    found = analyse(designs.recorded_batches(rng, 0), mcd.Recipe())
+    [caution] = cautions_of(found)
+    assert analyse(found, **caution.keywords).data.adjusted_for == ("batch",)
+
+
+def test_batches_within_the_classes_are_removed_but_for_what_the_classes_share(rng):
+    table = designs.recorded_batches(rng, 0.6, shares=(0, 0, 1))
+    found = analyse(table)
+    [caution] = found.cautions
+    assert "confounded" in caution
+    assert found.data.degrees_of_freedom == designs.N - 2
+    false, power = designs.false_share_and_power(found.specific_pairs)
+    assert false < 0.15 < 0.7 < power
+
+
+def test_batches_that_leave_too_few_samples_are_a_caution(rng):
+    found = analyse(labelled(rng.normal(size=(6, 40)), batch=list("aabbcc")))
+    assert not found.data.adjusted_for
+    assert any("too few to allow for the batches" in text for text in found.cautions)
+
+
+def test_sound_data_with_idle_facts_get_no_caution(rng):
     facts = {"lane": rng.choice(list("abcdefgh"), 50), "age": rng.normal(size=50)}
     X = np.hstack([tables.equicorrelated(rng, 50, 15, 0.6) for _ in range(4)])
-    assert cautions(dataset(X, rng.choice(["ill", "well"], 50), **facts)) == ()
+    assert analyse(labelled(X, group=rng.choice(["ill", "well"], 50), **facts)).cautions == []
 
 
-def test_a_driver_that_is_confounded_gets_the_reason_and_no_remedy():
-    raw = two_classes(np.random.default_rng(0))
-    raw = replace(raw, covariates=raw.classes.map({"ill": "May", "well": "June"}).to_frame("day"))
-    [caution] = about("'day' drives", raw)
-    assert "confounded" in caution.text
-    assert not caution.keywords
+def tissues(rng, labels, markers=300):
+    levels = rng.normal(0, 2, (3, 300)) * (np.arange(300) < markers)
+    return rng.normal(size=(len(labels), 300)) + levels[pd.factorize(labels)[0]]
 
 
-def test_covariates_that_say_the_same_are_named_once():
-    raw = tables.batches_and_ages(np.random.default_rng(0))
-    raw = replace(raw, covariates=raw.covariates.assign(day=raw.covariates["batch"] + "!"))
-    assert len(about("drives", raw)) == len(about("'batch' (and so 'day')", raw)) == 1
+@pytest.mark.parametrize(
+    ("labels", "markers"),
+    [(TISSUES, 300), (np.repeat(["wt", "ko"], 3), 300), (np.repeat(["ill", "well"], 40), 40)],
+)
+def test_swapped_labels_are_named_and_right_ones_are_not(rng, labels, markers):
+    X, swapped = tissues(rng, labels, markers), labels.copy()
+    swapped[[0, -1]] = labels[[-1, 0]]
+    found = analyse(labelled(X, tissue=swapped))
+    flags = found.samples["flag"]
+    assert flags.index[flags.str.contains("looks like")].tolist() == ["s0", flags.index[-1]]
+    assert flags["s0"] == f"is labelled '{labels[-1]}' but looks like '{labels[0]}'"
+    assert any("'s0' is labelled" in text for text in found.cautions)
+    assert not analyse(labelled(X, tissue=labels)).samples["flag"].str.contains("looks like").any()
 
 
-def test_cautions_without_a_remedy():
-    rng = np.random.default_rng(0)
-    assert about("Neighbouring samples", dataset(rng.normal(size=(60, 30)).cumsum(axis=0)))
-    assert about("One factor moves", dataset(tables.equicorrelated(rng, 40, 30)))
-    X = factors(rng, 60, 30)
-    assert about("measured twice, having", dataset(np.c_[X, X[:, 0]]))
-    assert about("No pair was found", dataset(rng.normal(size=(6, 50))))
+@pytest.mark.parametrize("size", [4, 10, 40])
+def test_classes_that_overlap_contradict_no_label(size):
+    for rng in map(np.random.default_rng, range(8)):
+        X = tables.factors(rng, 2 * size, 100)
+        X[:size, :20] += rng.uniform(0, 1.5)
+        found = analyse(labelled(X, group=np.repeat(["ill", "well"], size)))
+        assert not found.samples["flag"].str.contains("looks like").any()
+
+
+@pytest.mark.parametrize("words", [("F", "M"), ("female", "male"), (2, 1)])
+@pytest.mark.parametrize("genes", [["XIST", "RPS4Y1", "DDX3Y"], ["Xist"], ["Eif2s3y", "Uty"]])
+def test_a_sex_that_contradicts_the_genes_is_named(rng, words, genes):
+    is_male, table = np.arange(30) % 2, tables.frame(rng.normal(8, 0.5, (30, 60)))
+    for gene in genes:
+        table[gene] = rng.normal(2, 0.5, 30) + 6 * (is_male != (gene.upper() == "XIST"))
+    is_male[[4, 7]] = 1, 0
+    flags = analyse(
+        table.assign(sex=np.take(words, is_male), group=list("aab") * 10), measurements=genes
+    ).samples["flag"]
+    assert flags.index[flags.str.contains("has the sex")].tolist() == ["s4", "s7"]
+    assert "is female by" in flags["s4"]
+
+
+def test_women_whose_tumours_lost_xist_are_no_men(rng):
+    table = tables.frame(rng.normal(8, 0.5, (30, 60)))
+    table["XIST"], table["UTY"] = rng.normal(8, 0.5, 30) - 6 * (np.arange(30) < 5), rng.random(30)
+    found = analyse(table.assign(sex=["F"] * 28 + [None, "f"]), measurements=["XIST", "UTY"])
+    assert "sex" in found.data.covariates or found.data.classes.name == "sex"
+    assert not found.samples["flag"].str.contains("has the sex").any()

@@ -45,8 +45,7 @@ def test_a_module_that_rises_and_falls_goes_with_time(times, runs):
     best = found.traits.iloc[0]
     assert (best["fact"], best["q"] < 0.01) == ("time", True)
     assert 0 < int(best["relation"].split("day ")[1]) < times - 1
-    assert "adjust_hidden" not in " ".join(found.cautions)
-    assert "adjust_for" not in " ".join(found.cautions)
+    assert not found.data.adjusted_for
 
 
 def test_traits_have_pearsons_signed_correlation_on_the_observed_values():

@@ -31,6 +31,10 @@ def says(found, words):
     return [caution for caution in cautions_of(found) if words in caution.text]
 
 
+def did(found, words):
+    return [step for step in found.data.steps if words in step]
+
+
 def analyse(table, **choices):
     return mcd.analyse(table, estimate=False, **choices)
 
@@ -92,7 +96,7 @@ def test_replicates_are_inferred_and_independent_samples_are_left_alone(rng):
     found = analyse(designs.replicates(rng, 0, specimens=20, runs=3).sample(frac=1, random_state=0))
     specimens = found.data.values.index.str[1:].astype(int) // 3
     np.testing.assert_array_equal(pd.factorize(specimens)[0], found.data.subject_codes)
-    assert says(found, "20 groups of similar samples")
+    assert did(found, "20 groups of similar samples")
     for data in (designs.hidden_factors(rng, 0.6), mcd.load_srbct()):
         assert "independent samples" in describe_design(analyse(data).data)
 
@@ -100,12 +104,12 @@ def test_replicates_are_inferred_and_independent_samples_are_left_alone(rng):
 def test_replicates_are_inferred_among_a_minority_but_one_twin_is_only_flagged(rng):
     found = analyse(designs.some_replicated(rng, 0))
     assert sorted(np.bincount(found.data.subject_codes))[-5:] == [1, 4, 4, 4, 4]
-    assert says(found, "4 groups of similar samples (16 in all)")
+    assert did(found, "4 groups of similar samples (16 in all)")
     table = designs.independent(rng, 0)
     table.iloc[1] = table.iloc[0] + rng.normal(0, 0.2, designs.P)
     found = analyse(table)
     assert found.data.subject_codes is None
-    assert says(found, "near twins")
+    assert found.samples["flag"]["s0"] == "near twin of s1"
 
 
 @pytest.mark.parametrize("column", [None, "biopsy"])
@@ -186,18 +190,14 @@ def test_blanks_pools_and_unlabelled_samples_are_no_class(rng):
     found = analyse(labelled(X, group=kinds))
     assert found.data.classes.value_counts().to_dict() == {"ill": 18, "well": 18}
     assert len(found.data.values) == 40
-    assert says(found, "Set aside 6 of")
+    assert did(found, "Set aside 6 of")
 
 
-def test_a_hidden_factor_is_offered_for_removal_but_the_comparison_is_not(rng):
+def test_a_hidden_factor_stays_unless_its_removal_is_asked_and_the_comparison_is_none(rng):
     table = designs.hidden_batch(rng, 0.6)
-    [offer] = says(found := analyse(table), "matches no known covariate")
-    assert offer.keywords == {"adjust_hidden": True}
-    assert not found.data.adjusted_for
-
+    assert not analyse(table).data.adjusted_for
+    assert analyse(table, adjust_hidden=True).data.adjusted_for == ("hidden factor 1",)
     table = table.assign(treatment=np.repeat(["drug", "none"], 30))
-    offers = [caution.keywords for caution in cautions_of(analyse(table))]
-    assert not any(changes.keys() & {"adjust_hidden", "adjust_for"} for changes in offers)
     assert not analyse(table, adjust_hidden=True).data.adjusted_for
 
 

@@ -67,12 +67,26 @@ POWER = {
     "Time series, and a quarter missing": 0.15,
     "Shallow microbiome counts": 0.15,
     "Deep microbiome counts": 0.8,
+    "Batches that overlap with the classes": 0.85,
+    "15 donors × 4, on three plates": 0.7,
+    "Two data sets, joined with zeros": 0.8,
+    "Depth left in logarithms": 0.85,
+    "Microbiome log-ratios": 0.15,
+    "A failed sample among 30": 0.3,
+    "A series that alternates, not labelled": 0.85,
+    "Some genes alternate, some drift": 0.85,
+    "Time series, rows shuffled, names in order": 0.85,
+    "400 spots in a tissue": 0.95,
 }
 """The share of the true pairs that each design must give: the measured one, rounded down."""
 # The stated rate does not quite hold among a few hundred genes of cells, under heavy tails or in
 # these two designs: `docs/validation.md` has the figures. They may exceed it by this, and no more.
 KNOWN_EXCESS = 0.025
-IN_EXCESS = {"Two unrecorded factors, removed", "Shallow microbiome counts"}
+IN_EXCESS = {
+    "Two unrecorded factors, removed",
+    "Shallow microbiome counts",
+    "Microbiome log-ratios",
+}
 
 
 def scores(found, score=false_share_and_power):
@@ -130,9 +144,35 @@ def test_few_pairs_are_false_among_cells(make, power):
     check_findings(found, power, excess=KNOWN_EXCESS)
 
 
-@pytest.mark.parametrize("name", [DONORS, SERIES])
+@pytest.mark.parametrize("name", designs.UNRECORDED)
+def test_few_specific_pairs_are_false_where_a_batch_or_a_factor_goes_unrecorded(name):
+    studies = (designs.UNRECORDED[name](rng, 0.6) for rng in generators(8))
+    false, power, _ = scores([analyse(study).specific_pairs for study in studies])
+    assert not exceeds(false, 0.12)
+    assert not falls_short(power, 0.55)
+
+
+@pytest.mark.parametrize("make", [designs.uneven_batches, designs.donors_in_batches])
+def test_batches_seldom_make_a_gene_or_a_module_go_with_the_classes(make):
+    found = [analyse(designs.with_idle_classes(make(rng, 0.6))) for rng in generators(40)]
+    tables = {name: [getattr(each, name) for each in found] for name in ("traits", "gene_traits")}
+    check_alarms({name: [least(t["q"]) for t in tables[name]] for name in tables}, catches=0.25)
+
+
+def test_genes_that_only_mark_a_short_follow_up_seldom_go_with_survival():
+    found = [analyse(designs.survival(rng, effect=0)).gene_traits for rng in generators(60)]
+    assert not too_often([least(table["q"]) <= LOOSE for table in found], LOOSE)
+
+
+def test_a_low_sample_seldom_makes_a_module():
+    found = [analyse(designs.low_sample(rng, 0)).modules.max() for rng in generators(30)]
+    assert not too_often(np.array(found) > 0, RATE, catches=0.3)
+
+
+@pytest.mark.parametrize("name", [DONORS, SERIES, "400 spots in a tissue"])
 def test_pairs_are_false_if_the_design_is_ignored(name):
-    found = [analyse(simulate(name, seed), subject=False, time=False).pairs for seed in seeds(6)]
+    ignored = dict.fromkeys(["subject", "time", "positions"], False)
+    found = [analyse(simulate(name, seed), **ignored).pairs for seed in seeds(6)]
     assert exceeds(scores(found)[0], RATE)
 
 

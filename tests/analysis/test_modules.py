@@ -19,7 +19,7 @@ def test_without_a_module_every_part_is_empty_and_says_why():
     found = mcd.analyse(noise, gene_sets={"set": ["g1", "g2", "g3"]}, estimate=False)
     parts = (found.module_summary, found.scores, found.traits, found.enrichment)
     assert all(part.empty for part in (*parts, found.module_differences))
-    assert any("No module" in text for text in found.cautions)
+    assert "No module was found" in found.summary()
 
 
 def test_modules_are_signed_and_a_large_one_stays_whole():

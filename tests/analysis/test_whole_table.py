@@ -1,5 +1,6 @@
 """What `mcd.analyse` promises of modules, from a table to their names and replication."""
 
+import re
 import subprocess
 import sys
 
@@ -117,7 +118,7 @@ def test_the_liver_tutorial_takes_one_command(tmp_path):
     weight = traits.loc[traits["fact"] == "weight_g", "correlation"].abs()
     assert weight.max() >= 0.6
     assert modules["name"].notna().sum() >= 5
-    assert f"({modules.loc[weight.idxmax(), 'name']}) goes with 'weight_g'" in printed
+    assert re.search(rf"Module {weight.idxmax()} \(.+\) goes with 'weight_g'", printed)
     assert replication.loc[weight.idxmax(), "verdict"] == "replicated"
     assert (replication["q"] <= 0.05).mean() > 0.9
     assert len(pd.read_csv(tmp_path / "replication_scores.csv")) == 124

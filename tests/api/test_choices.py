@@ -28,6 +28,7 @@ UNUSUAL = {
     "min_detected": 0.3,
     "include": ("MX1",),
     "adjust_hidden": True,
+    "adjust_technical": False,
     "fdr": 0.2,
     "genes": ("CDK1",),
     "compare": ("ill", "well"),

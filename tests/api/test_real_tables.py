@@ -56,9 +56,9 @@ def test_a_gross_value_is_left_out_and_named_unless_it_is_wanted(n, size):
     found, covariance = estimated(mcd.Dataset("", slipped))
     assert covariance[2, 2] / table["v2"].var() == pytest.approx(1, abs=0.4)
     assert to_correlation(covariance)[2, 3:].mean() > 0.5 * table.corr().iloc[2, 3:].mean()
-    (caution,) = (text for text in found.cautions if "gross" in text)
-    assert "'v2' in sample 's7'" in caution
-    assert "keep_gross=True" in caution
+    (step,) = (line for line in found.summary().splitlines() if "gross" in line)
+    assert "'v2' in sample 's7'" in step
+    assert "keep_gross=True" in step
     assert mcd.analyse(found, keep_gross=True).covariance.iloc[2, 2] > 5
 
 

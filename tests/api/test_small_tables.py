@@ -81,13 +81,13 @@ def test_the_tumours_need_no_options():
     best = found.estimated_pairs.head(20)
     assert (best["correlation"] / best["sample_correlation"]).min() > 0.7
     assert np.linalg.eigvalsh(found.covariance)[0] > 0
-    assert any("center_classes=True" in text for text in found.cautions)
+    assert 0 < len(found.specific_pairs) < len(found.pairs) / 2
 
 
 def test_a_frames_words_become_covariates_and_its_numbers_can():
     frame = BATCHED.values.join(BATCHED.covariates)
     found = mcd.analyse(frame, mcd.Recipe(adjust_for=("batch", "age")))
-    expected = mcd.prepare(BATCHED, found.recipe)
+    expected = mcd.prepare(replace(BATCHED, classes=None), found.recipe)
     pd.testing.assert_frame_equal(found.data.values, expected.values)
     assert found.data.classes is None
     assert not {"batch", "age"} & set(mcd.analyse(frame).data.names)
@@ -98,7 +98,7 @@ def test_five_samples_get_an_answer_that_says_how_little_it_is():
     assert found.pairs.empty
     assert found.estimated_pairs.empty
     assert np.linalg.eigvalsh(found.covariance)[0] > 0
-    assert any("No pair was found" in text for text in found.cautions)
+    assert "That does not show that there is none" in found.summary()
 
 
 def test_prepared_data_keep_their_lost_degrees_of_freedom():

@@ -22,11 +22,13 @@ def with_facts(**facts):
 
 
 @pytest.mark.parametrize("center", [False, True])
-def test_adjusting_leaves_the_residuals_of_a_regression(center):
+def test_adjusting_subtracts_the_covariates_part_of_a_regression_with_the_classes(center):
     data = mcd.prepare(DATA, mcd.Recipe(adjust_for=["batch", "age"], center_classes=center))
-    design = pd.get_dummies(DATA.covariates.assign(kind=DATA.classes if center else 0))
-    expected = DATA.values - LinearRegression().fit(design, DATA.values).predict(design)
-    assert_allclose(data.values, expected + (not center) * DATA.values.mean(), atol=1e-10)
+    design = pd.get_dummies(DATA.covariates.assign(kind=DATA.classes), drop_first=True, dtype=float)
+    fit, design = LinearRegression().fit(design, DATA.values), design - design.mean()
+    is_removed = ~design.columns.str.startswith("kind") | center
+    expected = DATA.values - (design.to_numpy() * is_removed) @ fit.coef_.T
+    assert_allclose(data.values, expected - center * DATA.values.mean(), atol=1e-10)
     assert data.degrees_of_freedom == 36 - 1 - 3 - center
     assert "'batch' (3 groups) and 'age' (a straight line), which takes 3" in data.steps[0]
 
@@ -106,7 +108,7 @@ def test_a_marker_of_a_small_class_is_no_bad_cell():
 
 def test_ratios_are_logged_and_logs_are_not_logged_again():
     logs = mcd.load_srbct()
-    assert suggest_recipe(replace(logs, values=np.exp(logs.values))).transform == "log2"
+    assert suggest_recipe(replace(logs, values=np.exp(logs.values))).transform == "log_depth"
     assert suggest_recipe(replace(logs, values=logs.values + 10)).transform == "none"
 
 

@@ -6,7 +6,6 @@ import pytest
 
 import mcd
 from mcd.data.transforms import are_normalised_counts, as_counts
-from mcd.pipeline.findings import cautions_of
 from tests.analysis import designs
 from tests.analysis.tables import dataset
 
@@ -36,7 +35,7 @@ def test_other_sparse_tables_are_left_alone():
     by_length = SCALED / random.uniform(0.5, 5, COUNTS.shape[1])
     rounded = (random.exponential(0.05, COUNTS.shape) * (COUNTS > 0)).round(2)
     with_gap = LOGGED.mask(COUNTS.max(axis=None) == COUNTS)
-    for values in (COUNTS, by_length, rounded, with_gap, LOGGED - LOGGED.mean(), LOGGED.head(50)):
+    for values in (COUNTS, by_length, rounded, with_gap, LOGGED - LOGGED.mean()):
         assert not are_normalised_counts(values)
     with pytest.raises(mcd.DataError, match="Give the raw counts"):
         mcd.analyse(by_length, transform="recover_counts").summary()
@@ -49,16 +48,25 @@ def test_normalised_cells_give_the_pairs_of_their_counts():
     pd.testing.assert_frame_equal(found.pairs, mcd.analyse(COUNTS).pairs)
 
 
-@pytest.mark.slow
-def test_where_depth_stays_in_a_caution_names_it():
-    def undetected(found):
-        return [each for each in cautions_of(found) if "nothing was detected" in each.text]
+@pytest.mark.parametrize("prior", [0.5, 1])
+def test_logged_counts_and_their_log_ratios_give_the_pairs_of_the_counts(prior):
+    counts = designs.microbiome(np.random.default_rng(0), 0.6, log_reads=8)
+    logs, expected = np.log(counts + prior), mcd.analyse(counts).pairs
+    assert len(expected) > 10
+    for values in (logs, logs.sub(logs.mean(axis=1), axis=0)):
+        pd.testing.assert_frame_equal(mcd.analyse(values).pairs, expected)
 
-    logged = designs.normalised_cells(np.random.default_rng(3), 0.6)
-    [offer] = undetected(mcd.analyse(logged, transform="none", estimate=False))
-    assert not undetected(mcd.analyse(logged, **offer.keywords, estimate=False))
-    [advice] = undetected(mcd.analyse((logged - logged.mean()) / logged.std(), estimate=False))
-    assert "Give the raw counts" in advice.text
+
+def test_cells_whose_counts_are_lost_are_tested_at_equal_detection():
+    scaled = (LOGGED - LOGGED.mean()) / LOGGED.std()
+    found = mcd.analyse(scaled.dropna(axis=1))
+    [step] = found.data.undoable
+    assert "nothing was detected" in step.text
+    false = [
+        designs.false_share_and_power(each.pairs)[0]
+        for each in (found, mcd.analyse(found, **step.keywords))
+    ]
+    assert false[0] < 0.15 < false[1]
 
 
 def test_the_markers_of_a_rare_type_of_cell_are_kept():

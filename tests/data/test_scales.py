@@ -1,7 +1,5 @@
 """The recommended recipe leaves unrelated variables unrelated, and related ones related."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +8,7 @@ import mcd
 from mcd import DataError, Dataset, Recipe, prepare
 from mcd.data.depth import size_factors
 from mcd.data.suggestions import suggest_recipe
+from mcd.pipeline.findings import cautions_of
 
 random = np.random.default_rng(0)
 DEPTHS = random.lognormal(0, 0.7, (40, 1))
@@ -63,6 +62,7 @@ UNRELATED = {
     "shares of any whole": (1440 * PARTS / PARTS.sum(axis=1, keepdims=True), "log_ratio"),
     "small fractional counts": (EXPECTED / 1000, "log_depth"),
     "a panel with a failed sample": (with_cells(PANEL, 5, 0), "log_floor"),
+    "depth in logarithms": (np.log2(EXPECTED), "center_samples"),
     "logged": (random.normal(8, 1, (40, 120)), "none"),
     "ratings": (random.integers(1, 8, (40, 60)), "none"),
     "centred": (random.standard_t(3, (40, 60)) * 100, "none"),
@@ -142,19 +142,20 @@ def test_undated_prices_are_told_from_sorted_or_smooth_tables():
         assert suggest_recipe(dataset(values)).transform == "none"
 
 
-@pytest.mark.parametrize(
-    ("values", "recipe", "remedy"),
-    [(EXPECTED, Recipe("log2"), "log_depth"), (np.log2(EXPECTED), None, "center_samples")],
-)
-def test_depth_that_stays_in_is_a_caution_with_a_remedy(values, recipe, remedy):
-    def said(found):
-        return [text for text in found.cautions if "One factor moves" in text]
-
-    found = mcd.explore(dataset(values[:, :60]), recipe)
-    assert f"transform={remedy!r}" in said(found)[0]
-    mended = mcd.explore(dataset(values[:, :60]), replace(found.recipe, transform=remedy))
-    assert not said(mended)
+def test_depth_that_a_recipe_leaves_in_is_a_caution_with_a_remedy():
+    found = mcd.analyse(dataset(EXPECTED), Recipe("log2"), estimate=False)
+    [caution] = cautions_of(found)
+    mended = mcd.analyse(found, **caution.keywords)
+    assert not mended.cautions
     assert abs(median_correlation(mended.data)) < 0.1
+
+
+@pytest.mark.parametrize("size", [20, 50])
+def test_modules_are_not_taken_for_depth(size):
+    rng = np.random.default_rng(size)
+    X = rng.normal(8, 2, 100) + rng.normal(size=(40, 100))
+    X[:, : 2 * size] += rng.normal(size=(40, 2)).repeat(size, axis=1)
+    assert suggest_recipe(dataset(X)).transform == "none"
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from mcd.analysis.artefacts import preparation_cautions
 from scipy import stats
 
+from mcd.analysis.cautions import preparation_cautions
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe, before_screening, prepare
 from mcd.data.selection import expressed_genes
@@ -23,7 +23,7 @@ def analysed(raw, **changes):
 
 
 def cautions(raw, recipe):
-    found = preparation_cautions(raw, before_screening(raw, recipe), recipe)
+    found = preparation_cautions(raw, recipe)
     return " ".join(caution.text for caution in found)
 
 

@@ -18,11 +18,12 @@ TABLES = {
     "counts with a failed sample": (COUNTS * (np.arange(30) > 0)[:, None], "log_counts"),
     "a small panel of counts": (COUNTS[:, :20], "log2"),
     "intensities": (LEVELS * random.lognormal(0, 0.3, (30, 200)), "log2"),
-    "logged": (np.log2(COUNTS + 1), "none"),
+    "logged counts": (np.log2(COUNTS + 1), "recover_counts"),
     "genotypes": (random.integers(0, 3, (30, 200)), "none"),
     "mixed units": (random.poisson([3, 40, 50_000], (30, 3)), "none"),
     "prices": (pd.DataFrame(np.exp(random.normal(0, 0.01, (100, 5)).cumsum(0)), DAYS), "returns"),
     "daily readings": (pd.DataFrame(random.uniform(1, 2, (100, 5)), DAYS), "none"),
+    "logged intensities": (np.log2(LEVELS) + random.normal(size=(30, 200)), "none"),
 }
 
 

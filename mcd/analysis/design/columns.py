@@ -58,7 +58,7 @@ _ID_LABEL = re.compile(r"[^\W\d_][\w .-]*\d[a-zA-Z]?")
 _BATCH_LABEL = re.compile(r"(?i)(batch|plate|lane|run|flowcell|chip|pool)[ _.-]?(\d+|\w)|GSE\d+")
 # The headings of a pair of positions are alike but for these words.
 _AXES = (("x", "y"), ("col", "row"), ("column", "row"), ("1", "2"), ("0", "1"))
-_POSITION = Words(
+POSITION = Words(
     "(array|image|pxl|pixel|spot|cell|spatial|coord(inate)?s?|pos(ition)?|loc(ation)?|cent(er|roid))*"
     "(x|y|col|column|row)(centroid|coord(inate)?|pos(ition)?|loc(ation)?|global|px|pixel|um|infullres)*",
     "spatial\\d",
@@ -132,7 +132,7 @@ def is_date(column: pd.Series) -> bool:
 def find_positions(raw: Dataset) -> tuple[str, ...]:
     """Return the two columns that say where in a tissue each sample lies, if there are any."""
     variables = raw.names if len(raw.names) > _FEWEST_SPOTS else []  # or x and y are the subject
-    names = {name.lower(): name for name in [*described_by(raw), *variables] if name in _POSITION}
+    names = {name.lower(): name for name in [*described_by(raw), *variables] if name in POSITION}
     for name, (first, second) in product(names, _AXES):
         other = second.join(name.rsplit(first, 1))
         if other != name and other in names and len(raw.values) >= _FEWEST_SPOTS:
@@ -195,7 +195,7 @@ def as_times(column: pd.Series) -> pd.Series | None:
 def as_years(column: pd.Series) -> pd.Series:
     """Return dates as years with a fraction, such as 2019.5; NaN for any that cannot be read."""
     dates = _as_dates(column).dt
-    return dates.year + (dates.dayofyear - 1) / 366
+    return dates.year + (dates.day_of_year - 1) / 366
 
 
 def _as_dates(column: pd.Series) -> pd.Series:

@@ -9,7 +9,7 @@ import pandas as pd
 from mcd.analysis.modules.enrichment import Enrichment, find_enrichment
 from mcd.analysis.modules.stage import MODULES, N_HUBS, Grouping, Modules
 from mcd.analysis.modules.submodules import SUBMODULES
-from mcd.analysis.study import DATA, LABELS, NOUN
+from mcd.analysis.study import DATA, LABELS, NOUN, SYMBOLS
 from mcd.data.dataset import Dataset
 from mcd.genes.sets import GeneSets
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
@@ -24,7 +24,7 @@ _SHARE_OF_HUBS = 0.25  # that a name must describe
 _NEARLY_ALL = 0.8  # a cell type with this share of its markers in a group names it
 # How much a set's evidence counts when sets compete for the name. Hallmark's sets and the markers
 # were drawn from expression data; markers are so few that even all of them give a modest p-value.
-_WEIGHTS = {"Cell type": 3, "Hallmark": 1.3, "Reactome": 0.85, "WikiPathways": 0.8}
+_WEIGHTS = {"Cell type": 3, "Hallmark": 1.6, "Reactome": 0.85, "WikiPathways": 0.8}
 # A title of this many letters halves the evidence: of two like sets, the plainer name wins.
 _HALVING_LENGTH = 150
 # Ribosomal genes make up most of "Influenza infection", which the samples are unlikely to have.
@@ -87,7 +87,7 @@ def _ranked(enrichment: Enrichment, fdr: float) -> pd.DataFrame:
         & (rows["fold"] >= _LEAST_FOLD)
         & (weights > 0)
     )
-    score = -rows["log_p"] * weights * (1 + hubs)
+    score = -rows["log_p"] * weights * np.sqrt(1 + hubs)
     rows = rows.assign(is_convincing=is_convincing, holds_type=holds_type, score=score)
     return rows.sort_values(["is_convincing", "holds_type", "score"], ascending=False)
 
@@ -179,8 +179,18 @@ def names_with_shares(run: Pipeline, of_groups: bool = False) -> dict[int, str]:
     }
 
 
-def titles_in_sentences(run: Pipeline) -> dict[int, str]:
+def around_a_hub(run: Pipeline, number: int) -> str:
+    """Describe a module that has no name by its first hub that has a symbol."""
+    hubs = run[SYMBOLS][run[MODULES].members(number)[:N_HUBS]]
+    symbols = (symbol for gene, symbol in hubs.items() if symbol != gene)
+    return f"around {next(symbols, hubs.iloc[0])}"
+
+
+def titles_in_sentences(run: Pipeline, with_hubs: bool = False) -> dict[int, str]:
+    """`with_hubs`, a module of known genes that has no name is called after a hub."""
     names = names_with_shares(run)
+    if with_hubs and run[ENRICHMENT].n_tested:
+        names = {n: names.get(n) or around_a_hub(run, n) for n in run[NAMES].index}
     return {n: f"Module {n}" + (f" ({names[n]})" if n in names else "") for n in run[NAMES].index}
 
 

@@ -77,6 +77,9 @@ def _with_noisy_samples_damped(unit: Floats) -> Floats:
     excess = np.maximum(spreads / usual / _TOLERATED_SPREAD, 1)
     if unit.shape[1] < _FEW_VARIABLES:
         excess[spreads < _TOLERATED_OF_FEW * usual] = 1
+    is_noisy = excess[:, 0] > 1
+    if unit.shape[1] >= _FEW_VARIABLES:  # it may be low or high throughout, too
+        centered[is_noisy] -= np.median(centered[is_noisy], axis=1, keepdims=True)
     return np.divide(centered, excess, out=centered)
 
 

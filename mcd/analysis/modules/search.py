@@ -82,7 +82,10 @@ def search_modules(
     columns = np.argsort(data.names)
     ordered = data.after("", data.values.iloc[rows, columns])
     labels, stability = _search_in_order(ordered, seed, n_jobs, progress)
-    return labels[np.argsort(columns)], stability
+    labels = labels[np.argsort(columns)]
+    groups = [group for group in groups_of(labels) if len(group) >= LEAST_SIZE]
+    numbered = numbered_by_size(groups, len(labels))
+    return numbered, stability[[labels[group[0]] - 1 for group in groups_of(numbered)]]
 
 
 def _search_in_order(
@@ -97,15 +100,12 @@ def _search_in_order(
         for group in groups_of(searches[-1].labels):
             n_found += 1
             labels[_members_if_lost(whole.scores, labels, kept[group])] = n_found
-    groups = [group for group in groups_of(labels) if len(group) >= LEAST_SIZE]
-    numbered = numbered_by_size(groups, len(labels))
-    if not groups:
-        return numbered, np.empty(0)
+    if not n_found:
+        return labels, np.empty(0)
     # Each module is looked for again by the search that found it.
     n_jobs = n_jobs if whole.scores.size >= _WORTH_THREADS else 1
     again = run_each(partial(_overlaps, searches, seed), range(N_RESAMPLES), n_jobs, progress)
-    origins = [labels[group[0]] - 1 for group in groups_of(numbered)]
-    return numbered, np.mean(list(again), axis=0)[origins]
+    return labels, np.mean(list(again), axis=0)
 
 
 def _overlaps(searches: list[Search], seed: int, index: int) -> Floats:

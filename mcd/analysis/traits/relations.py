@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from mcd.analysis.design.columns import classes_and_covariates
+from mcd.analysis.design.columns import POSITION, classes_and_covariates
 from mcd.analysis.design.survival import Survival, survival_in
 from mcd.analysis.traits.survival import score_test, spared_events
 from mcd.analysis.traits.testing import LEAST_P, TraitTest, centred, observed_means
@@ -84,7 +84,7 @@ def _traits_of(
     for number, (name, column) in enumerate(columns.items()):
         if name in outcomes:
             yield number, outcomes[name].times.rename(name), False
-        elif name in untested:
+        elif name in untested or (design.positions and name in POSITION):
             continue
         elif name == design.time and (
             not is_grouping(column) or column.nunique() > _MOST_NAMED_TIMES

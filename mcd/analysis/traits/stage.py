@@ -102,7 +102,7 @@ _MAIN_GROUPS = Stage("main groups", _main_groups, (DATA,))
 def _trait_summary(run: Pipeline) -> Iterator[Finding]:
     if run[TRAITS].empty:
         return
-    titles, related, lines = titles_in_sentences(run), related_traits(run), []
+    titles, related, lines = titles_in_sentences(run, with_hubs=True), related_traits(run), []
     for _, rows in islice(related.groupby("fact", sort=False), _MOST_SHOWN):
         best, *others = rows.itertuples()
         line = f"{titles[best.module]} goes with {describe_relation(best)}"

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Protocol, runtime_checkable
 
+import numpy as np
 import pandas as pd
 from scipy import sparse
 
@@ -38,7 +39,16 @@ def read_anndata(data: Any, choices: Choices, notes: Notes) -> Matrix:
     if hasattr(values, "to_memory"):  # a sparse matrix that was left on disk
         values = values.to_memory()
     notes.settle(format="AnnData")
-    return annotated_matrix(in_memory(values), data.obs, var)
+    samples = with_positions(data.obs, getattr(data, "obsm", {}).get("spatial"))
+    return annotated_matrix(in_memory(values), samples, var)
+
+
+def with_positions(samples: pd.DataFrame, spatial: Any) -> pd.DataFrame:
+    """Add the first two columns of `obsm["spatial"]`, where Scanpy keeps the spots' positions."""
+    if np.ndim(spatial) != 2 or len(spatial) != len(samples):
+        return samples
+    columns = zip(("spatial_x", "spatial_y"), np.asarray(spatial).T, strict=False)
+    return samples.assign(**{name: each for name, each in columns if name not in samples})
 
 
 def name_matrices(has_main: bool, layers: Iterable[str], has_raw: bool) -> dict[str, str]:

@@ -9,7 +9,7 @@ from mcd.errors import DataError
 from mcd.reading import limits
 from mcd.reading.cells.source import HDF5_SIGNATURE, refusing_damage
 from mcd.reading.choices import Choices, choose_among
-from mcd.reading.declared.anndata import annotated_matrix, name_matrices
+from mcd.reading.declared.anndata import annotated_matrix, name_matrices, with_positions
 from mcd.reading.declared.hdf5_file import Node, open_hdf5
 from mcd.reading.declared.tenx import feature_matrix
 from mcd.reading.matrix import Matrix
@@ -53,7 +53,10 @@ def _read_h5ad(file: Node, choices: Choices, notes: Notes) -> Matrix:
         [layout] = said.get("encoding-type") or said["h5sparse_format"]
         height, width = map(int, said.get("shape") or said["h5sparse_shape"])
         values = _read_sparse(node, layout.removesuffix("_matrix"), height, width)
-    return annotated_matrix(values, _read_frame(file["obs"]), _read_frame(file[var]))
+    samples = _read_frame(file["obs"])
+    if "obsm" in file.members and "spatial" in file["obsm"].members and file["obsm/spatial"].shape:
+        samples = with_positions(samples, file["obsm/spatial"].read(slice(len(samples))))
+    return annotated_matrix(values, samples, _read_frame(file[var]))
 
 
 class _Rows:

@@ -41,7 +41,7 @@ def test_an_upload_is_read_shown_and_kept_across_pages_until_it_is_forgotten():
     assert "genes.tsv" in words(go_to(app, "data"))
     assert "genes.tsv" not in words(click(app, "Forget my upload"))
     assert not any(
-        getattr(result, "title", "") == "genes.tsv" for result in cache._results.values()
+        str(getattr(result, "title", "")) == "genes.tsv" for result in cache._results.values()
     )
 
 
