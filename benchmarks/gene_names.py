@@ -1,15 +1,20 @@
-"""How often random groups of genes get a name, and how long the tests of gene sets take.
+"""How often random groups of genes get a name, and what real studies' modules are called.
 
-python benchmarks/gene_names.py
+    python benchmarks/gene_names.py [FILE ...]
+
+Each file, or name of an example, gets a table of its modules' names, with their hubs to judge by.
 """
 
+import sys
 import time
 
 import numpy as np
 import pandas as pd
+from tables import add_row, start_table
 
+import mcd
 from mcd.analysis.modules.enrichment import find_enrichment
-from mcd.analysis.modules.names import name_groups
+from mcd.analysis.modules.names import BEST_SETS, name_groups
 from mcd.data.dataset import Dataset
 from mcd.genes.catalogue import catalogue, shipped_sets
 
@@ -18,7 +23,17 @@ SIZES = [800, 400, 200, 100, *[30] * 16, *[8] * 80]
 N_REAL = 10
 
 
-def main() -> None:
+def real_names(source: str) -> None:
+    found = mcd.analyse(source)
+    modules, best = found.module_summary, found[BEST_SETS].sort_index()
+    title = f"{found.raw.title}: {len(best)} of {len(modules)} modules are named"
+    start_table(title, "Name", "Of the module", "Of its first hubs", "Hubs")
+    for number, row in best.iterrows():
+        hubs = f"{row['hubs_held']} of {row['n_hubs']}"
+        add_row(row["title"], f"{row['share']:.0%}", hubs, modules.loc[number, "hubs"])
+
+
+def random_names() -> None:
     start = time.process_time()
     library, _ = shipped_sets(), catalogue("human")
     print(f"Loading: {time.process_time() - start:.2f} CPU s")
@@ -59,4 +74,6 @@ def _groups(genes: list[str], n_real: int, random: np.random.Generator) -> pd.Se
 
 
 if __name__ == "__main__":
-    main()
+    random_names()
+    for argument in sys.argv[1:]:
+        real_names(argument)

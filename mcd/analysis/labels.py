@@ -119,7 +119,7 @@ def _of_the_other_sex(data: Dataset) -> Iterator[tuple[int, str]]:
         said = bool(_MALE.fullmatch(label)) - bool(_FEMALE.fullmatch(label))
         if not said and columns[0].nunique() == 2:  # a code means what most of its samples show
             said = np.sign(np.median(is_male[labels == label]))
-        for row in np.flatnonzero((labels == label) & (is_male * said == -1)):
+        for row in np.flatnonzero((labels == label) & (is_male * said == -1)).tolist():
             sex = "male" if is_male[row] > 0 else "female"
             yield row, f"has the sex '{label}' but is {sex} by {_told_by(by_y, by_xist)}"
 

@@ -167,7 +167,7 @@ def choose_noun(data: Dataset, recipe: Recipe) -> str:
         return "protein"
     if naming.kind is not None:
         return "gene"
-    is_other = _OF_OTHERS.search(words) or _TAXON.fullmatch(data.names[-1])
+    is_other = bool(_OF_OTHERS.search(words) or _TAXON.fullmatch(data.names[-1]))
     is_other = is_other or recipe.transform in ("returns", "log_ratio")
     return "feature" if is_other or len(data.names) < _FEWEST_UNNAMED_GENES else "gene"
 

@@ -79,7 +79,7 @@ def residuals_where_observed(X: Floats, basis: Floats) -> Floats:
 def slopes_where_observed(X: Floats, terms: Floats) -> Floats:
     """Return terms × variables: each column's least squares fit to its values but NaN."""
     is_seen, products = ~np.isnan(X), terms.T @ np.nan_to_num(X)
-    slopes = np.linalg.solve(terms.T @ terms, products)
+    slopes = np.linalg.solve(terms.T @ terms, products).astype(float, copy=False)
     gappy, k = np.flatnonzero(~is_seen.all(axis=0)), terms.shape[1]
     for some in np.array_split(gappy, len(gappy) * terms.size // 2**22 + 1):
         # The ridge stands in for the groups in which a variable was never seen.

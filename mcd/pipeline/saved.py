@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from mcd import __version__
-from mcd.analysis.design.columns import class_name
+from mcd.analysis.design.columns import class_name, described_by, is_batch
 from mcd.analysis.design.suggestion import suggest_design
 from mcd.analysis.pairs.search import check_fdr
 from mcd.core.runtime.checks import check_flag
@@ -209,6 +209,10 @@ def _with_saved_choices(run: Run, manifest: dict[str, Any]) -> Run:
         sets = {_texts([name])[0]: _texts(genes) for name, genes in sets.items()}
     if "design" in manifest:
         design = None if manifest["design"] is None else checked_design(manifest["design"])
+        if design and manifest["version"] < VERSION:  # any column of dates was called a batch
+            columns = described_by(run.raw)
+            batches = [name for name in design.batches if is_batch(name, columns[name])]
+            design = replace(design, batches=tuple(batches))
     else:  # none was recorded, and tests that ignore subjects or time give false findings
         classes = run.raw.classes is not None and class_name(run.raw)
         adjusted = run.recipe.adjust_for

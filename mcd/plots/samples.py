@@ -90,8 +90,8 @@ def survival_figure(values: pd.Series, outcome: Survival) -> go.Figure:
     """Plot Kaplan and Meier's curves for the samples with high values, and with low ones."""
     curves = survival_curves(values, outcome.times, outcome.events).items()
     traces = [
-        style.line(*curve, name, color=colour, shape="hv")
-        for (name, curve), colour in zip(curves, style.GROUP_COLOURS, strict=False)
+        style.line(times, shares, name, color=colour, shape="hv")
+        for (name, (times, shares)), colour in zip(curves, style.GROUP_COLOURS, strict=False)
     ]
     x, y = axis(literal(outcome.columns[0])), axis("Share with no event", range=[0, 1.02])
     legend = {"orientation": "h", "title": literal(shortened(str(values.name))), "y": 1.2}

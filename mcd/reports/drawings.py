@@ -173,9 +173,11 @@ def _samples(view: View) -> Figure:
     axes, table, classes = figure.add_subplot(), check.table, charts.trait_column(view.analysis)
     colours = {name: marker["color"] for name, marker in group_markers(classes).items()}
     groups = classes.astype(object).fillna("No class").map(str)
-    places = table[["PC1", "PC2"]].to_numpy()
+    x, y = table["PC1"], table["PC2"]
     points = {
-        name: axes.scatter(*places[groups == name].T, 22, colours.get(name, GREY), marker=shape)
+        name: axes.scatter(
+            x[groups == name], y[groups == name], 22, colours.get(name, GREY), marker=shape
+        )
         for name, shape in zip(levels_in_order(groups), cycle("osD^XP*v"))
     }
     if 1 < len(points) <= style.MOST_COLOURS:
@@ -183,9 +185,9 @@ def _samples(view: View) -> Figure:
     for sample, row in table[table["flag"] != ""].head(MOST_FLAGS_NAMED).iterrows():
         name = shortened(str(sample))
         axes.annotate(name, row[["PC1", "PC2"]], (3, 3), textcoords="offset points", size=7)
-    x, y = component_titles(check)
+    x_title, y_title = component_titles(check)
     title = "The samples" + ("; flagged ones are named" if check.flags else "")
-    axes.set(xlabel=x, ylabel=y, title=title, xmargin=0.08, ymargin=0.08)
+    axes.set(xlabel=x_title, ylabel=y_title, title=title, xmargin=0.08, ymargin=0.08)
     return figure
 
 

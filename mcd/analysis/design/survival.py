@@ -48,8 +48,8 @@ def find_survival(columns: Mapping[str, pd.Series]) -> dict[str, Survival]:
     """Pair each column of events with the times that are headed like it."""
     words = {name: _words(name) for name in columns}
     times = [name for name in columns if _is_follow_up(words[name], columns[name])]
-    events = {name: _as_events(words[name], columns[name]) for name in columns if times}
-    events = {name: marks for name, marks in events.items() if marks is not None}
+    marked = ((name, _as_events(words[name], columns[name])) for name in columns if times)
+    events = {name: marks for name, marks in marked if marks is not None}
     found = {}
     for name, marks in events.items():
         own = [time for time in times if _stem(words[time]) == _stem(words[name])]

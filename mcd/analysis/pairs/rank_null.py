@@ -274,7 +274,7 @@ class RankScores:
     @cached_property
     def _has_gaps(self) -> np.ndarray:
         assert self.is_seen is not None
-        return ~self.is_seen.all(axis=1)
+        return self.is_seen.min(axis=1) == 0
 
     @cached_property
     def _shares(self) -> np.ndarray:
