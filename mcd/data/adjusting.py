@@ -87,6 +87,9 @@ def remove_effects(
     )
     if protected.size:
         step += " The groups that are compared were in the model, so their differences stay whole."
+    if data.counts is not None:
+        counts = replace(data.counts, removed=pd.DataFrame(removed, data.values.index))
+        adjusted = replace(adjusted, counts=counts)
     adjusted = adjusted.after(step, pd.DataFrame(values, *data.values.axes), undo=undo)
     return drop_constant(adjusted, "explained wholly by the covariates")
 

@@ -34,6 +34,8 @@ class SparseCounts:
     """Each sample's sum of square roots over the whole table, if `values` is only a part."""
     amounts: pd.DataFrame | None = None
     """What is tested, if the counts are lost and `values` only says what was detected."""
+    removed: pd.DataFrame | None = None
+    """The basis of the effects that the tests allow for, which therefore link no variables."""
 
     @cached_property
     def depth(self) -> pd.Series:
@@ -89,10 +91,12 @@ class SparseCounts:
         X = self.values.to_numpy(float)[rows]
         heaviest = np.argsort(-np.nansum(np.sqrt(X), axis=0), kind="stable")[:LARGEST_PANEL]
         scores, is_linked = normal_scores(np.nan_to_num(X[:, heaviest])), np.zeros(X.shape[1], bool)
+        removed = pd.DataFrame(self.removed, self.values.index).fillna(0).to_numpy(float)[rows]
         # Depth hides part of a link until the linked variables are out of it, so look again.
         for _ in range(3):
             depth = np.log1p(np.maximum(self._all_roots[rows] - _sum_of_roots(X, is_linked), 0))
-            unit = unit_columns(residuals(scores, basis_of(depth_terms(depth))))
+            known = basis_of(np.column_stack([depth_terms(depth), removed]))
+            unit = unit_columns(residuals(scores, known))
             links = np.sqrt(len(unit)) * (unit.T @ unit - np.eye(len(heaviest)))
             strengths = np.square(np.maximum(links - 2, 0)).sum(axis=0)
             by_chance = len(heaviest) * _EXCESS_BY_CHANCE

@@ -40,16 +40,17 @@ _CELLS_EXAMINED = 5000  # likewise
 def suggest_recipe(raw: Dataset) -> Recipe:
     """Return the recipe that an analysis starts from: up to 5,000 expressed genes, one row each."""
     values = raw.values
-    transform = _transform(values)
+    is_low = find_failed_logs(values) & (values.shape[1] >= _SEVERAL)
+    sound = values[~is_low] if is_low.any() else values  # a failed sample distorts every shape
+    transform = _transform(sound)
     drop_failed = transform in (*_OF_COUNTS, "log_intensity")
     if transform in ("log2", "log_floor") and values.shape[1] >= _SEVERAL:
         drop_failed = bool(find_failed(values).any())
     if transform == "log_depth" and _are_evenly_loaded(values):
         transform = "log2"
-    if transform == "none" and values.shape[1] >= _SEVERAL:
-        is_failed = find_failed_logs(values)
-        drop_failed = bool(is_failed.any())
-        transform = "center_samples" if _have_depth_in_logs(values[~is_failed]) else "none"
+    if transform == "none":
+        drop_failed = bool(is_low.any())
+        transform = "center_samples" if _have_depth_in_logs(sound) else "none"
     if transform == "recover_counts":
         raw = replace(as_counts(raw), depth=raw.depth)
     return Recipe(
@@ -177,8 +178,11 @@ def _have_depth_in_logs(values: pd.DataFrame) -> bool:
     some = _some_variables(_thinned(values), _VARIABLES_COMPARED)
     is_tied = (some == some.min()).mean() > max(0.2, 1 / len(some))  # zeros cannot be levelled
     some, n = some.loc[:, ~is_tied], len(some)
-    if values.shape[1] < _MANY or n < 3 or is_tied.mean() > 0.5 or not has_levels(some):
+    if values.shape[1] < _MANY or n < 3 or is_tied.mean() > 0.5:
         return False
+    are_high = some.mean().median() > 3 * some.std().median() and not are_whole(_finite(some))
+    if not (has_levels(some) or are_high) or may_be_dates(list(map(str, values.index))):
+        return False  # returns, ratings or the weather, whose common factor is the finding
     correlations = _correlations(some)
     of_weakest = np.quantile(correlations, 0.1) - stats.norm.ppf(0.1) / np.sqrt(n - 1)
     # From 1.6 / n on, nine in ten variables correlate positively with the level.

@@ -187,28 +187,39 @@ def _above_floor(X: Floats) -> Floats:
 
 def _find_logarithm(X: Floats) -> str | None:
     """Return the key of `_UNDOINGS` that leaves whole multiples of each sample's least value."""
-    if not np.isfinite(X).all() or are_whole(X[some_samples(len(X))]):
+    rows = X[some_samples(len(X))]
+    if not np.isfinite(X).all() or are_whole(rows):
         return None
-    some = _above_floor(X[some_samples(len(X))])
-    if not np.median(np.sum(some == 0, axis=1)) > 1:
+    some = _above_floor(rows)
+    if rows.min() and np.median(np.sum(some == 0, axis=1)) < 2:
         return None
-    # Values that were only rounded are multiples of their least too, but all samples share it.
-    least = _least(some)
-    is_shared = np.mean(np.isclose(least, least.min())) > 0.25
-    if is_shared and least.min() < np.log10(2) - 0.01:
-        return None
-    for name in list(_UNDOINGS)[int(is_shared) : None if some.max() <= _HIGHEST_LOGARITHM else 1]:
+    names = list(_UNDOINGS) if some.max() <= _HIGHEST_LOGARITHM else [""]
+    if _share_their_least(some):  # values that were only rounded are multiples of their least too
+        names = names[1:] if _least(some).min() > np.log10(2) - 0.01 else []
+    for name in names:
         counts = _over_least(_UNDOINGS[name](some))
         # Larger counts are too blurred by a file's rounding to tell whether they are whole.
-        judged = counts[(counts > 1) & (counts <= 10)]
-        is_whole = (judged > 1.5) & (np.abs(judged - np.round(judged)) < 0.1)
-        if len(judged) >= 100 and is_whole.mean() >= 0.9:
+        judged = counts[(counts > 1) & (counts < 6.5)]
+        is_whole = (judged > 1.5) & (np.abs(judged - np.round(judged)) < 0.15)
+        if len(judged) >= 50 and is_whole.mean() >= 0.9:
             return name
-    return None
+    # Log-ratios keep the counts' order, whatever was put for the zeros, and the tests need no more.
+    are_centred = np.abs(rows.mean(axis=1)).max() < 0.01 * rows.std()
+    return (
+        "ln(x + 1)"
+        if are_centred and names[1:] and np.mean(some == 0) > max(0.1, 2 / X.shape[1])
+        else None
+    )
 
 
 def _over_least(X: Floats) -> Floats:
-    return X / _least(X)
+    return X / (_least(X).min() if _share_their_least(X) else _least(X))
+
+
+def _share_their_least(X: Floats) -> bool:
+    """Whether the samples have one unit, so that they were not scaled for depth."""
+    least = _least(X)
+    return bool(np.isclose(least, least.min()).sum() > max(0.25 * len(X), 1))
 
 
 def _least(X: Floats) -> Floats:

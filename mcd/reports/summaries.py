@@ -153,7 +153,9 @@ def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> Module
     row, hubs = modules.table.loc[number], brief_labels(run, modules.members(number)[:_HUBS])
     lines = {"Hubs": [", ".join(hubs)]}
     if len(run[TRAITS]):
-        lines["Goes with"] = [words for _, words in traits] or ["No class or trait, beyond chance"]
+        lines["Goes with"] = [words for _, words in traits] or [
+            "No class or trait, beyond chance and enough to matter"
+        ]
     if run[ENRICHMENT].n_tested:
         sets = run[DISTINCT_SETS]
         lines["Gene sets"] = [

@@ -15,7 +15,7 @@ from mcd.analysis.modules.names import NAMES, around_a_hub, module_titles
 from mcd.analysis.pairs.stage import ListedPairs, list_stage
 from mcd.analysis.study import LABELS, NOUN
 from mcd.analysis.traits.relations import DIRECTIONS, is_hidden
-from mcd.analysis.traits.stage import TRAITS
+from mcd.analysis.traits.stage import TRAITS, related_traits
 from mcd.analysis.trends import MOST_NONZERO_EDGES
 from mcd.core.runtime.arrays import to_correlation
 from mcd.estimators.fitting import Fit
@@ -34,6 +34,7 @@ from mcd.pipeline.stages import (
 )
 from mcd.plots.heatmaps import Heatmap, colour_limit, tracks_of
 from mcd.plots.network import LONGEST_LABEL, MOST_NODES, Network, lay_out
+from mcd.reading.notes import counted
 from mcd.reports.covariance import MOST_VARIABLES_SHOWN, CovarianceView
 from mcd.reports.summaries import traits_of
 
@@ -236,7 +237,7 @@ class View:
                 edges = edges.assign(correlation=edges["rest_correlation"])
             which = f"of {self.n_pairs:,} {'pairs found' if self.is_tested else 'non-zero pairs'}"
             if own:
-                which = f"of the {own.every.n_found:,} pairs found among these {self.noun}s"
+                which = f"of {counted(own.every.n_found, 'pair')} found among these {self.noun}s"
             elif self.found:
                 which += f", among those of the {self.noun}s sought"
         labels = [self.analysis[LABELS][name] for name in names]
@@ -271,7 +272,9 @@ class View:
         """Modules × traits. A cell that passes its test has r, or an arrow if r misleads."""
         run, covariates = self.analysis, classes_and_covariates(self.analysis[DATA])
         scores = run[MODULES].scores.iloc[:, :MOST_MODULES_DRAWN]
-        r, q = trait_correlations(scores, covariates, run[TRAITS])
+        r, q = trait_correlations(
+            scores, covariates, run[TRAITS].assign(q=related_traits(run)["q"])
+        )
         texts = r.map(lambda each: f"{each:.2f}".replace("0.", ".").replace("-", "−"))
         for row in filter(is_hidden, run[TRAITS].itertuples()):
             if row.module in texts.index and row.fact in texts:
@@ -291,7 +294,9 @@ def _traits_caption(texts: pd.DataFrame, n_traits: int, fdr: float) -> str:
     shown, written = texts.shape[1], set(texts.to_numpy().flat) - {""}
     which = "trait" if shown == n_traits else f"of the {shown} most related of {n_traits} traits"
     test = f"at a false discovery rate of {100 * fdr:g}%, by a test on ranks"
-    found = f"Numbers mark those found {test}" if written else f"None was found {test}"
+    found = f"Numbers mark the sizeable ones that were found {test}"
+    if not written:
+        found = f"None that is sizeable was found {test}"
     if written & {"↑", "↓"}:
         found += ". An arrow is such a trend that the correlation misses, as with extreme values"
     return f"Each module's correlation with each {which}. {found}"

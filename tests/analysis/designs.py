@@ -155,6 +155,15 @@ def cells(rng, r, n=1000, p=200, unevenness=0.6, n_donors=0):
     return labelled(counts, **({"donor": ids("D", donor)} if n_donors else {}))
 
 
+def cells_in_batches(rng, r, n=600, p=300):
+    """The batches differ in depth, and in every gene."""
+    batch = rng.integers(2, size=n)
+    levels = rng.normal(-1, 1.2, p) + rng.normal(0, 0.6, (2, p))[batch]
+    levels += (1 + 0.5 * blocks(rng, r, n, p)) * (np.arange(p) < 30)
+    counts = rng.poisson(np.exp(levels + rng.normal(0.5 * batch[:, None], 0.4)))
+    return labelled(counts, batch=ids("B", batch))
+
+
 def cells_of_samples(rng, r, n=1500, p=1200):
     """Six donors give two samples each."""
     sample = rng.integers(12, size=n)
@@ -344,6 +353,7 @@ DESIGNS = COMMON | {
     "Microbiome log-ratios": log_ratios,
     "A failed sample among 30": failed_sample,
     "A low sample among 30, 60 genes": low_sample,
+    "600 cells in two batches": cells_in_batches,
     "1,000 cells as z-scores": scaled_cells,
     "A series that alternates, not labelled": partial(series, slope=-0.6),
     "Some genes alternate, some drift": partial(series, slope=any_slope),

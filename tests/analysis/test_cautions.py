@@ -26,6 +26,7 @@ def rng(request):
     [
         ("Three recorded batches", {"adjust_technical": False}),
         ("Batches that overlap with the classes", {"adjust_technical": False}),
+        ("600 cells in two batches", {"adjust_technical": False}),
         ("Two data sets, joined with zeros", {"adjust_technical": False}),
         ("Depth left in logarithms", {"transform": "none"}),
         ("Microbiome log-ratios", {"transform": "none"}),
@@ -51,6 +52,24 @@ def test_a_failed_sample_is_set_aside_but_a_low_class_and_a_crash_are_not(rng):
     groups = np.where(table.index.isin(["s7", "s8"]), "dead", "alive")
     assert len(analyse(table.assign(group=groups)).data.values) == 30
     assert len(analyse(designs.low_sample(rng, 0)).data.values) == 30
+
+
+def test_several_failed_samples_do_not_make_logarithms_look_unlogged(rng):
+    X = rng.normal(8, 1, 100) + rng.normal(0, 0.5, (30, 100))
+    X[[3, 9]] = rng.normal(3, 0.5, (2, 100))
+    np.testing.assert_array_equal(analyse(labelled(X)).data.values, np.delete(X, [3, 9], axis=0))
+
+
+def test_a_cohort_is_a_batch_if_it_was_joined_on_and_is_not_the_comparison(rng):
+    table = designs.joined(rng, 0).rename(columns={"dataset": "cohort"})
+    assert analyse(table).design.classes == "cohort"
+    assert analyse(table.assign(group=np.repeat(["ill", "well"], 30))).design.batches == ("cohort",)
+
+
+def test_log_ratios_with_any_number_for_the_zeros_make_no_finding(rng):
+    logs = np.log(designs.microbiome(rng, 0, log_reads=7.5).replace(0, 0.65))
+    found = analyse(logs.sub(logs.mean(axis=1), axis=0).round(3))
+    assert (len(found.pairs) <= 5, found.modules.max()) == (True, 0)
 
 
 def test_a_recipe_that_leaves_the_batches_in_gets_the_offer(rng):

@@ -18,7 +18,7 @@ from mcd.data.preparation import MIN_SAMPLES
 from mcd.data.validation import list_names
 from mcd.errors import DataError
 from mcd.reading.samples.classes import UNLABELLED
-from mcd.reading.vocabulary import DATE, Words, is_id_name
+from mcd.reading.vocabulary import CONTROL_GROUP, DATE, Words, is_id_name
 
 _NUMBERING = "(ids?|no|nr|num|number|name|code|label)?"
 _UNIT = "(in)?(s|sec|min|minutes?|h|hrs?|hours?|d|days?|w|wks?|weeks?|mo|months?|y|years?)?"
@@ -64,6 +64,8 @@ POSITION = Words(
     "spatial\\d",
 )
 _FEWEST_SPOTS = 30
+_SOURCE = Words(f"(cohort|source|series|experiment|origin|center|centre|project){_NUMBERING}")
+_FEWEST_LACKING = 5  # variables
 _STARTS = Words("baseline|bl|pre.*|before|screening|start")
 _ENDS = Words("post.*|after|end|followup|final")
 _NUMBERED = "(samples?)?s?\\d*[a-h]?"
@@ -123,6 +125,18 @@ def is_batch(name: str, column: pd.Series) -> bool:
     is_named = name in BATCH or _all_match(_BATCH_LABEL, column)
     is_label = column.dtype.kind != "f" or bool((column.dropna() % 1 == 0).all())
     return is_named and is_label and 1 < column.nunique() <= column.count() / 2
+
+
+def is_data_set(name: str, column: pd.Series, values: pd.DataFrame) -> bool:
+    """Whether the column tells data sets that were joined with zeros for what each lacks."""
+    if (
+        name not in _SOURCE
+        or not is_batch("batch", column)
+        or any(str(label) in CONTROL_GROUP for label in column.unique())
+    ):
+        return False
+    zeros = (values == 0).groupby(column.to_numpy()).mean()
+    return bool((zeros.isin([0, 1]).all() & (zeros.min() < zeros.max())).sum() >= _FEWEST_LACKING)
 
 
 def is_date(column: pd.Series) -> bool:

@@ -77,8 +77,14 @@ def suggest_design(
     if time is None:
         time = next((name for name in free if looks.is_time(name, free[name])), None)
     batches = [name for name in free if name != time and looks.is_batch(name, free[name])]
-    free = {name: column for name, column in free.items() if name not in (time, *batches)}
     samples = raw.after("", raw.values[is_sample]) if controls else raw
+    batches += [
+        name
+        for name, column in free.items()
+        if name not in (time, *batches) and looks.is_data_set(name, column, samples.values)
+        if classes or any(map(ends_like_class, free.keys() - {name}))  # or it is the comparison
+    ]
+    free = {name: column for name, column in free.items() if name not in (time, *batches)}
     samples = replace(samples, values=samples.values.drop(columns=taken, errors="ignore"))
     if subject is None:
         subject = subject_by_labels(free, columns, samples)
@@ -241,11 +247,9 @@ def subject_by_values(
         ):
             return replace(design, infer_courses=True)
     groups, rows = find_groups(profiles), np.arange(len(times), dtype=float)
-    orders = (
-        times,
-        rows,
-        rows + len(rows) * (rows % 2),
-    )  # the last is for a series that alternates
+    orders = [times, rows]
+    if np.mean(profiles[1:] * profiles[:-1]) < -_ALIKE:  # a series that alternates
+        orders.append(rows + len(rows) * (rows % 2))
     if groups is not None and not any(are_stretches(profiles, groups, classes, t) for t in orders):
         for name, column in groupings.items():
             if adjusted_rand_score(groups, codes_of(column)) > SAME_GROUPS:

@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from mcd.analysis.design.columns import described_by
-from mcd.analysis.design.description import describe_design
+from mcd.analysis.design.description import OF_THESE_CELLS, are_cells_of_no_donor, describe_design
 from mcd.analysis.study import NOUN
 from mcd.api.analysis import Analysis
 from mcd.data.dataset import Design
@@ -61,6 +61,8 @@ def understood_analysis() -> Analysis | None:
             if panel.open:
                 _corrections(study, analysis)
     with st.container():
+        if are_cells_of_no_donor(data):
+            st.caption(OF_THESE_CELLS)
         if study.has_table:
             show_reading(
                 table_of(study), _SHOWS_READING.value or st.session_state["page"] == "data"
