@@ -77,6 +77,7 @@ def speed(liver: Path, repeats: int) -> None:
         "Our modules": lambda: (time_modules(liver), 0),
         "The command": lambda: run_command(females),
         "With the traits and the males": lambda: run_command(females, *traits, *males),
+        "The command on the 700 blood cells": lambda: run_command("pbmc"),
     }
     best = np.min([[task() for task in tasks.values()] for _ in range(repeats)], axis=0)
     start_table("134 livers × 3,600 probes", "Task", "Seconds", "Ratio", "Written, MB")

@@ -17,6 +17,7 @@ from mcd.data.dependence import Dependence
 _TOLERATED_SPREAD = 1.1  # times the typical sample's; a noisier sample is scaled down to this
 # With few variables a sample's spread says much about its modules, so more of it is tolerated.
 _FEW_VARIABLES, _TOLERATED_OF_FEW = 100, 2.0
+_NEARLY_ALL = 0.85  # of the variables
 
 
 def standardized(values: pd.DataFrame | Floats) -> Floats:
@@ -77,9 +78,10 @@ def _with_noisy_samples_damped(unit: Floats) -> Floats:
     excess = np.maximum(spreads / usual / _TOLERATED_SPREAD, 1)
     if unit.shape[1] < _FEW_VARIABLES:
         excess[spreads < _TOLERATED_OF_FEW * usual] = 1
-    is_noisy = excess[:, 0] > 1
-    if unit.shape[1] >= _FEW_VARIABLES:  # it may be low or high throughout, too
-        centered[is_noisy] -= np.median(centered[is_noisy], axis=1, keepdims=True)
+    else:  # a sample that is low or high throughout is levelled too
+        shares_low = np.mean(centered < 0, axis=1)
+        is_shifted = (excess[:, 0] > 1) & (np.abs(shares_low - 0.5) > _NEARLY_ALL - 0.5)
+        centered[is_shifted] -= np.median(centered[is_shifted], axis=1, keepdims=True)
     return np.divide(centered, excess, out=centered)
 
 
