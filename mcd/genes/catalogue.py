@@ -29,6 +29,11 @@ class Catalogue:
         return frozenset(self.table["symbol"])
 
     @cached_property
+    def entrez_ids(self) -> frozenset[str]:
+        """The Entrez ids."""
+        return frozenset(" ".join(self.table["entrez"]).split())
+
+    @cached_property
     def by_id(self) -> dict[str, str]:
         """The symbol for an Ensembl or Entrez id, and in human for a UniProt id."""
         return self._lookup("uniprot") | self._lookup("entrez") | self._lookup("ensembl")

@@ -173,7 +173,7 @@ def _are_entrez_ids(parts: list[Parts], header: str, species: str) -> bool:
     numbers = [part.id for part in parts if part.kind == ENTREZ]
     if not numbers or len(numbers) < _KNOWN_NUMBERS * len(parts):
         return False
-    share = sum(number in catalogue(species).by_id for number in numbers) / len(numbers)
+    share = sum(number in catalogue(species).entrez_ids for number in numbers) / len(numbers)
     if re.search(r"entrez|ncbi|locuslink", header, re.IGNORECASE):
         return share >= 0.5
     values = set(map(float, numbers))
