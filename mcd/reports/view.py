@@ -296,7 +296,7 @@ def _traits_caption(texts: pd.DataFrame, n_traits: int, fdr: float) -> str:
     test = f"at a false discovery rate of {100 * fdr:g}%, by a test on ranks"
     found = f"Numbers mark the sizeable ones that were found {test}"
     if not written:
-        found = f"None that is sizeable was found {test}"
+        found = f"No sizeable one was found {test}"
     if written & {"↑", "↓"}:
         found += ". An arrow is such a trend that the correlation misses, as with extreme values"
     return f"Each module's correlation with each {which}. {found}"

@@ -96,6 +96,7 @@ def test_a_series_is_found_by_its_values_if_its_names_are_random(rng):
 
 def test_the_positions_of_an_anndata_are_found(rng, tmp_path):
     anndata, table = pytest.importorskip("anndata"), designs.spots(rng, 0, side=10)
+    table.index, table.columns = (names.astype(object) for names in table.axes)  # for AnnData 0.12
     spots = anndata.AnnData(table.iloc[:, :-2], obsm={"spatial": 1.5 * table.to_numpy()[:, -2:]})
     spots.write_h5ad(tmp_path / "spots.h5ad")
     for source in (spots, tmp_path / "spots.h5ad"):

@@ -82,6 +82,7 @@ def test_a_small_class_heavy_tails_and_an_induced_operon_are_not_gross():
 @pytest.mark.parametrize("flags", ["fit", "fit --keep variance --count 30", "analyse --keep all"])
 def test_the_probes_of_one_gene_do_not_lead_the_edges(flags, tmp_path):
     genes = one_trend(50, 20).T.set_axis(CELL_CYCLE[:10] + [f"ZNF{k}" for k in range(10, 20)])
+    genes.iloc[::2] *= -1  # a trend that raised them all would be depth
     probes = pd.concat([genes] * 3) + 8 + np.random.default_rng(0).normal(0, 0.2, (60, 50))
     probes = probes.rename_axis("Gene symbol").reset_index().rename(lambda k: f"{1000 + k}_at")
     probes.rename_axis("probe").to_csv(tmp_path / "probes.csv")

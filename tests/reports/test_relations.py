@@ -55,7 +55,7 @@ def test_a_response_too_small_to_test_is_described_and_not_denied(three_against_
     opening = html_report(View(run)).decode().partition("<h2>Cautions")[0]
     assert "Module 2, of" in opening
     assert "Module 1, of" not in opening
-    assert "None was found" in View(run).traits.caption
+    assert "No sizeable one was found" in View(run).traits.caption
 
 
 def test_groups_that_are_not_the_classes_are_described_too():
