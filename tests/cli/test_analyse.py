@@ -87,5 +87,5 @@ def test_a_public_table_needs_no_option(path, capsys):
     assert main(["analyse", str(path), "--out", "out"]) == 0
     printed = capsys.readouterr().out
     assert "Design:" in printed
-    assert len(pd.read_csv("out/pairs.csv")) or "No pair was found" in printed
+    assert len(pd.read_csv("out/pairs.csv")) or "does not show that there is none" in printed
     assert sum(map(len, contents().values())) < 30e6

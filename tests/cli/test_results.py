@@ -48,18 +48,23 @@ def test_the_folder_holds_what_python_finds(capsys):
     np.testing.assert_allclose(pd.read_csv("out/covariance.csv", index_col=0), found.covariance)
     assert pd.read_csv("out/samples.csv")["sample"].tolist() == found.samples.index.tolist()
     report = html.unescape(Path("out/report.html").read_text(encoding="utf-8"))
-    for words in ("'batch' drives", "false discovery rate of 10%", "Spearman", "divisor 35"):
+    for words in (
+        "for 'batch' (3 groups)",
+        "false discovery rate of 10%",
+        "Spearman",
+        "divisor 33",
+    ):
         assert words in report
     assert "Testing pairs" in capsys.readouterr().err
     assert script_matches()
 
 
 @pytest.mark.slow
-def test_the_printed_remedy_works_and_is_saved(capsys):
+def test_the_printed_way_to_undo_a_step_works_and_is_saved(capsys):
     assert analyse(*SHEET) == 0
-    remedy = capsys.readouterr().out.split("Adjust for it: ")[1].splitlines()[0]
-    assert analyse(*shlex.split(remedy), "--exclude", "s1", file="out/analysis.mcd", out="b") == 0
-    assert "'batch' drives" not in capsys.readouterr().out
+    undo = capsys.readouterr().out.split("To undo this step: ")[1].splitlines()[0]
+    assert analyse(*shlex.split(undo), "--exclude", "s1", file="out/analysis.mcd", out="b") == 0
+    assert "Adjusted every" not in capsys.readouterr().out
     assert pd.read_csv("b/pairs.csv").loc[0, ["source", "target"]].tolist() == ["g0", "g1"]
     assert analyse(file="b/analysis.mcd", out="c") == 0
     for name in ("pairs.csv", "covariance.csv", "report.html", "analysis.mcd"):

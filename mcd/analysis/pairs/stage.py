@@ -94,15 +94,19 @@ def describe_shared(run: Pipeline) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
+def _says_specific_first(run: Pipeline) -> bool:
+    return has_specific_pairs(run) and bool(run[PAIRS].n_found or run[SPECIFIC_PAIRS].n_found)
+
+
 def _count(pairs: FoundPairs) -> str:
     return f"{f'{pairs.n_found:,}' if pairs.n_found else 'None'} of {pairs.n_tested:,} pairs"
 
 
 def _headline(run: Pipeline) -> str:
-    pairs = run[PAIRS]
+    pairs, in_all = run[PAIRS], " in all" * _says_specific_first(run)
     return (
         f"{_count(pairs)} {'was' if pairs.n_found < 2 else 'were'} found to be correlated"
-        f"{' in all' * has_specific_pairs(run)}, at a false discovery rate of {100 * run.fdr:g}%."
+        f"{in_all}, at a false discovery rate of {100 * run.fdr:g}%."
     )
 
 
@@ -130,7 +134,7 @@ def describe_pairs(run: Pipeline, pairs: pd.DataFrame) -> tuple[str, ...]:
 
 
 def _specific_summary(run: Pipeline) -> Iterator[Finding]:
-    if has_specific_pairs(run):
+    if _says_specific_first(run):
         yield _finding(run, _specific_headline(run), run[SPECIFIC_PAIRS], _MOST_SHOWN)
 
 
