@@ -224,7 +224,8 @@ class View:
             names = self.rows()[0][:_MOST_HUBS_DRAWN]
             values = self.analysis[DATA].observed_values[names]
             edges = graphs.strongest_links(values, 0, 2 * len(names))
-            which = f"correlations among the first {len(names)} {self.noun}s of {self.title}"
+            hubs = f"the first {len(names)} {self.noun}s of {self.title}"
+            caption = f"The {len(edges)} strongest correlations among {hubs}"
         else:
             own = self.own_pairs
             pairs = own.every.table if own else self.selected(self.pairs)
@@ -235,15 +236,18 @@ class View:
                 edges = edges.assign(correlation=edges["sample_correlation"])
             elif "rest_correlation" in edges:
                 edges = edges.assign(correlation=edges["rest_correlation"])
-            which = f"of {self.n_pairs:,} {'pairs found' if self.is_tested else 'non-zero pairs'}"
+            count = own.every.n_found if own else self.n_pairs
+            caption = f"The {len(edges)} strongest of " if len(edges) < count else "The "
+            caption += counted(count, "pair" if self.is_tested else "non-zero pair")
+            caption += " found" * self.is_tested
             if own:
-                which = f"of {counted(own.every.n_found, 'pair')} found among these {self.noun}s"
+                caption += f" among these {self.noun}s"
             elif self.found:
-                which += f", among those of the {self.noun}s sought"
+                caption += f", among those of the {self.noun}s sought"
         labels = [self.analysis[LABELS][name] for name in names]
         nodes = pd.DataFrame({"label": labels, "weight": 0.25}, names)
         nodes["is_marked"] = nodes.index.isin(self.marked)
-        return lay_out(nodes, edges, f"The {len(edges)} strongest {which}")
+        return lay_out(nodes, edges, caption)
 
     @cached_property
     def short_titles(self) -> dict[int, str]:
