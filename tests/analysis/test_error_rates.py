@@ -82,11 +82,7 @@ POWER = {
 # The stated rate does not quite hold among a few hundred genes of cells, under heavy tails or in
 # these two designs: `docs/validation.md` has the figures. They may exceed it by this, and no more.
 KNOWN_EXCESS = 0.025
-IN_EXCESS = {
-    "Two unrecorded factors, removed",
-    "Shallow microbiome counts",
-    "Microbiome log-ratios",
-}
+IN_EXCESS = {"Two unrecorded factors, removed", "Shallow microbiome counts"}
 
 
 def scores(found, score=false_share_and_power):
