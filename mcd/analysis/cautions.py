@@ -11,8 +11,9 @@ import pandas as pd
 from mcd.analysis.design import columns as looks
 from mcd.analysis.design.description import is_paired
 from mcd.analysis.traits.testing import has_own_replicates, least_p_value
-from mcd.core.additions.linear_model import CONFOUNDED, overlap, unit_columns
-from mcd.data.covariates import as_groups, basis_for
+from mcd.core.additions.linear_model import unit_columns
+from mcd.data.adjusting import are_confounded
+from mcd.data.covariates import as_groups
 from mcd.data.dataset import Dataset
 from mcd.data.preparation import Recipe
 from mcd.data.suggestions import suggest_recipe
@@ -40,11 +41,8 @@ def design_cautions(data: Dataset) -> Iterator[Caution]:
             )
     if data.classes is None or data.classes.nunique() < 2:
         return
-    is_known = data.classes.notna().to_numpy()
-    classes, n = as_groups(data.classes[is_known]), is_known.sum()
     for name in data.design.batches if data.design else ():
-        batches = data.covariate_table[name][is_known]
-        if overlap(basis_for([batches], n), basis_for([classes], n)) >= CONFOUNDED:
+        if are_confounded(data, [name]):
             yield Caution(
                 f"The batches ('{name}') are confounded with the classes, so no analysis can tell "
                 "a difference between classes from one between batches. The specific pairs are "
@@ -52,6 +50,8 @@ def design_cautions(data: Dataset) -> Iterator[Caution]:
             )
     if has_own_replicates(data.classes, data):
         return
+    is_known = data.classes.notna().to_numpy()
+    classes, n = as_groups(data.classes[is_known]), is_known.sum()
     subjects = np.arange(n) if data.subject_codes is None else data.subject_codes[is_known]
     if len(set(subjects)) <= classes.nunique() and not is_paired(data):
         yield Caution(

@@ -98,14 +98,19 @@ def _allowing_for(data: Dataset, names: Sequence[str]) -> Dataset:
     return replace(data, adjusted_for=tuple(dict.fromkeys([*data.adjusted_for, *names])))
 
 
-def _check_unconfounded(data: Dataset, names: Sequence[str]) -> None:
+def are_confounded(data: Dataset, names: Sequence[str]) -> bool:
+    """Whether the covariates together tell some difference between the classes wholly."""
     if data.classes is None:
-        return
+        return False
     known = data.classes.notna().to_numpy()
     classes = basis_for([as_groups(data.classes[known])], known.sum())
+    covariates = basis_for([data.covariate_table[name][known] for name in names], known.sum())
+    return overlap(covariates, classes) >= CONFOUNDED
+
+
+def _check_unconfounded(data: Dataset, names: Sequence[str]) -> None:
     for some in [*([name] for name in names), names]:
-        covariates = [data.covariate_table[name][known] for name in some]
-        if overlap(basis_for(covariates, known.sum()), classes) >= CONFOUNDED:
+        if are_confounded(data, some):
             subject = "is" if len(some) == 1 else "together are"
             raise DataError(
                 f"{list_names(some)} {subject} confounded with the classes: knowing the one "

@@ -77,10 +77,15 @@ def checked_cautions(run: Pipeline) -> list[Caution]:
     return [Caution(run.notice), *worded] if run.notice else list(worded)
 
 
+def data_cautions(data: Dataset) -> list[str]:
+    """Return the cautions about reading and preparing the data. A step that was taken is none."""
+    return [text for text in data.cautions if text not in data.steps]
+
+
 def cautions_of(run: Pipeline) -> list[Caution]:
-    """Return those about reading and preparing the data too. A step that was taken is none."""
-    data, remedies = run[DATA], {reworded(run, each.text): each for each in run.remedies}
-    texts = (text for text in data.cautions if text not in data.steps)
+    """Return those about reading and preparing the data too."""
+    texts = data_cautions(run[DATA])
+    remedies = {reworded(run, each.text): each for each in run.remedies}
     of_data = (replace(remedies.get(text, Caution(text)), text=text) for text in texts)
     return [*of_data, *checked_cautions(run)]
 

@@ -209,7 +209,7 @@ def _with_saved_choices(run: Run, manifest: dict[str, Any]) -> Run:
         sets = {_texts([name])[0]: _texts(genes) for name, genes in sets.items()}
     if "design" in manifest:
         design = None if manifest["design"] is None else checked_design(manifest["design"])
-        if design and manifest["version"] < VERSION:  # any column of dates was called a batch
+        if design and manifest["version"] <= 3:  # any column of dates was called a batch
             columns = described_by(run.raw)
             batches = [name for name in design.batches if is_batch(name, columns[name])]
             design = replace(design, batches=tuple(batches))

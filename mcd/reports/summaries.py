@@ -195,8 +195,7 @@ def group_overview(run: Pipeline, first_module: int) -> pd.DataFrame:
     """Return a row for each tight group, with those of one module first."""
     groups, titles = run[TIGHT_GROUPS], module_titles(run)
     groups = groups.sort_values("module", key=lambda each: each != first_module, kind="stable")
-    shares = name_shares(run, of_groups=True)[groups.index]
-    shares = _as_percent(shares)
+    shares = _as_percent(name_shares(run, of_groups=True)[groups.index])
     columns = {
         "Group": groups.index,
         **({"Name": groups["name"]} if (groups["name"] != "").any() else {}),

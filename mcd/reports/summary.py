@@ -8,6 +8,7 @@ from mcd.data.export import printable
 from mcd.errors import Caution
 from mcd.pipeline.findings import (
     checked_cautions,
+    data_cautions,
     findings_of,
     reworded,
     steps_for_estimate,
@@ -44,9 +45,8 @@ def describe_preparation(run: Pipeline, spell: Spelling) -> Iterator[Finding]:
     data = run[DATA]
     steps = tuple(_with_undo(step, spell) for step in steps_of(run, data))
     yield Finding(reworded(run, f"Prepared {_size(data)}."), steps or ("No value was changed.",))
-    for text in data.cautions:
-        if text not in data.steps:
-            yield _as_finding(Caution(text), spell)
+    for text in data_cautions(data):
+        yield _as_finding(Caution(text), spell)
 
 
 def describe_results(run: Pipeline, spell: Spelling) -> Iterator[Finding]:

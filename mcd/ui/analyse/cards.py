@@ -134,10 +134,11 @@ def _list(analysis: Analysis, view: View, genes: list[str]) -> None:
 
 def _pair_verdict(analysis: Analysis, genes: list[str]) -> str:
     def verdict(pairs: FoundPairs) -> str:
-        for row in pairs.table.itertuples():
-            interval = f"95% interval {row.low:.2f} to {row.high:.2f}"
-            return f"**{row.sample_correlation:.2f}** ({interval}), {describe_q(row.q)}."
-        return "none was found." if pairs.n_tested else "too few samples to tell."
+        if pairs.table.empty:
+            return "none was found." if pairs.n_tested else "too few samples to tell."
+        row = pairs.table.iloc[0]
+        interval = f"95% interval {row.low:.2f} to {row.high:.2f}"
+        return f"**{row.sample_correlation:.2f}** ({interval}), {describe_q(row.q)}."
 
     every, specific = analysis[list_stage(genes)]
     text = f"Correlation: {verdict(every)}"

@@ -13,7 +13,7 @@ from mcd.api.analysis import Analysis
 from mcd.data.dataset import Design
 from mcd.errors import Caution, DataError
 from mcd.pipeline.choices import CHOICES
-from mcd.pipeline.findings import checked_cautions, steps_of
+from mcd.pipeline.findings import checked_cautions, data_cautions, steps_of
 from mcd.reading import UnreadTable
 from mcd.reading.notes import counted
 from mcd.ui.analyse.controls import choice_control, remedy_button
@@ -83,8 +83,7 @@ def show_cautions(analysis: Analysis) -> None:
     """Show the gravest caution, with the others one click away."""
     # The reader's doubts stand beside the corner of the file, if there is one.
     of_reading = analysis.raw.cautions if history.current().has_table else ()
-    data = analysis.data
-    of_data = (Caution(text) for text in data.cautions if text not in (*of_reading, *data.steps))
+    of_data = (Caution(text) for text in data_cautions(analysis.data) if text not in of_reading)
     if not (cautions := [*checked_cautions(analysis), *of_data]):
         return
     first = cautions[0]
