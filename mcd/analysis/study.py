@@ -30,7 +30,7 @@ from mcd.data.preparation import Recipe, after_screening, before_screening
 from mcd.data.selection import expressed_genes
 from mcd.data.validation import list_names, without_cut_lists
 from mcd.genes.measured import declared_noun
-from mcd.genes.symbols import UNIPROT, find_symbols, recognise
+from mcd.genes.symbols import UNIPROT, find_symbols, recognise, with_id
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 
 _FEWEST_UNNAMED_GENES = 50  # fewer variables of unknown kind are called features
@@ -172,14 +172,11 @@ SYMBOLS = Stage("symbols", find_symbols, (WHOLE,))
 
 
 def _labels(symbols: pd.Series) -> dict[str, str]:
-    return {
-        name: f"{symbol} ({name})" if symbol not in name else name
-        for name, symbol in zip(symbols.index.tolist(), symbols.tolist(), strict=True)
-    }
+    return {name: with_id(symbol, name) for name, symbol in symbols.to_dict().items()}
 
 
 LABELS = Stage("labels", _labels, (SYMBOLS,))
-"""What to call each variable in a sentence or a figure: its symbol, and its id."""
+"""What to call each variable in a sentence or a table: its symbol, and its id."""
 
 
 def _wording(study: Dataset, noun: str, labels: Mapping[str, str]) -> Callable[[str], str]:

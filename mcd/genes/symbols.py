@@ -130,6 +130,19 @@ def find_symbols(data: Named) -> pd.Series:
     return pd.Series(_identify(data)[1], pd.Index(data.names, name="variable"), name="symbol")
 
 
+def with_id(label: str, name: object) -> str:
+    """Return a label with its variable's id, as in "TP53 (7157)", unless one holds the other."""
+    if not isinstance(name, str) or label.endswith(f"({name})"):
+        return label
+    return name if label in name else f"{label} ({name})"
+
+
+def figure_labels(symbols: pd.Series) -> dict[str, str]:
+    """Return what a figure calls each id: its symbol, with the id only if several share that."""
+    shared = symbols[symbols.duplicated(keep=False)]
+    return symbols.to_dict() | {name: with_id(symbol, name) for name, symbol in shared.items()}
+
+
 def current_symbols(data: Named) -> pd.Series:
     """Return `find_symbols`, with former symbols replaced by today's in human and mouse."""
     if (species := recognise(data).species) is None:

@@ -10,8 +10,9 @@ import plotly.graph_objects as go
 
 from mcd.core.runtime.arrays import Floats, largest_off_diagonal
 from mcd.data.covariates import is_grouping
+from mcd.genes.symbols import with_id
 from mcd.plots import style
-from mcd.plots.style import GREY, VIOLET, literal, shortened
+from mcd.plots.style import GREY, VIOLET, literal, shortened, wrapped
 
 ColourScale = list[tuple[float, str]]
 
@@ -52,6 +53,7 @@ SUPPORT_SCALE: ColourScale = [
 ]
 _MOST_TRACKS = 4
 _MOST_SAMPLES_NAMED = 50
+_MOST_NAMED = 45  # of more variables against each other, the axes name some
 _TRACK = 13  # pixels
 
 
@@ -80,7 +82,7 @@ def tracks_of(covariates: pd.DataFrame) -> list[Track]:
             known = covariate.astype(float).replace([np.inf, -np.inf], np.nan).dropna()
             colours = known.rank(pct=True).map(lambda k: "#" + f"{round(235 - 200 * k):02x}" * 3)
             ends = known[[known.idxmin(), known.idxmax()]] if len(known) else known
-            key = {f"{v:,.{'3g' if abs(v) < 1000 else '0f'}}": colours[k] for k, v in ends.items()}
+            key = {f"{v:.{3 if abs(v) < 1000 else 6}g}": colours[k] for k, v in ends.items()}
         elif used + covariate.nunique() <= style.MOST_COLOURS:
             key = {level: m["color"] for level, m in style.group_markers(covariate, used).items()}
             used += len(key)
@@ -107,7 +109,7 @@ class Heatmap:
     is_sparse: bool = False
     """Whether an exact zero means something, and must stand out from a small value."""
     labels: Mapping[Any, str] = field(default_factory=dict)
-    """What to call the rows, if not by their ids."""
+    """What to write beside the rows, if not their ids."""
     marked: Collection[Any] = ()
     """The rows to outline."""
     modules: Sequence[int] = ()
@@ -117,12 +119,17 @@ class Heatmap:
     tracks: Sequence[Track] = ()
 
     @property
-    def row_names(self) -> list[str]:
-        return [self.labels.get(row, str(row)) for row in self.cells.index]
+    def row_names(self) -> dict[str, str]:
+        """Each row's whole name, which hovering shows, with what is written beside the row."""
+        labels = {row: self.labels.get(row, str(row)) for row in self.cells.index}
+        cut = shortened if self.texts is None else lambda name: "\n".join(wrapped(name, 32, 2))
+        return {with_id(label, row): cut(label) for row, label in labels.items()}
 
     @property
-    def column_names(self) -> list[str]:
-        return self.row_names if self.is_square else list(map(str, self.cells.columns))
+    def column_names(self) -> dict[str, str]:
+        if self.is_square:
+            return self.row_names
+        return {name: shortened(name) for name in map(str, self.cells.columns)}
 
     @property
     def shows_column_names(self) -> bool:
@@ -157,37 +164,50 @@ def heatmap_figure(shown: Heatmap) -> go.Figure:
         colorbar={"thickness": 12, "len": 0.7, "title": {"text": shown.quantity, "side": "right"}},
         hovertemplate="%{y} and %{x}<br>%{z:.3~g}<extra></extra>",
     )
-    names = shown.column_names + (shown.row_names if shown.texts is None else [])
     axis = {
         "type": "category",  # or ids such as 7157 would make it numeric
-        # One long name would squeeze the cells; hovering gives it whole.
-        "labelalias": {literal(n): literal(shortened(n)) for n in names},
-        "tickfont": {"size": 12 if len(rows) <= 35 else 9},
-        "automargin": True,
         "constrain": "domain",
         "showgrid": False,
         "ticks": "",
     }
+    x, y = axis | {"constraintoward": "right"}, axis | {"constraintoward": "top"}
+    y |= {"autorange": "reversed"}
+    # An alias replaces a name on hovering too, so the ticks belong to a second pair of axes.
+    ticks = {"automargin": True, "tickfont": {"size": 12 if len(rows) <= 35 else 9}}
     layout = {
-        "xaxis": {**axis, "showticklabels": shown.shows_column_names, "tickangle": -90},
-        "yaxis": {**axis, "autorange": "reversed"},
+        "xaxis": x | {"showticklabels": False},
+        "yaxis": y | {"showticklabels": False},
+        "xaxis3": x | ticks | _twin("x", shown.column_names) | {"tickangle": -90},
+        "yaxis3": y | ticks | _twin("y", shown.row_names),
         "margin": {"l": 1, "r": 1, "t": 1, "b": 1},
         "template": style.TEMPLATE,
     }
-    figure = go.Figure([cells], layout | _outlines(shown))
+    on_twins = go.Scatter(x=[], y=[], xaxis="x3", yaxis="y3", showlegend=False)
+    figure = go.Figure([cells, on_twins], layout | _outlines(shown))
+    figure.update_layout(xaxis3_showticklabels=shown.shows_column_names)
     if shown.is_square:
-        figure.update_xaxes(constraintoward="right")
-        figure.update_yaxes(constraintoward="top", scaleanchor="x")
-        return figure.update_layout(height=min(380 + 7 * len(rows), 620))
+        if len(rows) <= _MOST_NAMED:
+            every = {"dtick": 1, "tickfont": {"size": 9}} if len(rows) > 20 else {"dtick": 1}
+            figure.update_layout(xaxis3=every, yaxis3=every)
+        return figure.update_layout(yaxis_scaleanchor="x", height=min(380 + 7 * len(rows), 620))
     row_height, letter_width = 12, 6
     if shown.texts is not None:
-        row_height, letter_width = 22, 4
-        figure.update_traces(text=shown.texts.to_numpy().tolist(), texttemplate="%{text}")
-        figure.update_traces(textfont_size=11, xgap=1, ygap=1)
-        figure.update_xaxes(side="top", tickangle=-45, dtick=1)
+        row_height = 28 if any("\n" in tick for tick in shown.row_names.values()) else 22
+        letter_width = 4
+        figure.data[0].update(text=shown.texts.to_numpy().tolist(), texttemplate="%{text}")
+        figure.data[0].update(textfont_size=11, xgap=1, ygap=1)
+        figure.update_layout(xaxis3={"side": "top", "tickangle": -45, "dtick": 1})
+        figure.update_layout(yaxis3_tickfont_size=11)
     for_names = letter_width * min(max(map(len, columns)), 30) * shown.shows_column_names
-    figure.update_layout(height=max(row_height * len(rows), 200) + for_names + 20, yaxis_dtick=1)
+    figure.update_layout(height=max(row_height * len(rows), 200) + for_names + 20, yaxis3_dtick=1)
     return _with_tracks(figure, shown) if shown.tracks else figure
+
+
+def _twin(axis: str, names: Mapping[str, str]) -> dict[str, Any]:
+    """Return what makes an axis follow another, and write its names short."""
+    aliases = {literal(name): literal(tick).replace("\n", "<br>") for name, tick in names.items()}
+    across = "y" if axis == "x" else "x"
+    return {"overlaying": axis, "matches": axis, "anchor": across, "labelalias": aliases}
 
 
 def _outlines(shown: Heatmap) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from textwrap import TextWrapper
 
 import numpy as np
 import pandas as pd
@@ -10,20 +9,22 @@ import plotly.graph_objects as go
 
 from mcd.analysis.network import clustered_order
 from mcd.core.runtime.arrays import Floats
-from mcd.plots.style import BLUE, ORANGE, VIOLET, line, literal, points, shortened, xy_figure
+from mcd.genes.symbols import with_id
+from mcd.plots.style import BLUE, ORANGE, VIOLET, line, literal, points, wrapped, xy_figure
 
 MOST_NODES = 120  # sixty rows fit a page
-LONGEST_LABEL = 36
+_LINE_LETTERS = 20  # so that both columns of names fit a phone
+_MOST_LINES = 5
 _BEND = 0.35  # how far the top and bottom rows curve in
 _POINTS_A_CURVE = 17
 _EDGE_WIDTHS = np.array([0.7, 1.4, 2.4])
-_LETTER_WIDTH, _FONT_SIZE = 6.2, 12  # pixels
+_LETTER_WIDTH, _FONT_SIZE, _LINE_HEIGHT = 6.2, 12, 16  # pixels
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
     nodes: pd.DataFrame
-    """`label`, `is_marked`, `size` in pixels, `x` (−1 to 1) and `y` (the row, from the top)."""
+    """`label` and its `lines`, `is_marked`, `size` in pixels, `x` (−1 to 1) and `y` (in rows)."""
     edges: pd.DataFrame
     """`source`, `target` and `correlation`."""
     curves: Floats
@@ -41,16 +42,26 @@ def lay_out(nodes: pd.DataFrame, edges: pd.DataFrame, caption: str) -> Network:
     links[ends[0], ends[1]] = links[ends[1], ends[0]] = edges["correlation"].clip(lower=0.01)
     nodes = nodes.iloc[clustered_order(links)]
 
-    n_rows, places = (len(nodes) + 1) // 2, np.arange(len(nodes))
-    is_left = places < n_rows
-    y = np.where(is_left, places, len(nodes) - 1 - places + len(nodes) % 2 / 2)
-    from_middle = (2 * y - (n_rows - 1)) / max(n_rows - 1, 1)
-    x = np.where(is_left, -1, 1) * (1 - _BEND * from_middle**2)
+    n_rows = (len(nodes) + 1) // 2
     row_height = float(np.clip(380 / max(n_rows, 1), 14, 48))
-    size = np.maximum(min(row_height - 1, 30) * np.sqrt(nodes["weight"]), 9)
-    nodes = nodes.assign(x=x, y=y, size=size)
+    size = np.maximum(min(row_height - 1, 30) * np.sqrt(nodes["weight"].to_numpy(float)), 9)
+    lines = [wrapped(label, _LINE_LETTERS, _MOST_LINES) for label in nodes["label"]]
+    needs = np.maximum([_LINE_HEIGHT * len(each) - 2 for each in lines], size + 1)
+    left, right = needs[:n_rows], needs[n_rows:][::-1]
+    height = max(max(n_rows, 1) * row_height, left.sum(), right.sum())
+    y = np.r_[_spread(left, height), _spread(right, height)[::-1]] / height * n_rows - 0.5
+    from_middle = (2 * y - (n_rows - 1)) / max(n_rows - 1, 1)
+    x = np.where(np.arange(len(nodes)) < n_rows, -1, 1) * (1 - _BEND * from_middle**2)
+    nodes = nodes.assign(x=x, y=y, size=size, lines=lines)
     first, last = (nodes.loc[edges[end], ["x", "y"]].to_numpy() for end in ("source", "target"))
-    return Network(nodes, edges, _curves(first, last, n_rows), caption, n_rows, row_height)
+    curves = _curves(first, last, n_rows)
+    return Network(nodes, edges, curves, caption, n_rows, height / max(n_rows, 1))
+
+
+def _spread(needs: Floats, height: float) -> Floats:
+    """Return the middles of rows that need these heights, and share the rest of `height` evenly."""
+    heights = needs + (height - needs.sum()) / max(len(needs), 1)
+    return np.cumsum(heights) - heights / 2
 
 
 def _curves(first: Floats, last: Floats, n_rows: int) -> Floats:
@@ -93,17 +104,14 @@ def network_figure(network: Network) -> go.Figure:
             trace = line(x, y, "" if number else name, color=colour, dash=dash, width=width)
             traces.append(trace.update(legendgroup=name, hoverinfo="skip", opacity=0.65))
 
-    # Long names break in two where the rows are tall enough, so that a phone can show them.
-    width = LONGEST_LABEL if network.row_height < 3.3 * _FONT_SIZE else 23
-    wrapper = TextWrapper(width, break_long_words=False, drop_whitespace=False)
-    lines = nodes["label"].map(lambda label: wrapper.wrap(shortened(label, LONGEST_LABEL)))
+    lines = nodes["lines"]
     left, right = (
         _LETTER_WIDTH * max((len(each) for some in lines[side] for each in some), default=0) + 22
         for side in (nodes["x"] < 0, nodes["x"] > 0)
     )
     hidden = {"visible": False, "fixedrange": True}
     return xy_figure(
-        [*traces, _nodes(nodes, lines)],
+        [*traces, _nodes(nodes)],
         {**hidden, "range": [-1, 1]},
         {**hidden, "range": [network.n_rows - 0.4, -0.6]},
         height=round(network.row_height * (network.n_rows + 0.2)) + 38,
@@ -113,16 +121,16 @@ def network_figure(network: Network) -> go.Figure:
     )
 
 
-def _nodes(nodes: pd.DataFrame, lines: pd.Series) -> go.Scatter:
+def _nodes(nodes: pd.DataFrame) -> go.Scatter:
     marker = {"color": VIOLET, "size": nodes["size"], "line": {"width": 0}}
     symbols = np.where(nodes["is_marked"], "diamond", "circle").tolist()
     return points(nodes["x"], nodes["y"], symbol=symbols, opacity=1, **marker).update(
         mode="markers+text",
-        text=["<br>".join(map(literal, some)) for some in lines],
+        text=["<br>".join(map(literal, some)) for some in nodes["lines"]],
         textposition=np.where(nodes["x"] < 0, "middle left", "middle right").tolist(),
         textfont={"size": _FONT_SIZE, "weight": np.where(nodes["is_marked"], 800, 400).tolist()},
         customdata=list(range(len(nodes))),
-        hovertext=nodes["label"].map(literal).tolist(),
+        hovertext=[literal(with_id(label, name)) for name, label in nodes["label"].items()],
         hoverinfo="text",
         cliponaxis=False,
     )

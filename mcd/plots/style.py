@@ -7,6 +7,7 @@ is any module, as numbers and names tell modules apart. The other colours are gr
 import html
 import re
 from collections.abc import Mapping, Sequence
+from textwrap import wrap
 from typing import Any
 
 import pandas as pd
@@ -110,3 +111,10 @@ def shortened(name: str, most: int = 30) -> str:
         name = re.sub(r";[^\s()]+", ";…", name)
     head = most // 2
     return name if len(name) <= most else f"{name[:head]}…{name[head + 1 - most :]}"
+
+
+def wrapped(name: str, width: int, most_lines: int) -> list[str]:
+    """Break a name into lines between its words. A word that is far too long is cut."""
+    words = " ".join(map(shortened, name.split(" ")))
+    whole_words: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
+    return wrap(words, width, max_lines=most_lines, placeholder=" …", **whole_words)

@@ -8,9 +8,11 @@ import plotly.graph_objects as go
 from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.design.description import is_paired
 from mcd.analysis.design.survival import survival_in
-from mcd.analysis.study import DATA, LABELS, WHOLE
+from mcd.analysis.study import DATA, LABELS, SYMBOLS, WHOLE
+from mcd.genes.symbols import figure_labels
 from mcd.pipeline.pipeline import Pipeline
 from mcd.plots.samples import pair_figure, survival_figure, values_figure
+from mcd.plots.style import literal, shortened
 
 
 def score(run: Pipeline, scores: pd.Series, trait: str | None) -> go.Figure:
@@ -19,16 +21,30 @@ def score(run: Pipeline, scores: pd.Series, trait: str | None) -> go.Figure:
 
 
 def gene(run: Pipeline, name: str, trait: str | None = None) -> go.Figure:
-    return _by_trait(run, values_of(run, [name]).iloc[:, 0], trait)
+    return _with_ids(_by_trait(run, values_of(run, [name]).iloc[:, 0], trait), run, [name])
 
 
-def pair(run: Pipeline, names: Sequence[str]) -> go.Figure:
-    return pair_figure(values_of(run, names), trait_column(run))
+def pair(run: Pipeline, names: Sequence[str], groups: pd.Series | None = None) -> go.Figure:
+    """Plot two genes against each other, by class or in the samples that have `groups`."""
+    groups = trait_column(run) if groups is None else groups
+    return _with_ids(pair_figure(values_of(run, names).loc[groups.index], groups), run, names)
+
+
+def _with_ids(figure: go.Figure, run: Pipeline, names: Sequence[str]) -> go.Figure:
+    """Have hovering over a sample give the genes' ids, as the axes give only their symbols."""
+    ids = "<br>".join(literal(shortened(run[LABELS][name], 60)) for name in names)
+    for trace in figure.select_traces(lambda each: each.hovertext is not None):
+        place = "%{x:.3g}" if trace.type == "box" else "%{x:.3g}, %{y:.3g}"
+        trace.update(
+            meta=[ids], hovertemplate=f"%{{hovertext}}: {place}<extra>%{{meta[0]}}</extra>"
+        )
+    return figure
 
 
 def values_of(run: Pipeline, names: Sequence[str]) -> pd.DataFrame:
     """Return any genes' values under their labels, with gaps and before any centring by class."""
-    return run[WHOLE].observed_values[list(names)].rename(columns=run[LABELS])
+    labels = figure_labels(run[SYMBOLS][list(names)])
+    return run[WHOLE].observed_values[list(names)].rename(columns=labels)
 
 
 def trait_column(run: Pipeline, name: str | None = None) -> pd.Series:

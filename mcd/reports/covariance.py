@@ -9,12 +9,13 @@ import pandas as pd
 
 from mcd.analysis.estimate import COMPLETE, ESTIMATE, estimate_headline
 from mcd.analysis.network import clustered_order, edge_table
-from mcd.analysis.study import DATA, LABELS, SYMBOLS, WHOLE
+from mcd.analysis.study import DATA, SYMBOLS, WHOLE
 from mcd.analysis.trends import TRENDS
 from mcd.core.runtime.arrays import to_correlation
 from mcd.data.dataset import Dataset
 from mcd.errors import Caution
 from mcd.estimators.fitting import Fit
+from mcd.genes.symbols import figure_labels
 from mcd.pipeline.findings import reworded, steps_for_estimate
 from mcd.pipeline.pipeline import Pipeline
 from mcd.pipeline.stages import ESTIMATE_CHECK
@@ -72,10 +73,7 @@ class CovarianceView:
 
     @cached_property
     def labels(self) -> dict[str, str]:
-        """Each variable's symbol; with its id only where several share the symbol."""
-        symbols = self.analysis[SYMBOLS][self.analysis[COMPLETE].names]
-        labels, is_shared = self.analysis[LABELS], symbols.duplicated(keep=False)
-        return symbols.to_dict() | {name: labels[name] for name in symbols.index[is_shared]}
+        return figure_labels(self.analysis[SYMBOLS][self.analysis[COMPLETE].names])
 
     @cached_property
     def heatmaps(self) -> dict[str, Heatmap]:

@@ -1,8 +1,9 @@
 """The figures as SVG and PNG files, drawn by Matplotlib so that no browser is needed."""
 
+import html
 import io
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from itertools import cycle
 from textwrap import fill
 from typing import Any
@@ -23,10 +24,11 @@ from matplotlib.transforms import ScaledTranslation
 from mcd.core.runtime.threads import ignore_warnings
 from mcd.data.covariates import levels_in_order
 from mcd.data.export import code_point, printable
+from mcd.genes.symbols import with_id
 from mcd.pipeline.stages import SAMPLES
 from mcd.plots import style
 from mcd.plots.heatmaps import Heatmap
-from mcd.plots.network import LONGEST_LABEL, Network, signed_edges
+from mcd.plots.network import Network, signed_edges
 from mcd.plots.samples import MOST_FLAGS_NAMED, component_titles
 from mcd.plots.style import DIVERGING, GREY, VIOLET, group_markers, shortened
 from mcd.reports import charts
@@ -55,7 +57,8 @@ def render(draw: Callable[[], Figure], file_format: str) -> bytes:
     """Draw a figure, and return it as "svg" or "png".
 
     An SVG keeps names as text, for the viewer's fonts. In a PNG, a character that no installed
-    font has is written as its code point, so that names stay distinct.
+    font has is written as its code point, so that names stay distinct. Hovering over a text in an
+    SVG shows its `label`.
     """
     # Matplotlib warns of characters that its fonts lack, which an SVG's viewer may have.
     with _lock, matplotlib.rc_context(_STYLE), ignore_warnings(UserWarning):
@@ -63,14 +66,21 @@ def render(draw: Callable[[], Figure], file_format: str) -> bytes:
         texts = {t: [*map(printable, t.get_text().split("\n"))] for t in figure.findobj(Text)}
         families, lacking = _find_fonts({c for lines in texts.values() for c in "".join(lines)})
         spelled = {ord(c): code_point(c) for c in lacking if file_format == "png"}
+        hovered = {f"hover-{k}": text for k, text in enumerate(texts) if text.get_label()}
+        for gid, text in hovered.items():
+            text.set_gid(gid)
         for text, lines in texts.items():
             text.set_text("\n".join(lines).translate(spelled))
             text.set_fontfamily([*families, "sans-serif"])
         # As bbox_inches="tight", which would draw the whole figure twice.
         box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer()).padded(0.1)
-        undated = {"Date": None}
-        figure.savefig(stream, format=file_format, dpi=200, bbox_inches=box, metadata=undated)
-    return stream.getvalue()
+        bare = dict.fromkeys(["Date", "Creator", "Format", "Type"])
+        figure.savefig(stream, format=file_format, dpi=200, bbox_inches=box, metadata=bare)
+    content = stream.getvalue()
+    for gid, text in hovered.items() if file_format == "svg" else ():
+        title = html.escape(printable(str(text.get_label())))
+        content = content.replace(f'<g id="{gid}">'.encode(), f"<g><title>{title}</title>".encode())
+    return content
 
 
 def _find_fonts(lacking: set[str]) -> tuple[list[str], set[str]]:
@@ -89,20 +99,20 @@ def _points(axes: Axes, across: float, up: float) -> ScaledTranslation:
     return ScaledTranslation(across / 72, up / 72, axes.figure.dpi_scale_trans)
 
 
-def _name_rows(axes: Axes, names: Iterable[str], size: float) -> None:
+def _name_rows(axes: Axes, names: Mapping[str, str], size: float) -> None:
     """Write a name beside each row. Matplotlib's ticks take several times as long as plain text."""
     axes.set_yticks([])
     shift = axes.get_yaxis_transform() + _points(axes, -3, 0)
-    for row, name in enumerate(names):
-        axes.text(0, row, name, transform=shift, size=size, ha="right", va="center")
+    for row, (name, tick) in enumerate(names.items()):
+        axes.text(0, row, tick, label=name, transform=shift, size=size, ha="right", va="center")
 
 
-def _name_columns(axes: Axes, names: Iterable[str], size: float) -> None:
+def _name_columns(axes: Axes, names: Mapping[str, str], size: float) -> None:
     axes.set_xticks([])
     shift = axes.get_xaxis_transform() + _points(axes, 0, -4)
     turned: dict[str, Any] = {"ha": "right", "va": "center", "rotation_mode": "anchor"}
-    for column, name in enumerate(names):
-        axes.text(column, 0, name, transform=shift, size=size, rotation=90, **turned)
+    for column, (name, tick) in enumerate(names.items()):
+        axes.text(column, 0, tick, label=name, transform=shift, size=size, rotation=90, **turned)
 
 
 def heatmap_drawing(shown: Heatmap) -> Figure:
@@ -118,12 +128,13 @@ def heatmap_drawing(shown: Heatmap) -> Figure:
         cells, quantity = np.ma.masked_equal(cells, 0), f"{quantity} (white is exactly zero)"
     image = axes.imshow(cells, scale, vmin=-shown.limit, vmax=shown.limit, aspect="auto")
     size, title = min(8, 60 * height / p), shown.caption
-    rows = [shortened(name, LONGEST_LABEL) for name in shown.row_names]
-    columns = [shortened(name, LONGEST_LABEL) for name in shown.column_names]
+    # Here there is room for a name on one line.
+    rows = {name: tick.replace("\n", " ") for name, tick in shown.row_names.items()}
+    columns = shown.column_names
     if p > _MOST_NAMES:
-        rows, columns, title = [], [], f"{title}. There are too many to name"
+        rows, columns, title = {}, {}, f"{title}. There are too many to name"
     _name_rows(axes, rows, size)
-    _name_columns(axes, columns if shown.shows_column_names else [], min(size, 60 * width / n))
+    _name_columns(axes, columns if shown.shows_column_names else {}, min(size, 60 * width / n))
     for number, box in shown.boxes().items():
         left, right, top, bottom = box.values()
         axes.add_patch(Rectangle((left, top), right - left, bottom - top, fill=False, ec=VIOLET))
@@ -138,7 +149,7 @@ def heatmap_drawing(shown: Heatmap) -> Figure:
     if tracks:
         axes = figure.add_axes((0, 1.01, 1, 0.15 * len(tracks) / height), xticks=[])
         axes.imshow([to_rgba_array(track.colours) for track in tracks], aspect="auto")
-        _name_rows(axes, [track.name for track in tracks], 7)
+        _name_rows(axes, {track.name: track.name for track in tracks}, 7)
         patches = [Patch(color=colour) for colour in shown.key().values()]
         place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (0, -0.1)}
         bar.legend(patches, list(shown.key()), fontsize=7, frameon=False, borderaxespad=0, **place)
@@ -160,9 +171,10 @@ def network_drawing(network: Network) -> Figure:
     axes.scatter(nodes["x"], nodes["y"], areas, VIOLET, linewidths=0, clip_on=False, zorder=3)
     for node in nodes.itertuples():
         gap, align = points * node.size / 2 + 3, "right" if node.x < 0 else "left"
-        name, weight = shortened(node.label, LONGEST_LABEL), "bold" if node.is_marked else "normal"
         shift = axes.transData + _points(axes, np.sign(node.x) * gap, 0)
-        axes.text(node.x, node.y, name, transform=shift, ha=align, va="center", weight=weight)
+        text = axes.text(node.x, node.y, " ".join(node.lines), transform=shift, ha=align)
+        text.set(va="center", weight="bold" if node.is_marked else "normal")
+        text.set_label(with_id(node.label, node.Index))
     if len(network.edges):
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False)
     return figure

@@ -1,6 +1,6 @@
 """The HTML report, which is one file with no script and no request, and a notebook's view."""
 
-from base64 import b64encode
+import re
 from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from mcd.analysis.gene import asked_genes, describe_gene, gene_stage
 from mcd.analysis.modules.names import names_with_shares
 from mcd.analysis.network import ZERO_MEANING
 from mcd.analysis.pairs.stage import describe_shared, has_specific_pairs
+from mcd.analysis.study import LABELS
 from mcd.data.export import FORMULA_NOTE, has_guarded_names
 from mcd.data.selection import repeated_genes
 from mcd.pipeline import findings, stages
@@ -90,7 +91,7 @@ def html_report(view: View) -> bytes:
         **_opening(run),
         meaning=reworded(run, chance) if view.is_tested else ZERO_MEANING,
         sections=list(_sections(view)),
-        encoded=lambda svg: b64encode(svg).decode(),
+        inline=_inline,
         methods=methods,
         references=[work for key, work in _REFERENCES.items() if key in " ".join(methods)],
         settings=settings(run),
@@ -98,6 +99,13 @@ def html_report(view: View) -> bytes:
         notes=file_notes(view),
     )
     return page.encode()
+
+
+def _inline(svg: bytes) -> str:
+    """Return an SVG file as part of a page, where hovering works as it does not in an image."""
+    text = svg.decode()
+    opening, _, rest = text[text.index("<svg") :].partition(">")
+    return re.sub(r' xmlns[:\w]*=".*?"', "", opening) + ">" + rest
 
 
 def file_notes(view: View) -> list[str]:
@@ -264,7 +272,7 @@ def _gene_sections(run: Pipeline) -> Iterator[_Section]:
         plot = _plot(run, values, summaries.trait_to_plot(run, name)), "Its value in each sample"
         partners = summaries.partner_overview(run, run[gene_stage(name)].partners)
         text = reworded(run, " ".join(describe_gene(run, name)))
-        yield _Section(str(values.name), text, partners, (plot,))
+        yield _Section(run[LABELS][name], text, partners, (plot,))
 
 
 def _difference_sections(run: Pipeline) -> Iterator[_Section]:

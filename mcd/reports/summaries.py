@@ -18,6 +18,7 @@ from mcd.analysis.traits.stage import (
     main_groups,
     related_traits,
 )
+from mcd.genes.symbols import figure_labels
 from mcd.pipeline.pipeline import Pipeline, Stage, included
 from mcd.pipeline.stages import ENRICHMENT, GROUP_NAMES, MODULES, NAMES, REPLICATION, SUBMODULES
 from mcd.plots.style import shortened
@@ -39,8 +40,8 @@ def brief_labels(run: Pipeline, names: Iterable[str]) -> list[str]:
     return [shortened(labels[name], _LONGEST_IN_TEXT) for name in names]
 
 
-def _hubs(run: Pipeline, members: list[str]) -> str:
-    return ", ".join(map(shortened, run[SYMBOLS][members[:_HUBS]]))
+def hub_symbols(run: Pipeline, members: list[str], most: int = _HUBS) -> str:
+    return ", ".join(map(shortened, figure_labels(run[SYMBOLS][members[:most]]).values()))
 
 
 def module_overview(run: Pipeline) -> pd.DataFrame:
@@ -59,7 +60,7 @@ def module_overview(run: Pipeline) -> pd.DataFrame:
     if replication := included(run, REPLICATION):
         table["In the second table"] = replication.table.set_index("module")["verdict"]
     table["Mean r"], table["Stability"] = summary["mean_correlation"], summary["stability"]
-    table["Hubs"] = [_hubs(run, modules.members(number)) for number in summary.index]
+    table["Hubs"] = [hub_symbols(run, modules.members(number)) for number in summary.index]
     return table.rename_axis("Module").reset_index()
 
 
@@ -150,8 +151,7 @@ class ModulePanel(NamedTuple):
 
 def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> ModulePanel:
     modules, traits = run[MODULES], traits_of(run, number)
-    row, hubs = modules.table.loc[number], brief_labels(run, modules.members(number)[:_HUBS])
-    lines = {"Hubs": [", ".join(hubs)]}
+    row, lines = modules.table.loc[number], {"Hubs": [hub_symbols(run, modules.members(number))]}
     if len(run[TRAITS]):
         lines["Goes with"] = [words for _, words in traits] or [
             "No class or trait, beyond chance and enough to matter"
@@ -170,7 +170,7 @@ def module_panel(run: Pipeline, number: int, with_groups: bool = True) -> Module
         own = run[TIGHT_GROUPS]["name"][run[TIGHT_GROUPS]["module"] == number]
         for group, name in own.sort_values(key=lambda each: each == "", kind="stable").items():
             members = run[SUBMODULES].members(group)
-            name = name or f"around {brief_labels(run, members[:1])[0]}"
+            name = name or f"around {hub_symbols(run, members, 1)}"
             lines.setdefault("Tight groups", []).append(f"{group}: {name}, of {len(members)}")
     facts = (
         f"{row['size']:,.0f} {run[NOUN]}s · mean correlation {row['mean_correlation']:.2f} · "
@@ -202,7 +202,7 @@ def group_overview(run: Pipeline, first_module: int) -> pd.DataFrame:
         **({"It covers": shares} if (shares != "").any() else {}),
         "Size": groups["size"],
         "Mostly of module": [titles.get(number, "None") for number in groups["module"]],
-        "Hubs": [_hubs(run, run[SUBMODULES].members(number)) for number in groups.index],
+        "Hubs": [hub_symbols(run, run[SUBMODULES].members(number)) for number in groups.index],
     }
     return pd.DataFrame(columns).reset_index(drop=True)
 

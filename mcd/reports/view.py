@@ -13,12 +13,13 @@ from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.heatmaps import clustered_values, trait_correlations
 from mcd.analysis.modules.names import NAMES, around_a_hub, module_titles
 from mcd.analysis.pairs.stage import ListedPairs, list_stage
-from mcd.analysis.study import LABELS, NOUN
+from mcd.analysis.study import NOUN, SYMBOLS
 from mcd.analysis.traits.relations import DIRECTIONS, is_hidden
 from mcd.analysis.traits.stage import TRAITS, related_traits
 from mcd.analysis.trends import MOST_NONZERO_EDGES
 from mcd.core.runtime.arrays import to_correlation
 from mcd.estimators.fitting import Fit
+from mcd.genes.symbols import figure_labels
 from mcd.pipeline.findings import table_of
 from mcd.pipeline.pipeline import Pipeline, included, includes
 from mcd.pipeline.stages import (
@@ -33,7 +34,7 @@ from mcd.pipeline.stages import (
     TRENDS,
 )
 from mcd.plots.heatmaps import Heatmap, colour_limit, tracks_of
-from mcd.plots.network import LONGEST_LABEL, MOST_NODES, Network, lay_out
+from mcd.plots.network import MOST_NODES, Network, lay_out
 from mcd.reports.covariance import MOST_VARIABLES_SHOWN, CovarianceView
 from mcd.reports.summaries import traits_of
 from mcd.wording import counted
@@ -210,7 +211,8 @@ class View:
         return replace(drawn, quantity="Standard deviations", tracks=tracks)
 
     def _of_variables(self, cells: pd.DataFrame, caption: str, limit: float) -> Heatmap:
-        modules, labels = self.module_of[cells.index].tolist(), self.analysis[LABELS]
+        modules = self.module_of[cells.index].tolist()
+        labels = figure_labels(self.analysis[SYMBOLS][cells.index])
         if len(set(modules)) > 1:
             caption += ". Numbered boxes are modules"
         else:
@@ -244,19 +246,19 @@ class View:
                 caption += f" among these {self.noun}s"
             elif self.found:
                 caption += f", among those of the {self.noun}s sought"
-        labels = [self.analysis[LABELS][name] for name in names]
-        nodes = pd.DataFrame({"label": labels, "weight": 0.25}, names)
+        labels = figure_labels(self.analysis[SYMBOLS][names])
+        nodes = pd.DataFrame({"label": list(labels.values()), "weight": 0.25}, names)
         nodes["is_marked"] = nodes.index.isin(self.marked)
         return lay_out(nodes, edges, caption)
 
     @cached_property
-    def short_titles(self) -> dict[int, str]:
+    def module_labels(self) -> dict[int, str]:
         """What figures call each module. One without a name is known by a hub."""
-        run, most = self.analysis, LONGEST_LABEL
+        run = self.analysis
         names, titles = run[NAMES], module_titles(run)
         for number in names.index[names == ""][:MOST_MODULES_DRAWN]:
             titles[number] = f"{number} · {around_a_hub(run, number)}"
-        return {n: t if len(t) <= most else f"{t[: most - 1]}…" for n, t in titles.items()}
+        return titles
 
     @cached_property
     def module_map(self) -> Network:
@@ -264,7 +266,7 @@ class View:
         modules = self.analysis[MODULES]
         sizes = modules.table["size"].head(MOST_MODULES_DRAWN)
         edges = graphs.strongest_links(modules.scores[sizes.index], _LEAST_LINK, 2 * len(sizes))
-        labels = [self.short_titles[number] for number in sizes.index]
+        labels = [self.module_labels[number] for number in sizes.index]
         nodes = pd.DataFrame({"label": labels, "weight": sizes / sizes.max()})
         nodes["is_marked"] = nodes.index == self.module
         which = "modules" if len(sizes) == len(modules.table) else f"{len(sizes)} largest modules"
@@ -290,7 +292,7 @@ class View:
         kept = q.columns[q.columns.isin(evidence.nlargest(_MOST_TRAITS_DRAWN).index)]
         texts = texts.where(q <= run.fdr, "")[kept]
         caption = _traits_caption(texts, r.shape[1], run.fdr)
-        labels, marked = self.short_titles, {self.module}
+        labels, marked = self.module_labels, {self.module}
         return Heatmap(r[kept], caption, 1.0, labels=labels, marked=marked, texts=texts)
 
 

@@ -1,4 +1,3 @@
-import base64
 import io
 import re
 import runpy
@@ -115,12 +114,16 @@ def test_control_characters_leave_xml_valid_and_names_distinct():
     assert set(nx.read_graphml(io.BytesIO(export("network.graphml", results)))) == spelled
 
 
+def figure_texts(html):
+    figures = re.findall(r"<svg.*?</svg>", html, re.DOTALL)
+    return [set(map(unescape, re.findall(r"<text[^>]*>([^<]*)</text>", svg))) for svg in figures]
+
+
 def test_the_report_is_self_contained_and_escaped(results):
     html = export("report.html", results).decode()
-    assert not re.search(r"<script|<b>|<link|https?:|href=", html)
+    assert not re.search(r"<script|<b>|<link|https?:|href=(?!.(#|data:))", html)
     assert set(NAMES) <= set(map(unescape, re.findall(r"<td>(.*?)</td>", html)))
-    images = re.findall(r'src="data:image/svg\+xml;base64,(.*?)"', html)
-    assert [set(NAMES) <= svg_texts(base64.b64decode(image)) for image in images] == [True, True]
+    assert [set(NAMES) <= texts for texts in figure_texts(html)] == [True, True]
     for fact in (f"λ = {results.estimate.value:.4g}, chosen by BIC", "each of 6 orders", "seed 4"):
         assert fact in html
 
@@ -182,8 +185,7 @@ def test_a_studys_classes_and_names_stay_text_in_its_report_and_figures():
     view = View(mcd.analyse(data, genes=["<b>"], estimate=False))
     html = export("report.html", view).decode()
     assert not re.search("<b>|<i>", html)
-    images = re.findall(r'base64,(.*?)"', html)
-    texts = set().union(*(svg_texts(base64.b64decode(image)) for image in images))
+    texts = set().union(*figure_texts(html))
     assert {*NAMES, *CLASSES, "$x^$", "<i>ill (20)"} <= texts
     nodes = nx.read_graphml(io.BytesIO(export("network.graphml", view))).nodes
     assert [nodes[name]["module"] for name in NAMES] == view.module_of.tolist()

@@ -1,6 +1,5 @@
 """What the card, the figures and the report say of modules and traits."""
 
-from base64 import b64decode
 from dataclasses import replace
 
 import numpy as np
@@ -90,8 +89,8 @@ def test_a_modules_own_traits_stand_above_its_values(wild_trait):
 
 def test_without_classes_the_report_plots_a_gene_against_its_trait(wild_trait):
     report = html_report(View(replace(wild_trait, genes=("g0",)))).decode()
-    plot = b64decode(report.partition("<h2>g0")[2].partition("base64,")[2].partition('"')[0])
-    assert b">fat<" in plot or b">weight<" in plot
+    plot = report.partition("<h2>g0")[2].partition("</svg>")[0]
+    assert ">fat<" in plot or ">weight<" in plot
 
 
 def test_the_summary_gives_no_correlation_against_its_test_either(wild_trait):

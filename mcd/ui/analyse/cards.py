@@ -17,7 +17,7 @@ from mcd.pipeline.stages import MODULES, SUBMODULES
 from mcd.reports import charts
 from mcd.reports.summaries import (
     TIGHT_GROUPS,
-    brief_labels,
+    hub_symbols,
     module_panel,
     partner_overview,
     trait_to_plot,
@@ -86,9 +86,7 @@ def _group(analysis: Analysis, view: View) -> None:
     st.header(f"Tight group {view.group}{name}", anchor=False)
     home = f"mostly of module {row['module']}" if row["module"] else "mostly of no module"
     st.caption(f"{row['size']:,} {view.noun}s, {home}")
-    st.markdown(
-        _listed("Hubs", [", ".join(brief_labels(analysis, view.members[:_MOST_HUBS_NAMED]))])
-    )
+    st.markdown(_listed("Hubs", [hub_symbols(analysis, view.members, _MOST_HUBS_NAMED)]))
     _onward_buttons(view.members)
     if analysis.data.classes is not None:
         figure = charts.score(analysis, analysis[SUBMODULES].scores[view.group], None)

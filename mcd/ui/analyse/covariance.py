@@ -26,7 +26,6 @@ from mcd.ui.shared import history
 from mcd.ui.shared.first_start import wait_for_kernel
 from mcd.ui.shared.study import run_by, run_for_download
 
-_MOST_NAMED = 45  # with more genes, the axes name some and hovering names the others
 _FILES = ("covariance.csv", "correlation.csv", "loadings.csv", "rest_pairs.csv")
 
 
@@ -58,11 +57,7 @@ def show_covariance(analysis: Analysis, view: View) -> None:
     for name, heatmap in shown.heatmaps.items():
         with grid.cell():
             st.markdown(f"**{heatmap.caption}**")
-            figure = heatmap_figure(heatmap)
-            if len(heatmap.cells) <= _MOST_NAMED:
-                every = {"dtick": 1, "tickfont": {"size": 9}}
-                figure.update_layout(xaxis=every, yaxis=every)
-            chart(figure, f"study-{name}", heatmap.caption, 470)
+            chart(heatmap_figure(heatmap), f"study-{name}", heatmap.caption, 470)
     st.caption(
         "Orange pairs rise together, and blue pairs move oppositely. A blank in the sparse part "
         "is exactly zero."

@@ -25,7 +25,7 @@ from mcd.pipeline.stages import (
 )
 from mcd.plots.heatmaps import Heatmap, heatmap_figure
 from mcd.plots.network import Network, network_figure
-from mcd.plots.samples import component_figure, pair_figure
+from mcd.plots.samples import component_figure
 from mcd.reports import charts, summaries
 from mcd.reports.report import unpresented_tables
 from mcd.reports.summaries import difference_overview, pair_overview, replication_overview
@@ -235,8 +235,8 @@ def _show_pair(view: View, row: pd.Series, compared: Sequence[str]) -> None:
     within = pd.Series({name: row[f"in {name}"] for name in compared}).dropna()
     names = {n: f"{n}, r = {within[n]:z.2f}" for n in (within.idxmax(), within.idxmin())}
     classes = charts.trait_column(view.analysis).astype(str).map(names).dropna()
-    values = charts.values_of(view.analysis, [row["source"], row["target"]]).loc[classes.index]
-    chart(pair_figure(values, classes), "study-by-class", "A pair that differs, in two classes")
+    figure = charts.pair(view.analysis, [row["source"], row["target"]], classes)
+    chart(figure, "study-by-class", "A pair that differs, in two classes")
 
 
 def show_replication(analysis: Analysis, view: View) -> None:

@@ -87,8 +87,8 @@ def test_awkward_names_stay_text_and_nothing_is_fetched_from_elsewhere(server, p
     assert path.name in page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
     settle(page)
     visit(page, f"{server.url}/analyse?source=upload&study_view=covariance")
-    page.locator(".ytick text").first.wait_for()
-    assert set(page.locator(".ytick text").all_text_contents()) == set(NAMES)
+    page.locator(".y3tick text").first.wait_for()
+    assert set(page.locator(".y3tick text").all_text_contents()) == set(NAMES)
     assert all(url.startswith((server.url, "data:", "blob:")) for url in requests)
 
 
