@@ -74,8 +74,8 @@ def render(draw: Callable[[], Figure], file_format: str) -> bytes:
             text.set_fontfamily([*families, "sans-serif"])
         # As bbox_inches="tight", which would draw the whole figure twice.
         box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer()).padded(0.1)
-        bare = dict.fromkeys(["Date", "Creator", "Format", "Type"])
-        figure.savefig(stream, format=file_format, dpi=200, bbox_inches=box, metadata=bare)
+        undated = {"Date": None}
+        figure.savefig(stream, format=file_format, dpi=200, bbox_inches=box, metadata=undated)
     content = stream.getvalue()
     for gid, text in hovered.items() if file_format == "svg" else ():
         title = html.escape(printable(str(text.get_label())))

@@ -103,9 +103,9 @@ def html_report(view: View) -> bytes:
 
 def _inline(svg: bytes) -> str:
     """Return an SVG file as part of a page, where hovering works as it does not in an image."""
-    text = svg.decode()
-    opening, _, rest = text[text.index("<svg") :].partition(">")
-    return re.sub(r' xmlns[:\w]*=".*?"', "", opening) + ">" + rest
+    bare = re.sub(r"(?s)^<\?xml.*?(?=<svg)|<metadata>.*?</metadata>", "", svg.decode())
+    opening, bracket, rest = bare.partition(">")
+    return re.sub(r' xmlns[:\w]*=".*?"', "", opening) + bracket + rest
 
 
 def file_notes(view: View) -> list[str]:
