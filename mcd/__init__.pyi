@@ -3,6 +3,7 @@ from .api.requests import analyse as analyse
 from .api.requests import explore as explore
 from .api.requests import load_analysis as load_analysis
 from .api.requests import prepare as prepare
+from .api.simulation import simulate as simulate
 from .core.admm import solve_admm as solve_admm
 from .core.losses import losses as losses
 from .data.dataset import Dataset as Dataset

@@ -3,22 +3,19 @@
 import argparse
 import signal
 import sys
-from contextlib import closing
 from dataclasses import fields
 
-from tqdm import tqdm
+from joblib import Parallel, delayed, parallel_config
 
+from mcd.api.simulation import simulate
 from mcd.cli.flags import user_path
 from mcd.core.runtime.cluster import use_scheduler
-from mcd.core.runtime.compilation import compile_with_notice
+from mcd.core.runtime.threads import collect_warnings
 from mcd.data.models import MODELS
 from mcd.errors import DataError
-from mcd.reports.folder import Destination
-from mcd.studies.simulation import store, tables
-from mcd.studies.simulation.design import CONTENDERS, Design, run_tasks
-from mcd.studies.simulation.tables import Results
+from mcd.studies.simulation.design import CONTENDERS, Design
+from mcd.studies.simulation.tables import markdown_tables
 
-_RECORD = ".mcd-tables.json"
 _LISTS: dict[str, tuple[str, type, str]] = {
     "models": ("MODEL", str, f"from {', '.join(MODELS)}"),
     "n": ("N", int, "numbers of samples"),
@@ -50,58 +47,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.methods == ["all"]:
         arguments.methods = list(CONTENDERS)
-    design = Design(**{option.name: getattr(arguments, option.name) for option in fields(Design)})
     if arguments.jobs == 0:
         raise DataError("--jobs must be a number of processes, or -1 for one a core; got 0.")
-    with use_scheduler(arguments.scheduler):
-        folder = store.RunFolder(arguments.out, design)
-        try:
-            if arguments.scheduler is None:
-                compile_with_notice()  # once for all processes, and before the bar predicts
-            _complete(folder, design, arguments.jobs)
-        except KeyboardInterrupt:
-            _write_tables(folder, design)
-            _say(f"The finished fits are kept in {folder.path}. Run the same command to go on.")
-            raise
-    results = _write_tables(folder, design)
-    print(tables.markdown_tables(results))
-    for problem in results.problems():
-        _say(problem)
-    return 0 if results.summary["replicates"].any() else 1
+    design = {option.name: getattr(arguments, option.name) for option in fields(Design)}
+    processes = parallel_config(backend="loky")
+    with processes, use_scheduler(arguments.scheduler), collect_warnings() as problems:
+        if arguments.scheduler is None:
+            _start_workers(arguments.jobs)
+        table = simulate(**design, out=arguments.out, n_jobs=arguments.jobs)
+    print(markdown_tables(table))
+    for problem in problems:
+        print(problem, file=sys.stderr)
+    return 0 if table["replicates"].any() else 1
 
 
-def _complete(folder: store.RunFolder, design: Design, n_jobs: int | None) -> None:
-    if folder.damaged_lines:
-        _say(f"Skipped {folder.damaged_lines} unreadable line(s) of {store.JOURNAL}.")
-    done = sum(map(design.includes, folder.outcomes))
-    if done:
-        _say(f"Resuming: {done:,} of {design.size:,} fits are finished.")
-    pending = (task for task in design.tasks() if task not in folder.outcomes)
-    # `disable=None` draws the bar on a terminal only.
-    progress = tqdm(total=design.size, initial=done, unit="fit", smoothing=0, disable=None)
-    # A terminal sends Ctrl-C to the workers too, and each would print a traceback. Those that
-    # start while it is ignored go on ignoring it, and this process stops them.
+def _start_workers(n_jobs: int | None) -> None:
+    """Start the processes that joblib will use, deaf to Ctrl-C.
+
+    A terminal sends it to the workers too, and each would print a traceback. Those that start
+    while it is ignored go on ignoring it, and this process stops them.
+    """
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
-        outcomes = run_tasks(pending, design, n_jobs)
+        started = Parallel(n_jobs, return_as="generator")([delayed(int)()])
     finally:
         signal.signal(signal.SIGINT, handler)
-    with progress, closing(outcomes):
-        for task, outcome in outcomes:
-            folder.record(task, outcome)
-            progress.update()
-
-
-def _write_tables(folder: store.RunFolder, design: Design) -> Results:
-    """Replace the run's tables. One that the user has changed stays, and ours is renamed."""
-    results = Results.collect(design, folder.outcomes)
-    texts = {name: write(results) for name, write in tables.FILES.items()}
-    destination = Destination(folder.path, tuple(texts), force=True, record=_RECORD)
-    names = destination.check()
-    moved = destination.write((names[name], text.encode()) for name, text in texts.items())
-    _say(f"Wrote {', '.join(names.values())} to {folder.path}. {moved or ''}".strip())
-    return results
-
-
-def _say(message: str) -> None:
-    print(message, file=sys.stderr)
+    list(started)

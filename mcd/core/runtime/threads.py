@@ -1,5 +1,6 @@
 """Protects process-wide settings from fits that run in several threads."""
 
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
@@ -69,6 +70,26 @@ def collect_warnings() -> Iterator[list[str]]:
         yield log
     finally:
         _log.reset(token)
+
+
+@contextmanager
+def diverting_warnings() -> Iterator[None]:
+    """Let each thread's `collect_warnings` gather other libraries' warnings too.
+
+    Threads may overlap in this block only while another such block encloses them all.
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", append=True)
+        warnings.showwarning = _divert
+        yield
+
+
+def _divert(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    text = f"{category.__name__}: {message}"
+    if _log.get() is None:
+        print(text, file=sys.stderr)
+    else:
+        warn(text)
 
 
 class _MatchesIgnored(type):

@@ -4,24 +4,26 @@ A fit depends on its task, the seed and `as_published` alone.
 """
 
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
-from joblib import Parallel, delayed, parallel_config
+from joblib import parallel_config
 
 from mcd.core.losses import losses
 from mcd.core.runtime.arrays import Floats
 from mcd.core.runtime.checks import check_choice, check_flag, check_integer
+from mcd.core.runtime.cluster import run_each
 from mcd.core.runtime.seeds import Stream, generator
-from mcd.core.runtime.threads import one_blas_thread
+from mcd.core.runtime.threads import collect_warnings, diverting_warnings, one_blas_thread
 from mcd.data.models import MODELS, draw_from
 from mcd.errors import DataError
 from mcd.estimators.fitting import FitOptions, fit_method
 from mcd.estimators.methods import METHODS, PAPER_METHOD, Method
+from mcd.studies.simulation.own import BrokenEstimator, fit_own
 
 VARIANTS: Mapping[str, Mapping[str, Any]] = {
     "order_averaged_refit": {"refit": True},
@@ -40,6 +42,7 @@ CONTENDERS: Mapping[str, Method] = {
         explanation="Chooses the penalty by cross-validated likelihood instead of BIC.",
     ),
 }
+_AVERAGING = {name for name, method in CONTENDERS.items() if method.takes("n_orders")}
 
 PAPER_METHODS = (
     "sample",
@@ -75,6 +78,7 @@ class Design:
     n: tuple[int, ...] = (50,)
     p: tuple[int, ...] = (30, 50, 100)
     methods: tuple[str, ...] = PAPER_METHODS
+    """Names from `CONTENDERS`, or those of the user's own estimators."""
     orders: tuple[int, ...] = (100,)
     replicates: int = 100
     seed: int = 0
@@ -85,15 +89,16 @@ class Design:
         for name in ("models", "n", "p", "methods", "orders"):
             if not (items := tuple(dict.fromkeys(getattr(self, name)))):
                 raise DataError(f"Choose at least one value for {name}.")
-            known = {"models": MODELS, "methods": CONTENDERS}.get(name)
-            for item in items:
-                if known:
-                    check_choice(f"Each of the {name}", item, known)
-                else:
+            if name in ("n", "p", "orders"):
+                for item in items:
                     check_integer(name, item, minimum=2 if name == "n" else 1)
-            object.__setattr__(self, name, items if known else tuple(sorted(items)))
-        check_integer("replicates", self.replicates, minimum=1)
-        check_integer("seed", self.seed, minimum=0)
+                items = tuple(sorted(map(int, items)))
+            object.__setattr__(self, name, items)
+        for model in self.models:
+            check_choice("Each of the models", model, MODELS)
+        for name, minimum in (("replicates", 1), ("seed", 0)):
+            check_integer(name, getattr(self, name), minimum)
+            object.__setattr__(self, name, int(getattr(self, name)))  # JSON refuses NumPy's
         check_flag("as_published", self.as_published)
 
     @cached_property
@@ -102,7 +107,7 @@ class Design:
         return [
             (model, n, p, name, orders)
             for model, n, p, name in product(self.models, self.n, self.p, self.methods)
-            for orders in (self.orders if CONTENDERS[name].takes("n_orders") else (0,))
+            for orders in (self.orders if name in _AVERAGING else (0,))
         ]
 
     @cached_property
@@ -113,11 +118,9 @@ class Design:
     def size(self) -> int:
         return len(self.rows) * self.replicates
 
-    def tasks(self) -> Iterator[Task]:
+    def tasks(self) -> list[Task]:
         """Go through every row before the next replicate, so that the tables fill in evenly."""
-        for replicate in range(1, self.replicates + 1):
-            for row in self.rows:
-                yield Task(*row, replicate)
+        return [Task(*row, number + 1) for number in range(self.replicates) for row in self.rows]
 
     def includes(self, task: Task) -> bool:
         return task[:-1] in self.places and 1 <= task.replicate <= self.replicates
@@ -168,34 +171,56 @@ def draw_replicate(model: str, n: int, p: int, replicate: int, seed: int) -> Sam
 
 # BLAS rounds differently on several threads.
 @one_blas_thread()
-def run_task(task: Task, seed: int, as_published: bool) -> Outcome:
+def run_task(task: Task, seed: int, as_published: bool, estimator: Any = None) -> Outcome:
+    """Fit and score the task's method, or the user's own `estimator` of that name."""
     sample = draw_replicate(task.model, task.n, task.p, task.replicate, seed)
+    try:
+        with parallel_config(backend="sequential"):  # a fit must not spread over the cluster again
+            if estimator is None:
+                return _score_ours(task, sample, as_published)
+            with diverting_warnings(), collect_warnings() as warnings:
+                estimate = fit_own(task.method, estimator, sample.values, sample.seed)
+            return _scored(estimate, sample, None, warnings[:1])  # a solver may give hundreds
+    except BrokenEstimator:
+        raise
+    except DataError as error:
+        return Outcome(failure=str(error))
+
+
+def _score_ours(task: Task, sample: Sample, as_published: bool) -> Outcome:
     method = PAPER_METHOD if task.method in VARIANTS else task.method
     params = dict(VARIANTS.get(task.method, {}))
     if as_published and task.method == "cholesky_banding":
         params["bandwidth"] = 1
     options = FitOptions(sample.seed, task.orders, standardize=not as_published)
-    try:
-        with parallel_config(backend="sequential"):  # a fit must not spread over the cluster again
-            fit = fit_method(method, sample.values, options, **params)
-    except DataError as error:
-        return Outcome(failure=str(error))
+    fit = fit_method(method, sample.values, options, **params)
     estimate = fit.covariance
     if as_published and task.method == "sample":
         estimate = estimate * task.n / (task.n - 1)
+    return _scored(estimate, sample, fit.value, fit.warnings)
+
+
+def _scored(
+    estimate: Floats, sample: Sample, parameter: float | None, warnings: Sequence[str]
+) -> Outcome:
     return Outcome(
         **losses(estimate, sample.truth),
-        parameter=np.nan if fit.value is None else float(fit.value),
+        parameter=np.nan if parameter is None else float(parameter),
         failure="",
-        warning=" ".join(fit.warnings),
+        warning=" ".join(warnings),
     )
 
 
-def run_tasks(tasks: Iterable[Task], design: Design, n_jobs: int | None = None) -> Any:
-    """Start joblib's workers, and return a generator of each task and outcome as it finishes."""
-    parallel = Parallel(n_jobs, return_as="generator_unordered")
-    return parallel(delayed(_with_outcome)(t, design.seed, design.as_published) for t in tasks)
+def run_tasks(
+    tasks: Sequence[Task],
+    design: Design,
+    own: Mapping[str, Any] | None = None,
+    n_jobs: int | None = None,
+) -> Iterator[tuple[Task, Outcome]]:
+    """Yield each task with its outcome. `own` holds the user's estimators by name."""
+    run = partial(_run_among, own or {}, design.seed, design.as_published)
+    return zip(tasks, run_each(run, tasks, n_jobs), strict=True)
 
 
-def _with_outcome(task: Task, seed: int, as_published: bool) -> tuple[Task, Outcome]:
-    return task, run_task(task, seed, as_published)
+def _run_among(own: Mapping[str, Any], seed: int, as_published: bool, task: Task) -> Outcome:
+    return run_task(task, seed, as_published, own.get(task.method))

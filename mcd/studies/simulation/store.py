@@ -47,13 +47,13 @@ class RunFolder:
     def _claim(self, design: Design) -> None:
         settings = self.path / SETTINGS
         if self.path.exists() and not self.path.is_dir():
-            raise DataError(f"{self.path} is a file. Give --out a folder.")
+            raise DataError(f"{self.path} is a file. Choose a folder.")
         self.path.mkdir(parents=True, exist_ok=True)
         for name in (JOURNAL, *FILES):
             if os.path.lexists(self.path / name) and not settings.exists():
                 raise DataError(
                     f"{self.path} holds a {name} but no {SETTINGS} to say where it came from. "
-                    "Give --out another folder, or move that file away."
+                    "Choose another folder, or move that file away."
                 )
         text = json.dumps({"format": FORMAT, "design": asdict(design)}) + "\n"
         # Of two runs that start together, only one can create the file.
@@ -62,7 +62,7 @@ class RunFolder:
         stored = read_design(settings)
         if replace(stored, replicates=design.replicates) != design:
             raise DataError(
-                f"{self.path} holds a run with other settings. Give --out another folder, or "
+                f"{self.path} holds a run with other settings. Choose another folder, or "
                 f"resume that run with: {stored.command()} --out {shlex.quote(str(self.path))}"
             )
         if stored != design:
@@ -96,12 +96,12 @@ def read_design(path: Path) -> Design:
             return Design(**stored["design"])
     except (ValueError, KeyError, TypeError) as error:
         raise DataError(
-            f"{path} does not hold the settings of a simulation ({error}). Restore it, or give "
-            "--out another folder."
+            f"{path} does not hold the settings of a simulation ({error}). Restore it, or "
+            "choose another folder."
         ) from None
     raise DataError(
         f"{path} is in format {stored['format']!r}, and this version reads format {FORMAT}. "
-        "Upgrade mcd-covariance, or give --out another folder."
+        "Upgrade mcd-covariance, or choose another folder."
     )
 
 

@@ -50,7 +50,7 @@ def test_compiling_is_announced_once(capsys):
 def test_simulate_compiles_before_its_first_fit(monkeypatch, tmp_path):
     had_fits = []
     monkeypatch.setattr(
-        "mcd.cli.simulate.compile_with_notice",
+        "mcd.api.simulation.compile_with_notice",
         lambda: had_fits.append((tmp_path / "journal.jsonl").exists()),
     )
     design = ["--models", "1", "--p", "4", "--replicates", "2", "--methods", "cholesky", "--out"]
