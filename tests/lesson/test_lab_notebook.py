@@ -6,6 +6,8 @@ from importlib.resources import files
 import matplotlib.pyplot as plt
 import pytest
 
+from mcd.core.runtime.threads import one_blas_thread
+
 NOTEBOOK = json.loads((files("mcd.lesson") / "lab.ipynb").read_text(encoding="utf-8"))
 CODE = "\n".join("".join(c["source"]) for c in NOTEBOOK["cells"] if c["cell_type"] == "code")
 
@@ -13,9 +15,10 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(autouse=True)
-def no_windows():
+def quietly():
     plt.switch_backend("agg")
-    yield
+    with one_blas_thread():  # its threads would spin against the other tests
+        yield
     plt.close("all")
 
 
