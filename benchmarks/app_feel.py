@@ -22,7 +22,6 @@ from statistics import median
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from mcd.lesson.chapters import SCENES
 from tests.browser import chromium, serve, settle, visit
 
 FRAME_MS = 1000 / 60
@@ -141,7 +140,7 @@ def report(browser, app, bare_page, changes, repeats):
     print("|---|---|--:|--:|--:|--:|--:|--:|")
     for row, (name, label, actions, link) in enumerate(changes, start=1):
         path = "" if name == "home" else name
-        query = urlencode({**SCENES.get(name, {}), **(link or {}), "seed": 100 * row})
+        query = urlencode({**(link or {}), "seed": 100 * row})
         actions = list(islice(cycle(actions), repeats))
         with new_visitor(browser) as page:
             figures = measure(page, f"{app.url}/{path}?{query}", actions, bare_page)

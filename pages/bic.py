@@ -3,7 +3,6 @@
 import streamlit as st
 
 from mcd.lesson.chapters import bic
-from mcd.ui.framework import temporary
 from mcd.ui.framework.cache import confirmed
 from mcd.ui.framework.drawing import draw
 from mcd.ui.shared.fit_settings import REFIT
@@ -21,12 +20,7 @@ def body() -> str:
             if not confirmed(("stops", *lab.key(data)), message, "Sweep λ"):
                 st.stop()
         view = bic.view(lab, data, fit)
-
-    def move_to(place: int) -> None:
-        with temporary.temporarily("sweep"):
-            set_grid_index(fit, place)
-
-    draw(view.blocks, "bic-page", {"penalty": move_to})
+    draw(view.blocks, "bic-page", {"penalty": lambda place: set_grid_index(fit, place)})
     return view.claim
 
 

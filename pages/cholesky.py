@@ -7,7 +7,7 @@ import streamlit as st
 from mcd.data.dataset import Dataset
 from mcd.lesson.blocks import Block
 from mcd.lesson.chapters import cholesky
-from mcd.studies.orders import hand_example, hand_walk, nth_order, walk_order
+from mcd.studies.orders import hand_example, hand_walk, nth_order
 from mcd.ui.framework import settings
 from mcd.ui.framework.cache import cached
 from mcd.ui.framework.drawing import draw
@@ -21,7 +21,7 @@ _CASES = {"hand": cholesky.BY_HAND, "data": cholesky.ON_DATA}
 CASE = settings.choice("case", "hand", _CASES)
 HAND_ORDER = settings.choice("hand_order", "ABC", map("".join, permutations("ABC")))
 SHUFFLES = settings.integer("order", 0, 0, 10**6)
-STEP = settings.integer("step", 2, 1, 10**6)
+STEP = settings.integer("step", 1, 1, 10**6)
 
 
 def walk_controls() -> None:
@@ -57,12 +57,15 @@ def step_view(data: Dataset) -> list[Block]:
     order = nth_order(len(data.names), seed, SHUFFLES.value)
     key = ("walk", data.digest, *order, seed, lasso, standardize)
     VisitorsLab().before_orders(data, 1, key)
-    walk = cached(key, lambda: walk_order(data, order, seed, lasso, standardize))
+    walk = cached(key, lambda: cholesky.walk_on(data, order, seed, lasso, standardize))
     return cholesky.data_view(walk, step, standardize)
 
 
 def body() -> None:
-    data = announced_data(hand_example() if CASE.value == "hand" else None)
+    if CASE.value == "hand":
+        data = announced_data(hand_example(), methods=None)
+    else:
+        data = announced_data(methods=())
     walk_controls()
     with st.container():
         blocks = step_view(data)

@@ -13,14 +13,15 @@ from mcd.estimators.methods import METHODS, PAPER_METHOD
 from mcd.lesson.chapters import compare
 from mcd.plots.lesson import ranking_figure, tuning_figure
 from mcd.studies.comparison import N_FOLDS, held_out_risk, rank_methods
-from mcd.ui.framework import settings, temporary
+from mcd.ui.framework import settings
 from mcd.ui.framework.cache import THREADS, cached_with_progress, confirmed, is_cached
 from mcd.ui.framework.drawing import chart, draw
 from mcd.ui.framework.fragments import redraws_alone
 from mcd.ui.framework.text import aside, plain, section
-from mcd.ui.shared.data_source import N_VARIABLES, SEED
-from mcd.ui.shared.fit_settings import announce_additions, fit_options, hand_setting
-from mcd.ui.shared.fits import VisitorsLab, caution_if_misleading, fit_methods, parameter_slider
+from mcd.ui.shared import history
+from mcd.ui.shared.data_source import SEED
+from mcd.ui.shared.fit_settings import fit_options, hand_setting
+from mcd.ui.shared.fits import VisitorsLab, fit_methods, parameter_slider
 from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import show_chapter
 
@@ -122,20 +123,18 @@ def held_out_ranking(fits: Sequence[Fit], data: Dataset) -> None:
 @redraws_alone
 def pictures(fits: list[Fit], given: Dataset, layout: list[str]) -> None:
     buttons = partial(st.segmented_control, required=True, label_visibility="collapsed")
-    view = VIEW.control(buttons, "View", format_func=compare.VIEWS.get)
+    titles = compare.VIEWS_OF_REAL_DATA if given.truth is None else compare.VIEWS
+    view = VIEW.value if VIEW.value in titles else VIEW.default
+    options = {"options": list(titles), "format_func": titles.get}
+    settings.bind(buttons, "View", f"{VIEW.key}-{len(titles)}", view, VIEW.set, **options)
     draw(compare.view(fits, given, layout, view), "compare")
 
 
 def body() -> str | None:
-    data = announced_data()
-    with st.container():
-        if temporary.is_from_scene(N_VARIABLES.key):
-            st.caption(
-                f"This page opens on {N_VARIABLES.value} variables, not {N_VARIABLES.default}: "
-                "with that many, hard thresholding breaks the matrix for nearly every seed."
-            )
+    chosen = CHOSEN if history.current().is_as_drawn else CHOSEN_ON_REAL_DATA
+    data = announced_data(methods=chosen.value)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        methods = (CHOSEN_ON_REAL_DATA if data.truth is None else CHOSEN).control(
+        methods = chosen.control(
             st.multiselect, "Methods", format_func=lambda name: METHODS[name].label, wrap=True
         )
         shuffled = SHUFFLED.control(
@@ -150,10 +149,7 @@ def body() -> str | None:
 
     given = data.shuffled(SEED.value) if shuffled else data
     with st.container():
-        announce_additions()
         fits = fit_methods(methods, given)
-        for fit in fits:
-            caution_if_misleading(fit, given)
     if not fits:
         return None
     pictures(fits, given, data.names)

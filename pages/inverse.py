@@ -5,11 +5,12 @@ import streamlit as st
 from mcd.lesson.chapters import inverse
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import draw
-from mcd.ui.shared.data_source import SEED
+from mcd.ui.shared.data_source import page_seed
 from mcd.ui.shared.fits import VisitorsLab
 from mcd.ui.shell import show_chapter
 
 SIZE = settings.choice("inverse_n", inverse.USUAL_SIZE, inverse.SIZES)
+SEED = page_seed("inverse")
 
 
 def body() -> None:
@@ -18,7 +19,7 @@ def body() -> None:
         SIZE.control(st.segmented_control, "Samples", required=True)
         st.button("Draw new data", on_click=SEED.set, args=(SEED.value + 1,))
     with st.container():
-        blocks = inverse.view(VisitorsLab(), SIZE.value)
+        blocks = inverse.view(VisitorsLab(SEED.value), SIZE.value)
     draw(blocks, "inverse")
 
 

@@ -10,11 +10,11 @@ from mcd.ui.shared.lesson_data import announced_data
 from mcd.ui.shell import show_chapter
 
 MOST_SHUFFLES = 500
-SHUFFLES = settings.integer("shuffles", 20, 1, MOST_SHUFFLES)
+SHUFFLES = settings.integer("shuffles", orders.SHUFFLES, 1, MOST_SHUFFLES)
 
 
 def body() -> str:
-    data, count = announced_data(), SHUFFLES.value
+    data, count = announced_data(methods=()), SHUFFLES.value
     with st.container(horizontal=True, vertical_alignment="center"):
         for label, more in (("Shuffle once", 1), ("Shuffle 100 times", 100)):
             st.button(

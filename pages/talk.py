@@ -9,9 +9,10 @@ from mcd.lesson.talk import BUILDERS, build_slides, offline_talk
 from mcd.ui.framework import settings
 from mcd.ui.framework.browser import run_module
 from mcd.ui.framework.cache import cached_with_progress
-from mcd.ui.shared.data_source import SEED
+from mcd.ui.shared.data_source import page_seed
 from mcd.ui.shell import enter_page
 
+SEED = page_seed("talk")
 SLIDE = settings.choice("slide", "title", BUILDERS)
 STEP = settings.integer("slide_step", 1, 1, 99)
 

@@ -39,10 +39,14 @@ def free_port():
 
 @contextmanager
 def serve(
-    command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT, env=None, path=""
+    command=(sys.executable, "-m", "streamlit", "run", "app.py"),
+    cwd=ROOT,
+    env=None,
+    path="",
+    port=0,
 ):
     """Yield a freshly started server's process, with its address as `url`."""
-    port = free_port()
+    port = port or free_port()
     options = [
         "--server.port",
         str(port),
@@ -54,7 +58,7 @@ def serve(
         server = subprocess.Popen(
             [*command, *options], cwd=cwd, env={**os.environ, **(env or {})}, stdout=log, stderr=log
         )
-        server.url = f"http://localhost:{port}{path}"
+        server.port, server.url = port, f"http://localhost:{port}{path}"
         try:
             _wait_until_healthy(server, log)
             yield server
@@ -112,7 +116,6 @@ def accessibility_faults(page, within="html"):
 
 
 def navigate(page, title):
-    """Open a page from the Learn menu."""
-    page.get_by_test_id("stTopNavSection").filter(has_text="Learn").first.click()
-    page.get_by_role("menuitem", name=title, exact=True).click()
+    """Open a page from the steps along the top."""
+    page.get_by_test_id("stHeader").get_by_role("link", name=title, exact=True).click()
     settle(page)

@@ -55,7 +55,9 @@ def screen(
 ) -> Dataset:
     """Keep the variables that one of `SCREENINGS` chooses.
 
-    `raw` is the table before any transform, by which "informative" judges what is expressed.
+    They stay in the table's order, which may mean something, except that a list gives its own and
+    "top_bottom" makes the paper's two blocks. `raw` is the table before any transform, by which
+    "informative" judges what is expressed.
     """
     if screening == "all":
         return data
@@ -69,7 +71,7 @@ def screen(
     if screening == "variance":
         kept = rank_descending(values.var(axis=0))[:count]
         step = f"Kept the {count:,} most variable of {p:,} variables."
-        return data.after(step, data.values.iloc[:, kept])
+        return data.after(step, data.values.iloc[:, np.sort(kept)])
     classes = require_classes(data, "Ranking by class")
     ranking = rank_descending(f_statistics(values, classes))
     bottom = count // 2 if screening == "top_bottom" else 0
@@ -79,7 +81,7 @@ def screen(
         f"Kept the {count - bottom:,} most{least} class-related of {p:,} variables, by "
         f"{'t' if classes.nunique() == 2 else 'F'} test."
     )
-    return data.after(step, data.values.iloc[:, kept])
+    return data.after(step, data.values.iloc[:, kept if bottom else np.sort(kept)])
 
 
 def expressed_genes(raw: Dataset, whole: Dataset) -> Dataset:

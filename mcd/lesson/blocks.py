@@ -31,8 +31,9 @@ def escaped(words: object) -> str:
     return re.sub(r"[\\*`]", r"\\\g<0>", str(words))
 
 
-def heading(words: str, anchor: str = "") -> Block:
-    return {"kind": "heading", "text": words, "anchor": anchor}
+def heading(words: str, key: str = "") -> Block:
+    """A section's heading; the key is also its anchor in a link."""
+    return {"kind": "heading", "text": words, "key": key}
 
 
 def text(words: str, key: str = "") -> Block:
@@ -44,8 +45,9 @@ def note(words: str) -> Block:
     return {"kind": "text", "style": "note", "text": words}
 
 
-def warning(words: str) -> Block:
-    return {"kind": "text", "style": "warning", "text": words}
+def warning(words: str, key: str = "") -> Block:
+    """A caution, which takes no room while it has no words."""
+    return text(words, key) | {"style": "warning"}
 
 
 def prose(words: str) -> Block:

@@ -7,11 +7,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from mcd.core.additions.shortfalls import shortfall
 from mcd.core.runtime.arrays import Floats, Progress, count_nonzero_pairs, to_correlation
 from mcd.data.dataset import Dataset
 from mcd.data.models import draw_sample
 from mcd.estimators.fitting import Fit, FitOptions, fit_data, variant_of
 from mcd.estimators.methods import METHODS, PAPER_METHOD
+from mcd.genes.symbols import find_symbols
 from mcd.lesson.matrices import packed
 from mcd.studies.comparison import Score, estimates_along, score
 from mcd.studies.orders import OrderStudy, study_orders
@@ -19,6 +21,8 @@ from mcd.wording import counted
 
 T = TypeVar("T")
 Key = tuple[Hashable, ...]
+Link = Mapping[str, str]
+"""Settings, as an address holds them."""
 
 MODEL, SAMPLES, VARIABLES = "1", 50, 30
 """The data that the lesson opens on."""
@@ -96,7 +100,7 @@ class Lab:
             lambda progress: study(start=start, n_jobs=self.n_jobs, progress=progress),
         )
 
-    def sample(self, link: Mapping[str, str]) -> Dataset:
+    def sample(self, link: Link) -> Dataset:
         """Draw the data that the settings of a link ask for."""
         n, p = int(link.get("n", SAMPLES)), int(link.get("p", VARIABLES))
         return draw_sample(link.get("model", MODEL), n, p, self.seed)
@@ -110,11 +114,19 @@ class Stop:
     """Packed, on the scale on which it is shown."""
     pairs: int
     score: Score | None
+    shortfall: str | None
+    """How it would mislead, if there is no truth to score it by."""
 
 
 def as_shown(matrix: Floats, data: Dataset) -> Floats:
     """Real variables have unlike units, so their matrices are shown as correlations."""
     return to_correlation(matrix) if data.truth is None else matrix
+
+
+def labels_of(data: Dataset) -> list[str]:
+    """Return what figures call the variables: each one's symbol, if it has one, and its id."""
+    symbols = find_symbols(data).items()
+    return [symbol if symbol == name else f"{symbol} ({name})" for name, symbol in symbols]
 
 
 def quantity_shown(data: Dataset) -> str:
@@ -133,8 +145,10 @@ def place_of(fit: Fit) -> int:
 
 
 def stop_at(estimate: Floats, data: Dataset) -> Stop:
-    result = None if data.truth is None else score(estimate, data.truth)
-    return Stop(packed(as_shown(estimate, data)), count_nonzero_pairs(estimate), result)
+    values, pairs = packed(as_shown(estimate, data)), count_nonzero_pairs(estimate)
+    if data.truth is None:
+        return Stop(values, pairs, None, shortfall(estimate, data.values.to_numpy(dtype=float)))
+    return Stop(values, pairs, score(estimate, data.truth), None)
 
 
 def stops_along(lab: Lab, data: Dataset, **changes: Any) -> list[Stop]:

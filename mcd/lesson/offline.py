@@ -23,9 +23,8 @@ from mcd.data.models import draw_sample
 from mcd.data.preparation import prepare
 from mcd.data.selection import screen
 from mcd.errors import DataError
-from mcd.estimators.fitting import shortfall_of
 from mcd.lesson import CITATION, TITLE, blocks, exercises
-from mcd.lesson.blocks import Block, escaped
+from mcd.lesson.blocks import Block, View, escaped
 from mcd.lesson.chapters import CHAPTERS, chapter
 from mcd.lesson.exercises import Experiment, Lesson
 from mcd.lesson.lab import MODEL, SAMPLES, VARIABLES, Lab
@@ -99,15 +98,17 @@ def make_lesson(data_sets: Sequence[Dataset], seed: int, progress: Progress | No
 
 
 def _read(lab: Lab, name: str, data: Dataset) -> list[Block]:
-    view = chapter(name).read(lab, data)
-    title, notes = {"kind": "title", "key": "claim", "text": view.claim}, []
+    notes = []
     if data.truth is None and not CHAPTERS[name].draws_own_data:
-        cautions = [*data.cautions, shortfall_of(lab.fit(data), data)]
         steps = [step for step in data.steps if step not in " ".join(data.cautions)]
         if name == "home":
             notes = [blocks.note(escaped(" ".join(steps)))] if steps else []
-        notes += [blocks.warning(escaped(caution)) for caution in cautions if caution]
-    return [title, *notes, *view.blocks]
+        notes += [blocks.warning(escaped(caution)) for caution in data.cautions]
+    return _titled(chapter(name).read(lab, data), *notes)
+
+
+def _titled(view: View, *notes: Block) -> list[Block]:
+    return [{"kind": "title", "key": "claim", "text": view.claim}, *notes, *view.blocks]
 
 
 def _common(lab: Lab, name: str, data: Dataset) -> dict[str, object]:
@@ -117,16 +118,17 @@ def _common(lab: Lab, name: str, data: Dataset) -> dict[str, object]:
         "title": CHAPTERS[name].title,
         "summary": CHAPTERS[name].summary,
         "blocks": _read(lab, name, data) if own else None,
-        "ending": _ending(lab, name, lesson) if lesson else [],
+        "ending": _ending(lesson) if lesson else [],
+        "trials": [_trial(lab, lesson, each) for each in lesson.experiments] if lesson else [],
     }
 
 
-def _ending(lab: Lab, name: str, lesson: Lesson) -> list[Block]:
+def _ending(lesson: Lesson) -> list[Block]:
     formula = "".join(as_svg(line.replace(r"\frac", r"\dfrac")) for line in lesson.formula)
     symbols = [[as_svg(symbol), meaning] for symbol, meaning in lesson.symbols.items()]
     questions = (
-        _question(lab, f"{name}-{number}", experiment)
-        for number, experiment in enumerate(lesson.experiments, start=1)
+        {"kind": "question", "number": number, "question": each.question, "guesses": each.guesses}
+        for number, each in enumerate(lesson.experiments, start=1)
     )
     return [
         blocks.heading(exercises.FORMULA),
@@ -138,21 +140,23 @@ def _ending(lab: Lab, name: str, lesson: Lesson) -> list[Block]:
         {"kind": "markup", "html": exercises.listing(lesson.code)},
         blocks.heading(exercises.EXPERIMENTS),
         blocks.row(questions, least=250),
-        blocks.note("Each experiment was run on the simulated data that its question describes."),
     ]
 
 
-def _question(lab: Lab, key: str, experiment: Experiment) -> Block:
-    right, evidence = experiment.answer(lab, lab.sample(experiment.link))
-    return {
-        "kind": "question",
-        "key": key,
+def _trial(lab: Lab, lesson: Lesson, experiment: Experiment) -> dict[str, object]:
+    """Return the page as an experiment sets it up, on its own data, and the answer."""
+    data = lab.sample(experiment.link)
+    right, evidence = experiment.answer(lab, data)
+    outcome = {
+        "kind": "outcome",
         "question": experiment.question,
-        "guesses": experiment.guesses,
-        "right": right,
+        "answer": experiment.guesses[right],
         "evidence": evidence,
         "verdicts": [exercises.NOT_AS_GUESSED, exercises.AS_GUESSED],
     }
+    note = blocks.note("The page now shows the experiment's own data and settings.")
+    shown = _titled(lesson.set_up(lab, data, experiment.link), note)
+    return {"blocks": shown, "outcome": outcome, "figure": experiment.figure}
 
 
 def _page(sets: Sequence[dict[str, str]], common: str) -> str:

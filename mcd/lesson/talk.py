@@ -16,7 +16,7 @@ from mcd.data.preparation import Recipe, prepare
 from mcd.estimators.fitting import Fit
 from mcd.estimators.methods import PAPER_METHOD
 from mcd.lesson import CITATION, TITLE, sketches
-from mcd.lesson.chapters import RAISED_FLOOR, SCENES, genes, recap
+from mcd.lesson.chapters import genes, recap
 from mcd.lesson.lab import SAMPLES, Lab
 from mcd.lesson.sketches import Frame, Sketch
 from mcd.lesson.web import asset, one_file
@@ -28,6 +28,10 @@ from mcd.studies.trends import least_shown
 from mcd.wording import counted
 
 GENES = Recipe(screening="variance", count=50, center_classes=True)
+VARIABLES = 40
+"""With so many, hard thresholding breaks the matrix for nearly every seed."""
+RAISED_FLOOR = 0.5
+"""A floor for ADMM that binds, so that there is something to watch."""
 _LIMIT = 0.7  # the end of the colour scale, the same on every slide
 _ESTIMATE = "Order-averaged estimate"
 
@@ -60,8 +64,8 @@ def offline_talk(slides: Sequence[Slide]) -> str:
 
 
 def _example(lab: Lab) -> tuple[Dataset, Floats]:
-    """Return the data of the Compare page, where a question can be tried, and their truth."""
-    data = lab.sample(SCENES["compare"])
+    """Return the data of most slides, and their truth."""
+    data = lab.sample({"p": str(VARIABLES)})
     assert data.truth is not None
     return data, data.truth
 

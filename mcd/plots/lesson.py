@@ -1,6 +1,7 @@
 """The lessons' charts: of each step of the method, and of methods side by side."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -35,15 +36,20 @@ def residual_figure(result: AdmmResult, iteration: int) -> go.Figure:
     iterations = np.arange(1, result.n_iter + 1)
     residuals = {"Gap (primal)": result.primal_residuals, "Move (dual)": result.dual_residuals}
     least = result.tolerance / 100  # a log axis has no place for a residual of exactly zero
-    traces = [
-        line(iterations, np.maximum(values, least), name, **style.series_line(number))
-        for number, (name, values) in enumerate(residuals.items())
-    ]
+    traces = []
+    for number, (name, values) in enumerate(residuals.items()):
+        heights = np.maximum(values, least).tolist()
+        curve = partial(line, iterations, heights, name, **style.series_line(number))
+        # A player draws the curve over its faint self, as far as it has come.
+        traces.append(curve().update(opacity=0.3, showlegend=False))
+        traces.append(curve(width=3).update(meta="up to the cursor", hoverinfo="skip"))
     if result.n_iter == 1:
         traces = [trace.update(mode="markers") for trace in traces]
-    traces.append(level("Tolerance", [0, result.n_iter + 1], result.tolerance))
-    y = axis("Residual", type="log")
-    return xy_figure(traces, axis("Iteration"), y, height=260, shapes=[cursor(iteration)])
+    traces.append(level("Tolerance", [1, result.n_iter + 1], result.tolerance))
+    # The player skips ever more iterations, so on a log axis its cursor moves evenly.
+    ticks = [tick for tick in (1, 3, 10, 30, 100, 300, 1000) if tick <= result.n_iter]
+    x, y = axis("Iteration", type="log", tickvals=ticks), axis("Residual", type="log")
+    return xy_figure(traces, x, y, height=260, shapes=[cursor(iteration)])
 
 
 def tuning_figure(curve: TuningCurve, value: float) -> go.Figure:

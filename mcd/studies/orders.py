@@ -15,6 +15,7 @@ from mcd.core.runtime.arrays import (
     Progress,
     center_columns,
     sample_covariance,
+    to_correlation,
 )
 from mcd.core.runtime.cluster import run_each
 from mcd.data.dataset import Dataset
@@ -23,6 +24,7 @@ from mcd.estimators.tuning import shuffled_folds
 LATEST_KEPT = 3
 # Least squares leaves rounding error where S has an exact zero; this is far above that error.
 _ROUNDING = 1e-9
+_SHUFFLES = 1000
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,20 @@ def _add(study: OrderStudy, single: SingleOrder, reference: Floats) -> OrderStud
         single_errors=np.append(study.single_errors, np.linalg.norm(estimate - reference)),
         average_errors=np.append(study.average_errors, np.linalg.norm(average - reference)),
     )
+
+
+def nearest_to_a_neighbour(data: Dataset) -> int:
+    """Count the variables whose strongest correlation is with the one before or after them.
+
+    The count is 0 unless it is over half of them, and more than in 99% of shuffled tables.
+    """
+    X = center_columns(data.values.to_numpy(dtype=float))
+    p, sizes = X.shape[1], np.abs(to_correlation(sample_covariance(X)))
+    partners = np.argmax(sizes - np.eye(p), axis=1)
+    own = np.arange(p)
+    places = np.vstack([own, np.random.default_rng(0).permuted([own] * _SHUFFLES, axis=1)])
+    count, *by_chance = np.sum(np.abs(places - places[:, partners]) == 1, axis=1)
+    return int(count) if count > max(p / 2, np.quantile(by_chance, 0.99)) else 0
 
 
 @dataclass(frozen=True)

@@ -6,18 +6,18 @@ from typing import NamedTuple
 import streamlit as st
 
 from mcd.errors import DataError
-from mcd.lesson.chapters import CHAPTERS, SCENES, chapter
+from mcd.lesson.chapters import CHAPTERS, chapter
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.ui.framework import fragments, temporary
-from mcd.ui.framework.browser import asset, show_settings_in_address
+from mcd.ui.framework import fragments
+from mcd.ui.framework.browser import asset, show_address
 from mcd.ui.framework.drawing import load_figures
-from mcd.ui.framework.lesson import show_lesson, show_outcome
+from mcd.ui.framework.lesson import end_experiment, show_lesson, show_outcome
 from mcd.ui.framework.scheduling import in_turn
 from mcd.ui.framework.text import PRESENTING, claim, plain, section
 from mcd.ui.shared import history
-from mcd.ui.shared.data_source import SEED, UPLOADED, chosen_source, source_controls
+from mcd.ui.shared.data_source import SEED, UPLOADED, chosen_source, page_seed, source_controls
 from mcd.ui.shared.first_start import wait_for_kernel
-from mcd.ui.shared.fit_settings import estimator_controls
+from mcd.ui.shared.fit_settings import PENALTY, estimator_controls
 from mcd.ui.shared.fits import VisitorsLab
 
 
@@ -56,10 +56,7 @@ def run_app() -> None:
     load_figures()
     page = _navigation()
     name = st.session_state["page"] = page.url_path or "home"
-    scene = SCENES.get(name, {})
-    # Genes leaves behind the seed that drew simulated samples, so that a class shares its fit.
-    resets = [SEED.key] if name == "genes" else []
-    temporary.open_scene(name, scene, together=("source", "model", "n", "p"), resets=resets)
+    _arrive_at(name)
     history.recover(opens_on_upload=name in ("analyse", "genes", *_ON_REAL_DATA))
     style = asset("app.css") + (asset("presenting.css") if PRESENTING.value else "")
     st.html(f"<style>{style}</style>")
@@ -68,7 +65,7 @@ def run_app() -> None:
     history.store()
     if name not in ("talk", "analyse", "samples"):  # these need the whole width
         _sidebar()
-    show_settings_in_address(if_none={SEED.key: str(SEED.default)} if scene else {})
+    show_address()
     if name not in ("analyse", "samples"):  # the workbench fits only on request
         wait_for_kernel()
     st.session_state["shell_has_run"] = True
@@ -76,6 +73,15 @@ def run_app() -> None:
         page.run()
     except DataError as error:
         st.error(plain(error))
+
+
+def _arrive_at(page: str) -> None:
+    """Leave behind what belongs to the last page: an experiment, and a λ reached by dragging."""
+    if (last := st.session_state.get("last_page")) not in (None, page):
+        end_experiment()
+        if last in ("home", "bic"):
+            PENALTY.set(None)
+    st.session_state["last_page"] = page
 
 
 def enter_page() -> None:
@@ -141,7 +147,9 @@ def lesson_of(page: str) -> Lesson | None:
 
 
 def _solve(experiment: Experiment) -> Answer:
-    lab = VisitorsLab()
+    page = st.session_state["page"]
+    seed = page_seed(page) if CHAPTERS[page].draws_own_data else SEED
+    lab = VisitorsLab(seed.value, as_published=True)
     return experiment.answer(lab, lab.sample(experiment.link))
 
 
@@ -166,18 +174,21 @@ def _sidebar() -> None:
 def _data_controls(page: str) -> None:
     if page != "data":
         source_controls()
-        if temporary.is_from_scene(SEED.key):
-            st.caption("The real genes open on seed 0. The other pages keep your seed.")
         if chosen_source() == UPLOADED:
             st.page_link("pages/analyse.py", label="**Analyse →** Drop a table, or see its modules")
     history.lesson_genes_control()
-    estimator_controls()
+    estimator_controls(averages=page not in ("cholesky", "orders"))
 
 
 def _navigation() -> st.Page:
-    """Learn is a menu; the workbench, in the section without a name, is a plain link."""
-    sections: dict[str, list[st.Page]] = {}
-    for name, (title, _) in PAGES.items():
-        page = st.Page(f"pages/{name}.py", title=title, default=name == "home")
-        sections.setdefault("" if name == "analyse" else "Learn", []).append(page)
-    return st.navigation(sections, position="top")
+    """Show the workbench and every step of the lesson along the top, with no menu to open."""
+    pages = [
+        st.Page(
+            f"pages/{name}.py",
+            title=PAGES[name].title,
+            default=name == "home",
+            visibility="hidden" if name == "samples" else "visible",
+        )
+        for name in sorted(PAGES, key=lambda name: name != "analyse")
+    ]
+    return st.navigation(pages, position="top")

@@ -19,7 +19,7 @@ ANSWERS = {
     "home": ["The order-averaged estimate", "Yes", "The sample covariance"],
     "cholesky": ["L and D, but not L D L′", "Fewer", "It runs out: the last entries are zero"],
     "orders": ["Not at all", "Over two thirds", "Fewer"],
-    "admm": ["At 0.6", "Only the number of iterations", "No"],
+    "admm": ["About 0.6", "Only the number of iterations", "No"],
     "bic": ["Larger", "It shrinks", "It falls"],
     "compare": ["Banding's", "No, it is indefinite", "POET"],
     "simulation": ["The order-averaged estimate", "It about triples", "Undefined"],

@@ -74,7 +74,16 @@ def test_sliders_exercises_and_other_data_work_in_the_file(lesson, phone):
     question = phone.locator(".question").last
     question.get_by_label("The order-averaged estimate").check()
     question.get_by_role("button").click()
-    expect(question).to_contain_text("Not as you said. The sample covariance.")
+    outcome = phone.locator(".outcome")
+    expect(outcome).to_contain_text("Not as you said. The sample covariance.")
+    # The answer's numbers are those of the figure, which now has the experiment's data.
+    error = re.search(r"errors are ([\d.]+) for", outcome.inner_text())[1]
+    shown = re.search(r"error ([\d.]+)", tile.inner_text())[1]
+    assert float(shown) == pytest.approx(float(error), abs=0.06)
+    for part in (outcome, phone.locator("h1")):
+        expect(part).to_be_in_viewport()
+    outcome.get_by_role("button", name="Back to my data").click()
+    expect(tile).to_contain_text(f"error {np.linalg.norm(estimate - data.truth):.2f}")
 
 
 def test_names_stay_text(lesson, phone):

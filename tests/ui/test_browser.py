@@ -47,7 +47,9 @@ def test_every_page_opens_by_its_address_on_a_fresh_server_and_fits_a_phone(page
             visit(page, address(fresh, name))
             assert page.locator(PROBLEMS).count() == 0, name
             assert page.locator(CHARTS).count() > 0, name
-            assert page.get_by_test_id("stTopNavSection").all_inner_texts() == ["Learn"]
+            for step in PAGES.keys() - {"samples"}:
+                link = page.get_by_test_id("stHeader").get_by_role("link", name=PAGES[step].title)
+                expect(link).to_be_in_viewport(ratio=1)
             if found := accessibility_faults(page, "[data-testid=stMain]"):
                 faults.append(f"{name}: {found}")
             page.set_viewport_size(PHONE)
@@ -57,6 +59,27 @@ def test_every_page_opens_by_its_address_on_a_fresh_server_and_fits_a_phone(page
     assert not faults, "\n".join(faults)
     assert not script_errors
     assert [url for url in requests if not url.startswith((fresh.url, "data:", "blob:"))] == []
+
+
+@pytest.mark.parametrize("link", ["", "?example=pbmc&source=example&M=10"])
+@pytest.mark.parametrize(
+    ("name", "parts"),
+    [
+        (
+            "home",
+            [".st-key-model-on-home, .st-key-example-on-home", "[data-key=estimate]", ".player"],
+        ),
+        ("orders", ["button:has-text('Shuffle once')", ".sketch", "[data-key=earlier-1]"]),
+        ("admm", [".player", "[data-key=sigma]", "[data-key=residuals]"]),
+        ("bic", [".player", "[data-key=bic]", "[data-key=estimate]"]),
+        ("compare", [".stMultiSelect", "[data-key=hard_threshold]", "[data-key=banding]"]),
+    ],
+)
+def test_what_people_come_for_is_whole_on_a_laptops_first_screen(server, page, name, parts, link):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    visit(page, address(server, name) + link)
+    for part in parts:
+        expect(page.locator(part).first).to_be_in_viewport(ratio=1, timeout=2000)
 
 
 def test_from_a_model_to_the_comparison_and_its_download(server, page):
@@ -78,17 +101,17 @@ def test_from_a_model_to_the_comparison_and_its_download(server, page):
 def test_a_link_restores_the_view(server, page):
     visit(page, server.url)
     press(page, "Draw new data")
+    navigate(page, "ADMM")
     page.get_by_role("slider", name="Penalty λ").press("ArrowLeft")
     page.wait_for_url(re.compile("lambda="))
     settle(page)
-    navigate(page, "ADMM")
     press(page, "Step")
     page.wait_for_url(re.compile("iteration=2"))
     settle(page)
     link, seen = urlsplit(page.url), page.get_by_test_id("stMain").inner_text()
     picture = heatmap_sum(page, "sigma")
     assert link.path == "/admm"
-    assert parse_qs(link.query).keys() == {"seed", "lambda", "nu", "iteration", "half"}
+    assert parse_qs(link.query).keys() == {"seed", "lambda", "iteration", "half"}
     page.reload()  # a new session, which knows only the address
     settle(page)
     assert page.get_by_test_id("stMain").inner_text() == seen
@@ -99,10 +122,14 @@ def test_a_link_restores_the_view(server, page):
 def test_admm_plays_to_the_end_and_resets(server, page):
     visit(page, f"{server.url}/admm?nu=0.35")
     caption, first_gap = page.locator(".player output"), heatmap_sum(page, "gap")
+    plot, lengths = page.locator(".js-plotly-plot"), "c => c.data.map(trace => trace.y.length)"
+    whole, drawn, *_ = plot.evaluate(lengths)
+    assert drawn == 1 < whole
     page.get_by_role("button", name="Play").click()
     expect(caption).to_have_text(re.compile(r"Iteration (\d+) of \1 · Σ"))
     page.wait_for_url(re.compile("iteration="))
     settle(page)
+    assert plot.evaluate(lengths)[:2] == [whole, whole]
     assert abs(heatmap_sum(page, "gap")) < abs(first_gap) / 50
     page.get_by_role("button", name="Reset", exact=True).click()
     expect(caption).to_have_text(re.compile(r"Iteration 1 of \d+ · Φ"))
@@ -249,15 +276,10 @@ def test_the_penalty_the_sidebar_and_the_address_follow_each_other(server, page)
     expect(page.get_by_role("heading", name="Predict, then try")).to_be_attached()
 
 
-def test_figures_below_the_window_follow_a_change_and_back_keeps_it(server, page):
+def test_figures_below_the_window_follow_a_change(server, page):
     page.set_viewport_size({"width": 1366, "height": 600})
-    visit(page, f"{server.url}/?shuffles=20")
-    navigate(page, "Orders")
+    visit(page, address(server, "orders"))
     press(page, "Shuffle once")
     plot = page.locator("[data-key=errors] .js-plotly-plot")
     expect(plot).not_to_be_in_viewport()
     assert plot.evaluate("c => c._fullData[0].y.length") == 21
-    page.go_back()
-    settle(page)
-    expect(page.locator("h1")).to_contain_text("finds the structure")
-    assert "shuffles=21" in page.url

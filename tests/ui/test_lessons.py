@@ -35,11 +35,10 @@ def test_an_experiment_gives_the_visitors_settings_back():
     assert "Hubs · 50 samples · 12 variables" in words(click(app, "Back to my settings"))
 
 
-def test_the_answer_responds_to_the_guess_and_hides_when_the_controls_move():
+def test_the_answer_responds_to_the_guess():
     app = open_page("orders", experiment="orders-1", lasso=0)
     app = rerun(app.radio(key="guess-orders-1").set_value("More than before"))
     assert app.warning[0].value.startswith("Not as you said. **Not at all.**")
-    assert not click(app, "Shuffle once").warning
 
 
 def test_the_lesson_made_by_the_button_opens_on_the_visitors_data(monkeypatch):

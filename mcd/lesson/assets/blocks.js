@@ -15,8 +15,8 @@ function title() {
 
 function heading() {
   const node = make("h2");
-  return withDraw(node, ({ text, anchor }) => {
-    if (anchor) node.id = anchor;
+  return withDraw(node, ({ text, key }) => {
+    if (key) node.id = key;
     write(node, text);
   });
 }

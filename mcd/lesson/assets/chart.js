@@ -191,6 +191,8 @@ function draw(chart) {
   if (width && height && drawn !== chart.drawn) {
     const { data, layout: own } = JSON.parse(figure);
     if (cursor !== undefined) Object.assign(own.shapes[0], { x0: cursor, x1: cursor });
+    for (const trace of data)
+      if (trace.meta === "up to the cursor") trace.y = trace.y.slice(0, own.shapes[0].x0);
     const template = { layout: { ...style, ...own.template?.layout } };
     const layout = { ...own, template, width, height };
     const axes = axesOf(data, layout);

@@ -28,15 +28,6 @@ CHAPTERS = {
     "discoveries": Chapter("Not a test", "Count the false pairs among those that are kept.", True),
     "recap": Chapter("Recap", "Four things to take home, and the lesson as one file."),
 }
-RAISED_FLOOR = 0.5
-"""A floor for ADMM that binds on the opening data, so that there is something to watch."""
-SCENES = {
-    "cholesky": {"step": "1"},
-    "orders": {"shuffles": "1"},
-    "admm": {"nu": str(RAISED_FLOOR)},
-    "compare": {"p": "40"},
-}
-"""The settings on which pages open, where the defaults would hide what they teach."""
 
 
 def chapter(name: str) -> ModuleType:

@@ -5,14 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from mcd.core import admm
+from mcd.core.admm import DEFAULT_FLOOR, DEFAULT_TAU, iterate
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit
-from mcd.lesson import blocks, matrices, working
-from mcd.lesson.blocks import Patches, View, escaped
-from mcd.lesson.chapters import RAISED_FLOOR
+from mcd.lesson import blocks, matrices
+from mcd.lesson.blocks import Block, Patches, View, escaped
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab
+from mcd.lesson.lab import Lab, Link, labels_of
 from mcd.plots.heatmaps import FADING, colour_limit
 from mcd.plots.lesson import residual_figure
 from mcd.studies import convergence
@@ -24,9 +23,7 @@ _TERMS_OF_MIX = 3
 _ROUNDING = 1e-9  # of an eigenvalue, relative to the largest variance
 
 
-def run(
-    lab: Lab, data: Dataset, fit: Fit, floor: float, tau: float = admm.DEFAULT_TAU
-) -> AdmmTrace:
+def run(lab: Lab, data: Dataset, fit: Fit, floor: float, tau: float = DEFAULT_TAU) -> AdmmTrace:
     """Trace ADMM on the fit's mean of the orders, at the fit's λ."""
     penalty = fit.value or 0.0
     trace = partial(convergence.trace_admm, fit.ensemble.scaled_average_, penalty, floor, tau)
@@ -73,23 +70,48 @@ def view(trace: AdmmTrace, names: Sequence[str], index: int = 0, standardized: b
             "residual)."
         ),
         blocks.aside(
-            "ν and τ apply to this page; the others use the paper's values, 0.0001 and 2. A mean "
-            "of orders seldom comes near so low a floor, which is there as a guarantee. Late "
-            "iterations differ little, so the player skips ever more of them."
+            "This page opens on a floor that binds, so that there is something to watch. The "
+            "others use the paper's ν and τ, 0.0001 and 2. A mean of orders seldom comes near so "
+            "low a floor, which is there as a guarantee. Late iterations differ little, so the "
+            "player skips ever more of them."
         ),
     ]
     return View(_claim(trace), parts)
 
 
+def opening(tuned: Fit) -> tuple[Fit, list[Block]]:
+    """Return the fit to iterate on: the tuned one or, if it is empty, one with pairs, and why."""
+    path = tuned.ensemble.bic_path_
+    if tuned.nonzero_pairs or path is None or not path.nonzero_pairs.any():
+        return tuned, []
+    # The largest λ that keeps as many pairs as there are variables, or else all that there are.
+    enough = min(len(tuned.covariance), path.nonzero_pairs.max())
+    place = np.flatnonzero(path.nonzero_pairs >= enough)[-1]
+    fit = tuned.at(float(path.penalties[place]))
+    reason = (
+        "On these data the tuned λ keeps no pair, which leaves nothing to watch. So this page "
+        f"opens on λ = {fit.value:.3g}, which keeps {counted(fit.nonzero_pairs, 'pair')}."
+    )
+    return fit, [blocks.warning(reason)]
+
+
+def binding_floor(fit: Fit) -> float:
+    return convergence.binding_floor(fit.ensemble.scaled_average_, fit.value or 0.0)
+
+
 def read(lab: Lab, data: Dataset) -> View:
-    fit = lab.fit(data)
-    binding = convergence.binding_floor(fit.ensemble.scaled_average_, fit.value or 0.0)
-    floors = {"A floor that binds": max(binding, RAISED_FLOOR), "The paper's": admm.DEFAULT_FLOOR}
+    fit, reason = opening(lab.fit(data))
+    floors = {"A floor that binds": binding_floor(fit), "The paper's": DEFAULT_FLOOR}
     options = {
-        f"{name}: ν = {floor:g}": view(run(lab, data, fit, floor), data.names)
+        f"{name}: ν = {floor:g}": view(run(lab, data, fit, floor), labels_of(data))
         for name, floor in floors.items()
     }
-    return View(CLAIM, [*working.beside(lab, data, fit), blocks.choice("floor", "Floor", options)])
+    return View(CLAIM, [*reason, blocks.choice("floor", "Floor", options)])
+
+
+def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
+    trace = run(lab, data, lab.fit(data), float(link["nu"]), float(link.get("tau", DEFAULT_TAU)))
+    return view(trace, data.names, len(trace.half_steps) - 1 if "iteration" in link else 0)
 
 
 def _claim(trace: AdmmTrace) -> str:
@@ -145,17 +167,18 @@ def _caption(trace: AdmmTrace, step: HalfStep) -> str:
 
 def _raised_floor(lab: Lab, data: Dataset) -> Answer:
     trace = run(lab, data, lab.fit(data), 0.6)
-    smallest = np.linalg.eigvalsh(trace.result.covariance)[0]
+    smallest = trace.half_steps[-1].sigma.smallest_eigenvalue
     evidence = (
-        f"It ends at {smallest:.2f}, where thresholding alone gives "
-        f"{trace.unconstrained_eigenvalue:.2f}. The nearest allowed matrix rests on the floor."
+        f"Σ ends at {smallest:.3g}, where thresholding alone gives "
+        f"{trace.unconstrained_eigenvalue:.3g}. The nearest allowed matrix rests on the floor, and "
+        "ADMM stops within a tolerance of it."
     )
-    return int(smallest > trace.floor - 1e-3) + int(smallest > trace.floor + 1e-3), evidence
+    return int(smallest > 0.55) + int(smallest > 0.65), evidence
 
 
 def _small_steps(lab: Lab, data: Dataset) -> Answer:
-    at_tau = partial(run, lab, data, lab.fit(data), admm.DEFAULT_FLOOR)
-    slow, usual = at_tau(0.1).result, at_tau(admm.DEFAULT_TAU).result
+    at_tau = partial(run, lab, data, lab.fit(data), DEFAULT_FLOOR)
+    slow, usual = at_tau(0.1).result, at_tau(DEFAULT_TAU).result
     change = np.abs(slow.covariance - usual.covariance).max()
     evidence = (
         f"It takes {slow.n_iter} iterations instead of {usual.n_iter}, and the largest "
@@ -165,7 +188,7 @@ def _small_steps(lab: Lab, data: Dataset) -> Answer:
 
 
 def _few_samples(lab: Lab, data: Dataset) -> Answer:
-    trace = run(lab, data, lab.fit(data), admm.DEFAULT_FLOOR)
+    trace = run(lab, data, lab.fit(data), DEFAULT_FLOOR)
     evidence = (
         f"Thresholding alone leaves a smallest eigenvalue of {trace.unconstrained_eigenvalue:.2g}. "
         "Unlike S, an average of lasso decompositions is far from singular."
@@ -190,26 +213,27 @@ LESSON = Lesson(
         r"\Lambda": "the running sum of the copies' disagreement",
         r"\tau": "the step size",
     },
-    code=admm.iterate,
+    code=iterate,
     code_guide="The loop is the formula's last three lines; `multiplier` is Λ.",
+    set_up=_set_up,
     experiments=(
         Experiment(
             "Raise the floor ν to 0.6. Where does the variance of the steadiest mix end up?",
-            ("Below 0.6", "At 0.6", "Above 0.6"),
+            ("Well below 0.6", "About 0.6", "Well above 0.6"),
             {"nu": "0.6", "iteration": str(MAX_ITERATIONS)},
             _raised_floor,
         ),
         Experiment(
             "At the paper's floor, make the step size τ twenty times smaller. What changes?",
             ("Only the number of iterations", "The estimate"),
-            {"tau": "0.1"},
+            {"nu": str(DEFAULT_FLOOR), "tau": "0.1"},
             _small_steps,
             figure="residuals",
         ),
         Experiment(
             "With 20 samples of 50 variables, S is singular. Does the paper's floor bind?",
             ("Yes", "No"),
-            {"n": "20", "p": "50"},
+            {"nu": str(DEFAULT_FLOOR), "n": "20", "p": "50"},
             _few_samples,
         ),
     ),

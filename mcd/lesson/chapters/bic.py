@@ -1,15 +1,26 @@
 """BIC along λ, with the estimate following."""
 
+from functools import partial
+
 import numpy as np
 
 from mcd.core.losses import losses
 from mcd.core.penalty_path import BicPath
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit, variance_ratio
-from mcd.lesson import blocks, matrices, working
+from mcd.lesson import blocks, matrices, real_data
 from mcd.lesson.blocks import Patches, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab, as_shown, place_of, quantity_shown, stops_along
+from mcd.lesson.lab import (
+    Lab,
+    Link,
+    Stop,
+    as_shown,
+    labels_of,
+    place_of,
+    quantity_shown,
+    stops_along,
+)
 from mcd.plots.heatmaps import colour_limit
 from mcd.plots.lesson import bic_figure
 from mcd.studies.comparison import sample_of
@@ -26,8 +37,9 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
     path = fit.ensemble.bic_path_
     assert path is not None  # the lesson never gives the estimator a fixed λ
     curve, is_dragged = path.as_curve(), len(data.names) <= MOST_DRAGGED
-    estimates = [stop.values for stop in stops_along(lab, data)] if is_dragged else []
-    errors = [] if data.truth is None else _errors(lab, data)
+    along = partial(stops_along, lab, data, refit=fit.ensemble.refit)
+    errors = [] if data.truth is None else _errors(along())
+    frames = _frames(path, along() if is_dragged else [], errors)
     choices = {"BIC minimum": curve.best_index}
     if errors:
         choices["Least error"] = int(np.argmin(errors))
@@ -40,29 +52,25 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
     figure = bic_figure(path, choices)
     top = [
         blocks.column(blocks.chart("bic", figure, "BIC and its two terms along λ"), span=2),
-        matrices.heatmap("estimate", "Order-averaged estimate", estimate, data.names, limit),
-        *([working.tile(lab, data, limit)] if is_real else []),
+        matrices.heatmap("estimate", "Order-averaged estimate", estimate, labels_of(data), limit),
+        *([real_data.tile(lab, data, limit)] if is_real else []),
     ]
     parts = [
-        blocks.player(
-            "penalty", "Penalty λ", _frames(path, estimates, errors), place_of(fit), marks
-        ),
+        blocks.player("penalty", "Penalty λ", frames, place_of(fit), marks),
         blocks.row(top, least=220, across=len(top) + 1),
         matrices.colour_key(limit, quantity_shown(data)),
+        *real_data.warning(fit, data),
         *map(blocks.warning, curve.notes),
     ]
-    if curve.on_edge:
-        end = "a diagonal matrix, with no pairs left" if curve.best_index else "no penalty at all"
-        parts.append(blocks.warning(f"BIC's minimum is at the edge of the grid: it prefers {end}."))
     parts.append(
-        blocks.text(working.explanation(lab, data) if is_real else _cost_of_zeros(path, errors))
+        blocks.text(real_data.explanation(lab, data) if is_real else _cost_of_zeros(path, errors))
     )
     parts += [
         blocks.prose(
             "The **penalty λ** moves every covariance toward zero by that much. **BIC**, the "
             "Bayesian information criterion, adds the *misfit* to the data and a charge for "
             "*complexity*, which counts the entries that are not zero. It looks for a short "
-            "description, not the least error. **Cross-validation**, in the sidebar, instead picks "
+            "description, not the least error. **Cross-validation** would instead pick "
             "the λ that best predicts samples left out of the fit."
         ),
         blocks.aside(
@@ -71,20 +79,31 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
             "correlated; our refit and rescaling restore it."
         ),
     ]
-    has_pairs = path.nonzero_pairs.any()
-    return View(CLAIM if has_pairs else "Here there is no pair for λ to set to zero", parts)
+    return View(_claim(path), parts)
 
 
 def read(lab: Lab, data: Dataset) -> View:
     return view(lab, data, lab.fit(data))
 
 
-def _errors(lab: Lab, data: Dataset) -> list[float]:
-    return [stop.score.error for stop in stops_along(lab, data) if stop.score]
+def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
+    return view(lab, data, lab.fit(data, refit="refit" in link))
 
 
-def _frames(path: BicPath, estimates: list[str], errors: list[float]) -> list[tuple[str, Patches]]:
-    """Return a frame for each λ. The packed estimates and the errors may be lacking."""
+def _claim(path: BicPath) -> str:
+    if not path.nonzero_pairs.any():
+        return "Here there is no pair for λ to set to zero"
+    if not path.nonzero_pairs[path.best_index]:
+        return "λ trades fit for zeros, and here BIC keeps no pair at all"
+    return CLAIM if path.best_index else "λ trades fit for zeros, and here BIC wants no penalty"
+
+
+def _errors(stops: list[Stop]) -> list[float]:
+    return [stop.score.error for stop in stops if stop.score]
+
+
+def _frames(path: BicPath, stops: list[Stop], errors: list[float]) -> list[tuple[str, Patches]]:
+    """Return a frame for each λ. The stops and the errors may be lacking."""
     frames: list[tuple[str, Patches]] = []
     for i, penalty in enumerate(path.penalties.tolist()):
         parts = [
@@ -94,9 +113,10 @@ def _frames(path: BicPath, estimates: list[str], errors: list[float]) -> list[tu
         ]
         if errors:
             parts.append(f"error {errors[i]:.2f}")
-        patches = {"bic": {"cursor": penalty}}
-        if estimates:
-            patches["estimate"] = {"values": estimates[i]}
+        patches: dict[str, dict[str, object]] = {"bic": {"cursor": penalty}}
+        if stops:
+            patches["estimate"] = {"values": stops[i].values}
+            patches["shortfall"] = {"text": real_data.caution(stops[i].shortfall)}
         frames.append((" · ".join(parts), patches))
     return frames
 
@@ -112,7 +132,7 @@ def _cost_of_zeros(path: BicPath, errors: list[float]) -> str:
 
 
 def _least_error(lab: Lab, data: Dataset) -> Answer:
-    fit, errors = lab.fit(data), _errors(lab, data)
+    fit, errors = lab.fit(data), _errors(stops_along(lab, data))
     best, chosen = fit.curve.values[np.argmin(errors)], fit.ensemble.penalty_
     evidence = (
         f"BIC picks λ = {chosen:.3g}, and the error is least at {best:.3g}. BIC pays for zeros "
@@ -153,6 +173,7 @@ LESSON = Lesson(
     },
     code=bic,
     code_guide="The app scores the estimate at each of 50 values of λ, and keeps the lowest.",
+    set_up=_set_up,
     experiments=(
         Experiment(
             "With 50 variables, where is BIC's λ, compared with the λ of least error?",

@@ -1,5 +1,6 @@
 """One order, regression by regression."""
 
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -9,7 +10,7 @@ from mcd.data.dataset import Dataset
 from mcd.lesson import blocks, matrices, sketches
 from mcd.lesson.blocks import Block, View, escaped
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab
+from mcd.lesson.lab import Lab, Link, labels_of
 from mcd.plots.heatmaps import colour_limit
 from mcd.studies.orders import Walk, hand_walk, nth_order, walk_order, worked_columns, worked_sums
 from mcd.studies.textbook import modified_cholesky
@@ -51,6 +52,13 @@ def data_view(walk: Walk, step: int, standardized: bool = True) -> list[Block]:
     return parts
 
 
+def walk_on(data: Dataset, order: list[int], seed: int, lasso: bool, standardize: bool) -> Walk:
+    """Decompose the data in one order, with the variables named as the figures name them."""
+    labels = labels_of(data)
+    walk = walk_order(data, order, seed, lasso, standardize)
+    return replace(walk, names=[labels[j] for j in order])
+
+
 def the_lasso() -> list[Block]:
     return [
         blocks.heading("The lasso shrinks every slope, and sets the weak ones to zero"),
@@ -69,9 +77,10 @@ def read(lab: Lab, data: Dataset) -> View:
     by_hand = {}
     for order in permutations(range(3)):
         walk = hand_walk(list(order))
-        figure, *rest = hand_view(walk, 3)
-        figure["content"]["step"] = 1
-        by_hand[", ".join(walk.names)] = [figure, *rest]
+        # The working opens on the first step, so that it does not give the exercise away.
+        working = {f"Step {step}": hand_view(walk, step)[1:] for step in (1, 2, 3)}
+        check = blocks.choice("working", "Show the working up to", working)
+        by_hand[", ".join(walk.names)] = [hand_view(walk, 1)[0], check]
     walk, p = _walk(lab, data), len(data.names)
     steps = {
         f"Step {step} of {p}": data_view(walk, step)
@@ -82,6 +91,15 @@ def read(lab: Lab, data: Dataset) -> View:
         ON_DATA: [blocks.choice("step", "Step", steps, "transport", len(steps) - 1)],
     }
     return View(CLAIM, [blocks.choice("case", "Decompose", cases), *the_lasso()])
+
+
+def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
+    step = int(link["step"])
+    if "case" not in link:
+        order = ["ABC".index(name) for name in link["hand_order"]]
+        return View(CLAIM, hand_view(hand_walk(order), step))
+    walk = _walk(lab, data, int(link.get("order", 0)), link.get("lasso") != "0")
+    return View(CLAIM, data_view(walk, step))
 
 
 def _factors(walk: Walk, step: int, limit: float) -> list[Block]:
@@ -147,7 +165,7 @@ def _hand_working(walk: Walk, step: int) -> Block:
 
 def _walk(lab: Lab, data: Dataset, shuffles: int = 0, lasso: bool = True) -> Walk:
     order = nth_order(len(data.names), lab.seed, shuffles)
-    return walk_order(data, order, lab.seed, lasso, standardize=True)
+    return walk_on(data, order, lab.seed, lasso, standardize=True)
 
 
 def _reversed(lab: Lab, data: Dataset) -> Answer:
@@ -198,6 +216,7 @@ LESSON = Lesson(
     code=modified_cholesky,
     code_guide="For each variable `j`: regress, then take the residual. The app runs a compiled "
     "form of these lines, which also chooses each `penalty` by cross-validation.",
+    set_up=_set_up,
     experiments=(
         Experiment(
             "Reverse the three variables, with the lasso off. What changes?",

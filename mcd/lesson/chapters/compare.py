@@ -12,10 +12,10 @@ from mcd.data.dataset import Dataset
 from mcd.errors import DataError
 from mcd.estimators.fitting import Fit
 from mcd.estimators.methods import DEFAULT_METHOD, METHODS, PAPER_METHOD
-from mcd.lesson import blocks, matrices
+from mcd.lesson import blocks, matrices, real_data
 from mcd.lesson.blocks import Block, View, escaped
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab, as_shown, pairs_of, quantity_shown
+from mcd.lesson.lab import Lab, Link, as_shown, labels_of, pairs_of, quantity_shown
 from mcd.plots.heatmaps import colour_limit
 from mcd.studies import comparison
 from mcd.studies.comparison import score
@@ -24,6 +24,7 @@ CLAIM = "Every method bets on a kind of truth"
 FIRST_METHODS = ["sample", PAPER_METHOD, "hard_threshold", "soft_threshold", "banding"]
 ON_REAL_DATA = ["sample", PAPER_METHOD, DEFAULT_METHOD, "hard_threshold", "banding"]
 VIEWS = {"estimate": "Estimate", "error": "Error", "support": "Support"}
+VIEWS_OF_REAL_DATA = {"estimate": "Estimate", "error": "Difference from S"}
 SHUFFLED = "The methods saw the variables shuffled, so any band they keep is scattered here."
 _FACTOR_RIVALS = [PAPER_METHOD, "poet"]
 _SHARP_RISE = 0.3
@@ -42,23 +43,25 @@ def heading(fits: Sequence[Fit]) -> str:
 def view(fits: Sequence[Fit], data: Dataset, layout: list[str], name: str) -> list[Block]:
     """Show one of `VIEWS`, with the variables in the order of the names in `layout`."""
     places = data.values.columns.get_indexer(layout)
+    names = np.array(labels_of(data))[places].tolist()
 
     def shown(matrix: Floats) -> Floats:
         return as_shown(matrix, data)[np.ix_(places, places)]
 
     estimates = [shown(fit.covariance) for fit in fits]
     truth = None if data.truth is None else shown(data.truth)
-    if name == "estimate":
-        parts = _heatmaps(fits, estimates, data, truth, layout, quantity_shown(data))
+    if name == "support" and truth is not None:
+        parts = _supports(fits, estimates, truth, names)
     elif name == "error":
         reference = shown(comparison.sample_of(data)) if truth is None else truth
         quantity = "Estimate − sample" if truth is None else "Estimate − truth"
         errors = [matrix - reference for matrix in estimates]
-        parts = _heatmaps(fits, errors, data, truth, layout, quantity)
-    elif truth is None:
-        parts = [blocks.warning("This view needs the true zeros, so choose a model as the data.")]
+        parts = _heatmaps(fits, errors, data, truth, names, quantity)
     else:
-        parts = _supports(fits, estimates, truth, layout)
+        parts = _heatmaps(fits, estimates, data, truth, names, quantity_shown(data))
+    if ours := _order_averaged(fits):
+        parts += real_data.warning(ours, data)
+    parts += real_data.own_order(data)
     if data.truth is not None:
         parts.append(blocks.text(_account(fits, data.truth)))
     if layout != data.names:
@@ -85,7 +88,7 @@ def score_notes(knows_truth: bool) -> list[Block]:
 
 def read(lab: Lab, data: Dataset) -> View:
     knows_truth = data.truth is not None
-    names, options = list(VIEWS) if knows_truth else ["estimate", "error"], {}
+    titles, options = VIEWS if knows_truth else VIEWS_OF_REAL_DATA, {}
     first = FIRST_METHODS if knows_truth else ON_REAL_DATA
     for label, given in (("As they come", data), ("Shuffled", data.shuffled(lab.seed))):
         fits, failures = [], []
@@ -94,7 +97,7 @@ def read(lab: Lab, data: Dataset) -> View:
                 fits.append(lab.fit(given, method))
             except DataError as error:
                 failures.append(blocks.warning(f"{METHODS[method].label} failed. {escaped(error)}"))
-        views = {VIEWS[name]: view(fits, given, data.names, name) for name in names}
+        views = {title: view(fits, given, data.names, name) for name, title in titles.items()}
         parts = [*failures, blocks.choice("view", "View", views), *scores(fits, given)]
         options[label] = View(heading(fits), parts)
     methods = (METHODS[name] for name in first)
@@ -106,6 +109,20 @@ def read(lab: Lab, data: Dataset) -> View:
             *(blocks.prose(f"**{method.label}.** {method.explanation}") for method in methods),
         ],
     )
+
+
+def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
+    given = data.shuffled(lab.seed) if "shuffle" in link else data
+    methods = link["methods"].split(",") if "methods" in link else FIRST_METHODS
+    fits = [_near(lab.fit(given, name), link.get(f"set_{name}")) for name in methods]
+    return View(heading(fits), view(fits, given, data.names, "estimate"))
+
+
+def _near(fit: Fit, text: str | None) -> Fit:
+    """Return the fit at the value of its grid that is nearest to a link's, if that has one."""
+    if text is None:
+        return fit
+    return fit.at(fit.curve.values[np.argmin(np.abs(fit.curve.values - float(text)))].item())
 
 
 def _printed(value: float | str, form: str) -> str:
@@ -202,10 +219,9 @@ def _shuffled(lab: Lab, data: Dataset) -> Answer:
 
 
 def _low_threshold(lab: Lab, data: Dataset) -> Answer:
-    fit = lab.fit(data, "hard_threshold")
-    fit = fit.at(fit.curve.values[np.argmin(np.abs(fit.curve.values - 0.2))].item())
+    fit = _near(lab.fit(data, "hard_threshold"), "0.2")
     evidence = (
-        f"Its smallest eigenvalue is {fit.min_eigenvalue:.2f}. Zeroing entries one by one pays no "
+        f"Its smallest eigenvalue is {fit.min_eigenvalue:.2g}. Zeroing entries one by one pays no "
         "heed to the matrix as a whole."
     )
     return int(fit.definiteness == "indefinite"), evidence
@@ -232,6 +248,7 @@ LESSON = Lesson(
     },
     code=soft_threshold,
     code_guide="Clipping finds how far each entry must move; the variances are then put back.",
+    set_up=_set_up,
     experiments=(
         Experiment(
             f"Take 30 variables, and shuffle them. Whose error rises by over {_SHARP_RISE:.0%}?",

@@ -13,7 +13,7 @@ from mcd.estimators.order_averaged import OrderAveragedCovariance
 from mcd.lesson import blocks, matrices
 from mcd.lesson.blocks import Patches, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import MODEL, SAMPLES, VARIABLES, Lab
+from mcd.lesson.lab import MODEL, SAMPLES, VARIABLES, Lab, Link
 from mcd.plots.lesson import false_share_figure
 from mcd.studies.comparison import score
 from mcd.studies.textbook import benjamini_hochberg
@@ -111,6 +111,10 @@ def read(lab: Lab, data: Dataset) -> View:
     return View(CLAIM, [blocks.choice("n", "Samples", sizes, index=SIZES.index(SAMPLES))])
 
 
+def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
+    return view(lab, int(link.get("repeat_n", SAMPLES)), 0, int(link.get("repeat", 1)) - 1)
+
+
 def _calls(lab: Lab, n: int, batch: int = 0) -> Mapping[str, Calls]:
     def compute(_: Progress | None) -> Mapping[str, Calls]:
         seeds = range(batch * REPEATS, (batch + 1) * REPEATS)
@@ -169,6 +173,7 @@ LESSON = Lesson(
     },
     code=benjamini_hochberg,
     code_guide="Benjamini and Hochberg's rule: the more pairs pass, the easier for the next.",
+    set_up=_set_up,
     experiments=(
         Experiment(
             "Take 200 samples in place of 50. Are fewer than 5% of the estimate's pairs false?",

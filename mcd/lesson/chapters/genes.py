@@ -14,10 +14,10 @@ from mcd.data.selection import screen
 from mcd.estimators.fitting import Fit
 from mcd.estimators.methods import DEFAULT_METHOD
 from mcd.genes.symbols import find_symbols
-from mcd.lesson import blocks, matrices, working
+from mcd.lesson import blocks, matrices, real_data
 from mcd.lesson.blocks import Block, Patches, View, escaped
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab
+from mcd.lesson.lab import Lab, Link
 from mcd.plots.heatmaps import colour_limit
 from mcd.plots.network import network_figure
 from mcd.reports.covariance import rest_network
@@ -26,7 +26,7 @@ from mcd.studies.trends import Group, Step, least_shown, take_out_trends
 from mcd.wording import counted
 
 CLAIM = "Real genes are not sparse, but what their trends leave is"
-NO_TREND = "These variables share no trend, so there is none to take out"
+NO_TREND = "No trend stands out among these variables, so none is taken out"
 _MOST_STEPS, _MOST_VARIABLES = 12, 100  # more make the frames too large to send
 _MOST_GROUPS, _MOST_NAMED = 8, 10
 
@@ -52,21 +52,22 @@ def view(lab: Lab, data: Dataset, paper: Fit) -> View:
         *notes,
         *_taking_out(few, steps),
         blocks.heading("The paper's estimate, and ours"),
-        working.both(lab, data, paper),
+        real_data.both(lab, data, paper),
     ]
     if fit.nonzero_pairs:
         network = rest_network(fit, data, find_symbols(data).to_dict())
         chart = blocks.chart("rest-network", network_figure(network), network.caption)
         explanation = blocks.prose(
-            "A line joins two that move together more than any trends explain. The parts of one "
-            "protein complex often do, as a cell makes them together. A line is no test."
+            "A line joins two that move together more than any trends explain. Among genes, the "
+            "parts of one protein complex often do, as a cell makes them together. A line is no "
+            "test."
         )
         side = blocks.column(blocks.text(f"{network.caption}."), explanation)
         parts += [
-            blocks.heading("The sparse part is a network that can be read"),
+            blocks.heading("The sparse part, as a network"),
             blocks.row([blocks.column(chart, span=2), side], least=220, across=3),
         ]
-    return View(CLAIM if len(steps) > 1 else NO_TREND, parts)
+    return View(_claim(steps), parts)
 
 
 def read(lab: Lab, data: Dataset) -> View:
@@ -75,6 +76,18 @@ def read(lab: Lab, data: Dataset) -> View:
     shown = view(lab, blood_cells(), lab.fit(blood_cells()))
     which = "This page needs real genes, so it shows 50 genes in 700 blood cells."
     return View(shown.claim, [blocks.note(which), *shown.blocks])
+
+
+def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
+    return view(lab, data, lab.fit(data))
+
+
+def _claim(steps: list[Step]) -> str:
+    if len(steps) == 1:
+        return NO_TREND
+    before, after = (count_nonzero_pairs(step.rest) for step in (steps[0], steps[-1]))
+    trends = counted(len(steps) - 1, "trend")
+    return f"Take out {trends}, and the strong pairs go from {before:,} to {after:,}"
 
 
 def _few(data: Dataset) -> Dataset:
@@ -113,11 +126,12 @@ def _taking_out(data: Dataset, steps: list[Step]) -> list[Block]:
         matrices.colour_key(limit, "Correlation", blank=f"in the rest, weaker than {least:g}"),
         blocks.text(describe_groups(first.groups), "groups"),
         blocks.prose(
-            "A **trend** is a pattern that many genes share. In blood, the first tells one type "
-            "of cell from another, and so makes every marker of a type go with every other. Few "
-            "pairs are then unrelated, and a method that looks for zeros has none to find. Each "
-            "step shrinks one more principal component to the size of the next. The tangle comes "
-            "apart, and the small groups that are left have reasons of their own."
+            "A **trend** is a pattern that many variables share. In blood, for example, the "
+            "first tells one type of cell from another, and so makes every marker of a type go "
+            "with every other. Few pairs are then unrelated, and a method that looks for zeros has "
+            "none to find. Each step shrinks one more principal component to the size of the "
+            "next. Groups that are left then have reasons of their own. The pictures are sorted "
+            "to bring like variables together."
         ),
     ]
 
@@ -174,6 +188,7 @@ LESSON = Lesson(
     code=Spectrum.split,
     code_guide="This step is ours, and is not in Kang and Deng's paper. The largest singular "
     "values are capped, and what that takes away becomes the trends.",
+    set_up=_set_up,
     experiments=(
         Experiment(
             "Three hidden factors drive every variable. How many strong pairs outlast the trends?",

@@ -3,27 +3,43 @@
 from mcd.core.runtime.arrays import sample_covariance
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit
-from mcd.lesson import blocks, matrices, sketches, working
+from mcd.lesson import blocks, matrices, real_data, sketches
 from mcd.lesson.blocks import Block, Patches, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab, Stop, as_shown, place_of, quantity_shown, stop_at, stops_along
+from mcd.lesson.lab import (
+    Lab,
+    Link,
+    Stop,
+    as_shown,
+    labels_of,
+    place_of,
+    quantity_shown,
+    stop_at,
+    stops_along,
+)
 from mcd.plots.heatmaps import colour_limit
 from mcd.studies.comparison import Score, sample_of, score
 from mcd.wording import counted
 
 CLAIM = "Averaging over orders finds the structure in noisy data"
-NO_TRUTH = "Real data give no truth to check, and no order to trust"
+NO_TRUTH = "Real data give no truth to check, so compare each stage with S"
+OWN_ORDER = "These variables have an order, which averaging throws away"
 REFIT = "Undo the shrinkage (our refit)"
 # With more variables, the estimates at every λ are too slow to make or too large to send, and the
 # picture follows when the slider comes to rest.
 _MOST_DRAGGED, _MOST_DRAGGED_WITH_REFIT = 100, 50
 _MOST_IN_A_NETWORK = 100
 _ESTIMATE = "Order-averaged estimate"
+_SCORES = (
+    " *Error* is the root of the summed squared differences from the truth. A *spurious* pair is "
+    "zero only in the truth, and a *missed* one only in the estimate."
+)
 
 
 def view(lab: Lab, data: Dataset, fit: Fit) -> View:
     """Show `fit`, an order-averaged fit at any λ of its grid."""
-    truth, refit = data.truth, fit.ensemble.refit
+    truth, refit, names = data.truth, fit.ensemble.refit, labels_of(data)
+    own_order = real_data.own_order(data)
     stages = {
         "sample": ("Sample covariance S", sample_of(data)),
         "single": ("One random order", lab.orders(data, 1).latest[0].covariance),
@@ -39,24 +55,29 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
             key,
             title,
             as_shown(matrix, data),
-            data.names,
+            names,
             limit,
             counted(stops[key].pairs, "non-zero pair") if key == "truth" else _caption(stops[key]),
         )
         for key, (title, matrix) in stages.items()
     ]
     if truth is None:
-        tiles.append(working.tile(lab, data, limit))
+        tiles.append(real_data.tile(lab, data, limit))
 
     def account(estimate: Score | None) -> str:
         single, mean = stops["single"].score, stops["mean"].score
         if single is None or mean is None or estimate is None:
-            return working.explanation(lab, data)
+            return real_data.explanation(lab, data)
         return _account(single, mean, refit, estimate)
+
+    def claim(stop: Stop) -> str:
+        return OWN_ORDER if own_order else heading(stops["sample"].score, stop.score)
 
     def patches(stop: Stop) -> Patches:
         return {
-            "claim": {"text": heading(stops["sample"].score, stop.score)},
+            "claim": {"text": claim(stop)},
+            "shortfall": {"text": real_data.caution(stop.shortfall)},
+            "zeros": {"text": _what_zeros_buy(stop, len(names))},
             "estimate": {"values": stop.values, "caption": _caption(stop)},
             "estimate-network": {"caption": _lines(stop)},
             "account": {"text": account(stop.score)},
@@ -73,11 +94,13 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
     marks = {f"Choose λ by {rule}": best}
     frames = zip(captions, changes, strict=True)
     return View(
-        heading(stops["sample"].score, stops["estimate"].score),
+        claim(stops["estimate"]),
         [
             blocks.row(tiles),
             matrices.colour_key(limit, quantity_shown(data)),
             blocks.player("penalty", "Penalty λ", frames, place, marks, "slider"),
+            *real_data.warning(fit, data),
+            *own_order,
             blocks.text(account(stops["estimate"].score), "account"),
             blocks.prose(
                 "A **covariance matrix** has a cell for each pair of variables, which says whether "
@@ -85,9 +108,7 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
                 "every cell with noise. Regressing each variable on those before it removes some, "
                 "but the result depends on the **order**, and genes have none. Kang and Deng's "
                 "**order-averaged estimate** takes the mean of many random orders, then moves "
-                "every pair toward zero by the **penalty** λ. *Error* is the root of the summed "
-                "squared differences from the truth. A *spurious* pair is zero only in the truth, "
-                "and a *missed* one only in the estimate."
+                "every pair toward zero by the **penalty** λ." + ("" if truth is None else _SCORES)
             ),
             *_why_zeros(data, stops),
         ],
@@ -116,6 +137,10 @@ def read(lab: Lab, data: Dataset) -> View:
         REFIT: view(lab, data, lab.fit(data, refit=True)),
     }
     return View(CLAIM, [blocks.choice("refit", "Estimate", options), *basics()])
+
+
+def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
+    return view(lab, data, lab.fit(data))
 
 
 def heading(sample: Score | None, estimate: Score | None) -> str:
@@ -158,16 +183,26 @@ def _account(single: Score, mean: Score, refit: bool, estimate: Score) -> str:
     )
 
 
+def _what_zeros_buy(stop: Stop, p: int) -> str:
+    if not stop.pairs:
+        return "At this λ every pair is zero, and nothing is left to read"
+    if stop.pairs > p * (p - 1) / 4:
+        return "At this λ most pairs are kept, so a line says little"
+    is_lossy = stop.score and stop.score.missed
+    return "Zeros buy a picture that can be read" + (", and lose some true pairs" * bool(is_lossy))
+
+
 def _why_zeros(data: Dataset, stops: dict[str, Stop]) -> list[Block]:
+    p = len(data.names)
     explanation = blocks.prose(
         "Why accept more error for zeros? A line is a claim that two variables are related, and "
-        "someone must check it. The mean makes that claim of nearly every pair, which says "
-        "nothing. The penalty cuts that to a list that can be read, at two costs. Weak true pairs "
-        "go with the noise, and those that stay are shrunk by λ. Our **refit** keeps the zeros and "
-        "undoes that shrinkage, but it cannot bring a lost pair back."
+        f"someone must check it. The mean makes that claim of {stops['mean'].pairs:,} of the "
+        f"{counted(p * (p - 1) // 2, 'pair')}. A penalty shortens that list, at two costs. Weak "
+        "true pairs go with the noise, and those that stay are shrunk by λ. Our **refit** keeps "
+        "the zeros and undoes that shrinkage, but it cannot bring a lost pair back."
     )
-    parts = [blocks.heading("Zeros buy a picture that can be read, and lose some true pairs")]
-    if len(data.names) <= _MOST_IN_A_NETWORK:
+    parts = [blocks.heading(_what_zeros_buy(stops["estimate"], p), "zeros")]
+    if p <= _MOST_IN_A_NETWORK:
         networks = [
             matrices.network(f"{key}-network", title, key, data.truth, _lines(stops[key]))
             for key, title in (("mean", "The mean of the orders"), ("estimate", _ESTIMATE))
@@ -213,6 +248,7 @@ LESSON = Lesson(
     },
     code=sample_covariance,
     code_guide="S takes one line. The pages that follow each show their step of the method.",
+    set_up=_set_up,
     experiments=(
         Experiment(
             "With 100 variables and only 50 samples, which is nearer to the truth?",

@@ -14,7 +14,7 @@ from mcd.estimators.order_averaged_precision import OrderAveragedPrecision
 from mcd.lesson import blocks, matrices, sketches
 from mcd.lesson.blocks import Block, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab
+from mcd.lesson.lab import Lab, Link
 from mcd.studies.comparison import score
 from mcd.studies.textbook import inverse_from_regressions
 from mcd.wording import counted
@@ -93,6 +93,10 @@ def read(lab: Lab, data: Dataset) -> View:
     sizes = {f"{n:,}": view(lab, n) for n in SIZES}
     choice = blocks.choice("n", "Samples", sizes, index=SIZES.index(USUAL_SIZE))
     return View(CLAIM, [*the_chain(), choice])
+
+
+def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
+    return View(CLAIM, view(lab, int(link.get("inverse_n", USUAL_SIZE))))
 
 
 def contest(lab: Lab, name: str, n: int) -> Contest:
@@ -174,6 +178,7 @@ LESSON = Lesson(
     },
     code=inverse_from_regressions,
     code_guide="One order's estimate. Compare it with `modified_cholesky` on the Cholesky page.",
+    set_up=_set_up,
     experiments=(
         Experiment(
             f"In a chain whose links are {_LINK}, what is the correlation two places apart?",

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from mcd.core.runtime.arrays import count_nonzero_pairs, largest_off_diagonal
 from mcd.data.dataset import Dataset
 from mcd.lesson import blocks, matrices, sketches
 from mcd.lesson.blocks import Block, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab, as_shown, quantity_shown
+from mcd.lesson.lab import Lab, Link, as_shown, labels_of, quantity_shown
 from mcd.plots.heatmaps import MAGNITUDE, colour_limit
 from mcd.plots.lesson import error_spread_figure
 from mcd.studies.comparison import sample_of
@@ -16,11 +18,13 @@ from mcd.studies.textbook import mean_of_orders
 from mcd.wording import counted
 
 CLAIM = "Each order gives another answer, and their mean settles"
-_COUNTS_READ = (1, 2, 3, 10, 30, 100)
+SHUFFLES = 20
+"""The orders that the page opens on."""
+_COUNTS_READ = (1, 2, 3, SHUFFLES, 100)
 
 
 def view(data: Dataset, study: OrderStudy, lasso: bool) -> View:
-    names, sample = data.names, as_shown(sample_of(data), data)
+    names, sample = labels_of(data), as_shown(sample_of(data), data)
     limit = colour_limit([sample])
 
     def note(single: SingleOrder) -> str:
@@ -63,7 +67,13 @@ def read(lab: Lab, data: Dataset) -> View:
         counted(count, "order"): view(data, lab.orders(data, count), True) for count in _COUNTS_READ
     }
     options = {**counts, "Without the lasso": view(data, lab.orders(data, 3, False), False)}
-    return View(CLAIM, [blocks.choice("shuffles", "Shuffle", options)])
+    first = _COUNTS_READ.index(SHUFFLES)
+    return View(CLAIM, [blocks.choice("shuffles", "Shuffle", options, index=first)])
+
+
+def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
+    lasso = link.get("lasso") != "0"
+    return view(data, lab.orders(data, int(link.get("shuffles", SHUFFLES)), lasso), lasso)
 
 
 def _claim(study: OrderStudy, lasso: bool) -> str:
@@ -77,15 +87,17 @@ def _claim(study: OrderStudy, lasso: bool) -> str:
 
 
 def _across_orders(data: Dataset, study: OrderStudy, limit: float) -> list[Block]:
-    mean, names = as_shown(study.average, data), data.names
+    mean, names = as_shown(study.average, data), labels_of(data)
     pairs, newest = map(count_nonzero_pairs, (mean, study.latest[-1].covariance))
     filled = ": averaging fills in the zeros" if pairs > newest else ""
     average = matrices.heatmap(
         "average", "Their mean", mean, names, limit, f"{counted(pairs, 'non-zero pair')}{filled}."
     )
-    widest = largest_off_diagonal(study.spread) or 1.0
+    units = np.diag(study.average) ** 0.5 if data.truth is None else np.ones(len(names))
+    deviations = study.spread / np.outer(units, units)
+    widest = largest_off_diagonal(deviations) or 1.0
     spread = matrices.heatmap(
-        "spread", "Which entries change", study.spread, names, widest, scale=MAGNITUDE, signed=False
+        "spread", "Which entries change", deviations, names, widest, scale=MAGNITUDE, signed=False
     )
     target = "S" if data.truth is None else "the truth"
     measure = f"Distance from {target}"
@@ -107,15 +119,17 @@ def _gain(study: OrderStudy, target: str) -> str:
     if not study.orders_differ:
         return "The orders all agree, so averaging them gains nothing."
     errors = study.single_errors
+    caveat = " S is not the truth, so this does not say which is more accurate." * (target == "S")
     return (
         f"The mean ({study.average_errors[-1]:.3g}) is nearer to {target} than "
         f"**{study.orders_beaten} of {study.count}** single orders ({errors.min():.3g} to "
-        f"{errors.max():.3g}). Each new order weighs less, so a few dozen are usually enough."
+        f"{errors.max():.3g}).{caveat} Each new order weighs less, so a few dozen are usually "
+        "enough."
     )
 
 
 def _without_lasso(lab: Lab, data: Dataset) -> Answer:
-    free, penalized = (lab.orders(data, 20, lasso).spread.max() for lasso in (False, True))
+    free, penalized = (lab.orders(data, SHUFFLES, lasso).spread.max() for lasso in (False, True))
     evidence = (
         f"The largest standard deviation of an entry is {free:.2g}, against {penalized:.2g} with "
         "the lasso. Every order gives S."
@@ -155,6 +169,7 @@ LESSON = Lesson(
     },
     code=mean_of_orders,
     code_guide="`modified_cholesky` is on the Cholesky page. The app fits the orders in parallel.",
+    set_up=_set_up,
     experiments=(
         Experiment(
             "Switch the lasso off. How much do the orders then disagree?",

@@ -6,9 +6,9 @@ import pandas as pd
 
 from mcd.data.dataset import Dataset
 from mcd.estimators.fitting import Fit
-from mcd.lesson import CITATION, blocks, matrices, working
+from mcd.lesson import CITATION, blocks, matrices, real_data
 from mcd.lesson.blocks import View
-from mcd.lesson.lab import Lab, as_shown, quantity_shown
+from mcd.lesson.lab import Lab, as_shown, labels_of, quantity_shown
 from mcd.plots.heatmaps import colour_limit
 
 CLAIM = "No natural order? Then average over orders"
@@ -37,7 +37,7 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
     }
     shown = {title: as_shown(matrix, data) for title, matrix in stages.items()}
     limit = colour_limit(shown.values())
-    heatmap = partial(matrices.heatmap, names=data.names, limit=limit)
+    heatmap = partial(matrices.heatmap, names=labels_of(data), limit=limit)
     tiles = [
         heatmap(f"stage-{i}", title, matrix) for i, (title, matrix) in enumerate(shown.items())
     ]
@@ -55,7 +55,8 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
         [
             blocks.row(steps, least=150),
             blocks.row(keys, least=400),
-            *working.beside(lab, data, fit),
+            *([real_data.both(lab, data, fit)] if data.truth is None else []),
+            *real_data.own_order(data),
             blocks.heading("No method suits every truth"),
             blocks.table(advice, "What to use when") | {"words": True},
             blocks.note(

@@ -12,7 +12,7 @@ from mcd.estimators.methods import PAPER_METHOD
 from mcd.lesson import blocks
 from mcd.lesson.blocks import Block, View
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab
+from mcd.lesson.lab import Lab, Link
 from mcd.plots.lesson import rate_figure, trend_figure
 from mcd.studies.simulation import tables
 from mcd.studies.simulation.design import Design
@@ -71,6 +71,10 @@ def read(lab: Lab, data: Dataset) -> View:
         for model in design.models
     }
     return View(CLAIM, [blocks.choice("model", "True matrix", models)])
+
+
+def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
+    return View(CLAIM, the_tables(link.get("sim_model", "1"), int(link.get("sim_table_p", 30))))
 
 
 def table(design: Design, lines: pd.DataFrame, short_labels: bool = False) -> list[Block]:
@@ -202,6 +206,7 @@ LESSON = Lesson(
     },
     code=losses,
     code_guide="Every estimate in every replicate is scored by this function.",
+    set_up=_set_up,
     experiments=(
         Experiment(
             "RLZ bands the Cholesky factor, and does well on Model 1. Which has the lower F once "

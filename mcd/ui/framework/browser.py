@@ -1,15 +1,16 @@
 """The small scripts and styles that run in the browser."""
 
-from collections.abc import Mapping
+import secrets
+import time
 from functools import cache
 from importlib.resources import files
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import streamlit as st
 
 from mcd.ui.framework.serving import SCRIPTS
-from mcd.ui.framework.settings import UPLOAD_PREFIX, stored
+from mcd.ui.framework.settings import linked, relink
 
 # Relative to the address first loaded: Streamlit may since have dropped a folder's last slash.
 _LOADER = """
@@ -35,21 +36,28 @@ def run_module(
     mount(key=key, data=data, **callbacks)
 
 
-def show_settings_in_address(if_none: Mapping[str, str]) -> None:
-    """`if_none` spells out a default, for a page whose bare address would open a scene."""
-    st.session_state["address_if_none"] = if_none
-    _write_address("address")
+def show_address(element: str = "address") -> None:
+    """Write the settings into the address; a fragment does so with an `element` of its own.
 
+    The browser answers with its own address instead if that is the newer: after Back or Forward,
+    or when the server has restarted. It tells by `visit`, which both sides then share again.
+    """
 
-def refresh_address(fragment: str) -> None:
-    """Do the same from a fragment, whose controls change settings without a whole run."""
-    _write_address(f"address-{fragment}")
+    def adopt() -> None:
+        match st.session_state[element].get("opened"):
+            case [str(visit), str(query)]:
+                # Work on a study is no part of a view, and only Undo takes it back.
+                link = dict(parse_qsl(query, keep_blank_values=True))
+                relink(link, keeps=lambda key: "_study_" in key)
+                st.session_state.update(visit=visit, last_page=None)
+                st.rerun()
 
-
-def _write_address(element: str) -> None:
-    linked = {key: text for key, text in stored().items() if not key.startswith(UPLOAD_PREFIX)}
-    query = urlencode(linked or st.session_state["address_if_none"], safe=",")
-    run_module("address", element, {"query": query, "page": st.session_state["page"]})
+    data = {
+        "query": urlencode(linked(), safe=","),
+        "visit": st.session_state.setdefault("visit", secrets.token_hex(8)),
+        "run": time.monotonic(),  # or the script would not run again while the rest is the same
+    }
+    run_module("address", element, data, on_opened_change=adopt)
 
 
 def scroll_to(selector: str, occasion: str) -> None:

@@ -7,7 +7,7 @@ from typing import ParamSpec
 import streamlit as st
 
 from mcd.errors import DataError
-from mcd.ui.framework.browser import refresh_address
+from mcd.ui.framework.browser import show_address
 from mcd.ui.framework.lesson import TRIED
 from mcd.ui.framework.scheduling import in_turn
 from mcd.ui.framework.text import plain
@@ -41,7 +41,7 @@ def redraws_alone(part: Callable[P, None]) -> Callable[P, None]:
         has_run = True
         st.session_state["fragments"].add(name)
         with in_turn():
-            refresh_address(name)
+            show_address(f"address-{name}")
             try:
                 part(*arguments, **options)
             except DataError as error:

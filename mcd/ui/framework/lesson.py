@@ -1,18 +1,21 @@
 """Ends a page with its formula, the code behind it, and experiments to predict and try."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from urllib.parse import parse_qsl, urlencode
 
 import streamlit as st
 
 from mcd.lesson import exercises
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.ui.framework import settings, temporary
+from mcd.ui.framework import settings
 from mcd.ui.framework.browser import scroll_to
-from mcd.ui.framework.text import section
+from mcd.ui.framework.text import PRESENTING, section
 
 TRIED = settings.text("experiment", longest=30)
-# An experiment replaces every setting but these.
-_KEPT = ("seed", "present", TRIED.key, settings.UPLOAD_PREFIX)
+_OWN = "back"
+"""The key under which the address holds the settings that an experiment has replaced."""
+_VIEWPOINTS = ("step", "iteration", "half", "view", "method", "repeat")
+"""These settings choose what to look at, and change no result."""
 
 
 def show_lesson(page: str, lesson: Lesson) -> None:
@@ -35,12 +38,7 @@ def show_lesson(page: str, lesson: Lesson) -> None:
 def show_outcome(page: str, lesson: Lesson, solve: Callable[[Experiment], Answer]) -> None:
     """Pin the question on trial and its answer to the window, under the figure that shows it."""
     for number, experiment in enumerate(lesson.experiments, start=1):
-        name = f"{page}-{number}"
-        if TRIED.value == name and _replaceable() == experiment.link:
-            # It came in a link, and ends all the same.
-            if not temporary.is_temporary(TRIED.key, TRIED.key):
-                temporary.replace(dict.fromkeys([*experiment.link, TRIED.key]))
-                _set_up(name, experiment)
+        if (name := f"{page}-{number}") == TRIED.value:
             _show_outcome(name, experiment, *solve(experiment))
 
 
@@ -52,23 +50,38 @@ def _show_outcome(name: str, experiment: Experiment, right: int, evidence: str) 
     with st.container(key="outcome", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{experiment.question}**", width="stretch")
-            st.button("Back to my settings", key=f"leave-{name}", on_click=_restore)
-        reveal(f"{opening}**{answer}.** {evidence}")
+            if has_moved := _deciding(settings.linked()) != _deciding(experiment.link):
+                st.button("Set it up again", on_click=_set_up, args=(name, experiment))
+            st.button("Back to my settings", key=f"leave-{name}", on_click=end_experiment)
+        since = " *That is before your changes to the page.*" if has_moved else ""
+        reveal(f"{opening}**{answer}.** {evidence}{since}")
         figure = ".tile, .chart, .table"
         if key := experiment.figure:
             figure = f".st-key-{key}, [data-key={key}]"
         scroll_to(figure, occasion=f"{name} {st.session_state.get('tries', 0)}")
 
 
-def _replaceable() -> dict[str, str]:
-    return {key: text for key, text in settings.stored().items() if not key.startswith(_KEPT)}
+def end_experiment() -> None:
+    """Give the visitor's own settings back, if an experiment has replaced them."""
+    if TRIED.value:
+        own = parse_qsl(settings.stored().get(_OWN, ""), keep_blank_values=True)
+        settings.relink(dict(own), keeps=_is_kept)
 
 
 def _set_up(name: str, experiment: Experiment) -> None:
     st.session_state["tries"] = st.session_state.get("tries", 0) + 1
-    with temporary.temporarily(TRIED.key):
-        temporary.replace({**dict.fromkeys(_replaceable()), **experiment.link, TRIED.key: name})
+    end_experiment()
+    own = urlencode({key: text for key, text in settings.linked().items() if not _is_kept(key)})
+    way_back = {_OWN: own} if own else {}
+    settings.relink({**experiment.link, TRIED.key: name, **way_back}, keeps=_is_kept)
 
 
-def _restore() -> None:
-    temporary.end(TRIED.key)
+def _is_kept(key: str) -> bool:
+    """Whether a setting stays the visitor's own through an experiment."""
+    return key.endswith("seed") or key == PRESENTING.key
+
+
+def _deciding(link: Mapping[str, str]) -> dict[str, str]:
+    """Return the settings on which an answer depends."""
+    others = (TRIED.key, _OWN, *_VIEWPOINTS)
+    return {key: text for key, text in link.items() if not _is_kept(key) and key not in others}

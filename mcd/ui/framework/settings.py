@@ -7,7 +7,7 @@ changes what existing links show.
 
 import json
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -22,11 +22,23 @@ UPLOAD_PREFIX = "upload_"
 def stored() -> dict[str, str]:
     """Return the choices that differ from their defaults; the first call reads the link."""
     if "choices" not in st.session_state:
-        link = st.query_params.to_dict()
-        st.session_state["choices"] = {
-            key: text for key, text in link.items() if not key.startswith(UPLOAD_PREFIX)
-        }
+        st.session_state["choices"] = _linkable(st.query_params.to_dict())
     return st.session_state["choices"]
+
+
+def linked() -> dict[str, str]:
+    """Return the choices that the address shows."""
+    return _linkable(stored())
+
+
+def relink(link: Mapping[str, str], keeps: Callable[[str], bool]) -> None:
+    """Put a link's choices in place of the address's, but for the keys that `keeps` spares."""
+    kept = {key: text for key, text in stored().items() if keeps(key) or key not in linked()}
+    st.session_state["choices"] = _linkable(link) | kept
+
+
+def _linkable(choices: Mapping[str, str]) -> dict[str, str]:
+    return {key: text for key, text in choices.items() if not key.startswith(UPLOAD_PREFIX)}
 
 
 def forget(prefix: str) -> None:
@@ -108,9 +120,9 @@ def number(key: str, default: float, low: float, high: float) -> Setting[float]:
     return Setting(key, default, lambda text: _within(float(text), low, high), limits=limits)
 
 
-def optional_number(key: str) -> Setting[float | None]:
+def optional_number(key: str, high: float = math.inf) -> Setting[float | None]:
     """A value set by hand, or None to leave it to the method."""
-    return Setting(key, None, lambda text: _within(float(text), 0.0, math.inf))
+    return Setting(key, None, lambda text: _within(float(text), 0.0, high))
 
 
 def flag(key: str, default: bool = False) -> Setting[bool]:
@@ -157,4 +169,6 @@ def _within(value: float, low: float, high: float) -> float:
 
 
 def _among(text: str, options: tuple[T, ...]) -> T:
-    return options[[str(option) for option in options].index(text)]
+    """Return the option that is so written; 1.0 may be written as 1."""
+    written = [str(option) for option in options]
+    return options[written.index(text if text in written else str(float(text)))]

@@ -1,5 +1,6 @@
 """Where the study comes from: a simulated model, an example or an upload."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -58,6 +59,11 @@ GENES_VIEW = settings.choice("genes_view", "trends", ("trends", "blocks", "class
 MATRIX = settings.Setting(
     "matrix", np.asarray(draw_sample(1, 1, 6).truth), _parse_matrix, _write_matrix
 )
+
+
+def page_seed(page: str) -> settings.Setting[int]:
+    """Return the seed of a page that draws its own samples, so that no other page follows it."""
+    return replace(SEED, key=f"{page}_seed")
 
 
 def chosen_source() -> str:

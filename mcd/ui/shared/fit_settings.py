@@ -1,5 +1,6 @@
 """The visitor's estimator settings."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
@@ -8,11 +9,12 @@ from mcd.api.analysis import Analysis
 from mcd.data.gene_lists import parse_name_lists
 from mcd.errors import DataError
 from mcd.estimators.fitting import FitOptions
-from mcd.estimators.methods import DEFAULT_METHOD, PAPER_METHOD
+from mcd.estimators.methods import DEFAULT_METHOD, METHODS, PAPER_METHOD
 from mcd.pipeline.choices import CHOICES, among
 from mcd.ui.framework import settings
 from mcd.ui.framework.fragments import redraw
 from mcd.ui.shared.data_source import SEED, UPLOADED, chosen_source
+from mcd.wording import counted
 
 _RULES = CHOICES["penalty_rule"].options
 _ORDERINGS = {"random": "Random", "groups": "Keep groups in sequence", "own": "My own"}
@@ -26,7 +28,11 @@ RESCALE = settings.flag("rescale")
 ORDERING = settings.choice("orders", "random", _ORDERINGS)
 
 
-def estimator_controls() -> None:
+def estimator_controls(averages: bool) -> None:
+    """Draw the settings; a page that shows single orders, and no average, has only one."""
+    if not averages:
+        _control(STANDARDIZE, st.toggle, "standardize")
+        return
     _control(N_ORDERS, st.slider, "n_orders")
     st.session_state["sidebar_slot"] = st.container()
     _control(STANDARDIZE, st.toggle, "standardize")
@@ -115,18 +121,31 @@ def penalty_label() -> str:
     return f"Penalty λ, by {rule if PENALTY.value is None else 'hand'}"
 
 
-def announce_additions() -> None:
-    """Say so when the order-averaged estimate is not the paper's."""
-    options = fit_options()
-    in_use = {
-        "a refit": options.refit,
-        "rescaling": options.rescale,
-        "λ by cross-validation": options.penalty_rule == "cv",
-        "your orders": options.orders,
-        "your groups": options.groups,
-    }
-    if additions := [name for name, used in in_use.items() if used]:
-        st.caption(f"Beyond the paper: the order-averaged estimate uses {', '.join(additions)}.")
+def announce_changes(methods: Sequence[str]) -> None:
+    """Say which settings change these methods' estimates, or single orders, and offer a reset."""
+    changes: dict[settings.Setting[Any], str] = {STANDARDIZE: "no standardising"}
+    if any(METHODS[method].takes("n_orders") for method in methods):
+        changes[N_ORDERS] = counted(N_ORDERS.value, "order")
+    if any(METHODS[method].has_variants for method in methods):
+        changes |= {
+            REFIT: "our refit",
+            RESCALE: "our rescaling",
+            RULE: "λ by cross-validation",
+            ORDERING: "your orders" if ORDERING.value == "own" else "your groups",
+        }
+    for method in methods:
+        name = "λ" if method == PAPER_METHOD else METHODS[method].label
+        changes[hand_setting(method)] = f"{name} set by hand"
+    changed = [setting for setting in changes if setting.value != setting.default]
+
+    def reset() -> None:
+        for setting in changed:
+            setting.set(None)
+        st.rerun()  # the sidebar too
+
+    if changed:
+        st.caption(f"Changed: {', '.join(map(changes.__getitem__, changed))}.", width="content")
+        st.button("Reset these", key="reset-changes", type="tertiary", on_click=reset)
 
 
 def _name_lists() -> settings.Setting[str]:

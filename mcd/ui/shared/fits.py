@@ -9,16 +9,15 @@ import streamlit as st
 from mcd.core.runtime.arrays import Progress
 from mcd.data.dataset import Dataset
 from mcd.errors import DataError
-from mcd.estimators.fitting import Fit, FitOptions, shortfall_of
+from mcd.estimators.fitting import Fit, FitOptions
 from mcd.estimators.methods import METHODS
-from mcd.lesson.lab import Key, Lab, T
+from mcd.lesson.lab import Key, Lab, T, place_of
 from mcd.ui.framework import cache, settings
 from mcd.ui.framework.cache import THREADS, confirmed
 from mcd.ui.framework.text import plain
 from mcd.ui.shared.data_source import SEED
 from mcd.ui.shared.fit_settings import (
     PENALTY,
-    announce_additions,
     fit_options,
     hand_setting,
     penalty_label,
@@ -34,11 +33,13 @@ class VisitorsLab(Lab):
 
     n_jobs = THREADS
 
-    def __init__(self) -> None:
-        super().__init__(SEED.value)
+    def __init__(self, seed: int | None = None, as_published: bool = False) -> None:
+        """`as_published` ignores the visitor's settings of the estimator."""
+        super().__init__(SEED.value if seed is None else seed)
+        self._as_published = as_published
 
     def options(self) -> FitOptions:
-        return fit_options()
+        return super().options() if self._as_published else fit_options()
 
     def recall(self, key: Key) -> Any:
         return cache.recall(key)
@@ -80,14 +81,14 @@ def at_setting(fit: Fit, data: Dataset, setting: settings.Setting[float | None] 
 def parameter_slider(
     fit: Fit, label: str, setting: settings.Setting[float | None] = PENALTY, place: str = "page"
 ) -> None:
-    """Draw a slider over the fit's tuning grid."""
+    """Draw a slider over the fit's tuning grid, at the fit's own value."""
     values = fit.curve.values.tolist()
     if len(values) > 1:
         settings.bind(
             st.select_slider,
             label,
             f"{setting.key}-{place}-{hash(tuple(values))}",
-            values[grid_index(fit, setting)],
+            values[place_of(fit)],
             lambda value: set_grid_index(fit, values.index(value), setting),
             options=values,
             format_func=lambda value: f"{value:.3g}",
@@ -96,26 +97,15 @@ def parameter_slider(
 
 def penalized_fit(data: Dataset, in_sidebar: bool = True, cautions: bool = True) -> Fit:
     """Return the order-averaged fit at the visitor's λ, and offer λ in the sidebar if asked."""
-    announce_additions()
     with st.container():  # so that what follows keeps its place, with a progress bar or without
         tuned = VisitorsLab().fit(data)
+    fit = at_setting(tuned, data)
     if in_sidebar:
         with st.session_state["sidebar_slot"]:
-            parameter_slider(tuned, penalty_label(), place="sidebar")
-            if PENALTY.value is not None:
-                st.button("Choose λ automatically", on_click=PENALTY.set, args=(None,))
-    fit = at_setting(tuned, data)
+            parameter_slider(fit, penalty_label(), place="sidebar")
     for warning in fit.warnings:
         st.warning(plain(warning))
-    if cautions and PENALTY.value is None:  # a λ set by hand shows what the extremes do
-        caution_if_misleading(fit, data)
     return fit
-
-
-def caution_if_misleading(fit: Fit, data: Dataset) -> None:
-    if shortfall := shortfall_of(fit, data):
-        with st.container(key="caution-paper"):
-            st.markdown(f"⚠ **The paper's method on these data.** {plain(shortfall)}")
 
 
 def fit_methods(methods: Sequence[str], data: Dataset) -> list[Fit]:

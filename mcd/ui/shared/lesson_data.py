@@ -1,5 +1,7 @@
 """The study's data as the lessons show them: prepared alike, but few enough genes to fit."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from mcd.analysis.study import WHOLE
@@ -9,11 +11,14 @@ from mcd.data.dataset import Dataset
 from mcd.data.models import draw_sample
 from mcd.data.preparation import MAX_VARIABLES
 from mcd.errors import DataError
+from mcd.estimators.methods import PAPER_METHOD
 from mcd.pipeline.stages import COMPLETE
 from mcd.ui.framework.text import PRESENTING, plain
 from mcd.ui.shared import data_source as source
 from mcd.ui.shared import history
+from mcd.ui.shared.fit_settings import announce_changes
 from mcd.ui.shared.study import PAPERS_GENES, NothingUploaded, Study, analysis_of
+from mcd.wording import counted
 
 QUICK_GENES = 100
 """So many genes are fitted in a moment. It is also the number that the paper takes."""
@@ -33,15 +38,21 @@ def current_data() -> Dataset:
     return data
 
 
-def announced_data(instead: Dataset | None = None) -> Dataset:
-    """Return the data to fit, under a line that says what they are."""
+def announced_data(
+    instead: Dataset | None = None, methods: Sequence[str] | None = (PAPER_METHOD,)
+) -> Dataset:
+    """Return the data to fit, under a line that says what they are and what changes `methods`."""
     with st.container():
         data = st.session_state["last_data"] = instead or current_data()
         n, p = data.values.shape
-        parts = [data.title, f"{n} samples", f"{p:,} variable{'s' * (p != 1)}", *adjustments(data)]
-        if data.cautions and not PRESENTING.value:
-            parts.append(f"⚠ {' '.join(data.cautions)}")
-        st.caption(plain(" · ".join(parts)))
+        parts = [data.title, f"{n} samples", counted(p, "variable"), *adjustments(data)]
+        with st.container(horizontal=True, vertical_alignment="center", key="data-line"):
+            st.caption(plain(" · ".join(parts)), width="content")
+            if data.cautions and not PRESENTING.value:
+                label = f"⚠ {counted(len(data.cautions), 'caution')} on these data"
+                st.popover(label, type="tertiary").markdown("\n\n".join(map(plain, data.cautions)))
+            if methods is not None:
+                announce_changes(methods)
     return data
 
 

@@ -59,7 +59,7 @@ def headings(app):
 
 @cache
 def usual_headings(page):
-    return headings(open_page(page, seed=0))  # a bare address would open a scene
+    return headings(open_page(page))
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""What each page claims on the scene that it opens with, over twenty seeds that nobody chose."""
+"""What each page claims on the data that it opens with, over twenty seeds that nobody chose."""
 
 from functools import cache
 
@@ -9,14 +9,15 @@ import mcd
 from mcd.core.admm import meets_floor
 from mcd.core.runtime.arrays import count_nonzero_pairs, soft_threshold
 from mcd.estimators.fitting import FitOptions, fit_data
-from mcd.lesson.chapters import SCENES, home
+from mcd.lesson import talk
+from mcd.lesson.chapters import admm, home
 from mcd.studies.comparison import estimates_along, sample_of, score
 from mcd.studies.orders import study_orders
 from mcd.ui.shared.data_source import MODEL, N_SAMPLES, N_VARIABLES
 from tests.pages import open_page, player_captions, words
 
 SEEDS, ENOUGH = range(20), 18
-COMPARED = int(SCENES["compare"]["p"])
+COMPARED = talk.VARIABLES
 
 
 @cache
@@ -51,7 +52,7 @@ def orders_differ_and_their_mean_settles(seed):
 
 
 def the_floor_binds_and_the_answer_meets_it_with_zeros(seed):
-    ensemble, floor = fitted(seed)[1].ensemble, float(SCENES["admm"]["nu"])
+    ensemble, floor = fitted(seed)[1].ensemble, admm.binding_floor(fitted(seed)[1])
     center, penalty = ensemble.scaled_average_, ensemble.penalty_
     answer = mcd.solve_admm(center, penalty, min_eigenvalue=floor, tol=1e-4).covariance
     return (
@@ -103,13 +104,13 @@ def test_a_claim_holds_for_nearly_every_seed(claim):
         ("home", {"lambda": 0}, "most pairs kept are spurious"),
         ("home", {"p": 1}, "no pairs to estimate"),
         ("home", {"source": "example", "example_count": 10}, "no truth"),
-        ("orders", {}, "One order gives one answer"),
-        ("orders", {"shuffles": 2}, "Each order gives another answer"),
+        ("orders", {"shuffles": 1}, "One order gives one answer"),
+        ("orders", {}, "Each order gives another answer"),
         ("orders", {"lasso": 0}, "every order gives the sample covariance"),
         ("orders", {"p": 1}, "only one order"),
         ("admm", {}, "Two copies negotiate"),
-        ("admm", {"seed": 0}, "thresholding alone meets the floor"),
-        ("compare", {}, "the matrix; Order-averaged cannot"),
+        ("admm", {"nu": 0.0001}, "thresholding alone meets the floor"),
+        ("compare", {"p": 40}, "the matrix; Order-averaged cannot"),
         ("compare", {"methods": "sample,order_averaged"}, "Every method bets"),
     ],
     ids=str,

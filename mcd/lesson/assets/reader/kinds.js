@@ -2,7 +2,7 @@
 // `html` and `symbols` hold markup made from the package's own formulas and code, never from data.
 
 import { withDraw } from "../arrange.js";
-import { button, make, marked, write } from "../dom.js";
+import { button, make, marked } from "../dom.js";
 
 export function markup() {
   const node = make("div.markup", { tabindex: 0 });
@@ -17,34 +17,42 @@ export function symbols() {
   return withDraw(node, ({ symbols }) => node.replaceChildren(...symbols.map(entry)));
 }
 
-/**
- * @typedef {object} Question
- * @property {string} key
- * @property {string} question
- * @property {string[]} guesses
- * @property {number} right
- * @property {string} evidence
- * @property {string[]} verdicts For a wrong guess, and for the right one.
- */
+/** The reader's guess at each question. */
+const guesses = new Map();
 
-export function question() {
+/** @param {Context} context */
+export function question(context) {
   const node = make("fieldset.question");
-  /** @param {Question} block */
-  function draw({ key, question, guesses, right, evidence, verdicts }) {
-    const options = guesses.map(() => make("input", { type: "radio", name: key }));
-    const answer = make("output");
-    function reveal() {
-      const guess = options.findIndex((option) => option.checked);
-      const verdict = guess < 0 ? "" : `${verdicts[Number(guess === right)]} `;
-      answer.className = guess < 0 || guess === right ? "right" : "wrong";
-      write(answer, `${verdict}**${guesses[right]}.** ${evidence}`);
-    }
-    const labels = options.map((option, i) => make("label", {}, option, ...marked(guesses[i])));
+  /** @param {{number: number, question: string, guesses: string[]}} block */
+  function draw({ number, question, guesses: offered }) {
+    const labels = offered.map((guess) => {
+      const option = make("input", { type: "radio", name: `question-${number}` });
+      option.checked = guesses.get(question) === guess;
+      option.onchange = () => guesses.set(question, guess);
+      return make("label", {}, option, ...marked(guess));
+    });
     node.replaceChildren(
       make("legend", {}, ...marked(question)),
       ...labels,
-      button("Try it", reveal),
-      answer,
+      button("Try it", () => context.report("trial", number)),
+    );
+  }
+  return withDraw(node, draw);
+}
+
+/** @param {Context} context */
+export function outcome(context) {
+  const node = make("div.outcome");
+  /** @param {{question: string, answer: string, evidence: string, verdicts: string[]}} block */
+  function draw({ question, answer, evidence, verdicts }) {
+    const guess = guesses.get(question);
+    const isRight = !guess || guess === answer;
+    const verdict = guess ? `${verdicts[Number(isRight)]} ` : "";
+    const words = marked(`${verdict}**${answer}.** ${evidence}`);
+    node.replaceChildren(
+      make("b", {}, ...marked(question)),
+      button("Back to my data", () => context.report("trial", 0)),
+      make(isRight ? "output" : "output.wrong", {}, ...words),
     );
   }
   return withDraw(node, draw);

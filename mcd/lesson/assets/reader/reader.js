@@ -1,5 +1,5 @@
 // The one-file lesson: chapters to read, and the talk.
-// The address is #/CHAPTER/DATA or #/talk/SLIDE/STEP.
+// The address is #/CHAPTER/DATA, with /EXPERIMENT while one is tried, or #/talk/SLIDE/STEP.
 
 import { showBlocks } from "../blocks.js";
 import { redrawCharts, releaseCharts } from "../chart.js";
@@ -9,7 +9,8 @@ import { mountDeck } from "../talk/deck.js";
 import * as endingKinds from "./kinds.js";
 
 /** @typedef {{title: string, summary: string}} Page */
-/** @typedef {Page & {blocks: Block[] | null, ending: Block[]}} Chapter */
+/** @typedef {{blocks: Block[], outcome: Block, figure: string | null}} Trial */
+/** @typedef {Page & {blocks: Block[] | null, ending: Block[], trials: Trial[]}} Chapter */
 
 /** @type {Map<string, Promise<string>>} */
 const unpacked = new Map();
@@ -49,6 +50,8 @@ const links = Object.fromEntries(
   Object.entries(pages).map(([name, { title }]) => [name, make("a", {}, title)]),
 );
 let [lastChapter] = Object.keys(chapters);
+/** @type {Trial | undefined} */
+let lastTrial;
 /** @type {ReturnType<typeof mountDeck> | null} */
 let deck = null;
 
@@ -71,12 +74,15 @@ function showTalk(place) {
 /**
  * @param {string} name
  * @param {number} dataSet Counted from 1.
+ * @param {number} experiment Likewise.
  */
-async function showChapter(name, dataSet) {
+async function showChapter(name, dataSet, experiment) {
   document.querySelector(".deck")?.remove();
   deck = null;
   dataChoice.selectedIndex = clamp((dataSet || 1) - 1, 0, dataChoice.length - 1);
-  const { blocks, ending } = chapters[name];
+  const { ending, trials } = chapters[name];
+  const trial = trials[experiment - 1];
+  const { blocks } = trial ?? chapters[name];
   const address = location.hash;
   const body = blocks ?? JSON.parse(await textOf(`set-${dataChoice.selectedIndex}`))[name];
   if (address !== location.hash) return;
@@ -86,20 +92,31 @@ async function showChapter(name, dataSet) {
   const following = Object.keys(pages)[Object.keys(pages).indexOf(name) + 1];
   set(onward, { href: addressOf(following) });
   write(onward, `**Next: ${pages[following].title} →** ${pages[following].summary}`);
-  if (name !== lastChapter) {
+  if (name !== lastChapter || trial !== lastTrial) {
     root.replaceChildren();
     scrollTo(0, 0);
     links[name].scrollIntoView({ block: "nearest", inline: "center" });
   }
-  lastChapter = name;
-  showBlocks(root, [...body, ...ending], releaseCharts, endingKinds);
+  [lastChapter, lastTrial] = [name, trial];
+  showBlocks(root, [...body, ...ending, ...(trial ? [trial.outcome] : [])], hear, endingKinds);
+  if (trial?.figure) find(`[data-key="${trial.figure}"]`).scrollIntoView();
+}
+
+/** @type {Context["report"]} */
+function hear(key, place) {
+  releaseCharts();
+  if (key === "trial") location.hash = addressOf(lastChapter) + (place ? `/${place}` : "");
 }
 
 function followAddress() {
   const [name, part, step] = location.hash.replace(/^#\/?/, "").split("/");
   document.body.classList.toggle("talking", name === "talk");
   if (name === "talk") return showTalk({ name: part, step: Number(step) });
-  return showChapter(Object.hasOwn(chapters, name) ? name : lastChapter, Number(part));
+  return showChapter(
+    Object.hasOwn(chapters, name) ? name : lastChapter,
+    Number(part),
+    Number(step),
+  );
 }
 
 new MutationObserver(loadPlotlyIfNeeded).observe(document.body, { childList: true, subtree: true });

@@ -6,6 +6,14 @@ import { make, set } from "../../../lesson/assets/dom.js";
 
 const FRAME_KEYS = ["embed", "embed_options"];
 
+/** The server's settings are current only while it names the same visit. */
+let visit = "";
+let written = "";
+
+addEventListener("popstate", () => {
+  if (location.pathname + location.search !== written) visit = String(Math.random());
+});
+
 /** @param {...string} parts */
 const search = (...parts) => (parts.some(Boolean) ? `?${parts.filter(Boolean).join("&")}` : "");
 
@@ -20,11 +28,18 @@ function offerLink(href) {
   document.body.append(set(link, { href }));
 }
 
-/** @param {Component<{query: string}>} component */
-export default function ({ data: { query } }) {
+/** @param {Component<{query: string, visit: string}>} component */
+export default function ({ data, setTriggerValue }) {
+  const { query } = data;
   const current = [...new URLSearchParams(location.search)];
   const framing = new URLSearchParams(current.filter(([name]) => FRAME_KEYS.includes(name)));
-  history.replaceState(history.state, "", location.pathname + search(query, `${framing}`));
+  visit ||= data.visit;
+  if (data.visit !== visit) {
+    const settings = current.filter(([name]) => !FRAME_KEYS.includes(name));
+    return setTriggerValue("opened", [visit, `${new URLSearchParams(settings)}`]);
+  }
+  written = location.pathname + search(query, `${framing}`);
+  history.replaceState(history.state, "", written);
   if (parent === window) return;
   offerLink(location.pathname + search(query));
   // The message by which Streamlit has its hosting show the query in the outer address bar.
