@@ -1,9 +1,11 @@
 """The talk, in the app and as a file."""
 
 import re
+from io import BytesIO
 from itertools import pairwise
 
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from mcd.lesson import sketches
@@ -80,11 +82,40 @@ def test_one_click_is_one_step_and_the_download_needs_no_network(server, project
     assert not errors
 
 
-def test_nothing_moves_on_by_itself(page, tmp_path):
-    file = tmp_path / "talk.html"
+@pytest.fixture(scope="module")
+def talk_file(tmp_path_factory):
+    file = tmp_path_factory.mktemp("talk") / "talk.html"
     file.write_text(offline_talk(build_slides(Lab(0))), encoding="utf-8")
+    return file.as_uri()
+
+
+@pytest.mark.parametrize("in_app", [True, False], ids=["app", "file"])
+def test_a_clicker_blanks_the_screen_and_the_notes_outlive_reloads(
+    server, projector, talk_file, in_app
+):
+    page, place = projector, projector.locator(".deck .place")
+    page.goto(f"{server.url}/talk" if in_app else talk_file)
+    with page.expect_popup() as popup:
+        page.get_by_role("button", name="Notes window").click(timeout=180_000)
+    notes = popup.value
+    for blank, back in [("b", "B"), (".", "PageDown")]:
+        page.keyboard.press(blank)
+        assert Image.open(BytesIO(page.screenshot())).convert("L").getextrema() == (0, 0)
+        expect(notes.locator("h2")).to_have_text("The screen is blank")
+        page.keyboard.press(back)
+        expect(notes.locator("h2")).to_contain_text("1. ")
+    for number, window in enumerate([notes, page, notes], start=2):
+        window.reload()
+        page.get_by_role("button", name="Next step").wait_for()
+        page.keyboard.press("]")
+        expect(notes.locator("h2")).to_contain_text(f"{number}. ")
+    notes.keyboard.press("]")
+    expect(place).to_contain_text("5 /")
+
+
+def test_nothing_moves_on_by_itself(page, talk_file):
     page.clock.install()
-    page.goto(file.as_uri())
+    page.goto(talk_file)
     for _ in BUILDERS:
         arrived = on_show(page)
         page.clock.run_for(10_000)

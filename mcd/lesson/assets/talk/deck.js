@@ -3,6 +3,7 @@
 import { button, make, set } from "../dom.js";
 import { clamp } from "../numbers.js";
 import { mountSketch } from "../sketches/index.js";
+import { notesWindow } from "./notes.js";
 
 const STEP_MS = 700;
 
@@ -24,8 +25,7 @@ export function mountDeck(root, slides, { place: start, onMove, extras = [] }) {
   let step = 1;
   /** @type {Sketch} */
   let sketch = {};
-  /** @type {Window | null} */
-  let notesWindow = null;
+  const speaker = notesWindow(root, onKey);
   const steps = () => sketch.steps ?? 1;
 
   /**
@@ -65,26 +65,18 @@ export function mountDeck(root, slides, { place: start, onMove, extras = [] }) {
   function writeNotes() {
     const [slide, following] = slides.slice(current - 1);
     notes.textContent = slide.notes;
-    if (!notesWindow || notesWindow.closed) return;
     const ahead = following ? `Next: ${following.claim}` : "The end";
-    const parts = [
-      make("h2", {}, `${current}. ${slide.claim}`),
-      make("p", {}, slide.notes),
-      make("i", {}, ahead),
-    ];
-    notesWindow.document.body.replaceChildren(...parts);
+    const title = isBlank() ? "The screen is blank" : `${current}. ${slide.claim}`;
+    speaker.write(title, slide.notes, ahead);
   }
 
-  // A second window, for the screen that the audience does not see.
-  function openNotesWindow() {
-    notesWindow = open("", "speaker-notes", "popup,width=640,height=480");
-    if (!notesWindow) return (notes.hidden = false);
-    notesWindow.document.title = "Speaker's notes";
-    notesWindow.document.body.style.font = "1.4rem / 1.4 system-ui, sans-serif";
-    notesWindow.onkeydown = onKey;
+  function toggleBlank() {
+    root.classList.toggle("blank");
     writeNotes();
   }
 
+  const isBlank = () => root.classList.contains("blank");
+  const openNotesWindow = () => speaker.open() ?? (notes.hidden = false);
   const toggleNotes = () => (notes.hidden = !notes.hidden);
   const toggleFullScreen = () =>
     document.fullscreenElement ? document.exitFullscreen() : root.requestFullscreen?.();
@@ -106,14 +98,17 @@ export function mountDeck(root, slides, { place: start, onMove, extras = [] }) {
     n: toggleNotes,
     s: openNotesWindow,
     f: toggleFullScreen,
+    b: toggleBlank,
+    ".": toggleBlank,
   };
 
   /** @param {KeyboardEvent} event */
   function onKey(event) {
     if (!root.isConnected) return removeEventListener("keydown", onKey, true);
-    const { key, altKey, ctrlKey, metaKey } = event;
+    const { altKey, ctrlKey, metaKey } = event;
+    const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
     // A control that was reached by Tab keeps the keys that work it.
-    const owners = key === " " ? "button" : key.startsWith("Page") ? null : "input, .handle";
+    const owners = key === " " ? "button" : /Arrow|Home|End/.test(key) && "input, .handle";
     const isOwned =
       owners &&
       event.target instanceof Element &&
@@ -122,10 +117,12 @@ export function mountDeck(root, slides, { place: start, onMove, extras = [] }) {
     if (!actions[key] || isOwned || altKey || ctrlKey || metaKey) return;
     event.preventDefault();
     event.stopPropagation();
-    actions[key](event);
+    // On a blank screen, a press only brings the slide back.
+    (isBlank() ? toggleBlank : actions[key])(event);
   }
 
   addEventListener("keydown", onKey, true);
+  root.onclick = () => isBlank() && toggleBlank();
   // After the mouse has been used, the clicker must still move the slides.
   root.onpointerup = () =>
     setTimeout(() => {
