@@ -13,7 +13,7 @@ from mcd.data.dataset import Dataset
 from mcd.data.models import draw_sample
 from mcd.estimators.fitting import Fit, FitOptions, fit_data, variant_of
 from mcd.estimators.methods import METHODS, PAPER_METHOD
-from mcd.genes.symbols import find_symbols
+from mcd.genes.symbols import figure_labels, find_symbols
 from mcd.lesson.matrices import packed
 from mcd.studies.comparison import Score, estimates_along, score
 from mcd.studies.orders import OrderStudy, study_orders
@@ -124,9 +124,8 @@ def as_shown(matrix: Floats, data: Dataset) -> Floats:
 
 
 def labels_of(data: Dataset) -> list[str]:
-    """Return what figures call the variables: each one's symbol, if it has one, and its id."""
-    symbols = find_symbols(data).items()
-    return [symbol if symbol == name else f"{symbol} ({name})" for name, symbol in symbols]
+    """Return what figures call the variables: their symbols, if they have any."""
+    return list(figure_labels(find_symbols(data)).values())
 
 
 def quantity_shown(data: Dataset) -> str:

@@ -33,8 +33,7 @@ def own_order(data: Dataset) -> list[Block]:
         blocks.text(
             f"**These variables have an order of their own**, as times or frequencies do: {count} "
             f"of the {len(data.names)} are most correlated with the one just before or after. "
-            "Banding uses that, and it is on such data that banding wins. Averaging over orders "
-            "throws it away."
+            "That is when banding can win: it uses the order, which averaging throws away."
         )
     ]
 

@@ -80,19 +80,19 @@ def view(trace: AdmmTrace, names: Sequence[str], index: int = 0, standardized: b
 
 
 def opening(tuned: Fit) -> tuple[Fit, list[Block]]:
-    """Return the fit to iterate on: the tuned one or, if it is empty, one with pairs, and why."""
+    """Return the tuned fit or, if that keeps no pair or has no penalty, another and the reason."""
     path = tuned.ensemble.bic_path_
-    if tuned.nonzero_pairs or path is None or not path.nonzero_pairs.any():
+    if (tuned.nonzero_pairs and tuned.value) or path is None or not path.nonzero_pairs.any():
         return tuned, []
     # The largest λ that keeps as many pairs as there are variables, or else all that there are.
     enough = min(len(tuned.covariance), path.nonzero_pairs.max())
     place = np.flatnonzero(path.nonzero_pairs >= enough)[-1]
     fit = tuned.at(float(path.penalties[place]))
     reason = (
-        "On these data the tuned λ keeps no pair, which leaves nothing to watch. So this page "
-        f"opens on λ = {fit.value:.3g}, which keeps {counted(fit.nonzero_pairs, 'pair')}."
+        f"The tuned λ {'is zero' if tuned.nonzero_pairs else 'keeps no pair'} here, which leaves "
+        f"little to watch, so this page opens on λ = {fit.value:.3g}."
     )
-    return fit, [blocks.warning(reason)]
+    return fit, [blocks.note(reason)]
 
 
 def binding_floor(fit: Fit) -> float:
@@ -111,7 +111,7 @@ def read(lab: Lab, data: Dataset) -> View:
 
 def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
     trace = run(lab, data, lab.fit(data), float(link["nu"]), float(link.get("tau", DEFAULT_TAU)))
-    return view(trace, data.names, len(trace.half_steps) - 1 if "iteration" in link else 0)
+    return view(trace, data.names, len(trace.half_steps) - 1 if "iteration" in link else 1)
 
 
 def _claim(trace: AdmmTrace) -> str:

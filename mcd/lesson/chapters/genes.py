@@ -17,7 +17,7 @@ from mcd.genes.symbols import find_symbols
 from mcd.lesson import blocks, matrices, real_data
 from mcd.lesson.blocks import Block, Patches, View, escaped
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab, Link
+from mcd.lesson.lab import Lab, Link, labels_of
 from mcd.plots.heatmaps import colour_limit
 from mcd.plots.network import network_figure
 from mcd.reports.covariance import rest_network
@@ -98,7 +98,7 @@ def _few(data: Dataset) -> Dataset:
 def _taking_out(data: Dataset, steps: list[Step]) -> list[Block]:
     sample = to_correlation(sample_of(data))
     order = clustered_order(sample)
-    cells, names = np.ix_(order, order), find_symbols(data).iloc[order].tolist()
+    cells, names = np.ix_(order, order), np.array(labels_of(data))[order].tolist()
     limit, least = colour_limit([sample]), least_shown(len(data.values))
 
     def rest_caption(step: Step) -> str:
@@ -130,7 +130,7 @@ def _taking_out(data: Dataset, steps: list[Step]) -> list[Block]:
             "first tells one type of cell from another, and so makes every marker of a type go "
             "with every other. Few pairs are then unrelated, and a method that looks for zeros has "
             "none to find. Each step shrinks one more principal component to the size of the "
-            "next. Groups that are left then have reasons of their own. The pictures are sorted "
+            "next. Groups that are left may have reasons of their own. The pictures are sorted "
             "to bring like variables together."
         ),
     ]
