@@ -130,6 +130,10 @@ def test_unrelated_variables_are_seldom_taken_for_ordered_ones():
     assert sum(bool(nearest_to_a_neighbour(mcd.Dataset("", each))) for each in tables) <= 9
 
 
+def contents(figures):
+    return {str(each.get("values") or each["rows"]) for each in figures}
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", LESSONS)
 def test_the_one_file_lesson_shows_each_experiment_as_the_app_does(name):
@@ -138,6 +142,5 @@ def test_the_one_file_lesson_shows_each_experiment_as_the_app_does(name):
         view = lesson.set_up(lab, lab.sample(experiment.link), experiment.link)
         in_app = blocks(open_page(name, **experiment.link), "matrix", "table")
         in_file = [block for block in flatten(view.blocks) if block["kind"] in ("matrix", "table")]
-        content = [[each.get("values") or each["rows"] for each in b] for b in (in_file, in_app)]
-        assert content[0] and all(each in content[1] for each in content[0]), experiment.question
+        assert set() < contents(in_file) <= contents(in_app), experiment.question
         assert experiment.figure in (None, *by_key(view))
