@@ -80,6 +80,11 @@ def sketch(content: Mapping[str, object]) -> Block:
     return {"kind": "sketch", "key": f"sketch-{content['kind']}", "content": content}
 
 
+def download(label: str, name: str, content: str) -> Block:
+    """A link that saves a text file, with no request to a server."""
+    return {"kind": "download", "label": label, "name": name, "content": content}
+
+
 def table(cells: pd.DataFrame, alt: str, muted: Iterable[str] = ()) -> Block:
     """A table of text, headed by its index and columns."""
     return {

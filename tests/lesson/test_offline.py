@@ -1,6 +1,7 @@
 """The lesson as one file, from the command to a phone without a network."""
 
 import re
+from importlib.resources import files
 
 import numpy as np
 import pytest
@@ -84,6 +85,14 @@ def test_sliders_exercises_and_other_data_work_in_the_file(lesson, phone):
         expect(part).to_be_in_viewport()
     outcome.get_by_role("button", name="Back to my data").click()
     expect(tile).to_contain_text(f"error {np.linalg.norm(estimate - data.truth):.2f}")
+
+
+def test_the_recap_hands_out_the_lab_notebook(lesson, phone):
+    phone.goto(f"{lesson.as_uri()}#/recap/1")
+    with phone.expect_download() as download:
+        phone.get_by_role("link", name="lab notebook").click()
+    shipped = (files("mcd.lesson") / download.value.suggested_filename).read_bytes()
+    assert download.value.path().read_bytes() == shipped
 
 
 def test_names_stay_text(lesson, phone):

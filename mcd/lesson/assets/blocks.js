@@ -63,6 +63,15 @@ function key() {
   });
 }
 
+function download() {
+  const node = make("a.download");
+  return withDraw(node, ({ label, name, content }) => {
+    node.href = `data:application/octet-stream,${encodeURIComponent(content)}`;
+    node.download = name;
+    write(node, label);
+  });
+}
+
 function table() {
   const node = make("div.table", { tabindex: 0, role: "region" });
   /** @param {{alt: string, columns: string[], rows: string[][], muted: string[], words?: boolean}} block */
@@ -99,6 +108,7 @@ function sketch(context) {
 const KINDS = {
   chart,
   column,
+  download,
   heading,
   key,
   matrix,

@@ -26,7 +26,7 @@ CHAPTERS = {
     "inverse": Chapter("Inverse", "Tell a direct link from a correlation, on a chain.", True),
     "genes": Chapter("Genes", "Take the trends out of real genes, and see the rest turn sparse."),
     "discoveries": Chapter("Not a test", "Count the false pairs among those that are kept.", True),
-    "recap": Chapter("Recap", "Four things to take home, and the lesson as one file."),
+    "recap": Chapter("Recap", "Four things to take home, a lab, and the lesson as one file."),
 }
 
 

@@ -1,6 +1,7 @@
 """The whole method once more, and what to use when."""
 
 from functools import partial
+from importlib.resources import files
 
 import pandas as pd
 
@@ -19,6 +20,7 @@ TAKE_HOME = {
     "Then test.": "The zeros cost some error and some true pairs, and a pair kept is no discovery.",
 }
 LESSON = None
+_NOTEBOOK = "lab.ipynb"
 _WHAT_TO_USE = {
     "A valid, sparse matrix of variables with no order": "The order-averaged estimate",
     "The same, with less error": "Our refit, or λ by cross-validation",
@@ -49,6 +51,7 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
     keys = [matrices.colour_key(limit, quantity_shown(data))]
     if data.truth is not None:
         keys.append(matrices.support_key("no line: rightly zero"))
+    notebook = (files("mcd.lesson") / _NOTEBOOK).read_text(encoding="utf-8")
     advice = pd.Series(_WHAT_TO_USE, name="Use").rename_axis("If you need").to_frame()
     return View(
         CLAIM,
@@ -63,6 +66,13 @@ def view(lab: Lab, data: Dataset, fit: Fit) -> View:
                 f"The method is from {CITATION} The trends, the refit, λ by cross-validation and "
                 "the tests are this project's additions."
             ),
+            blocks.heading("Now try a method of your own"),
+            blocks.text(
+                "In the lab notebook you build the method in plain NumPy, in four steps that are "
+                "each checked against the library. Then you change it, and enter your version in "
+                "the paper's tables. It needs Jupyter and this project's Python package."
+            ),
+            blocks.download("Download the lab notebook", _NOTEBOOK, notebook),
         ],
     )
 
