@@ -8,6 +8,7 @@ from mcd.lesson import blocks, matrices
 from mcd.lesson.blocks import Block
 from mcd.lesson.lab import Lab, labels_of, pairs_of
 from mcd.plots.heatmaps import colour_limit
+from mcd.studies.comparison import score
 from mcd.studies.orders import nearest_to_a_neighbour
 from mcd.wording import counted
 
@@ -39,9 +40,14 @@ def own_order(data: Dataset) -> list[Block]:
 
 
 def tile(lab: Lab, data: Dataset, limit: float) -> Block:
-    fit = lab.fit(data, DEFAULT_METHOD)
-    correlation = to_correlation(fit.covariance)
-    return matrices.heatmap("working", TITLE, correlation, labels_of(data), limit, pairs_of(fit))
+    return _correlations("working", TITLE, lab.fit(data, DEFAULT_METHOD), data, limit)
+
+
+def _correlations(key: str, title: str, fit: Fit, data: Dataset, limit: float) -> Block:
+    caption, shown = pairs_of(fit), to_correlation(fit.covariance)
+    if data.truth is not None:
+        caption += f" · error **{score(fit.covariance, data.truth).error:.1f}**"
+    return matrices.heatmap(key, title, shown, labels_of(data), limit, caption)
 
 
 def explanation(lab: Lab, data: Dataset) -> str:
@@ -59,11 +65,11 @@ def explanation(lab: Lab, data: Dataset) -> str:
 
 def both(lab: Lab, data: Dataset, fit: Fit) -> Block:
     """Show the paper's `fit` and the working estimate on one scale."""
-    paper, names = to_correlation(fit.covariance), labels_of(data)
-    limit = colour_limit([paper, to_correlation(lab.fit(data, DEFAULT_METHOD).covariance)])
+    fits = fit, lab.fit(data, DEFAULT_METHOD)
+    limit = colour_limit(to_correlation(each.covariance) for each in fits)
     words = blocks.text(explanation(lab, data)), matrices.colour_key(limit, "Correlation")
     parts = [
-        matrices.heatmap("papers", "The paper's estimate", paper, names, limit, pairs_of(fit)),
+        _correlations("papers", "The paper's estimate", fit, data, limit),
         tile(lab, data, limit),
         blocks.column(*words, *warning(fit, data), span=3),
     ]

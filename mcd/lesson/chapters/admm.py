@@ -30,7 +30,7 @@ def run(lab: Lab, data: Dataset, fit: Fit, floor: float, tau: float = DEFAULT_TA
     return lab.remember(("admm", *lab.key(data), penalty, floor, tau), "Iterating, at most", trace)
 
 
-def view(trace: AdmmTrace, names: Sequence[str], index: int = 0, standardized: bool = True) -> View:
+def view(trace: AdmmTrace, names: Sequence[str], index: int = 1, standardized: bool = True) -> View:
     """Show half step `index`, under a player of them all."""
     result, step, limit = trace.result, trace.half_steps[index], colour_limit([trace.center])
     heatmap = partial(matrices.heatmap, names=names, limit=limit)
@@ -84,10 +84,8 @@ def opening(tuned: Fit) -> tuple[Fit, list[Block]]:
     path = tuned.ensemble.bic_path_
     if (tuned.nonzero_pairs and tuned.value) or path is None or not path.nonzero_pairs.any():
         return tuned, []
-    # The largest λ that keeps as many pairs as there are variables, or else all that there are.
-    enough = min(len(tuned.covariance), path.nonzero_pairs.max())
-    place = np.flatnonzero(path.nonzero_pairs >= enough)[-1]
-    fit = tuned.at(float(path.penalties[place]))
+    keeps_half = path.nonzero_pairs >= path.nonzero_pairs.max() / 2
+    fit = tuned.at(float(path.penalties[keeps_half].max()))
     reason = (
         f"The tuned λ {'is zero' if tuned.nonzero_pairs else 'keeps no pair'} here, which leaves "
         f"little to watch, so this page opens on λ = {fit.value:.3g}."

@@ -201,6 +201,7 @@ LESSON = Lesson(
             ("The paper's", "Trends + sparse"),
             {"model": "factor", "n": "200"},
             _which_wins,
+            figure="papers",
         ),
         Experiment(
             "In the paper's banded model, each variable has a few partners. Is there a trend?",

@@ -140,7 +140,9 @@ def read(lab: Lab, data: Dataset) -> View:
 
 
 def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
-    return view(lab, data, lab.fit(data))
+    """Leave out the slider, as its frames for 100 variables would swell the file."""
+    shown = view(lab, data, lab.fit(data))
+    return View(shown.claim, [block for block in shown.blocks if block["kind"] != "player"])
 
 
 def heading(sample: Score | None, estimate: Score | None) -> str:
