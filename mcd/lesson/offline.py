@@ -5,7 +5,7 @@ import gzip
 import html
 import json
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import cache
 from importlib.resources import files
@@ -24,7 +24,7 @@ from mcd.data.preparation import prepare
 from mcd.data.selection import screen
 from mcd.errors import DataError
 from mcd.lesson import CITATION, TITLE, blocks, exercises
-from mcd.lesson.blocks import Block, View, escaped
+from mcd.lesson.blocks import Block, View
 from mcd.lesson.chapters import CHAPTERS, chapter
 from mcd.lesson.exercises import Experiment, Lesson
 from mcd.lesson.lab import MODEL, SAMPLES, VARIABLES, Lab
@@ -78,6 +78,8 @@ def make_lesson(data_sets: Sequence[Dataset], seed: int, progress: Progress | No
         sets = [
             {
                 "title": "{} · {:,} samples · {} variables".format(data.title, *data.values.shape),
+                "cautions": data.cautions,
+                "steps": [step for step in data.steps if step not in " ".join(data.cautions)],
                 "packed": _compressed(
                     {name: counted_step(_read(lab, name, data)) for name in on_data}
                 ),
@@ -98,13 +100,7 @@ def make_lesson(data_sets: Sequence[Dataset], seed: int, progress: Progress | No
 
 
 def _read(lab: Lab, name: str, data: Dataset) -> list[Block]:
-    notes = []
-    if data.truth is None and not CHAPTERS[name].draws_own_data:
-        steps = [step for step in data.steps if step not in " ".join(data.cautions)]
-        if name == "home":
-            notes = [blocks.note(escaped(" ".join(steps)))] if steps else []
-        notes += [blocks.warning(escaped(caution)) for caution in data.cautions]
-    return _titled(chapter(name).read(lab, data), *notes)
+    return _titled(chapter(name).read(lab, data))
 
 
 def _titled(view: View, *notes: Block) -> list[Block]:
@@ -159,7 +155,7 @@ def _trial(lab: Lab, lesson: Lesson, experiment: Experiment) -> dict[str, object
     return {"blocks": shown, "outcome": outcome, "figure": experiment.figure}
 
 
-def _page(sets: Sequence[dict[str, str]], common: str) -> str:
+def _page(sets: Sequence[Mapping[str, object]], common: str) -> str:
     return one_file(
         "reader/lesson.html.jinja",
         "reader/reader.js",

@@ -46,7 +46,7 @@ def tile(lab: Lab, data: Dataset, limit: float) -> Block:
 def _correlations(key: str, title: str, fit: Fit, data: Dataset, limit: float) -> Block:
     caption, shown = pairs_of(fit), to_correlation(fit.covariance)
     if data.truth is not None:
-        caption += f" · error **{score(fit.covariance, data.truth).error:.1f}**"
+        caption += f"\nerror **{score(fit.covariance, data.truth).error:.1f}**"
     return matrices.heatmap(key, title, shown, labels_of(data), limit, caption)
 
 

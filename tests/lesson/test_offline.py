@@ -46,6 +46,7 @@ def phone(browser):
 def test_every_chapter_opens_on_a_phone_with_no_request(lesson, phone):
     assert lesson.stat().st_size < MOST_BYTES
     phone.goto(lesson.as_uri())
+    phone.get_by_text("Cautions on these data").first.click()
     expect(phone.get_by_text("Kept the 50 most variable of 60")).to_be_visible(timeout=60_000)
     assert phone.locator("header option").count() == 5
     for name in CHAPTERS:

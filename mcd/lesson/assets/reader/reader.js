@@ -86,7 +86,9 @@ async function showChapter(name, dataSet, experiment) {
   const address = location.hash;
   const body = blocks ?? JSON.parse(await textOf(`set-${dataChoice.selectedIndex}`))[name];
   if (address !== location.hash) return;
-  find("header label").hidden = Boolean(blocks);
+  find("header .data").hidden = Boolean(blocks);
+  for (const notes of document.querySelectorAll("details"))
+    notes.hidden = Number(notes.dataset.place) !== dataChoice.selectedIndex;
   for (const [page, link] of Object.entries(links))
     set(link, { href: addressOf(page), "aria-current": page === name && "page" });
   const following = Object.keys(pages)[Object.keys(pages).indexOf(name) + 1];
