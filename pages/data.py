@@ -16,7 +16,7 @@ from mcd.ui.analyse import files
 from mcd.ui.analyse.understood import understood_analysis
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import draw
-from mcd.ui.framework.text import aside, claim, plain, prose, section
+from mcd.ui.framework.text import aside, claim, plain, prose
 from mcd.ui.shared import history
 from mcd.ui.shared.data_source import (
     LARGEST_ENTRY,
@@ -55,11 +55,9 @@ def introduce(source: str) -> None:
                 st.warning(str(error))  # not `plain`, which would break the address in it
 
 
-def show_lesson_data(data: Dataset) -> None:
+def show_matrices(data: Dataset) -> None:
     n, p = data.values.shape
-    section(f"The lessons take {n} samples of {p} variable{'s' * (p != 1)}")
-    for caution in data.cautions:
-        st.warning(plain(caution))
+    st.markdown(f"**The lessons take {n} samples of {p} variable{'s' * (p != 1)}**")
     sample = sample_of(data)
     if data.truth is None:
         shown = {"Sample correlation": to_correlation(sample)}
@@ -71,22 +69,29 @@ def show_lesson_data(data: Dataset) -> None:
         for number, (title, matrix) in enumerate(shown.items())
     )
     key = matrices.colour_key(limit, "Correlation" if data.truth is None else "Covariance")
-    pictures, description = st.columns([len(shown), 1.4], gap="medium")
-    with pictures:
-        draw([blocks.row(tiles), key], "data")
-    with description:
-        steps = "\n".join(f"1. {plain(step)}" for step in data.steps)
-        st.markdown(f"**{plain(data.title)}**\n\n{steps or 'Nothing: no value was changed.'}")
-        few = ", too few for the sample covariance to have an inverse" if p >= n else ""
-        st.markdown(f"Covariances to estimate: {p * (p + 1) // 2:,}, from {n} samples{few}.")
-        aside("Variances have divisor n, as in scikit-learn. R's `cov` divides by n − 1.")
+    draw([blocks.row(tiles), key], "data")
+
+
+def describe(data: Dataset) -> None:
+    n, p = data.values.shape
+    for caution in data.cautions:
+        st.warning(plain(caution))
+    few = ", too few for the sample covariance to have an inverse" if p >= n else ""
+    st.markdown(f"Covariances to estimate: {p * (p + 1) // 2:,}, from {n} samples{few}.")
+    aside("Variances have divisor n, as in scikit-learn. R's `cov` divides by n − 1.")
+
+
+def show_values(data: Dataset) -> None:
+    steps = "\n".join(f"1. {plain(step)}" for step in data.steps)
+    st.markdown(f"**{plain(data.title)}**\n\n{steps or 'No value was changed.'}")
     with st.expander(f"The values as they are fitted, in up to {_MOST_ROWS} samples"):
         st.dataframe(data.values.head(_MOST_ROWS), alt="The prepared values")
 
 
 def _matrix_editor() -> None:
     matrix = MATRIX.value
-    names, key = [f"X{j + 1}" for j in range(len(matrix))], f"matrix-{MATRIX.write(matrix)}"
+    # With a key that followed the values, each edit would make a new editor, without the keyboard.
+    names, key = [f"X{j + 1}" for j in range(len(matrix))], "matrix"
 
     def resize(size: int) -> None:
         resized, kept = np.eye(size), slice(min(size, len(matrix)))
@@ -98,17 +103,21 @@ def _matrix_editor() -> None:
         for row, cells in st.session_state[key]["edited_rows"].items():
             for name, value in cells.items():
                 i, j = int(row), names.index(name)
-                edited[i, j] = edited[j, i] = value or 0
+                if value != matrix[i, j]:
+                    edited[i, j] = edited[j, i] = value or 0
         settings.stored()[MATRIX.key] = MATRIX.write(edited)
 
     limits = {"min_value": 1, "max_value": LARGEST_MATRIX, "width": 300}
     settings.bind(st.slider, "Variables, p", "matrix-size", len(matrix), resize, **limits)
-    column = st.column_config.NumberColumn(min_value=-LARGEST_ENTRY, max_value=LARGEST_ENTRY)
+    column = st.column_config.NumberColumn(
+        width=56, min_value=-LARGEST_ENTRY, max_value=LARGEST_ENTRY
+    )
     st.data_editor(
         pd.DataFrame(matrix, names, names),
         column_config=dict.fromkeys(names, column),
         disabled=["_index"],
         key=key,
+        row_height=28,
         on_change=apply_edits,
     )
     st.caption("Edit any cell; its mirror image follows.")
@@ -124,15 +133,27 @@ if study.source == UPLOADED:
         files.inputs()
         files.paste_box()
 else:
-    introduce(study.source)
     result = st.container()
-
-with result:
-    if study.is_as_drawn:
-        show_lesson_data(current_data())
-    elif analysis := understood_analysis():
+# The matrices have a column to themselves, so that no words can push them off the screen.
+shares = [4, 3] if study.is_as_drawn else [4, 5] if study.source == UPLOADED else [1, 2]
+pictures, words = result.columns(shares, gap="medium")
+below = result.container()
+with words:
+    if study.source != UPLOADED:
+        introduce(study.source)
+    analysis = None if study.is_as_drawn else understood_analysis(below)
+    if analysis:
         if analysis.notice:
             st.info(plain(analysis.notice))
         st.page_link("pages/analyse.py", label="**See the findings →** Modules, traits, a report")
-        show_lesson_data(current_data())
+if analysis or study.is_as_drawn:
+    with pictures:
+        show_matrices(data := current_data())
+    with words:
+        describe(data)
+    with below:
+        show_values(data)
+if study.is_as_drawn:
+    with words.container(horizontal=True):
+        history.undo_controls()
 end_page()

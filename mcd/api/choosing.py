@@ -60,9 +60,11 @@ def apply_choices(
         raise DataError(f"recipe must be an mcd.Recipe or None; got {recipe!r}.")
     choices = _checked(given)
     if is_analysis(data):
-        if among(choices, READING).keys() - {"classes"}:
+        if among(choices, READING).keys() - {"classes", "sample_sheet"}:
             raise DataError("A saved analysis is read already. Leave out the options for reading.")
         start = data if isinstance(data, kind) else read_saved(data, kind)
+        if "sample_sheet" in choices:
+            start = _with_sheet(start, choices["sample_sheet"])
         found = with_choices(start, design=_corrected_design(start.raw, start.design, choices))
     else:
         start = found = _suggested(kind, data, recipe, choices)
@@ -96,10 +98,31 @@ def is_analysis(data: object) -> bool:
 
 def second_study(kind: type[Run], data: object, sample_sheet: object = None) -> Run:
     """Prepare a second table for itself. One sample sheet often describes both tables."""
-    if sample_sheet is not None:
+    if sample_sheet is not None and sample_sheet is not False and not is_analysis(data):
         with suppress(DataError):
             return apply_choices(kind, data, None, {"sample_sheet": sample_sheet})
     return apply_choices(kind, data, None, {})
+
+
+def read_sheet(sheet: object, samples: pd.Index) -> Table:
+    """Return the classes and covariates that a sheet gives these samples, beside dummy values."""
+    values = pd.DataFrame(0.5, samples, ["first dummy", "second dummy"])
+    return read_table(values, "rows", sample_sheet=sheet, keep_controls=True, annotations=[])
+
+
+def _with_sheet(run: Run, sheet: object) -> Run:
+    """Replace all that an analysis knows of its samples with this sheet, or False for nothing."""
+    raw = replace(run.raw, classes=None, covariates=None)
+    if sheet is not False:
+        table = read_sheet(sheet, raw.values.index)
+        cautions = (*raw.cautions, *table.doubts)
+        raw = replace(raw, classes=table.classes, covariates=table.covariates, cautions=cautions)
+    # The choices that name a column or a class go with it.
+    kept = tuple(name for name in run.recipe.adjust_for if name in raw.covariate_table)
+    is_centred = run.recipe.center_classes and raw.classes is not None
+    recipe = replace(run.recipe, adjust_for=kept, center_classes=is_centred)
+    design = _first_design(raw, {}, kept)
+    return with_choices(run, raw=raw, recipe=recipe, design=design, compare=(), settings={})
 
 
 def _change_recipe(start: Recipe, choices: Mapping[str, Any]) -> Recipe:

@@ -208,7 +208,7 @@ def load_analysis(path: str | os.PathLike[str] | IO[bytes]) -> Analysis:
     Parameters
     ----------
     path : path or binary file object
-        An `analysis.mcd` file, or the folder that holds it.
+        An `analysis.mcd` file, or the folder or `results.zip` that holds it.
 
     Returns
     -------

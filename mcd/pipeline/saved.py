@@ -38,20 +38,34 @@ _NOTICE = (
 _NAME_OFFSET = 30  # of the first member's name, in any zip file
 
 
-def is_saved_analysis(content: bytes) -> bool:
-    """Recognise a saved analysis, even one that is cut short, by its first bytes."""
-    return content.startswith(b"PK") and content.startswith(_MANIFEST.encode(), _NAME_OFFSET)
-
-
 def is_saved(source: object) -> bool:
-    """Whether this is a saved analysis: its file, open or not, or the folder that holds it."""
+    """Whether this is a saved analysis: its file, open or not, or a folder or zip that holds it."""
     if isinstance(source, io.BufferedIOBase) and source.seekable():
         source.seek(0)
-        return is_saved_analysis(source.read(_NAME_OFFSET + len(_MANIFEST)))
+        start = source.read(_NAME_OFFSET + len(_MANIFEST))
+        if not start.startswith(b"PK"):
+            return False
+        if start.endswith(_MANIFEST.encode()):  # so one that is cut short is recognised too
+            return True
+        with suppress(Exception), zipfile.ZipFile(source) as archive:  # the reader names any damage
+            return _member_saved(archive) is not None
     if isinstance(source, str | os.PathLike) and (path := _file_at(source)).is_file():
         with suppress(OSError), path.open("rb") as file:  # the reader says what is wrong
             return is_saved(file)
     return False
+
+
+def _member_saved(results: zipfile.ZipFile) -> str | None:
+    """Find the saved analysis in a zip of results, which may have been packed with its folder."""
+    names = (name for name in results.namelist() if Path(name).name == SAVED_NAME)
+    return min(names, key=len, default=None)
+
+
+def _open(path: Path | IO[bytes]) -> zipfile.ZipFile:
+    with zipfile.ZipFile(path) as archive:
+        if name := _member_saved(archive):
+            return zipfile.ZipFile(io.BytesIO(_unpack(archive, name, 8 * limits.MAX_CELLS)))
+    return zipfile.ZipFile(path)
 
 
 def _file_at(path: str | os.PathLike[str]) -> Path:
@@ -117,7 +131,7 @@ def read_saved(
     """Return what was saved, as a pipeline of this kind, or raise DataError."""
     path = _file_at(path) if isinstance(path, str | os.PathLike) else path
     try:
-        with zipfile.ZipFile(path) as archive:
+        with _open(path) as archive:
             manifest = json.loads(_unpack(archive, _MANIFEST, limits.MAX_FILE_BYTES))
             if (version := manifest["version"]) not in range(1, VERSION + 1):
                 raise DataError(

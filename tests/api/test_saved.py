@@ -13,7 +13,7 @@ import pytest
 import mcd
 from mcd.api.analysis import Analysis
 from mcd.estimators.fitting import FitOptions
-from mcd.pipeline.saved import is_saved_analysis, save_analysis, zipped
+from mcd.pipeline.saved import is_saved, save_analysis, zipped
 from mcd.reading import limits
 from tests.reports.awkward import awkward_frame
 
@@ -61,8 +61,8 @@ def test_everything_comes_back():
 
 
 def test_it_is_told_from_other_zips_even_when_cut_short():
-    assert is_saved_analysis(VERSION_1.read_bytes()[:60])
-    assert not is_saved_analysis(zipped({"table.csv": b"a,b\n1,2"}))
+    assert is_saved(io.BytesIO(VERSION_1.read_bytes()[:60]))
+    assert not is_saved(io.BytesIO(zipped({"table.csv": b"a,b\n1,2"})))
 
 
 def test_damaged_bytes_give_only_a_data_error():

@@ -1,6 +1,7 @@
 """Controls that the views share: one for any choice, and a table to click."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,6 +13,7 @@ from mcd.pipeline.choices import CHOICES
 from mcd.ui.framework import settings
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
+from mcd.ui.shared.study import FIRST
 
 _FORMATS = {"q": "%.1e", "Fold": "%.1f"}
 _WIDEST_COLUMN = 260  # pixels
@@ -29,16 +31,17 @@ def choice_control(
     value: Any,
     options: Mapping[Any, str] | Iterable[str] = (),
     on_change: Callable[[Any], None] | None = None,
+    role: str = FIRST,
     **style: object,
 ) -> None:
     """Draw the control that `CHOICES` describes, which changes that choice in the study.
 
     `options` are the values to offer, with their labels if those differ. The value "" leaves the
-    choice to the engine again.
+    choice to the engine again. `role` is that of the table which the choice is about.
     """
 
     def change(new: object) -> None:
-        history.change(**{name: None if new == "" else new})
+        history.change(role, **{name: None if new == "" else new})
 
     choice = CHOICES[name]
     labels: dict[Any, str] = (
@@ -58,29 +61,31 @@ def choice_control(
         usual = {"options": list(labels), "format_func": labels.get, "placeholder": "Guess"}
         usual["width"] = 170 if max(map(len, labels.values())) < 20 else 260
     style = {"help": plain(choice.help), **usual, **style}
-    settings.bind(widget, choice.label, f"choice_{name}", value, on_change or change, **style)
+    settings.bind(widget, choice.label, f"{role}_{name}", value, on_change or change, **style)
 
 
 def two_names_control(
     name: str, value: Iterable[str], options: Sequence[str], none: object, **style: Any
 ) -> None:
     """Draw a choice that needs at least two names. With fewer it is `none`, and one name waits."""
-    key = f"half_of_{name}"
+    role = style.get("role", FIRST)
+    key = f"half_of_{role}_{name}"
 
     def change(names: list[str]) -> None:
         st.session_state[key] = names if len(names) == 1 else []
         if len(names) > 1 or value:
-            history.change(**{name: names if len(names) > 1 else none})
+            history.change(role, **{name: names if len(names) > 1 else none})
 
     half = [each for each in st.session_state.get(key, ()) if each in options]
     choice_control(name, value or half, options, change, **style)
 
 
-def remedy_button(caution: Caution, label: str, place: str) -> None:
+def remedy_button(caution: Caution, label: str, place: str, role: str = FIRST) -> None:
     """Draw a button that makes the changes which a caution suggests, if there are any."""
-    if changes := dict(caution.keywords):
-        key, meaning = f"remedy-{place}", plain(caution.action)
-        st.button(plain(label), key=key, help=meaning, on_click=history.change, kwargs=changes)
+    if caution.keywords:
+        key, meaning = f"remedy-{role}-{place}", plain(caution.action)
+        change = partial(history.change, role, **caution.keywords)
+        st.button(plain(label), key=key, help=meaning, on_click=change)
 
 
 def selectable_table(

@@ -8,50 +8,50 @@ from typing import Literal
 
 import streamlit as st
 
-from mcd.pipeline.choices import CHOICES, among
+from mcd.analysis.design.columns import described_by
+from mcd.data.validation import list_names
+from mcd.pipeline.choices import CHOICES
 from mcd.pipeline.pipeline import Pipeline, with_choices
-from mcd.pipeline.saved import is_saved_analysis
 from mcd.reading import limits
 from mcd.reports.files import all_files, files_on_offer
 from mcd.reports.report import html_report
 from mcd.reports.view import View
+from mcd.ui.analyse.dropping import receive, use_as
 from mcd.ui.framework.serving import release_upload
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
-from mcd.ui.shared.data_source import UPLOADED
-from mcd.ui.shared.study import File, Study, run_by, run_for_download
+from mcd.ui.shared.study import FIRST, SECOND, File, Study, run_by, run_for_download, suggested
+from mcd.wording import counted
 
 
 def inputs() -> None:
     """Draw the boxes for a table, its sample sheet and a second table."""
-    study = history.edited()
     with st.container(key="drop-table"):
-        _uploader("**Drop your expression table here**", "table", _receive_table)
-    if "table" not in study.files:
+        _uploader("**Drop your expression table here**", FIRST, receive, takes_many=True)
+    if FIRST not in history.edited().files:
         st.caption("CSV, Excel, GEO, GCT, h5ad, RData and more. It stays in this server's memory.")
-    if not study.is_saved:
-        side_file("sample_sheet")
-    side_file("replicate")
+    side_file("sample_sheet")
+    side_file(SECOND)
 
 
 def paste_box() -> None:
-    def receive() -> None:
+    def use() -> None:
         if text := st.session_state["pasted"].strip("\r\n"):
-            _receive_table(File("Pasted table", text.encode()))
+            receive(File("Pasted table", text.encode()))
 
     with st.expander("Or paste cells from a spreadsheet"), st.form("paste", border=False):
         st.text_area("Cells, with their header", key="pasted")
-        st.form_submit_button("Use these cells", on_click=receive)
+        st.form_submit_button("Use these cells", on_click=use)
 
 
 def side_file(role: str) -> None:
     """Draw a box for one of the study's other files, or a button that takes the file away."""
-    choice, use = CHOICES[role], partial(_use, role)
+    choice, use, study = CHOICES[role], partial(use_as, role), history.edited(role)
     with st.container(key=f"drop-study-{role}"):
-        if file := history.edited().files.get(role):
+        if name := study.files[role].name if role in study.files else _saved_part(study, role):
             st.caption(choice.label)
             st.button(
-                plain(file.name),
+                plain(name),
                 key=f"stop-{role}",
                 help="Stop using this file.",
                 on_click=use,
@@ -94,35 +94,39 @@ def download_button(
     )
 
 
-def _uploader(label: str, name: str, use: Callable[[File], None], meaning: str = "") -> None:
-    """Draw a box that hands its file over and empties, so that it never shows one not in use."""
+def _uploader(
+    label: str, name: str, use: Callable[..., None], meaning: str = "", takes_many: bool = False
+) -> None:
+    """Draw a box that hands its files over and empties, so that it never shows one not in use."""
     count = st.session_state.setdefault(f"{name}-count", 0)
     key = f"{name}-{count}"
 
-    def receive() -> None:
-        if (received := st.session_state[key]) is not None:
+    def hand_over() -> None:
+        if value := st.session_state[key]:
             st.session_state[f"{name}-count"] += 1
-            release_upload(received.file_id)
-            use(File(received.name, received.getvalue()))
+            received = value if takes_many else [value]
+            use(*(File(each.name, each.getvalue()) for each in received))
+            for each in received:
+                release_upload(each.file_id)
 
-    megabytes = limits.MAX_FILE_BYTES // limits.MEGABYTE
-    st.file_uploader(label, key=key, help=meaning, on_change=receive, max_upload_size=megabytes)
+    st.file_uploader(
+        label,
+        accept_multiple_files=takes_many,
+        key=key,
+        help=meaning,
+        on_change=hand_over,
+        max_upload_size=limits.MAX_FILE_BYTES // limits.MEGABYTE,
+    )
 
 
-def _use(role: str, file: File | None) -> None:
-    study = history.edited()
-    if role == "sample_sheet" and file and not study.has_table:
-        st.toast("The sample sheet waits for its table.")
-    history.propose(study.with_file(role, file))
-
-
-def _receive_table(file: File) -> None:
-    """Start a new study. It keeps the gene sets, and any files that were waiting for a table."""
-    study = history.edited()
-    if study.has_table and file.name.lower().endswith(".cls"):
-        _use("sample_sheet", file)
-        return
-    kept = among(study.files, ["gene_sets"] if "table" in study.files else study.files)
-    if is_saved_analysis(file.content):  # it brings its own
-        kept = {}
-    history.propose(Study(UPLOADED, {**kept, "table": file}))
+def _saved_part(study: Study, role: str) -> str | None:
+    """Name what a saved analysis holds in this role, unless that has been taken away."""
+    if not study.is_saved or role in study.choices:
+        return None
+    saved = suggested(study)
+    columns = list(described_by(saved.raw))
+    return {
+        "sample_sheet": f"Saved: {list_names(columns, 2)}" if columns else None,
+        SECOND: saved.second.raw.title if saved.second else None,
+        "gene_sets": counted(len(saved.gene_sets), "saved set") if saved.gene_sets else None,
+    }[role]

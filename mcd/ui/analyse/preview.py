@@ -1,6 +1,8 @@
 """The ends of an uploaded table, with each row's and column's role, which a click corrects."""
 
 import hashlib
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -22,7 +24,8 @@ _LEGEND = (
 )
 
 
-def show_preview(reading: Table | UnreadTable) -> None:
+def show_preview(reading: Table | UnreadTable, table: str, given: Mapping[str, Any]) -> None:
+    """`table` is the role of the file in the study, and `given` its corrections so far."""
     if (cells := reading.preview) is None:
         return
     layout: dict[str, Any] = {
@@ -37,7 +40,7 @@ def show_preview(reading: Table | UnreadTable) -> None:
     rows, columns = _at(roles.loc["row"], cells.index), _at(roles.loc["column"], cells.columns)
     styles = [[_style(row, column) for column in columns["role"]] for row in rows["role"]]
     # A selection is a place, so it must not outlive the reading that it was made in.
-    state = repr((history.edited().corrections, cells.to_numpy().tolist()))
+    state = repr((table, given, cells.to_numpy().tolist()))
     selected = st.dataframe(
         cells.style.apply(lambda _: pd.DataFrame(styles, *cells.axes), axis=None),
         key=f"preview-{hashlib.sha256(state.encode()).hexdigest()[:12]}",
@@ -45,7 +48,11 @@ def show_preview(reading: Table | UnreadTable) -> None:
         selection_mode=["multi-row", "multi-column"],
         **layout,
     ).selection
-    _corrections(rows.iloc[selected.rows], columns.loc[selected.columns])
+    if not (offers := _offers(rows.iloc[selected.rows], columns.loc[selected.columns], given)):
+        st.caption(_LEGEND)
+    with st.container(horizontal=True):
+        for label, changes in offers.items():
+            st.button(label, f"{table}-{label}", on_click=partial(history.change, table, **changes))
 
 
 def _at(roles: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
@@ -58,9 +65,11 @@ def _style(*roles: str) -> str:
     return next(style for role, style in _STYLES.items() if role in roles)
 
 
-def _corrections(rows: pd.DataFrame, columns: pd.DataFrame) -> None:
-    """Offer what the selected rows and columns can become."""
-    given, offers = history.edited().corrections, dict[str, dict[str, object]]()
+def _offers(
+    rows: pd.DataFrame, columns: pd.DataFrame, given: Mapping[str, Any]
+) -> dict[str, dict[str, object]]:
+    """Return what the selected rows and columns can become, each with its corrections."""
+    offers = dict[str, dict[str, object]]()
     if names := [name for name in (*rows["name"], *columns["name"]) if name]:
         lists = ("set_aside", "measurements")
         others = {each: [n for n in given.get(each, ()) if n not in names] for each in lists}
@@ -70,8 +79,4 @@ def _corrections(rows: pd.DataFrame, columns: pd.DataFrame) -> None:
         offers["Use as the rows' names"] = {"id_column": names[0]}
     if len(rows) == 1 and columns.empty:
         offers["Start the table here"] = {"first_line": int(rows.index[0])}
-    if not offers:
-        st.caption(_LEGEND)
-    with st.container(horizontal=True):
-        for label, changes in offers.items():
-            st.button(label, on_click=history.change, kwargs=changes)
+    return offers

@@ -1,6 +1,6 @@
 """What was understood of the study and what to beware of, with a way to correct each part."""
 
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext
 from textwrap import shorten
 
 import numpy as np
@@ -16,13 +16,14 @@ from mcd.pipeline.choices import CHOICES
 from mcd.pipeline.findings import checked_cautions, data_cautions, steps_of
 from mcd.reading import UnreadTable
 from mcd.ui.analyse.controls import choice_control, remedy_button
+from mcd.ui.analyse.dropping import show_what_was_dropped
 from mcd.ui.analyse.files import side_file
-from mcd.ui.analyse.reading import show_reading
+from mcd.ui.analyse.reading import Reading, show_reading
 from mcd.ui.framework import settings
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
 from mcd.ui.shared.lesson_data import adjustments
-from mcd.ui.shared.study import NothingUploaded, Study, analysis_of, table_of
+from mcd.ui.shared.study import FIRST, SECOND, NothingUploaded, Study, analysis_of, table_of
 from mcd.wording import counted
 
 _USUAL_RATES = (0.01, 0.05, 0.1, 0.2)
@@ -33,20 +34,19 @@ _LONGEST_CAUTION = 260
 _SHOWS_READING = settings.flag(f"{settings.UPLOAD_PREFIX}shows_reading")
 
 
-def understood_analysis() -> Analysis | None:
-    """Say what was understood and return the analysis, or else say why there is none."""
-    if failure := history.failure():
-        _show_failure(failure.study, failure.error)
-        return None
-    study = history.current()
+def understood_analysis(below: AbstractContextManager[object] | None = None) -> Analysis | None:
+    """Say what was understood and return the analysis, or else say why there is none.
+
+    The previews of the files and any failure need room, and go in the container `below` if given.
+    """
+    study = history.edited()
     try:
         with st.container(), st.spinner("Reading"):
             analysis = analysis_of(study)
-    except NothingUploaded as error:
-        st.info(plain(error))
-        return None
     except DataError as error:
-        _show_failure(study, error)
+        with below or st.container():
+            show_what_was_dropped()
+            _show_failure(error, FIRST)
         return None
     data, noun = analysis.data, analysis[NOUN]
     kept, read = len(data.names), len(analysis.raw.names)
@@ -54,8 +54,7 @@ def understood_analysis() -> Analysis | None:
     line = " · ".join([f"{genes} in {describe_design(data).removesuffix('.')}", *adjustments(data)])
     with st.container(horizontal=True, vertical_alignment="center", key="understood"):
         st.markdown(f"**Understood as** {plain(line)}", width="stretch")
-        if history.can_undo():
-            st.button("Undo", on_click=history.undo, help="Take back the last change.")
+        history.undo_controls()
         _steps(analysis)
         # Streamlit does not update a widget inside a closed popover.
         with st.popover("Correct this", key="is_correcting", on_change="rerun") as panel:
@@ -64,11 +63,25 @@ def understood_analysis() -> Analysis | None:
     with st.container():
         if are_cells_of_no_donor(data):
             st.caption(OF_THESE_CELLS)
-        if study.has_table:
-            show_reading(
-                table_of(study), _SHOWS_READING.value or st.session_state["page"] == "data"
-            )
+        show_what_was_dropped()
+        with below or nullcontext():
+            _show_readings(study)
     return analysis
+
+
+def _show_readings(study: Study) -> None:
+    """The Data page always has them; the workbench if they are asked for or in doubt."""
+    is_wanted = _SHOWS_READING.value or st.session_state["page"] == "data"
+    if study.has_table:
+        show_reading(Reading(FIRST, table_of(study)), is_wanted)
+    if draft := history.draft():
+        try:
+            analysis_of(draft.study)
+        except DataError as error:
+            _show_failure(error, SECOND)
+    elif study.part(SECOND).has_table:
+        is_in_view = settings.stored().get("study_view") == "replication"
+        show_reading(Reading(SECOND, table_of(study, SECOND)), is_wanted, is_offered=is_in_view)
 
 
 def _steps(analysis: Analysis) -> None:
@@ -99,22 +112,31 @@ def show_cautions(analysis: Analysis) -> None:
                     remedy_button(caution, caution.action, str(number))
 
 
-def _show_failure(study: Study, error: DataError) -> None:
-    """Say why a study cannot be analysed, beside every control that might mend it."""
-    st.error(plain(error))
+def _show_failure(error: DataError, role: str) -> None:
+    """Say why a study or its second table cannot be used, beside the controls to mend it."""
+    study, notice = (
+        history.edited(role),
+        st.info if isinstance(error, NothingUploaded) else st.error,
+    )
+    notice(plain(f"The second table is not in use yet. {error}" if role == SECOND else error))
     with st.container(horizontal=True):
-        if history.failure():
-            table = history.current().files.get("table")
-            label = f"Go back to {plain(table.name)}" if table else "Go back"
-            st.button(label, on_click=history.give_up_failure)
-        _reset_button(study)
-    if isinstance(error, UnreadTable):
-        show_reading(error, is_wanted=True)
-    elif study.has_table:
-        with suppress(DataError):
-            if np.isinf((table_read := table_of(study)).values.to_numpy()).any():
-                choice_control("infinite_as_missing", "infinite_as_missing" in study.choices)
-            show_reading(table_read, is_wanted=True)
+        if history.draft():
+            label = f"Go back to {plain(history.current().title)}"
+            is_named = role == FIRST and FIRST in history.current().files
+            st.button(label if is_named else "Go back", on_click=history.give_up_draft)
+        history.undo_controls()
+        if role == FIRST:
+            _reset_button(study)
+    if not study.part(role).has_table:
+        return
+    try:
+        table = table_of(study, role)
+    except UnreadTable as unread:
+        show_reading(Reading(role, unread), is_wanted=True)
+        return
+    if role == FIRST and np.isinf(table.values.to_numpy()).any():
+        choice_control("infinite_as_missing", "infinite_as_missing" in study.choices)
+    show_reading(Reading(role, table), is_wanted=True)
 
 
 def _corrections(study: Study, analysis: Analysis) -> None:
@@ -143,7 +165,8 @@ def _corrections(study: Study, analysis: Analysis) -> None:
             choice_control("center_classes", recipe.center_classes)
         choice_control("adjust_technical", recipe.adjust_technical)
         choice_control("adjust_hidden", recipe.adjust_hidden)
-        if study.has_table and st.session_state["page"] != "data":
+        has_reading = study.has_table or study.part(SECOND).has_table
+        if has_reading and st.session_state["page"] != "data":
             _SHOWS_READING.control(st.toggle, "Show how the file was read")
     with st.expander("More choices"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -161,7 +184,7 @@ def _corrections(study: Study, analysis: Analysis) -> None:
 
 
 def _reset_button(study: Study) -> None:
-    """The reading of the file and the modules' names are no suggestions, and stay."""
-    if chosen := study.choices.keys() - {*study.corrections, "module_names"}:
+    """The files, their reading and the modules' names are no suggestions, and stay."""
+    if chosen := study.choices.keys() - {*study.corrections, SECOND, "gene_sets", "module_names"}:
         changes = dict.fromkeys(chosen)
         st.button("Go back to the suggestions", on_click=history.change, kwargs=changes)

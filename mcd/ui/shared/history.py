@@ -1,24 +1,21 @@
-"""The visitor's study through its changes: each is tried first, can be undone, and is kept.
+"""The one history of the visitor's study: a list of studies, and the place of the one on show.
 
-Each source has a list of studies, whose last is the current one. A control only proposes a study.
-`settle` tries it at the start of the next run, where a spinner can be drawn.
+A control only asks for a change. `settle` tries it at the start of the next run, where a spinner
+can be drawn, and it becomes a step only if the study can then be analysed.
 """
 
-import copy
-import json
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import streamlit as st
 
-from mcd.choice import Kind
-from mcd.data.preparation import PREPARING
 from mcd.errors import DataError
-from mcd.pipeline.choices import CHOICES
 from mcd.ui.framework import settings, upload_store
 from mcd.ui.framework.text import plain
+from mcd.ui.shared import study_link
 from mcd.ui.shared.data_source import (
-    EXAMPLE,
     EXAMPLE_LABELS,
     SIMULATED,
     SOURCE,
@@ -27,25 +24,40 @@ from mcd.ui.shared.data_source import (
     chosen_source,
 )
 from mcd.ui.shared.fit_settings import adopt_settings
-from mcd.ui.shared.study import PAPERS_GENES, NothingUploaded, Study, analysis_of, forget_results
+from mcd.ui.shared.study import (
+    FIRST,
+    SECOND,
+    NothingUploaded,
+    Study,
+    analysis_of,
+    describe_change,
+    forget_results,
+)
 
-_MOST_STEPS = 50
-"""Of Undo; a step without a new file takes next to no memory."""
 _MOST_BYTES = 250 * 2**20
 """Of the files that Undo can bring back, so that the upload store has room for them."""
-_LINKED = (*PREPARING, "classes", "subject", "time", "fdr", "compare", "all_pairs")
-"""The choices that a link may carry. None of them names a file."""
-_SHORT_KEYS = {"keep": "screening", "count": "count", "center": "center_classes"}
-"""After `example_`, or `pbmc_` for the cells, these vary the paper's choice of genes in a link."""
+_PAGES_WITH_UNDO = ("analyse", "data")
 
 
-class Failure(NamedTuple):
-    """A table that cannot be analysed yet. Corrections go to it, and the study stays as it was."""
+class History(NamedTuple):
+    done: tuple[Study, ...] = ()
+    """The last is the current study."""
+    undone: tuple[Study, ...] = ()
+    """The first is the one that Redo brings back."""
+
+    @property
+    def contents(self) -> set[bytes]:
+        return {file.content for each in self.done + self.undone for file in each.files.values()}
+
+
+class Draft(NamedTuple):
+    """A study with a table that cannot be used yet. It takes corrections, but it is no step."""
 
     study: Study
-    error: DataError
+    role: str
+    """Which of its tables that is."""
     place: tuple[str, str]
-    """The page and the source on show. To leave either is to give the table up."""
+    """The page and the source on show. To leave either is to give the draft up."""
 
 
 def current() -> Study:
@@ -53,121 +65,95 @@ def current() -> Study:
     return _latest(chosen_source())
 
 
-def edited() -> Study:
-    """Return the study that a control changes: the current one, or what is to follow it."""
-    if proposals := st.session_state.get("proposals"):
-        return proposals[-1]
-    return failed.study if (failed := failure()) else current()
+def draft() -> Draft | None:
+    found = st.session_state.get("draft")
+    return found if found and found.place == _place() else None
 
 
-def failure() -> Failure | None:
-    failed = st.session_state.get("failure")
-    return failed if failed and failed.place == _place() else None
+def edited(role: str = FIRST) -> Study:
+    """Return the study that this table's controls change. A second's draft holds up no others."""
+    return found.study if (found := draft()) and found.role in (FIRST, role) else current()
+
+
+def change(role: str = FIRST, /, **choices: Any) -> None:
+    """Ask for other choices for the study, or for the reading of its second table."""
+    edit(lambda study: study.with_part(role, study.part(role).with_choices(**choices)), role)
 
 
 def propose(study: Study) -> None:
-    st.session_state.setdefault("proposals", []).append(study)
+    edit(lambda _: study)
 
 
-def change(**choices: Any) -> None:
-    propose(edited().with_choices(**choices))
+def edit(how: Callable[[Study], Study], role: str = FIRST) -> None:
+    later(lambda: _try(how(edited(role))))
+
+
+def later(action: Callable[[], None]) -> None:
+    """Have `settle` do this, after all that was asked for before it."""
+    st.session_state.setdefault("asked", []).append(action)
 
 
 def settle() -> None:
-    """Try each proposed study. It becomes the current one only if it can be analysed."""
-    proposals = st.session_state.get("proposals", [])
-    if not failure():
-        give_up_failure()
-    while proposals:
+    asked = st.session_state.get("asked", [])
+    if not draft():
+        give_up_draft()
+    # The link may have been changed elsewhere: in the sidebar, or by the browser's Back.
+    if _history().done and (asked or st.session_state["page"] in _PAGES_WITH_UNDO):
+        _record()
+    while asked:
         try:
-            _try(proposals[0])
+            with st.spinner("Reading"):
+                asked[0]()
+                asked.pop(0)  # only now, so that a run which a click interrupts loses nothing
         except Exception:  # or it would fail again on every page
-            proposals.clear()
+            asked.clear()
             raise
-        proposals.pop(0)  # only now, so that a run which a click interrupts loses nothing
 
 
-def _try(study: Study) -> None:
-    before = _latest(study.source)
-    new = {role: file for role, file in study.files.items() if file != before.files.get(role)}
-    try:
-        with st.spinner("Reading"):
-            analysis = analysis_of(study)
-    except NothingUploaded:  # these files wait for their table
-        _set_history([study])
-    except DataError as error:
-        # A correction may fail until a second is made, such as a separator and a decimal mark.
-        if study.has_table and ("table" in new or study.corrections != before.corrections):
-            # A copy has no traceback, which would hold every cell.
-            st.session_state["failure"] = Failure(study, copy.copy(error), _place())
-        else:
-            culprits = "".join(f"{file.name} cannot be used. " for file in new.values())
-            st.error(plain(f"{culprits}{error} Nothing was changed."))
-        return
-    else:
-        if "table" in new:
-            settings.forget(settings.UPLOAD_PREFIX)  # what was selected in the last table
-        choose_source(study.source)
-        if "table" in new and study.is_saved:
-            adopt_settings(analysis)
-        if study != before:
-            _set_history([*_history(study.source)[:-1], before, study])
-    give_up_failure()
+def give_up_draft() -> None:
+    st.session_state.pop("draft", None)
 
 
-def give_up_failure() -> None:
-    st.session_state.pop("failure", None)
+def undo_controls() -> None:
+    """Draw Undo and Redo, if there is a step for them. Each says which."""
+    done, undone = _history()
+    if len(done) > 1 and not draft():
+        words = plain(describe_change(*done[-2:]))
+        st.button("Undo", on_click=later, args=(partial(_move, -1),), help=f"Take back {words}.")
+    if undone and not draft():
+        words = plain(describe_change(done[-1], undone[0]))
+        st.button("Redo", on_click=later, args=(partial(_move, 1),), help=f"Bring back {words}.")
 
 
-def can_undo() -> bool:
-    return len(_history(chosen_source())) > 1
-
-
-def undo() -> None:
-    if can_undo():
-        _set_history(_history(chosen_source())[:-1])
-
-
-def key_of(name: str, source: str | None = None) -> str:
-    """Name a setting that belongs to one source. Those of the upload stay out of links."""
-    return f"{source or chosen_source()}_study_{name}"
+def key_of(name: str) -> str:
+    """Name a setting that belongs to the source on show. Those of the upload stay out of links."""
+    return study_link.key_of(name, chosen_source())
 
 
 def recover(opens_on_upload: bool) -> None:
     """Bring back what the link and the upload store hold; `opens_on_upload` is for a bare link."""
     link = settings.stored()
-    prefix = "pbmc" if EXAMPLE.value == "pbmc" else "example"
-    keys = {f"{prefix}_{key}": name for key, name in _SHORT_KEYS.items()}
-    if short := {name: link.pop(key) for key, name in keys.items() if key in link}:
-        values = {name: int(text) if text.isdecimal() else text for name, text in short.items()}
-        values["center_classes"] = values.get("center_classes") != 0
-        _choices(EXAMPLE.value).set(PAPERS_GENES | values)
+    study_link.expand_short_keys()
     if isinstance(stored := upload_store.recover(), tuple):
-        histories, private = stored
-        if opens_on_upload and UPLOADED in histories and not link:
+        st.session_state["history"], private = stored
+        if opens_on_upload and _latest(UPLOADED).files and not link:
             choose_source(UPLOADED)
-        st.session_state.update(histories=histories, stored=stored)
         link.update(private)
     if upload_store.was_emptied():  # in another tab
         forget()
 
 
 def store() -> None:
-    """Keep the studies across reloads, if any has a file. A link holds all of the others."""
-    histories = st.session_state.get("histories", {})
-    if size := _bytes_of([study for history in histories.values() for study in history]):
+    """Keep the history across reloads."""
+    if (history := _history()).done:
         private = {k: v for k, v in settings.stored().items() if k.startswith(UPLOADED)}
-        latest = (histories, private)
-        # A tab in which nothing has changed must not overwrite another's work.
-        if latest != st.session_state.get("stored") or not upload_store.renew():
-            upload_store.store(latest, size)
-            st.session_state["stored"] = latest
+        upload_store.store((history, private), history.contents)
 
 
 def forget() -> None:
     """Drop the visitor's files, and everything that was computed from them."""
     forget_results()
-    for key in ("histories", "stored", "proposals", "failure", "last_data"):
+    for key in ("history", "asked", "draft", "dropped", "last_data"):
         st.session_state.pop(key, None)
     settings.forget(settings.UPLOAD_PREFIX)
     if SOURCE.value == UPLOADED:
@@ -177,13 +163,13 @@ def forget() -> None:
 
 def study_control() -> None:
     """Draw a box that switches between the examples, the simulated samples and any upload."""
-    labels = {**EXAMPLE_LABELS, SIMULATED: "Simulated samples"}
-    if (table := _latest(UPLOADED).files.get("table")) or chosen_source() == UPLOADED:
-        labels[UPLOADED] = table.name if table else "Your table"
-
+    sources = [*EXAMPLE_LABELS, SIMULATED]
+    if FIRST in _latest(UPLOADED).files or chosen_source() == UPLOADED:
+        sources.append(UPLOADED)
+    labels = {source: _latest(source).title for source in sources}
     name = f"study_{hash(tuple(labels.values()))}"  # or the box keeps an old name
-    options = {"options": list(labels), "format_func": labels.get}
-    settings.bind(st.selectbox, "Study", name, chosen_source(), choose_source, **options)
+    options = {"options": sources, "format_func": labels.get}
+    settings.bind(st.selectbox, "Study", name, chosen_source(), _switch_to, **options)
 
 
 def lesson_genes_control() -> None:
@@ -194,7 +180,7 @@ def lesson_genes_control() -> None:
 
 
 def forget_control() -> None:
-    if "stored" in st.session_state or failure():
+    if _history().contents or draft():
         meaning = (
             "Your files stay in the server's memory, for this browser only, until "
             f"{upload_store.HOURS_KEPT} hours after you last use them."
@@ -203,58 +189,79 @@ def forget_control() -> None:
     upload_store.hand_key_to_browser()
 
 
+def _history() -> History:
+    return st.session_state.get("history", History())
+
+
 def _place() -> tuple[str, str]:
     return st.session_state["page"], chosen_source()
 
 
-def _history(source: str) -> list[Study]:
-    return st.session_state.get("histories", {}).get(source, [Study(source)])
-
-
 def _latest(source: str) -> Study:
-    """The choices for a model or an example are in the link, which an experiment may replace."""
-    study = _history(source)[-1]
-    if source == UPLOADED:
-        return study
-    return replace(study, choices=_choices(source).value, lesson_genes=_genes(source).value)
+    studies = (study for study in reversed(_history().done) if study.source == source)
+    return study_link.as_linked(next(studies, Study(source)))
 
 
-def _set_history(history: list[Study]) -> None:
-    study = history[-1]
-    if "table" in study.files:  # only forgetting the upload leads back to none
-        history = [each for each in history if "table" in each.files]
-    while len(history) > _MOST_STEPS or (len(history) > 2 and _bytes_of(history) > _MOST_BYTES):
-        history = history[1:]
-    histories = st.session_state.get("histories", {})
-    st.session_state["histories"] = {**histories, study.source: history}
-    if study.source != UPLOADED:
-        _choices(study.source).set(dict(study.choices))
-        _genes(study.source).set(study.lesson_genes)
+def _switch_to(source: str) -> None:
+    """This needs no trial: an example that is yet to be downloaded can be chosen, and says so."""
+    later(lambda: _accept(_latest(source)))
 
 
-def _bytes_of(studies: list[Study]) -> int:
-    return sum(len(file.content) for file in {f for study in studies for f in study.files.values()})
+def _try(study: Study) -> None:
+    before = _latest(study.source)
+    try:
+        analysis = analysis_of(study)
+    except NothingUploaded:  # these files wait for their table
+        _accept(study)
+    except DataError as error:
+        # A correction may fail until a second is made, such as a separator and a decimal mark.
+        for role in (FIRST, SECOND):
+            if study.part(role).has_table and not study.part(role).reads_as(before.part(role)):
+                st.session_state["draft"] = Draft(study, role, _place())
+                return
+        new = {file.name for file in {*study.files.values()} - {*before.files.values()}}
+        culprit = "".join(f"{name}: " for name in new if name not in str(error))
+        st.error(plain(f"{culprit}{error} Nothing was changed."))
+    else:
+        _accept(study)
+        if study.is_saved and study.files[FIRST] != before.files.get(FIRST):
+            adopt_settings(analysis)
 
 
-def _choices(source: str) -> settings.Setting[dict[str, Any]]:
-    return settings.Setting(key_of("choices", source), {}, _parse_choices, json.dumps)
+def _accept(study: Study) -> None:
+    give_up_draft()
+    if study == current():
+        return
+    _record()
+    done = (*_history().done, study)
+    while len(done) > 2 and sum(map(len, History(done).contents)) > _MOST_BYTES:
+        done = done[1:]
+    if len(done) <= len(_history().done):
+        st.toast("To make room for this file, the earliest steps can no longer be undone.")
+    _show(History(done))
 
 
-def _genes(source: str) -> settings.Setting[tuple[str, ...]]:
-    return settings.names(key_of("lesson_genes", source))
+def _show(history: History) -> None:
+    """Take this history, and make the link agree with its current study."""
+    *earlier, study = history.done
+    if study.source == UPLOADED and study.files.get(FIRST) != _latest(UPLOADED).files.get(FIRST):
+        settings.forget(settings.UPLOAD_PREFIX)  # what was selected in the last table
+    study_link.write(study)
+    # The link spells some values otherwise, which must not pass for another change.
+    st.session_state["history"] = History((*earlier, study_link.as_linked(study)), history.undone)
 
 
-def _parse_choices(text: str) -> dict[str, Any]:
-    match json.loads(text):
-        case {**choices} if choices.keys() <= {*_LINKED, "module_names"}:
-            return {str(name): _checked(str(name), value) for name, value in choices.items()}
-    raise ValueError(text)
+def _record() -> None:
+    """Make the study on show the last step, unless it is that already."""
+    done = _history().done
+    if (study := current()) not in done[-1:]:
+        st.session_state["history"] = History((*done, study))
 
 
-def _checked(name: str, value: Any) -> Any:
-    if name == "module_names":
-        if isinstance(value, dict) and all(isinstance(each, str) for each in value.values()):
-            return value
-    elif CHOICES[name].kind is not Kind.TEXT or value is False or isinstance(value, str):
-        return CHOICES[name].checked(value)
-    raise ValueError(value)
+def _move(steps: int) -> None:
+    done, undone = _history()
+    studies, place = done + undone, len(done)
+    if 0 < (to := place + steps) <= len(studies):
+        _show(History(studies[:to], studies[to:]))
+        words = describe_change(*studies[min(place, to) - 1 : max(place, to)])
+        st.toast(plain(f"{'Took' if steps < 0 else 'Brought'} back {words}."))

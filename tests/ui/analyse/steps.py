@@ -48,8 +48,8 @@ def go_to(app, page):
 
 
 def study_of(app):
-    """Return the uploaded study as the app holds it."""
-    return app.session_state["histories"]["upload"][-1]
+    """Return the study as the app holds it."""
+    return app.session_state["history"].done[-1]
 
 
 def _control(app, label):

@@ -2,7 +2,6 @@
 
 import io
 import json
-import zipfile
 from pathlib import Path
 from urllib.parse import parse_qsl
 
@@ -60,10 +59,85 @@ def test_undo_takes_back_each_part_of_the_study_in_turn():
     assert whole.files.keys() == {"table", "sample_sheet", "replicate", "gene_sets"}
     assert whole.choices.keys() == {"module_names", "na_values"}
     assert whole.lesson_genes
+    last, named = study_of(app), []
     for study in reversed(earlier):
         app.session_state["is_correcting"] = False
-        assert study_of(rerun(next(b for b in app.button if b.label == "Undo").click())) == study
-    assert "Undo" not in [button.label for button in app.button]
+        assert study_of(click(app, "Undo")) == study
+        named.append(app.toast[0].value)
+    assert named[::-1] == [
+        "Took back sheet.csv as the sample sheet.",
+        "Took back second.csv as the second table.",
+        "Took back sets.gmt as the gene sets.",
+        "Took back the change of 'False discovery rate'.",
+        "Took back the change of a module's name.",
+        "Took back the reset of 'False discovery rate'.",
+        "Took back the change of 'Also missing'.",
+        "Took back the choice of genes for the lessons.",
+        "Took back the change from study.csv to another study.csv.",
+    ]
+    for _ in changes:
+        click(app, "Redo")
+    assert study_of(app) == last
+
+
+def test_a_change_of_study_is_a_step_wherever_it_is_made():
+    app = choose(dropped(page="data"), "False discovery rate", 0.1)
+    upload = study_of(app)
+    choose(choose(app, "Data", "example"), "Leave out", ["S3"])
+    choose(choose(app, "Species", "mouse"), "Data", "upload")
+    assert study_of(app) == upload
+    assert study_of(click(app, "Undo")).choices == {"exclude": ("S3",), "species": "mouse"}
+    assert "82 samples" in words(click(app, "Undo"))
+    assert "83 samples" in words(click(app, "Undo"))
+    assert study_of(click(app, "Undo")) == upload
+    assert "study.csv" in words(app)
+
+
+def test_two_changes_in_one_run_are_two_steps():
+    app = choose(dropped(page="data"), "Transform", "log2")
+    next(box for box in app.selectbox if box.label == "False discovery rate").set_value(0.1)
+    assert len(study_of(choose(app, "Leave out", ["s1"])).choices) == 3
+    assert len(study_of(click(app, "Undo")).choices) == 2
+
+
+def test_what_is_understood_names_what_was_removed():
+    app = choose(dropped(page="data"), "Centre within class", True)
+    choose(app, "Remove the effect of", ["age"])
+    line = next(each.value for each in app.markdown if "Understood as" in each.value)
+    assert "within class" in line
+    assert "age" in line.partition("adjusted for")[2]
+
+
+@pytest.mark.parametrize(
+    ("content", "role"),
+    [
+        (SHEET, "sample_sheet"),
+        (counts().iloc[:, :3].T.to_csv(), "sample_sheet"),
+        (counts(seed=1).iloc[:, 3:].to_csv(), "table"),
+        (counts().iloc[:, 3:12].to_csv(), "table"),
+        (counts().iloc[:, 3:].add_prefix("other").to_csv(), "table"),
+        (mcd.draw_sample(1, 20, 5).values.to_csv(), "table"),
+    ],
+    ids=["sheet", "turned sheet", "same names", "a few genes", "other genes", "other samples"],
+)
+def test_only_an_evident_sheet_in_the_big_box_is_taken_as_one(content, role):
+    app = drop(dropped(VALUES, page="data"), content, "new.csv")
+    assert study_of(app).files[role].name == "new.csv"
+    assert ("replaced study.csv" if role == "table" else "taken as the sample sheet") in words(app)
+
+
+def test_the_files_of_one_drop_each_find_their_role():
+    given = {"a.csv": SHEET, "b.csv": VALUES, "c.gmt": SETS, "d.csv": SECOND, "e.txt": "Notes"}
+    files = [(name, content.encode(), "text/plain") for name, content in given.items()]
+    app = rerun(open_page("data", source="upload").file_uploader[0].set_value(files))
+    roles = {role: file.name for role, file in study_of(app).files.items()}
+    assert roles == {
+        "sample_sheet": "a.csv",
+        "table": "b.csv",
+        "gene_sets": "c.gmt",
+        "replicate": "d.csv",
+    }
+    assert "e.txt was not used" in words(app)
 
 
 def test_an_examples_choices_are_in_the_link_and_are_undone_there():
@@ -79,7 +153,9 @@ def test_a_bad_file_changes_no_part_of_the_study(leave):
     before = study_of(choose(app, "False discovery rate", 0.1))
     for box in ("Sample sheet", "Gene sets"):
         app.session_state["is_correcting"] = True
-        assert "notes.txt cannot be used" in drop(app, "no table", "notes.txt", box).error[0].value
+        message = drop(app, "no table", "notes.txt", box).error[0].value
+        assert "notes.txt" in message
+        assert "study.csv" not in message
     assert (
         "cannot be opened"
         in drop(app, (RELEASED / "upload.mcd").read_bytes()[:99], "a.mcd").error[0].value
@@ -125,15 +201,22 @@ def test_names_from_an_upload_stay_out_of_the_link():
     assert query == "source=upload"
 
 
-def test_a_study_is_saved_and_reopens_whole(downloads):  # noqa: F811
+def test_a_study_reopens_whole_from_its_results_and_its_parts_can_be_replaced(downloads):  # noqa: F811
     app = drop(dropped(), SECOND, "other.csv", "Second table")
     choose(choose(app, "Its name", "*mine*"), "View", "replication")
-    before = app.dataframe[0].value
+    choose(app, "Set aside", ["s1", "s2"])  # only the second table's reading is on show
+    before = app.dataframe[-1].value
     assert before["Module"][0] == "1 · *mine*"
-    content = zipfile.ZipFile(io.BytesIO(downloads["results.zip"]())).read("analysis.mcd")
-    again = choose(reopened(content), "View", "replication")
-    pd.testing.assert_frame_equal(again.dataframe[0].value, before)
+    content = downloads["results.zip"]()
+    saved = mcd.load_analysis(io.BytesIO(content))
+    assert len(saved.second.raw.values) == len(saved.raw.values) - 2
+    again = choose(dropped(content, "results.zip"), "View", "replication")
+    pd.testing.assert_frame_equal(again.dataframe[-1].value, before)
     assert "another version" not in words(again)
+    assert "Do the modules hold elsewhere?" in words(click(again, "other.csv"))
+    assert "no classes" in words(click(again, "Saved: "))
+    sheet = counts()[["condition"]].rename(columns={"condition": "treatment"}).to_csv()
+    assert "classes from 'treatment'" in words(drop(again, sheet, "new.csv", "Sample sheet"))
 
 
 @pytest.mark.parametrize(

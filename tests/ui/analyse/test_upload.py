@@ -62,7 +62,7 @@ def test_guesses_can_be_overridden_and_restored():
     assert analysed(choose(app, "Id column", "alias")).names[0] == "tp53"
     assert "ko_3" not in analysed(choose(app, "Annotations", ["gene", "ko_3"])).values.index
     assert analysed(choose(app, "Samples are in", "rows")).names == SAMPLES
-    assert analysed(click(app, "Undo my corrections")).names == GENES
+    assert analysed(click(app, "Go back to the guesses")).names == GENES
 
 
 def test_a_doubt_is_a_warning_until_the_guess_is_confirmed():
