@@ -68,8 +68,8 @@ def show_what_was_dropped() -> None:
 def _take_in(files: tuple[File, ...]) -> None:
     if len(files) > 1 and any(MATRIX_MEMBER.search(file.name) for file in files):  # 10x's three
         files = (File("10x files", zipped({file.name: file.content for file in files})),)
-    before = history.current()
-    for role, file in _roles(files, history.edited()).items():
+    history.give_up_draft()
+    for role, file in _roles(files, before := history.current()).items():
         use_as(role, file)
     history.later(partial(_note_drop, before, files))
 

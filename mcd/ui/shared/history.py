@@ -181,11 +181,13 @@ def lesson_genes_control() -> None:
 
 def forget_control() -> None:
     if _history().contents or draft():
-        meaning = (
-            "Your files stay in the server's memory, for this browser only, until "
-            f"{upload_store.HOURS_KEPT} hours after you last use them."
-        )
-        st.button("Forget my upload", on_click=forget, help=meaning)
+        with st.popover("Forget my upload"):  # two clicks, as nothing can take this back
+            st.caption(
+                "Your files stay in the server's memory, for this browser only, until "
+                f"{upload_store.HOURS_KEPT} hours after you last use them. To forget them now "
+                "drops your choices and names too, and cannot be undone."
+            )
+            st.button("Forget it all", on_click=forget)
     upload_store.hand_key_to_browser()
 
 

@@ -39,7 +39,7 @@ def test_an_upload_is_read_shown_and_kept_across_pages_until_it_is_forgotten():
     assert "genes.tsv · 6 samples · 10 variables" in words(go_to(app, "orders"))
     assert "genes.tsv" not in words(open_page("data", source="upload")), "another visitor"
     assert "genes.tsv" in words(go_to(app, "data"))
-    assert "genes.tsv" not in words(click(app, "Forget my upload"))
+    assert "genes.tsv" not in words(click(app, "Forget it all"))
     assert not any(
         str(getattr(result, "title", "")) == "genes.tsv" for result in cache._results.values()
     )
@@ -179,6 +179,7 @@ def test_the_server_keeps_no_copy_of_a_forgotten_upload(server, page):
     before = bytes_held()
     upload_in_browser(page, server.url, TSV)
     page.get_by_role("button", name="Forget my upload").click()
+    page.get_by_role("button", name="Forget it all").click()
     settle(page)
     assert bytes_held() <= before
 
