@@ -12,8 +12,8 @@ from mcd.data.models import MODELS
 from mcd.estimators.methods import PAPER_METHOD
 from mcd.lesson.chapters import simulation
 from mcd.studies.simulation import tables
-from mcd.studies.simulation.design import CONTENDERS, Design
-from mcd.studies.simulation.store import LiveRun, shipped_results
+from mcd.studies.simulation.design import CONTENDERS, Design, Outcome, Task
+from mcd.studies.simulation.store import advance, shipped_results
 from mcd.studies.simulation.tables import Results
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import draw
@@ -41,7 +41,7 @@ AS_PUBLISHED = settings.flag("sim_as_published")
 
 _REDRAW_SECONDS = 1.0
 _TURN_SECONDS = 0.8
-_RUN, _STOP_BUTTON = "simulation_run", "simulation-stop"
+_START = "simulation-start"
 
 
 def model_label(model: str) -> str:
@@ -65,28 +65,25 @@ def offer_downloads(results: Results, key: str) -> None:
             st.download_button(name, text, name, key=f"{key}-{name}", on_click="ignore")
 
 
-def design_controls(disabled: bool) -> Design | None:
+def design_controls() -> Design | None:
     """Return the design on show, or None if it has no method."""
     left, right = st.columns([2, 3])
-    model = OWN_MODEL.control(left.selectbox, "Model", format_func=model_label, disabled=disabled)
+    model = OWN_MODEL.control(left.selectbox, "Model", format_func=model_label)
     methods = OWN_METHODS.control(
         right.multiselect,
         "Methods",
         format_func=partial(tables.method_label, style="full"),
-        disabled=disabled,
         wrap=True,
     )
     grid = st.grid(5, min_column_width=150)
     n, p, orders, replicates, seed = (
-        setting.control(grid.cell().number_input, label, disabled=disabled)
-        for label, setting in NUMBERS.items()
+        setting.control(grid.cell().number_input, label) for label, setting in NUMBERS.items()
     )
     as_published = AS_PUBLISHED.control(
         st.toggle,
         "As published",
         help="As in the paper: variables are not standardised, Cholesky banding (RLZ) is held at "
         "bandwidth 1, and S is divided by n − 1.",
-        disabled=disabled,
     )
     if not methods:
         st.info("Choose at least one method.")
@@ -94,69 +91,47 @@ def design_controls(disabled: bool) -> Design | None:
     return Design((model,), (n,), (p,), tuple(methods), (orders,), replicates, seed, as_published)
 
 
+def fits_for(design: Design) -> dict[Task, Outcome]:
+    """Return the visitor's finished fits. A fit serves every design with its seed and tuning."""
+    return st.session_state.setdefault(f"simulation_{design.seed}_{design.as_published}", {})
+
+
 def own_simulation() -> None:
-    run: LiveRun | None = st.session_state.get(_RUN)
-    # Streamlit forgets a page's buttons when the page is left: coming back must not restart a run.
-    if run and (run.finished or _STOP_BUTTON not in st.session_state):
-        run.going = False
-    design = design_controls(disabled=bool(run and run.going))
-    _buttons(run, design)
-    if run is None:
+    if (design := design_controls()) is None:
         return
-    if design != run.design:
-        st.caption("The results below are from your earlier settings.")
-    st.fragment(_show_and_advance, run_every=_REDRAW_SECONDS if run.going else None)(run)
-
-
-def _buttons(run: LiveRun | None, design: Design | None) -> None:
-    going = bool(run and run.going)
-    kept = len(run.reusable_for(design)) if run and design else 0
-    on_show = bool(run and run.finished and run.design == design)
+    left = sum(task not in fits_for(design) for task in design.tasks())
+    # A button is true for one run of the page, so Stop, or any other control, ends the work.
+    going = bool(left and st.session_state.get(_START))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "Continue" if kept and not going and not on_show else "Run",
-            key="simulation-start",
-            type="primary",
-            disabled=design is None or going or on_show,
-            on_click=_start,
-            args=(design,),
-        )
-        st.button("Stop", key=_STOP_BUTTON, disabled=not going, on_click=_stop)
-        if design and not going and not on_show:
-            st.caption(f"{design.size - kept:,} fits to do.")
-
-
-def _start(design: Design) -> None:
-    _stop()
-    earlier: LiveRun | None = st.session_state.get(_RUN)
-    kept = dict(earlier.reusable_for(design)) if earlier else {}
-    st.session_state[_RUN] = LiveRun(design, kept, going=True)
-
-
-def _stop() -> None:
-    if _RUN in st.session_state:
-        st.session_state[_RUN].going = False
+        label = "Continue" if 0 < left < design.size and not going else "Run"
+        st.button(label, key=_START, type="primary", disabled=going or not left)
+        st.button("Stop", disabled=not going)
+        if left and not going:
+            st.caption(f"{left:,} fits to do.")
+    if going or left < design.size:
+        st.fragment(show_and_advance, run_every=_REDRAW_SECONDS if going else None)(design, going)
 
 
 @in_turn()
-def _show_and_advance(run: LiveRun) -> None:
+def show_and_advance(design: Design, going: bool) -> None:
     """Draw before working, because Streamlit dims whatever is waiting to be redrawn."""
-    results, going = run.results(), run.going
-    done, total = len(results.replicates), run.design.size
+    fits = fits_for(design)
+    results = Results.collect(design, fits.copy())
+    done, total = len(results.replicates), design.size
     state = "Finished" if done == total else "Running" if going else "Stopped"
     st.progress(done / total, f"{state}: {done:,} of {total:,} fits")
     if done:
-        draw(simulation.table(run.design, results.summary, PRESENTING.value), "own")
+        draw(simulation.table(design, results.summary, PRESENTING.value), "own")
     for problem in results.problems():
         st.warning(plain(problem))
     if going:
-        run.take_turn(_TURN_SECONDS)
-        if run.finished:
+        advance(design, fits, _TURN_SECONDS)
+        if all(task in fits for task in design.tasks()):
             st.rerun()
-    elif done:
+    else:
         offer_downloads(results, "own")
         if not PRESENTING.value:
-            st.code(run.design.command(), language=None, wrap_lines=True)
+            st.code(design.command(), language=None, wrap_lines=True)
 
 
 @redraws_alone
@@ -176,9 +151,9 @@ claim(simulation.CLAIM)
 shipped_study()
 st.header("Run your own", anchor="own")
 prose(
-    "Every method gets the same samples. **Stop** keeps what is finished, and so does adding a "
-    "method or replicates. Methods marked *ours* are this project's additions to the paper's. For "
-    "several models or sizes at once, use `mcd simulate` in a terminal."
+    "Every method gets the same samples. Finished fits are kept when you stop, or change a "
+    "setting. Methods marked *ours* are this project's additions to the paper's. For several "
+    "models or sizes at once, or an estimator of your own, use `mcd.simulate` in Python."
 )
 own_simulation()
 end_page()

@@ -7,9 +7,8 @@ import secrets
 import shlex
 import threading
 import time
-from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 
@@ -132,40 +131,16 @@ def shipped_results(name: str) -> Results:
     return Results(design, replicates.fillna({"failure": "", "warning": ""}))
 
 
-@dataclass
-class LiveRun:
-    """A run in memory. It advances in short turns, so that many can share one process."""
-
-    design: Design
-    outcomes: dict[Task, Outcome] = field(default_factory=dict)
-    going: bool = False
-    """Another thread may clear this, to end a turn."""
-
-    @property
-    def finished(self) -> bool:
-        return len(self.outcomes) == self.design.size
-
-    def results(self) -> Results:
-        return Results.collect(self.design, self.outcomes.copy())
-
-    def reusable_for(self, design: Design) -> Mapping[Task, Outcome]:
-        """Return the finished fits that another design would only repeat."""
-        if (design.seed, design.as_published) != (self.design.seed, self.design.as_published):
-            return {}
-        return {task: fit for task, fit in self.outcomes.copy().items() if design.includes(task)}
-
-    def take_turn(self, seconds: float) -> None:
-        """Wait up to so long for a turn; then fit for so long, and to the end of that fit."""
-        if not _turn.acquire(timeout=seconds):
-            return
-        try:
-            deadline = time.monotonic() + seconds
-            for task in self.design.tasks():
-                if not self.going:
+def advance(design: Design, outcomes: dict[Task, Outcome], seconds: float) -> None:
+    """Wait up to so long for a turn, and then add fits to `outcomes` for about as long."""
+    if not _turn.acquire(timeout=seconds):
+        return
+    try:
+        deadline = time.monotonic() + seconds
+        for task in design.tasks():
+            if task not in outcomes:
+                outcomes[task] = run_task(task, design.seed, design.as_published)
+                if time.monotonic() >= deadline:
                     return
-                if task not in self.outcomes:
-                    self.outcomes[task] = run_task(task, self.design.seed, self.design.as_published)
-                    if time.monotonic() >= deadline:
-                        return
-        finally:
-            _turn.release()
+    finally:
+        _turn.release()

@@ -1,10 +1,11 @@
-"""/simulation, without a browser: here each rerun gives a run one turn."""
+"""/simulation, without a browser: here each click gives a run one turn."""
 
 import pandas as pd
 import pytest
 
 from mcd.cli import main
-from mcd.studies.simulation.store import LiveRun, shipped_results
+from mcd.studies.simulation import store
+from mcd.studies.simulation.store import shipped_results
 from tests.pages import blocks, click, figures, open_page, rerun, words
 
 QUICK = {
@@ -16,23 +17,21 @@ QUICK = {
 
 
 @pytest.fixture
-def one_fit_a_turn(monkeypatch):
-    take_turn = LiveRun.take_turn
-    monkeypatch.setattr(LiveRun, "take_turn", lambda run, seconds: take_turn(run, 0))
+def turn(monkeypatch):
+    """Gives a function that sets the length of a turn."""
+    advance = store.advance
+
+    def lasting(seconds):
+        monkeypatch.setattr(
+            store, "advance", lambda design, fits, _: advance(design, fits, seconds)
+        )
+
+    lasting(600)
+    return lasting
 
 
-def run_of(app):
-    return app.session_state["simulation_run"]
-
-
-def finish(app):
-    while run_of(app).going:
-        rerun(app)
-    return app
-
-
-def start_button(app):
-    return app.button(key="simulation-start")
+def set_number(app, label, value):
+    return rerun(next(box for box in app.number_input if box.label == label).set_value(value))
 
 
 def test_opens_on_the_shipped_run_with_its_command():
@@ -57,7 +56,7 @@ def test_presentation_mode_keeps_the_result_and_drops_the_prose():
 def test_a_link_restores_the_controls_and_starts_nothing():
     app = rerun(open_page("simulation", **QUICK, sim_n=25))
     assert "6 fits to do" in words(app)
-    assert "simulation_run" not in app.session_state
+    assert len(blocks(app, "table")) == 1
 
 
 def test_sizes_are_bounded():
@@ -69,25 +68,27 @@ def test_an_empty_choice_is_explained():
     app = open_page("simulation")
     rerun(next(box for box in app.multiselect if box.label == "Methods").set_value([]))
     assert "at least one method" in words(app)
-    assert start_button(app).disabled
+    assert "Run" not in [button.label for button in app.button]
 
 
-@pytest.mark.usefixtures("one_fit_a_turn")
-def test_stop_and_continue_end_with_the_numbers_of_the_command_shown(tmp_path):
-    app = click(rerun(click(open_page("simulation", **QUICK, sim_seed=9), "Run")), "Stop")
-    assert len(run_of(rerun(app)).outcomes) == 2
-    assert len(blocks(app, "table")[1]["rows"]) == 2
-    finish(click(app, "Continue"))
-    assert start_button(app).disabled
+def test_stop_and_continue_end_with_the_numbers_of_the_command_shown(turn, tmp_path):
+    turn(0)
+    app = click(click(open_page("simulation", **QUICK, sim_seed=9), "Run"), "Stop")
+    assert "5 fits to do" in words(rerun(app))
+    assert len(blocks(app, "table")[1]["rows"]) == 1
+    turn(600)
+    click(app, "Continue")
+    assert app.button(key="simulation-start").disabled
     command = next(code.value for code in app.code if "--seed 9" in code.value)
     assert main([*command.split()[1:], "--out", str(tmp_path)]) == 0
-    expected = pd.read_csv(tmp_path / "summary.csv")["F"]
-    pd.testing.assert_series_equal(run_of(app).results().summary["F"], expected, rtol=1e-7)
+    table, expected = blocks(app, "table")[1], pd.read_csv(tmp_path / "summary.csv")["F"]
+    for row, mean in zip(table["rows"], expected, strict=True):
+        assert f"{mean:.2f}" in row[table["columns"].index("F")]
 
 
-def test_more_replicates_keep_the_finished_ones():
-    app = finish(click(open_page("simulation", **QUICK), "Run"))
-    rerun(next(box for box in app.number_input if box.label == "Replicates").set_value(3))
-    assert "3 fits to do" in words(app)
-    assert "earlier settings" in words(app)
-    assert len(run_of(finish(click(app, "Continue"))).outcomes) == 9
+@pytest.mark.usefixtures("turn")
+def test_finished_fits_are_kept_and_serve_only_their_own_seed():
+    app = click(open_page("simulation", **QUICK), "Run")
+    assert "3 fits to do" in words(set_number(app, "Replicates", 3))
+    assert "9 fits to do" in words(set_number(app, "Seed", 1))
+    assert "3 fits to do" in words(set_number(app, "Seed", 0))
