@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.scheduler is None:
             _start_workers(arguments.jobs)
         table = simulate(**design, out=arguments.out, n_jobs=arguments.jobs)
-    print(markdown_tables(table, Design(**design)))
+    print(markdown_tables(table))
     for problem in problems:
         print(problem, file=sys.stderr)
     return 0 if table["replicates"].any() else 1

@@ -79,7 +79,7 @@ def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
 
 def table(design: Design, lines: pd.DataFrame, short_labels: bool = False) -> list[Block]:
     """Show the summary's lines for one model, n and p."""
-    cells = tables.beside_published(lines, design, "short" if short_labels else "full")
+    cells = tables.beside_published(lines, "short" if short_labels else "full")
     published = [column for column in cells if column.endswith("paper")]
     agreement = tables.describe_agreement(lines)
     parts = [

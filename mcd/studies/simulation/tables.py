@@ -108,9 +108,10 @@ def method_label(name: str, style: LabelStyle = "short") -> str:
     return f"{method.abbreviation}: {method.label}" if style == "full" else method.abbreviation
 
 
-def row_labels(lines: pd.DataFrame, design: Design, style: LabelStyle = "short") -> list[str]:
+def row_labels(lines: pd.DataFrame, style: LabelStyle) -> list[str]:
+    several = len(set(lines["orders"]) - {0}) > 1
     return [
-        method_label(name, style) + (f", M = {orders}" if orders and len(design.orders) > 1 else "")
+        method_label(name, style) + (f", M = {orders}" if orders and several else "")
         for name, orders in zip(lines["method"], lines["orders"], strict=True)
     ]
 
@@ -125,16 +126,14 @@ def cells(means: pd.Series, errors: pd.Series | None = None, bold: str = "**{}**
     return texts.mask(means.isna(), DASH)
 
 
-def beside_published(
-    lines: pd.DataFrame, design: Design, style: LabelStyle = "published"
-) -> pd.DataFrame:
+def beside_published(lines: pd.DataFrame, style: LabelStyle = "published") -> pd.DataFrame:
     """Return one case as Markdown cells; each measure is followed by the paper's, if it has one."""
     in_paper, columns = lines["paper_F"].notna(), {}
     for measure in MEASURES:
         columns[measure] = cells(lines[measure], lines[f"{measure}_se"])
         if in_paper.any():
             columns[f"{measure} paper"] = cells(lines[f"paper_{measure}"]).where(in_paper, "")
-    return pd.DataFrame(columns).set_axis(pd.Index(row_labels(lines, design, style), name="Method"))
+    return pd.DataFrame(columns).set_axis(pd.Index(row_labels(lines, style), name="Method"))
 
 
 def describe_count(lines: pd.DataFrame) -> str:
@@ -144,12 +143,12 @@ def describe_count(lines: pd.DataFrame) -> str:
     return "1 replicate" if most == 1 else f"{most} replicates"
 
 
-def markdown_tables(summary: pd.DataFrame, design: Design) -> str:
+def markdown_tables(summary: pd.DataFrame) -> str:
     """Pad the columns, so that the tables also read well in a terminal."""
     blocks = []
     for (model, n, p), lines in summary.groupby(CASE, sort=False):
         title = f"{MODELS[model].label}, n = {n}, p = {p}"
-        table = beside_published(lines, design).reset_index()
+        table = beside_published(lines).reset_index()
         rows = [list(table.columns), *table.to_numpy().tolist()]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         rows.insert(1, ["-" * width for width in widths])
@@ -176,14 +175,14 @@ def latex_tables(results: Results) -> str:
             r"\hline",
         ]
         for p, case in lines.groupby("p", sort=False):
-            text += [*_latex_rows(str(p), case, results.design), r"\hline"]
+            text += [*_latex_rows(str(p), case), r"\hline"]
         blocks.append("\n".join([*text, r"\end{tabular}", r"\end{table}", ""]))
     return "\n".join(blocks)
 
 
-def _latex_rows(p: str, lines: pd.DataFrame, design: Design) -> Iterator[str]:
+def _latex_rows(p: str, lines: pd.DataFrame) -> Iterator[str]:
     columns = [cells(lines[name], lines[f"{name}_se"], r"\textbf{{{}}}") for name in MEASURES]
-    for place, row in enumerate(zip(row_labels(lines, design, "published"), *columns, strict=True)):
+    for place, row in enumerate(zip(row_labels(lines, "published"), *columns, strict=True)):
         texts = (text.translate(_LATEX_SIGNS) for text in row)
         yield " & ".join(["" if place else p, *texts]) + r" \\"
 

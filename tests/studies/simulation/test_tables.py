@@ -27,7 +27,7 @@ def results(design=DESIGN, **changes):
 
 
 def test_the_table_has_means_standard_errors_and_the_best_two_in_bold():
-    table = tables.beside_published(results().summary, DESIGN)
+    table = tables.beside_published(results().summary)
     assert table["F"].to_dict() == {
         "S": "4.50 (0.29)",
         "BL": "**3.00** (1.53)",
@@ -42,14 +42,14 @@ def test_the_table_has_means_standard_errors_and_the_best_two_in_bold():
 @pytest.mark.parametrize("change", [{"n": (60,)}, {"p": (31,)}, {"models": ("hub",)}])
 def test_the_papers_figures_stand_only_beside_its_own_cases(change):
     design = Design(**{"models": ("1",), "p": (30,), "methods": METHODS, "replicates": 1} | change)
-    table = tables.beside_published(results(design).summary, design)
+    table = tables.beside_published(results(design).summary)
     assert list(table) == ["F", "EN", "L1", "MAE", "FSL"]
     assert table.loc["S", "F"] == "4.00"
 
 
 def test_one_undefined_replicate_leaves_a_dash():
     summary = results(banding_2={"EN": np.nan}).summary
-    column = tables.beside_published(summary, DESIGN)["EN"]
+    column = tables.beside_published(summary)["EN"]
     assert column["Banding"] == tables.DASH
     assert column["Proposed"].startswith("**")
     assert summary["positive_definite"].tolist() == [3, 3, 2, 3]
@@ -64,7 +64,7 @@ def test_failures_are_counted_and_explained():
         "BL: Hard threshold failed in 1 of 3 fits. It broke.",
         "Banding warned in 1 of 3 fits. Slow.",
     ]
-    assert "2 to 3 replicates" in tables.markdown_tables(outcome.summary, DESIGN)
+    assert "2 to 3 replicates" in tables.markdown_tables(outcome.summary)
 
 
 def test_the_verdicts_follow_the_numbers():
