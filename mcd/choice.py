@@ -1,6 +1,7 @@
 """How a choice is described once, for its keyword, flag, control and entry in a saved file."""
 
 import inspect
+import re
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -57,6 +58,11 @@ class Choice:
     @property
     def flag(self) -> str:
         return "--" + (self.short or self.name).replace("_", "-")
+
+    @property
+    def tooltip(self) -> str:
+        """Its help for the app, where a quoted option is called what its control calls it."""
+        return re.sub(r"'(\w+)'", lambda m: f"'{self.options.get(m[1], m[1])}'", self.help)
 
     def checked(self, value: Any, name: str | None = None) -> Any:
         """Return the value in its plain form, or raise a DataError that calls the choice `name`."""

@@ -1,13 +1,15 @@
 """The exception, the warning and the caution that users are expected to meet."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
 
 class DataError(ValueError):
     """Raised for data or a setting that cannot be used.
 
-    It is a `ValueError`. Its message names the cause and the remedy.
+    It is a `ValueError`. Its message names the cause and the remedy. Where another choice is a
+    remedy, `remedies` holds it, and a traceback ends with its keywords.
 
     Examples
     --------
@@ -18,6 +20,14 @@ class DataError(ValueError):
     ...     print(error)
     Variable 1 is constant, so there is no variance to estimate. Remove such variables first.
     """
+
+    remedies: Sequence["Caution"] = ()
+
+    def offering(self, action: str, **keywords: object) -> Self:
+        """Return the error with a remedy, which Python spells as keywords and a shell as flags."""
+        self.remedies = [*self.remedies, Caution(str(self), action, keywords)]
+        self.add_note(f"{action}: {as_keywords(keywords)}")
+        return self
 
 
 class EstimateWarning(UserWarning):
@@ -33,6 +43,8 @@ class EstimateWarning(UserWarning):
 class Caution:
     """What to know before trusting a reading or a result, and the choice that would mend it.
 
+    The words name no keyword or flag, so that they suit Python, the command and the app alike.
+
     Attributes
     ----------
     text : str
@@ -46,3 +58,7 @@ class Caution:
     text: str
     action: str = ""
     keywords: Mapping[str, object] = field(default_factory=dict)
+
+
+def as_keywords(choices: Mapping[str, object]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in choices.items())

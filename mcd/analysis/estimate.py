@@ -31,7 +31,7 @@ ORDERS_PER_RESAMPLE = 10
 _LEAST_SAMPLES = 10  # for the bootstrap
 _SUBSTREAM = 2  # keeps resamples apart from the splits that tune and classify
 PAPER = "Kang and Deng (2021, Canadian Journal of Statistics, doi:10.1002/cjs.11564)"
-_REMEDY = f"The default method, {DEFAULT_METHOD}, is made for real data."
+_REMEDY = "The default method is made for real data."
 # Agreement fits the orders a second time, which is slow for thousands of variables.
 _AGREEMENT_ORDERS_IF_WIDE = 10
 _MOST_ESTIMATED_UNASKED = 200  # variables; more are slow to estimate

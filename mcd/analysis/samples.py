@@ -238,7 +238,7 @@ def label_cautions(check: SampleCheck, recipe: Recipe) -> Iterator[Caution]:
         yield Caution(
             f"Some labels contradict the values: {listed}{more}. Check the records, and correct "
             "the sheet if samples were swapped.",
-            "Exclude, if in doubt",
+            "Leave out, if in doubt",
             {"exclude": (*recipe.exclude, *found)},
         )
 

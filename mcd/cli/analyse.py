@@ -42,7 +42,6 @@ from mcd.pipeline.stages import (
     TRAITS,
     TRENDS,
 )
-from mcd.reading import UnreadTable
 from mcd.reading.keywords import READING
 from mcd.reports import summary
 from mcd.reports.files import check_folder, write_files
@@ -147,11 +146,11 @@ def read_and_prepare(request: Callable[..., Analysis], arguments: argparse.Names
     """Make the request with the flags as its choices, and print what was done to the table."""
     try:
         analysis = request(arguments.file, **given(arguments, CHOICES))
-    except UnreadTable as failure:
+        for describe in (summary.describe_reading, summary.describe_preparation):
+            print(summary.as_text(describe(analysis, as_flags)))
+    except DataError as failure:
         remedies = (f"{r.action}: {as_flags(r.keywords)}" for r in failure.remedies)
         raise DataError("\n".join([str(failure), *remedies])) from failure
-    for describe in (summary.describe_reading, summary.describe_preparation):
-        print(summary.as_text(describe(analysis, as_flags)))
     return analysis
 
 

@@ -158,8 +158,8 @@ def _check_known(data: Dataset, name: str) -> None:
             raise DataError(
                 f"'{name}' holds the classes, so adjusting for it is confounded with them. To "
                 "remove their differences, centre within class; or read the table without "
-                "classes (classes=False, --no-classes), which makes it a covariate."
-            )
+                "classes, which makes it a covariate."
+            ).offering("Take no classes", classes=False)
         choice = "These data have none: add a sample sheet, or columns that describe the samples."
         if len(data.covariate_table.columns):
             choice = f"Choose from {list_names(data.covariate_table.columns, most=20)}."
@@ -168,7 +168,7 @@ def _check_known(data: Dataset, name: str) -> None:
     if (unknown := covariate.isna() | covariate.isin([np.inf, -np.inf])).any():
         raise DataError(
             f"Adjusting for '{name}' needs its value for every sample, and there is none for "
-            f"{list_names(covariate.index[unknown])}. Fill them in, or exclude those samples."
+            f"{list_names(covariate.index[unknown])}. Fill them in, or leave those samples out."
         )
 
 

@@ -37,7 +37,7 @@ def exclude_samples(data: Dataset, names: Sequence[str]) -> Dataset:
     samples = data.values.index.astype(str)
     if absent := [name for name in names if name not in samples]:
         raise DataError(
-            f"There is no sample {list_names(absent)} to exclude. Name samples as the table has "
+            f"There is no sample {list_names(absent)} to leave out. Name samples as the table has "
             f"them: {list_names(samples)}."
         )
     if (excluded := samples.isin(names)).all():

@@ -92,7 +92,7 @@ PREPARING = by_name(
         "Detected in at least",
         "The share of samples in which a variable must be above zero, unless it marks a class.",
     ),
-    Choice("include", Kind.NAMES, "Always keep", "Variables to keep whatever the screening says."),
+    Choice("include", Kind.NAMES, "Always keep", "Variables to keep besides those chosen."),
     Choice(
         "adjust_hidden",
         Kind.SWITCH,

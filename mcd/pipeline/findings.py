@@ -62,7 +62,7 @@ def findings_of(run: Pipeline) -> list[Finding]:
 
 def findings_of_stage(run: Pipeline, stage: Stage[Any]) -> list[Finding]:
     found = stage.summary(run) if stage.summary else ()
-    return [Finding(reworded(run, headline), details) for headline, details in found]
+    return [each._replace(headline=reworded(run, each.headline)) for each in found]
 
 
 def reworded(run: Pipeline, text: str) -> str:

@@ -30,6 +30,8 @@ class Finding(NamedTuple):
 
     headline: str
     details: tuple[str, ...] = ()
+    offer: Caution | None = None
+    """A choice that would give more, for Python and the command to spell."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,6 @@ class UnreadTable(DataError):
     roles: pd.DataFrame | None = None
     sheets: Sequence[str] = ()
     sections = quantities = columns = sheets
-    remedies: Sequence[Caution] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from mcd.analysis.study import NOUN, with_noun
 from mcd.data.dataset import Dataset
 from mcd.data.export import printable
-from mcd.errors import Caution
+from mcd.errors import Caution, as_keywords
 from mcd.pipeline.findings import (
     checked_cautions,
     data_cautions,
@@ -50,7 +50,9 @@ def describe_preparation(run: Pipeline, spell: Spelling) -> Iterator[Finding]:
 
 
 def describe_results(run: Pipeline, spell: Spelling) -> Iterator[Finding]:
-    yield from findings_of(run)
+    for headline, details, offer in findings_of(run):
+        more = f" {offer.action}: {spell(offer.keywords)}" if offer else ""
+        yield Finding(headline + more, details)
     for step in steps_for_estimate(run):
         if step.keywords:
             yield Finding(_with_undo(step, spell))
@@ -60,13 +62,12 @@ def describe_results(run: Pipeline, spell: Spelling) -> Iterator[Finding]:
 
 def as_text(findings: Iterable[Finding]) -> str:
     return "\n".join(
-        "\n  - ".join(map(printable, (headline, *details))) for headline, details in findings
+        "\n  - ".join(map(printable, (each.headline, *each.details))) for each in findings
     )
 
 
 def python_remedy(changes: Mapping[str, object]) -> str:
-    keywords = ", ".join(f"{name}={value!r}" for name, value in changes.items())
-    return f"analyse again with {keywords}"
+    return f"analyse again with {as_keywords(changes)}"
 
 
 def _as_finding(caution: Caution, spell: Spelling) -> Finding:

@@ -227,7 +227,7 @@ def test_designs_that_cannot_be_tested_get_the_cause_and_the_remedy(rng):
     with pytest.raises(DataError, match="confounded with the classes"):
         analyse(confounded, adjust_for="batch").summary()
     assert says(analyse(table.assign(donor=np.repeat(["D1", "D2"], 30))), "add subjects to each")
-    with pytest.raises(DataError, match=r"only one subject.*Add subjects"):
+    with pytest.raises(DataError, match=r"only one subject.*Add subjects[^=]*\n.*subject=False"):
         analyse(table.assign(donor="D1"), subject="donor")
 
 

@@ -31,6 +31,14 @@ def contents():
     return {path.name: path.read_bytes() for path in Path("out").iterdir() if path.is_file()}
 
 
+def test_a_choice_that_a_message_offers_is_spelled_as_a_flag(capsys, monkeypatch):
+    assert analyse("--adjust-for", "condition", "--classes", "condition") == 2
+    assert capsys.readouterr().err.endswith("covariate.\nTake no classes: --no-classes\n")
+    monkeypatch.setattr("mcd.pipeline.pipeline._MOST_PAIRS", 5)
+    assert analyse() == 0
+    assert "The strongest 5 are kept. To keep them all: --all-pairs\n" in capsys.readouterr().out
+
+
 def test_the_flags_reach_the_summary_and_a_forced_run_sets_stale_files_aside(capsys):
     counts(seed=1).to_csv("second.csv")
     assert analyse("--replicate", "second.csv", "--genes", "MX1", "--name-module", "2=Mine") == 0

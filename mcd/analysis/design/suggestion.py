@@ -120,9 +120,9 @@ def _positions(raw: Dataset, names: Sequence[str] | Literal[False] | None) -> tu
         return looks.find_positions(raw)
     if names and not looks.are_positions([looks.column_named(raw, n, "positions") for n in names]):
         raise DataError(
-            "positions must name two columns that have a number for every sample. Fill them in, or "
-            "say that there are none (positions=False)."
-        )
+            "The positions must be two columns that have a number for every sample. Fill them in, "
+            "or say that there are none."
+        ).offering("Take no positions", positions=False)
     return tuple(names or ())
 
 
@@ -169,9 +169,8 @@ def _check_choices(named: dict[str, str], columns: Columns) -> None:
     if columns[name].nunique() < 2 and "time" not in named:
         raise DataError(
             f"'{name}' shows only one subject, so nothing can be tested about subjects in general. "
-            "Add subjects, or say that there is no subject column (subject=False) to describe "
-            "this one alone."
-        )
+            "Add subjects, or say that there is no subject column to describe this one alone."
+        ).offering("Take no subject column", subject=False)
 
 
 def _best_classes(options: Columns, raw: Dataset) -> str | None:

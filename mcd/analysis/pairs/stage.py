@@ -15,6 +15,7 @@ from mcd.data.adjusting import LEAST_DEGREES_OF_FREEDOM, center_classes
 from mcd.data.dataset import Dataset
 from mcd.data.hidden_factors import with_broad_factors
 from mcd.data.preparation import Recipe
+from mcd.errors import Caution
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
 from mcd.wording import counted, describe_q
 
@@ -119,9 +120,11 @@ def _specific_headline(run: Pipeline) -> str:
 
 
 def _finding(run: Pipeline, headline: str, pairs: FoundPairs, most: int) -> Finding:
-    if (kept := len(pairs.table)) < pairs.n_found:
-        headline += f" The strongest {kept:,} are listed; all_pairs=True or --all-pairs lists all."
-    return Finding(headline, describe_pairs(run, pairs.table.head(most)))
+    details = describe_pairs(run, pairs.table.head(most))
+    if (kept := len(pairs.table)) == pairs.n_found:
+        return Finding(headline, details)
+    offer = Caution("", "To keep them all", {"all_pairs": True})
+    return Finding(f"{headline} The strongest {kept:,} are kept.", details, offer)
 
 
 def describe_pairs(run: Pipeline, pairs: pd.DataFrame) -> tuple[str, ...]:

@@ -59,7 +59,7 @@ def pivot(layout: Layout, reading: Reading) -> Matrix:
             if np.median(sizes) > 3 and (lone := np.compress(sizes == 1, key.levels).tolist()):
                 reading.doubt(f"Found on one row only: {listed(lone)}. Correct any misspelt name.")
     if not measured:
-        raise DataError("No column of numbers is left to pivot. Choose other columns, or no pivot.")
+        raise DataError("These keys leave no column of numbers. Choose other keys, or none.")
     limits.check_matrix(len(samples.levels), len(variables.levels))
 
     fields, annotations = _sort_columns(layout, cells, measured, samples, variables)
@@ -70,9 +70,9 @@ def pivot(layout: Layout, reading: Reading) -> Matrix:
     has_wells = any(name in WELL for c, name in enumerate(columns.names) if c not in layout.keys)
     if len(unknown) > 3 and not (has_wells or reading.given.pivot or reading.given.quantity):
         sentence = (
-            "The table has many columns of numbers. If those are the variables, do not pivot."
+            "The table has many columns of numbers. If those are the variables, it is not long."
         )
-        reading.doubt(sentence, "Do not pivot", pivot=False)
+        reading.doubt(sentence, "Read it as it stands", pivot=False)
     if len(bad := np.flatnonzero(cells.kinds[:, column] >= AMOUNT)):
         place = f"Line {cells.lines[bad[0]]} has {{}} under {quoted(labels[column])}"
         refuse_words(cells.column(column, bad), place, reading)

@@ -77,12 +77,10 @@ def _doubt_likely_mistakes(matrix: Matrix, reading: Reading) -> None:
         aside = [*reading.given.set_aside, *others]
         reading.doubt(sentence, f"Keep only {quoted(best)}", set_aside=aside)
     if len(names) == 1 and all(samples) and len(set(samples)) <= len(samples) / 2:
-        reading.doubt("The samples come several times. If the table is long, choose how to pivot.")
+        reading.doubt("The samples come several times. If the table is long, choose its keys.")
     distinct = len(set(names))
     for other, cells in matrix.annotations.items() if 1 < distinct <= len(names) / 3 else ():
         pairs = len(set(zip(names, cells, strict=True)))
         if heading and 0.8 * distinct * len(set(cells)) < pairs == len(names):
-            sentence = (
-                f"Each name comes once for each {quoted(other)}. If those are samples, pivot."
-            )
+            sentence = f"Each name comes once for each {quoted(other)}. Those may be the samples."
             reading.doubt(sentence, f"Take samples from {quoted(other)}", pivot=[other, heading])

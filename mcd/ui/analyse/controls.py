@@ -60,7 +60,7 @@ def choice_control(
         widget = st.selectbox
         usual = {"options": list(labels), "format_func": labels.get, "placeholder": "Guess"}
         usual["width"] = 170 if max(map(len, labels.values())) < 20 else 260
-    style = {"help": plain(choice.help), **usual, **style}
+    style = {"help": plain(choice.tooltip), **usual, **style}
     settings.bind(widget, choice.label, f"{role}_{name}", value, on_change or change, **style)
 
 
