@@ -1,12 +1,14 @@
 """The workbench: drop a study, check what was understood, and read its findings."""
 
+from uuid import uuid4
+
 import streamlit as st
 
 from mcd.analysis.modules.stage import MODULES
 from mcd.pipeline.findings import reworded
 from mcd.ui.analyse import cards, covariance, files, selection, views
 from mcd.ui.analyse.understood import show_cautions, understood_analysis
-from mcd.ui.framework.browser import asset
+from mcd.ui.framework.browser import asset, run_module
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
 from mcd.ui.shell import enter_page
@@ -14,7 +16,7 @@ from mcd.ui.shell import enter_page
 enter_page()
 st.html(f"<style>{asset('workbench.css')}</style>")
 rail, main = st.columns([1, 4.3], gap="medium")
-with rail:
+with rail, st.container(key="rail"):
     files.inputs()
     history.study_control()
     take_away = st.container()
@@ -41,19 +43,19 @@ with main, st.container(gap="xsmall"):
         shown = views.view_control()
         selection.controls(analysis, view)
     selection.say_what_the_search_missed()
-    if shown == "covariance":  # its matrices need the whole width
-        picture = st.container()
-    else:
-        picture, card = st.columns([1.8, 1], gap="medium")
-    with picture:
-        views.VIEWS[shown](analysis, view)
-    if shown != "covariance":
-        with card, st.container(border=True, key="card", gap="xsmall"):
-            cards.show_card(analysis, view, genes)
+    selected = [view.module, view.group, *genes]
+    run_module("workbench", "workbench", {"view": shown, "selected": selected, "run": uuid4().hex})
+    with st.container(key="findings"):
+        with st.container(key="picture"):
+            views.VIEWS[shown](analysis, view)
+        if shown != "covariance":  # its matrices need the whole width
+            with st.container(border=True, key="card", gap="xsmall"):
+                cards.show_card(analysis, view, genes)
+        inside = st.container(key="inside")
     with take_away:
         files.downloads(view, genes, covariance.subset_of(analysis, view))
     if shown == "modules":
-        with picture:
+        with inside:
             views.show_inside(view)
     with cautions:
         show_cautions(analysis)

@@ -12,10 +12,12 @@ from mcd.core.runtime.arrays import to_correlation
 from mcd.data.export import matrix_csv
 from mcd.errors import DataError
 from mcd.estimators.methods import DEFAULT_METHOD, METHODS
+from mcd.genes.symbols import figure_labels, find_symbols
 from mcd.lesson import blocks, matrices
 from mcd.lesson.chapters import genes
 from mcd.pipeline.stages import COMPLETE
 from mcd.plots.heatmaps import MAGNITUDE
+from mcd.ui.analyse import selection
 from mcd.ui.analyse.classification import show_classification
 from mcd.ui.analyse.files import download_button
 from mcd.ui.framework import settings
@@ -34,7 +36,7 @@ BLOCK_LIMIT = 0.6
 """Shrunken correlations seldom go further, and would be too faint on a scale up to one."""
 
 
-def trends() -> str:
+def trends() -> None:
     data, lab = announced_data(), VisitorsLab()
     with st.container():
         paper = penalized_fit(data, cautions=False)
@@ -47,22 +49,23 @@ def trends() -> str:
     with st.container(horizontal=True, width=520):
         for name, (label, fit) in files.items():
             download_button(label, name, partial(matrix_csv, fit.covariance, data.names))
-    return view.claim
+    restate(view.claim)
 
 
-def paper_blocks() -> str:
+def paper_blocks() -> None:
+    restate("The paper's test: do the genes that mark the classes form a block?")
     methods = CHOSEN.control(st.multiselect, "Methods", format_func=lambda m: METHODS[m].label)
     data = announced_data(choose(with_classes(), **PAPERS_GENES, include=())[COMPLETE])
     if (p := len(data.names)) < 4:
         raise DataError("Two groups of genes need at least four variables. Choose wider data.")
-    first, tiles = p - p // 2, []
+    first, tiles, names = p - p // 2, [], list(figure_labels(find_symbols(data)).values())
     with st.container():
         fits = fit_methods(methods, data)
     for fit in fits:
         sizes = np.abs(to_correlation(fit.covariance))
         caption = "{:.3f} · {:.3f} · between {:.3f}".format(*block_strengths(sizes, first))
         warning = "" if fit.definiteness == "positive definite" else fit.definiteness
-        content = (f"blocks-{fit.method}", fit.label, sizes, data.names, BLOCK_LIMIT, caption)
+        content = (f"blocks-{fit.method}", fit.label, sizes, names, BLOCK_LIMIT, caption)
         tiles.append(matrices.heatmap(*content, warning=warning, scale=MAGNITUDE, signed=False))
     key = matrices.colour_key(BLOCK_LIMIT, "Size of the correlation", MAGNITUDE)
     draw([key, blocks.row(tiles, across=5 if len(tiles) > 8 else 4)], "genes-blocks")
@@ -72,14 +75,16 @@ def paper_blocks() -> str:
         "two **blocks** on the diagonal, and little between them. Under each picture is the mean "
         "size of the correlations in the first group, in the second, and between the two."
     )
-    return "The paper's test: do the genes that mark a tumour form a block?"
 
 
-def classify() -> str:
+def classify() -> None:
+    restate("Which covariance tells the classes apart best?")
     analysis = with_classes()
     st.caption(plain(analysis.raw.title))
-    show_classification(analysis, chosen_genes(history.current(), analysis))
-    return "Which covariance tells the classes apart best?"
+    selection.search_box(analysis, "Paste a list of {}s to classify by")
+    selection.say_what_the_search_missed()
+    genes = selection.sought(analysis) or chosen_genes(history.current(), analysis)
+    show_classification(analysis, genes)
 
 
 def with_classes() -> Analysis:
@@ -100,5 +105,5 @@ with st.container(horizontal=True, vertical_alignment="center"):
     if not PRESENTING.value:
         link_to_analyse()
 with st.container():
-    restate({"trends": trends, "blocks": paper_blocks, "classify": classify}[shown]())
+    {"trends": trends, "blocks": paper_blocks, "classify": classify}[shown]()
 end_page()

@@ -75,9 +75,9 @@ def stratified_splits(labels: Integers, protocol: Protocol, seed: int) -> Folds:
     n_train = protocol.n_train or max((len(labels) - 1) // 2, _LEAST_TRAINING, 2 * len(sizes))
     if not max(_LEAST_TRAINING, 2 * len(sizes)) <= n_train <= len(labels) - len(sizes):
         raise DataError(
-            f"{len(labels)} samples in {len(sizes)} classes cannot give {n_train} to learn from "
-            f"(at least {_LEAST_TRAINING}, and two of each class) and one of each class to test. "
-            "Use more samples or fewer classes."
+            f"{len(labels)} samples are too few to classify: it takes {n_train} to learn from (at "
+            f"least {_LEAST_TRAINING}, and two of each class), and one more of each of the "
+            f"{len(sizes)} classes to test. Use more samples or fewer classes."
         )
     shares = np.full(len(sizes), 2)
     while shares.sum() < n_train:

@@ -161,10 +161,14 @@ class View:
         if members := self.members:
             count = f"first {most} of the " * (len(members) > most) + f"{len(members):,}"
             names, which = [*self.found, *members[:most]], f"the {count} {nouns} of {self.title}"
+        elif self.found and len(self.listed) > 1:
+            names, which = list(self.found), f"the {nouns} sought"
+            if len(names) < len(self.listed):
+                which = f"the {len(names)} of {which} that are among those analysed"
         elif self.found:
             names = list(dict.fromkeys([*self.found, *_ends(self.selected(self.pairs))]))
-            names = names[: max(most, len(self.found))]
-            which = f"the {nouns} sought and their first partners"
+            names = names[:most]
+            which = f"the {self.noun} sought" + " and its first partners" * (len(names) > 1)
         elif len(every) <= most:
             names, which = every, f"all {len(every):,} {nouns}"
         elif count_drawn := min(self.module_of.max(), MOST_MODULES_DRAWN):
@@ -292,17 +296,19 @@ class View:
         kept = q.columns[q.columns.isin(evidence.nlargest(_MOST_TRAITS_DRAWN).index)]
         texts = texts.where(q <= run.fdr, "")[kept]
         caption = _traits_caption(texts, r.shape[1], run.fdr)
+        if r.shape[1] > run[TRAITS]["fact"].nunique() and (texts != "").any(axis=None):
+            caption += ". Of several groups, only that in which the module is highest is marked"
         labels, marked = self.module_labels, {self.module}
         return Heatmap(r[kept], caption, 1.0, labels=labels, marked=marked, texts=texts)
 
 
 def _traits_caption(texts: pd.DataFrame, n_traits: int, fdr: float) -> str:
     shown, written = texts.shape[1], set(texts.to_numpy().flat) - {""}
-    which = "trait" if shown == n_traits else f"of the {shown} most related of {n_traits} traits"
+    which = "trait" if shown == n_traits else f"of the {shown} most related traits"
     test = f"at a false discovery rate of {100 * fdr:g}%, by a test on ranks"
     found = f"Numbers mark the sizeable ones that were found {test}"
     if not written:
-        found = f"No sizeable one was found {test}"
+        found = f"Chance could not be ruled out for any sizeable one, {test}"
     if written & {"↑", "↓"}:
         found += ". An arrow is such a trend that the correlation misses, as with extreme values"
     return f"Each module's correlation with each {which}. {found}"

@@ -81,7 +81,11 @@ def test_samples_without_a_class_take_no_part():
 
 @pytest.mark.parametrize(
     ("classes", "cause"),
-    [("a" * 20, "two classes"), ("ab" * 9 + "c", "fewer of 'c'"), ("ab" * 4, "8 samples in 2")],
+    [
+        ("a" * 20, "two classes"),
+        ("ab" * 9 + "c", "fewer of 'c'"),
+        ("ab" * 4, "8 samples are too few"),
+    ],
 )
 def test_unusable_classes_are_refused(classes, cause):
     with pytest.raises(DataError, match=cause):

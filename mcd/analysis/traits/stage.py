@@ -79,6 +79,17 @@ def describe_leanings(run: Pipeline) -> list[str]:
     ]
 
 
+def describe_batch_modules(run: Pipeline) -> list[str]:
+    """Name the modules that follow a batch which is still in the values."""
+    related, design = related_traits(run), run[DATA].design or Design()
+    sentences = []
+    for batch, rows in related[related["fact"].isin(design.batches)].groupby("fact"):
+        numbers = ", ".join(map(str, sorted(rows["module"])))
+        who = f"Modules {numbers} follow" if len(rows) > 1 else f"Module {numbers} follows"
+        sentences.append(f"{who} the batches in '{batch}', and may be technical.")
+    return sentences
+
+
 def main_groups(run: Pipeline) -> pd.Series | None:
     """Return the classes, or else the first column that could stand for them."""
     return run[_MAIN_GROUPS]
@@ -114,7 +125,7 @@ def _trait_summary(run: Pipeline) -> Iterator[Finding]:
     count = f"{related['module'].nunique()} of the {len(titles)}"
     where = ", among these cells only" * are_cells_of_no_donor(run[DATA])
     headline = f"Modules that could be shown to go with a class or a covariate{where}: {count}."
-    yield Finding(headline, (*lines, *describe_leanings(run)))
+    yield Finding(headline, (*lines, *describe_leanings(run), *describe_batch_modules(run)))
 
 
 def _trait_methods(run: Pipeline) -> Iterator[str]:

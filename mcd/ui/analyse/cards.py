@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -10,9 +11,11 @@ from mcd.analysis.gene import describe_gene, gene_stage
 from mcd.analysis.modules.names import module_titles
 from mcd.analysis.pairs.search import FoundPairs
 from mcd.analysis.pairs.stage import describe_shared, has_specific_pairs, list_stage
-from mcd.analysis.study import LABELS
+from mcd.analysis.study import LABELS, SYMBOLS
 from mcd.api.analysis import Analysis
+from mcd.data.export import as_spreadsheet_text, printable
 from mcd.pipeline.findings import reworded
+from mcd.pipeline.pipeline import with_choices
 from mcd.pipeline.stages import MODULES, SUBMODULES
 from mcd.reports import charts
 from mcd.reports.summaries import (
@@ -27,6 +30,7 @@ from mcd.ui.analyse.controls import selectable_table
 from mcd.ui.analyse.selection import pathway, select
 from mcd.ui.analyse.views import VIEW
 from mcd.ui.framework import settings
+from mcd.ui.framework.browser import run_module
 from mcd.ui.framework.drawing import chart
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
@@ -68,10 +72,26 @@ def _module(analysis: Analysis, view: View) -> None:
         help="Stability is how much of the module survives resampling the samples, from 0 to 1.",
     )
     st.markdown("\n\n".join(_listed(heading, some) for heading, some in panel.lines.items()))
-    _onward_buttons(view.members)
+    _members(analysis, view, analysis[MODULES].own_membership)
     if panel.best_trait is not None:
         figure = charts.score(analysis, analysis[MODULES].scores[view.module], panel.best_trait)
         chart(figure, "study-score", "The module's score in each sample")
+
+
+def _members(analysis: Analysis, view: View, membership: pd.Series) -> None:
+    """List the genes of a module or a tight group, hubs first, and offer what to do with them."""
+    genes = view.members
+    with st.expander(f"List the {len(genes):,} {view.noun}s"):
+        _gene_table(analysis, view, genes, {"r": membership[genes].tolist()})
+        st.caption("Here r is the correlation with their mean.")
+    _onward_buttons(analysis, genes)
+
+
+def _gene_table(analysis: Analysis, view: View, genes: list[str], more: dict[str, Any]) -> None:
+    symbols = analysis[SYMBOLS][genes].tolist()
+    table = pd.DataFrame({view.noun.capitalize(): symbols, **more, "Id": genes})
+    table = table.drop(columns="Id") if symbols == genes else table
+    selectable_table(table, "listed", "The selection", lambda row: select(genes=[genes[row]]))
 
 
 def _listed(heading: str, lines: list[str]) -> str:
@@ -87,7 +107,7 @@ def _group(analysis: Analysis, view: View) -> None:
     home = f"mostly of module {row['module']}" if row["module"] else "mostly of no module"
     st.caption(f"{row['size']:,} {view.noun}s, {home}")
     st.markdown(_listed("Hubs", [hub_symbols(analysis, view.members, _MOST_HUBS_NAMED)]))
-    _onward_buttons(view.members)
+    _members(analysis, view, analysis[SUBMODULES].own_membership)
     if analysis.data.classes is not None:
         figure = charts.score(analysis, analysis[SUBMODULES].scores[view.group], None)
         chart(figure, "study-score", "The group's score in each sample")
@@ -121,24 +141,24 @@ def _list(analysis: Analysis, view: View, genes: list[str]) -> None:
         chart(charts.pair(analysis, genes), "study-pair", "The two values in each sample")
     else:
         st.header(plain(pathway(analysis) or f"Your {len(genes):,} {view.noun}s"), anchor=False)
-    homes = (
+    homes = [
         titles.get(modules[name], "None") if name in modules.index else "Not analysed"
         for name in genes
-    )
-    table = pd.DataFrame({view.noun.capitalize(): map(labels.get, genes), "Module": homes})
-    selectable_table(table, "listed", "The selection", lambda row: select(genes=[genes[row]]))
-    _onward_buttons(genes)
+    ]
+    _gene_table(analysis, view, genes, {"Module": homes})
+    _onward_buttons(analysis, genes)
 
 
 def _pair_verdict(analysis: Analysis, genes: list[str]) -> str:
     def verdict(pairs: FoundPairs) -> str:
         if pairs.table.empty:
-            return "none was found." if pairs.n_tested else "too few samples to tell."
+            return "too few samples to tell."
         row = pairs.table.iloc[0]
         interval = f"95% interval {row.low:.2f} to {row.high:.2f}"
-        return f"**{row.sample_correlation:.2f}** ({interval}), {describe_q(row.q)}."
+        doubt = " That may be chance." if row.q > analysis.fdr else ""
+        return f"**{row.sample_correlation:z.2f}** ({interval}), {describe_q(row.q)}.{doubt}"
 
-    every, specific = analysis[list_stage(genes)]
+    every, specific = with_choices(analysis, fdr=1.0)[list_stage(genes)]  # whatever its q
     text = f"Correlation: {verdict(every)}"
     if has_specific_pairs(analysis):
         text += f"\n\nBeyond {describe_shared(analysis)}: {verdict(specific)}"
@@ -150,7 +170,13 @@ def _rename(analysis: Analysis, number: int, name: str) -> None:
     history.change(module_names=dict(analysis.rename_modules({number: name}).module_names))
 
 
-def _onward_buttons(genes: list[str]) -> None:
+def _onward_buttons(analysis: Analysis, genes: list[str]) -> None:
+    symbols = list(dict.fromkeys(analysis[SYMBOLS][genes]))
+    lists = {"names": genes} if symbols == genes else {"symbols": symbols, "ids": genes}
+    lines = {
+        kind: [as_spreadsheet_text(printable(n)) for n in some] for kind, some in lists.items()
+    }
+    run_module("copy", "copy", lines, '<div class="copy"></div>')
     with st.container(horizontal=True, gap="xsmall"):
         meaning = "Estimate how these move together: broad trends, plus a sparse rest."
         st.button("Covariance", on_click=VIEW.set, args=("covariance",), help=meaning)

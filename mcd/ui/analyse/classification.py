@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from mcd.analysis import classification as lda
-from mcd.analysis.study import STUDY
+from mcd.analysis.study import NOUN, STUDY
 from mcd.api.analysis import Analysis
 from mcd.data.preparation import clean
 from mcd.errors import DataError
@@ -20,6 +20,7 @@ from mcd.ui.framework.drawing import chart
 from mcd.ui.framework.text import aside, plain
 from mcd.ui.shared.data_source import SEED
 from mcd.ui.shared.fit_settings import N_ORDERS, STANDARDIZE
+from mcd.wording import counted
 
 _FIRST_CLASSIFIERS = ["diagonal", "ledoit_wolf", PAPER_METHOD, DEFAULT_METHOD]
 _CLASSIFIERS = settings.choices("genes_classifiers", _FIRST_CLASSIFIERS, lda.CLASSIFIERS)
@@ -43,6 +44,8 @@ def show_classification(analysis: Analysis, genes: Sequence[str]) -> None:
         data = data.after("Kept the chosen genes.", data.values[list(genes)])
     if recipe.adjust_for or recipe.adjust_hidden or recipe.robust != "none":
         st.caption("Nothing is adjusted or replaced here: that would use the test samples.")
+    if data.subject_codes is not None:
+        st.caption("⚠ A subject's samples may fall on both sides of a split, which flatters it.")
     # The other options are not the paper's, and some name genes that a split may not choose.
     options = FitOptions(SEED.value, N_ORDERS.value, STANDARDIZE.value)
     protocol = lda.Protocol(_N_SPLITS.value, len(genes) or min(_N_GENES.value, len(data.names)))
@@ -62,11 +65,11 @@ def show_classification(analysis: Analysis, genes: Sequence[str]) -> None:
                 st.warning(plain(f"{label} failed on {len(train)} training samples. {error}"))
     if errors:
         _show_errors(errors, guessing=1 - np.bincount(labels[test]).max() / len(test))
-    unlabelled = len(data.values) - len(labels)
+    unlabelled, noun = len(data.values) - len(labels), analysis[NOUN]
     which = (
-        f"It uses the {len(genes)} genes that you chose, and every method is tuned"
+        f"It uses the {counted(len(genes), noun)} that you chose, and every method is tuned"
         if genes
-        else f"The {protocol.n_genes} most class-related of all {len(data.names):,} genes are "
+        else f"The {protocol.n_genes} most class-related of all {len(data.names):,} {noun}s are "
         "chosen, and every method is tuned,"
     )
     aside(
@@ -88,8 +91,7 @@ def _show_errors(errors: dict[str, lda.Errors], guessing: float) -> None:
         figure = error_figure({label: rates[label] for label in table.index})
         chart(figure, "genes-errors", "Each split's test error by covariance, best first")
     with grid.cell():
-        columns = dict.fromkeys(table.columns, st.column_config.NumberColumn(format="%.1f"))
-        st.dataframe(table, column_config=columns, height="content", alt="Mean test errors")
+        st.table(table.map("{:.1f}".format))  # which wraps long names, where a grid cuts them
     least = table["Error (%)"].iloc[0]
     best = " and ".join(table.index[table["Error (%)"] < least + 1e-9])
     st.markdown(

@@ -7,7 +7,7 @@ import streamlit as st
 
 from mcd.analysis.gene import NAME_INDEX, best_row
 from mcd.analysis.modules.names import module_titles
-from mcd.analysis.study import EXPRESSED, SYMBOLS, WHOLE
+from mcd.analysis.study import EXPRESSED, NOUN, SYMBOLS, WHOLE
 from mcd.analysis.subsets import PATHWAYS, pathway_genes
 from mcd.api.analysis import Analysis
 from mcd.data.gene_lists import GeneList
@@ -52,7 +52,7 @@ def gene_list(analysis: Analysis, view: View) -> GeneList:
         genes, most = GeneList(analysis.data.names, [], "the analysis"), QUICK_GENES
     if len(genes.ids) <= most:
         return genes
-    title = f"{genes.title}, the first {most} of its {len(genes.ids):,}"
+    title = f"{genes.title} that come first among its {len(genes.ids):,}"
     return GeneList(genes.ids[:most], genes.absent, title)
 
 
@@ -89,17 +89,22 @@ def controls(analysis: Analysis, view: View) -> None:
             label_visibility="collapsed",
             width=215,
         )
-    symbols = analysis[SYMBOLS]
+    search_box(analysis, "Find a {}, or paste a list", width=235)
+
+
+def search_box(analysis: Analysis, placeholder: str, **style: object) -> None:
+    """Draw the box that selects genes by name; the `placeholder` has {} for their noun."""
+    symbols, noun = analysis[SYMBOLS], analysis[NOUN]
     settings.bind(
         st.text_input,
-        f"Find {view.noun}s",
+        f"Find {noun}s",
         "study_search",
         "" if pathway(analysis) else ", ".join(symbols[name] for name in sought(analysis)),
         lambda text: _search(text, analysis),
-        placeholder=f"Find a {view.noun}, or paste a list",
+        placeholder=placeholder.format(noun),
         icon=":material/search:",
         label_visibility="collapsed",
-        width=235,
+        **style,
     )
 
 

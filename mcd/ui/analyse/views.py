@@ -10,7 +10,7 @@ import streamlit as st
 from mcd.analysis.design.columns import classes_and_covariates
 from mcd.analysis.pairs.stage import describe_shared, has_specific_pairs
 from mcd.analysis.samples import samples_verdict, shares_explained
-from mcd.analysis.traits.stage import describe_leanings
+from mcd.analysis.traits.stage import describe_batch_modules
 from mcd.api.analysis import Analysis
 from mcd.pipeline.findings import findings_of_stage, reworded
 from mcd.pipeline.pipeline import Stage
@@ -22,6 +22,7 @@ from mcd.pipeline.stages import (
     REPLICATION_CHECK,
     SAMPLES,
     SPECIFIC_PAIRS,
+    TRAITS,
 )
 from mcd.plots.heatmaps import Heatmap, heatmap_figure
 from mcd.plots.network import Network, network_figure
@@ -58,6 +59,8 @@ def show_map(analysis: Analysis, view: View) -> None:
         "how many, and lines join modules that are correlated. **Click one** to look inside; the "
         "selected one is a diamond."
     )
+    for sentence in describe_batch_modules(analysis):
+        st.markdown(f"⚠ {plain(sentence)}")
     for finding in findings_of_stage(analysis, ENRICHMENT):
         st.caption(plain(finding.headline))
 
@@ -72,8 +75,8 @@ def show_traits(analysis: Analysis, view: View) -> None:
         f"{view.traits.caption}. Orange rises with the trait, and blue falls. **Click a row** to "
         "select its module."
     )
-    for sentence in describe_leanings(analysis):
-        st.markdown(plain(sentence))
+    for finding in findings_of_stage(analysis, TRAITS):
+        st.markdown("\n- ".join(map(plain, [finding.headline, *finding.details])))
 
 
 def show_inside(view: View) -> None:
@@ -125,7 +128,8 @@ def _heatmap(shown: Heatmap, name: str, choose: Callable[[Any, Any], None]) -> N
             row, column = divmod(place, len(columns))
             choose(rows[row], columns[column])
 
-    chart(heatmap_figure(shown), f"study-{name}", shown.caption, on_pick=pick)
+    # Plotly cannot redraw in place if the last figure's key was taller than this whole figure.
+    chart(heatmap_figure(shown), f"study-{name}-{len(shown.key())}", shown.caption, on_pick=pick)
 
 
 def _network(shown: Network, name: str, choose: Callable[[Any], None]) -> None:
@@ -137,7 +141,7 @@ def _network(shown: Network, name: str, choose: Callable[[Any], None]) -> None:
             choose(nodes[place])
 
     names_width = figure.layout.margin.l + figure.layout.margin.r
-    with _at_least(names_width + 90, name):
+    with _at_least(names_width + 60, name):
         chart(figure, f"study-{name}", shown.caption, on_pick=pick)
 
 
@@ -156,8 +160,10 @@ def _listed_pairs(view: View, pairs: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """Return the selection's pairs, or else all, with a caption that says which."""
     own = view.selected(pairs)
     which = "The selection's" if len(own) and (view.members or view.found) else "The study's"
-    caption = f"{which} pairs, best supported first. **Click a row** to plot it."
-    return (own if len(own) else pairs).head(_MOST_LISTED), caption
+    listed = own if len(own) else pairs
+    cut = f"; the first {_MOST_LISTED:,} are here" * (len(listed) > _MOST_LISTED)
+    caption = f"{which} pairs, best supported first{cut}. **Click a row** to plot it."
+    return listed.head(_MOST_LISTED), caption
 
 
 def show_pairs(analysis: Analysis, view: View) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mcd
-from tests.api.study import counts
+from tests.api.study import CELL_CYCLE, INTERFERON, counts
 from tests.pages import blocks, click, open_page, words
 from tests.ui.analyse.steps import choose, downloads, dropped, go_to, table  # noqa: F401
 
@@ -50,11 +50,24 @@ def test_classification_waits_for_a_click_and_takes_the_studys_classes():
     app = dropped(counts(seed=72).to_csv())
     link = {"genes_view": "classify", "genes_splits": "2", "genes_classifiers": "diagonal"}
     app.session_state["choices"].update(link)
-    assert not go_to(app, "genes").dataframe
-    assert list(click(app, "Run them").dataframe[0].value.index) == ["Diagonal"]
+    assert not go_to(app, "genes").table
+    assert list(click(app, "Run them").table[0].value.index) == ["Diagonal"]
     assert _guessing(app) == pytest.approx(50, abs=3)  # between two equal classes
     go_to(choose(go_to(app, "analyse"), "Classes", "batch"), "genes")
     assert _guessing(click(app, "Run them")) == pytest.approx(67, abs=3)  # and among three
+
+
+def test_classification_uses_the_genes_that_are_listed():
+    app = dropped()
+    link = {"genes_view": "classify", "genes_splits": "4", "genes_classifiers": "diagonal"}
+    app.session_state["choices"].update(link)
+    go_to(app, "genes")
+    errors = []
+    for genes in (INTERFERON, CELL_CYCLE, CELL_CYCLE[:1]):  # only the first differ by class
+        click(choose(app, "Find genes", " ".join(genes)), "Run them")
+        assert f"uses the {len(genes)} gene" in words(app)
+        errors.append(float(app.table[0].value["Error (%)"].iloc[0]))
+    assert errors[0] < 30 < min(errors[1:])
 
 
 def _guessing(app):

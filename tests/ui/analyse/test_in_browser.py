@@ -1,11 +1,16 @@
 """A biologist's walk through the workbench, in Chromium."""
 
-from tests.api.study import counts
+import numpy as np
+import pandas as pd
+
+from tests.analysis import tables
+from tests.api.study import INTERFERON, counts
 from tests.browser import settle, visit
 from tests.reports.awkward import NAMES, awkward_csv
 
 VIEWS = ("Traits", "Differences", "Replication", "Pairs", "Samples", "Modules")
 LAPTOP = {"width": 1366, "height": 768}
+PHONE = {"width": 390, "height": 844}
 
 
 def drop(page, paths):
@@ -71,10 +76,94 @@ def test_one_click_and_one_drop_lead_to_named_modules(server, page, tmp_path):
     press(page, "Undo")
     assert not page.get_by_role("button", name="second.csv").count()
     assert page.get_by_role("button", name="sheet.csv").is_visible()
-    page.set_viewport_size({"width": 390, "height": 800})
+
+
+def open_probes(server, page, tmp_path):
+    """Drop the counts as an array's table, with probes' ids and a column of symbols."""
+    values = counts().iloc[:, 3:].T
+    probes = pd.Index([f"{1000 + k}_at" for k in range(len(values))], name="probe")
+    table = values.rename_axis("Symbol").reset_index().set_axis(probes)
+    table.to_csv(path := tmp_path / "probes.csv")
+    visit(page, f"{server.url}/analyse")
+    drop(page, [path])
+    return dict(zip(table["Symbol"], probes, strict=True))
+
+
+def test_a_modules_genes_are_copied_and_hovered_and_its_typed_name_is_reported(
+    server, page, tmp_path
+):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    probes, copied = open_probes(server, page, tmp_path), {}
+    for kind in ("symbols", "ids"):
+        page.get_by_role("button", name=f"Copy {kind}").click()
+        page.get_by_role("button", name=f"Copied 10 {kind}").wait_for()
+        copied[kind] = page.evaluate("navigator.clipboard.readText()").splitlines()
+    assert sorted(copied["symbols"]) == sorted(INTERFERON)
+    assert copied["ids"] == [probes[symbol] for symbol in copied["symbols"]]
+
+    heatmap = page.get_by_role("figure", name="The values of")
+    heatmap.scroll_into_view_if_needed()
+    tick = heatmap.locator(".y3tick text").get_by_text("MX1", exact=True).bounding_box()
+    page.mouse.move(tick["x"] + 200, tick["y"] + tick["height"] / 2)
+    assert f"MX1 ({probes['MX1']})" in heatmap.locator(".hovertext").text_content()
+
+    press(page, "Rename")
+    page.get_by_label("Its name").fill("Antiviral")
+    with page.expect_download(timeout=180_000) as download:
+        page.get_by_role("button", name="Report").click()
+    assert ": Antiviral</h3>" in download.value.path().read_text(encoding="utf-8")
+
+
+def test_on_a_phone_the_files_come_first_and_a_result_comes_into_sight(server, page, tmp_path):
+    def is_in_sight(element):
+        box = element.bounding_box()
+        is_whole = box["x"] >= 0 and box["x"] + box["width"] <= PHONE["width"]
+        return is_whole and 0 <= box["y"] < PHONE["height"] - 100
+
+    page.set_viewport_size(PHONE)
+    open_probes(server, page, tmp_path)
+    page.get_by_role("combobox", name="Module").click()
+    page.get_by_role("option").last.click()
+    page.get_by_role("heading", name="Module 2:").wait_for()
     settle(page)
+    assert is_in_sight(page.locator(".st-key-card h2"))
+    press(page, "Rename")
+    page.get_by_label("Its name").fill(name := "Negative regulation of viral genome replication")
+    page.keyboard.press("Enter")
+    page.keyboard.press("Escape")
+    page.locator(".st-key-scrolling-map").get_by_text("replication").wait_for()
+    page.locator(".st-key-scrolling-map").scroll_into_view_if_needed()
+    lines = page.locator(".st-key-scrolling-map .textpoint tspan")
+    assert name in " ".join(lines.all_text_contents())
+    assert all(map(is_in_sight, lines.all()))
+
+    page.locator(".st-key-card").get_by_role("button", name="Covariance").click()
+    page.get_by_text("The sample's correlations").wait_for(timeout=180_000)
+    settle(page)
+    assert is_in_sight(page.get_by_text("The sample's correlations"))
     main = page.get_by_test_id("stMain")
-    assert main.evaluate("main => main.scrollWidth <= main.clientWidth")
+    assert main.evaluate("main => (main.scrollTop = 0, main.scrollWidth <= main.clientWidth)")
+    assert is_in_sight(page.get_by_text("Sample sheet", exact=True))
+    assert is_in_sight(page.get_by_role("button", name="Report"))
+
+
+def test_a_double_click_leaves_out_one_sample(server, page, tmp_path):
+    study = tables.frame(np.random.default_rng(0).normal(size=(30, 60)))
+    study.iloc[[4, 9]] *= 8
+    study.to_csv(path := tmp_path / "outliers.csv")
+    visit(page, f"{server.url}/analyse?study_view=samples")
+    drop(page, [path])
+    first = page.get_by_role("button", name="Leave out").first
+    first.click()
+    page.get_by_text("29 independent samples").wait_for()
+    settle(page)
+    first.hover()  # the next sample's, where the second half of a slow double click lands
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    settle(page)
+    assert "29 independent samples" in page.locator(".st-key-understood").inner_text()
+    first.click()
+    page.get_by_text("28 independent samples").wait_for()
 
 
 def test_awkward_names_stay_text_and_nothing_is_fetched_from_elsewhere(server, page, tmp_path):

@@ -1,9 +1,13 @@
 """The workbench, without a browser."""
 
+import re
+
 import numpy as np
 import pytest
 
 import mcd
+from mcd.pipeline import pipeline
+from mcd.pipeline.choices import CHOICES
 from tests.analysis import tables
 from tests.api.study import CELL_CYCLE, INTERFERON, counts
 from tests.pages import click, figures, open_page, words
@@ -29,7 +33,7 @@ def test_it_opens_on_named_modules_of_the_blood_cells_with_no_lesson():
 
 def test_one_drop_gives_what_python_finds_and_two_downloads(downloads):  # noqa: F811
     app, found = dropped(), mcd.analyse(counts())
-    assert app.dataframe[0].value["Name"].tolist() == found.module_summary["name"].tolist()
+    assert app.dataframe[1].value["Name"].tolist() == found.module_summary["name"].tolist()
     assert list(downloads)[:2] == ["report.html", "results.zip"]
     assert b"Main findings" in downloads["report.html"]()
 
@@ -61,6 +65,58 @@ def test_one_selection_drives_every_view_and_the_report(downloads):  # noqa: F81
     assert card(choose(app, "View", "samples")) == "CDK1"
     assert "Did you mean 'CCNB" in words(choose(app, "Find genes", "CCNBB1"))
     assert card(choose(app, "Find genes", "MX1 OAS1")) == "MX1 and OAS1"
+
+
+def test_a_searched_pair_is_answered_whether_or_not_it_was_kept(monkeypatch):
+    monkeypatch.setattr(pipeline, "_MOST_PAIRS", 1)
+    app, r = dropped(), mcd.analyse(counts()).data.values.corr()
+    for first, second, is_real in (("CDK1", "PLK1", True), ("ZNF100", "ZNF101", False)):
+        choose(app, "Find genes", f"{first}, {second}")
+        verdict = re.search("Correlation: .*", words(app))[0]
+        assert f"**{r.loc[first, second]:z.2f}**" in verdict
+        assert ("may be chance" in verdict) != is_real
+        assert ("No pair of these" in words(app)) != is_real
+
+
+def test_it_names_the_modules_that_follow_a_batch_until_that_is_allowed_for():
+    study = counts()
+    study.loc[study["batch"] == "run 0", CELL_CYCLE] *= 8
+    app = dropped(study.to_csv())
+    assert "the batches in" not in words(app)
+    choose(choose(app, "Allow for batches", False), "Find genes", "CDK1")
+    number = re.search(r"It is in module (\d)", words(app))[1]
+    assert re.search(
+        rf"Modules? [\d, ]*{number}[\d, ]* follows? the batches in 'batch'", words(app)
+    )
+
+
+def flags_and_keywords(app):
+    """Return what the page says, tooltips included, that belongs to a shell or to Python."""
+    options = [option for choice in CHOICES.values() for option in choice.options]
+    options = [option for option in options if option.isidentifier()]
+    names = [name for name in [*CHOICES, *options] if "_" in name]
+    pattern = rf"--[a-z-]+|\b\w+=\S+|'(?:{'|'.join(options)})'|\b(?:{'|'.join(names)})\b(?!\.csv)"
+    parts = (str(getattr(each, part, "")) for each in app.main for part in ("label", "help"))
+    return re.findall(pattern, re.sub(r"[\\\u2060]", "", "\n".join([words(app), *parts])))
+
+
+def test_no_message_names_a_flag_or_a_keyword(monkeypatch):
+    monkeypatch.setattr(pipeline, "_MOST_PAIRS", 5)
+    study = counts(n=30, p=30).astype({"MX1": float})
+    study.loc["s3", "MX1"] = np.nan
+    app = choose(dropped(study.to_csv()), "View", "pairs")
+    assert "The strongest 5 are kept" in words(app)
+    assert not flags_and_keywords(app)
+    for label, value, phrase in [
+        ("Transform", "none", "whose correlations mislead"),
+        ("Remove the effect of", ["batch"], "adjusted for"),
+        ("Classes", "batch", "holds the classes"),
+    ]:
+        assert phrase in words(choose(app, label, value))
+        assert not flags_and_keywords(app)
+    for unread in ("a;b\nx;y\n", "gene,s1,s2\nA,1,oops\nB,2,3\nC,4,5\n"):
+        assert dropped(unread).error
+        assert not flags_and_keywords(dropped(unread))
 
 
 def test_a_list_gets_its_covariance_which_the_report_and_the_classification_follow(downloads):  # noqa: F811
