@@ -11,9 +11,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from mcd.data.dataset import Dataset
 from mcd.lesson.blocks import View
-from mcd.lesson.lab import Lab, Link
 
 Answer = tuple[int, str]
 """The place of the right guess, and the evidence for it."""
@@ -26,10 +24,10 @@ AS_GUESSED, NOT_AS_GUESSED = "As you said.", "Not as you said."
 class Experiment:
     question: str
     guesses: tuple[str, ...]
-    link: Link
+    link: Mapping[str, str]
     """The settings that it needs, where they differ from the defaults."""
-    answer: Callable[[Lab, Dataset], Answer]
-    """Works out the answer from the link's data."""
+    answer: Callable[..., Answer]
+    """Works out the answer from a `Lab` and the link's data."""
     figure: str | None = None
     """The key of the figure that shows the result, if it is not the page's first."""
 
@@ -42,8 +40,8 @@ class Lesson:
     code: Callable[..., object]
     code_guide: str
     experiments: tuple[Experiment, ...]
-    set_up: Callable[[Lab, Dataset, Link], View]
-    """Gives the one-file lesson what the app's page shows under an experiment's link."""
+    set_up: Callable[..., View]
+    """From a `Lab`, data and an experiment's link, gives the one-file lesson the app's view."""
 
 
 @cache

@@ -11,7 +11,7 @@ from mcd.lesson.exercises import Answer, Experiment, Lesson
 from mcd.ui.framework import fragments
 from mcd.ui.framework.browser import asset, show_address
 from mcd.ui.framework.drawing import load_figures
-from mcd.ui.framework.lesson import end_experiment, show_lesson, show_outcome
+from mcd.ui.framework.lesson import TRIED, end_experiment, show_lesson, show_outcome
 from mcd.ui.framework.scheduling import in_turn
 from mcd.ui.framework.text import PRESENTING, claim, plain, section
 from mcd.ui.shared import history
@@ -78,7 +78,8 @@ def run_app() -> None:
 def _arrive_at(page: str) -> None:
     """Leave behind what belongs to the last page: an experiment, and a λ reached by dragging."""
     if (last := st.session_state.get("last_page")) not in (None, page):
-        end_experiment()
+        if TRIED.value.startswith(last):
+            end_experiment()
         if last in ("home", "bic"):
             PENALTY.set(None)
     st.session_state["last_page"] = page

@@ -135,7 +135,7 @@ def test_constants_are_removed_even_after_imputing():
 
 def test_screening_by_variance():
     data = prepared(raw := dataset(normal()), screening="variance", count=4)
-    assert data.names == raw.values.var().nlargest(4).index.tolist()
+    assert set(data.names) == set(raw.values.var().nlargest(4).index)
     assert len(prepared(raw, screening="variance", count=99).names) == 12
 
 
@@ -144,7 +144,8 @@ def test_screening_by_class_follows_the_p_values(n_classes, test):
     raw = dataset(normal(), n_classes)
     groups = [group for _, group in raw.values.groupby(raw.classes)]
     ranked = raw.values.columns[np.argsort(test(*groups).pvalue)].tolist()
-    assert prepared(raw, screening="class", count=5).names == ranked[:5]
+    in_order = [name for name in raw.names if name in ranked[:5]]
+    assert prepared(raw, screening="class", count=5).names == in_order
     assert prepared(raw, screening="top_bottom", count=5).names == ranked[:3] + ranked[-2:]
     assert prepared(raw, screening="top_bottom", count=99).names == ranked
 

@@ -59,7 +59,7 @@ def printed_by(tmp_path, capsys):
 
 @pytest.mark.parametrize(
     "script",
-    ["script_model.txt", "script_example.txt", "script_upload.txt", "8919780/fit/script.txt"],
+    ["script_model.txt", "script_example.txt", "script_upload.txt"],
 )
 def test_a_script_of_the_papers_estimate_finds_its_numbers(script, printed_by):
     assert "This matches" in printed_by(script)
@@ -68,6 +68,7 @@ def test_a_script_of_the_papers_estimate_finds_its_numbers(script, printed_by):
 @pytest.mark.parametrize(
     "script",
     [
+        "8919780/fit/script.txt",  # it had the most variable genes in another order
         "8919780/explore/script.txt",
         "8919780/script_example.txt",
         "8919780/script_upload.txt",

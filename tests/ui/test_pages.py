@@ -102,6 +102,8 @@ def test_a_shuffle_fits_one_more_order(orders_fitted):
 )
 def test_one_click_makes_the_floor_bind(link):
     app = open_page("admm", **link)
+    assert "The floor binds" in words(app)
+    app = click(app, "Use the paper's ν")
     assert "The floor does not bind" in words(app)
     assert "The floor binds" in words(click(app, "Make the floor bind"))
 
@@ -135,7 +137,7 @@ def test_own_orders_and_groups_reach_the_estimator():
         )
         shown = words(open_page("home", orders=ordering, order_lists=text))
         assert f"**{mcd.losses(estimate.covariance_, data.truth)['F']:.2f}**" in shown
-        assert "Beyond the paper" in shown
+        assert "Changed: your" in shown
 
 
 def test_a_wrong_name_in_an_order_is_named():

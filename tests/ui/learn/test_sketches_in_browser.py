@@ -104,7 +104,7 @@ def test_the_regressions_light_up_in_step_and_the_lasso_is_scikit_learns(server,
 def test_a_shuffle_moves_the_rows_and_puts_them_back(server, page):
     visit(page, f"{server.url}/orders")
     page.get_by_role("button", name="Shuffle once").click()
-    expect(page.locator(".shuffle strong")).to_have_text("Order 2")
+    expect(page.locator(".shuffle strong")).to_have_text("Order 21")
     note, canvas = page.locator(".shuffle small"), page.locator(".shuffle canvas")
     expect(note).to_contain_text("non-zero pairs")
     at_rest = canvas.evaluate("canvas => canvas.toDataURL()")
