@@ -192,4 +192,4 @@ def _navigation() -> st.Page:
         )
         for name in sorted(PAGES, key=lambda name: name != "analyse")
     ]
-    return st.navigation(pages, position="top")
+    return st.navigation(pages, position="top", expanded=True)

@@ -82,6 +82,15 @@ def test_what_people_come_for_is_whole_on_a_laptops_first_screen(server, page, n
         expect(page.locator(part).first).to_be_in_viewport(ratio=1, timeout=2000)
 
 
+def test_a_phones_menu_closes_on_the_chosen_page(server, page):
+    page.set_viewport_size(PHONE)
+    visit(page, server.url)
+    page.get_by_test_id("stExpandSidebarButton").click()
+    (step := page.get_by_test_id("stSidebar").get_by_role("link", name="Recap")).click()
+    expect(page.locator("h1")).to_contain_text("average over orders")
+    expect(step).not_to_be_in_viewport()
+
+
 def test_from_a_model_to_the_comparison_and_its_download(server, page):
     visit(page, address(server, "data"))
     page.get_by_role("combobox", name="Model").click()

@@ -14,6 +14,13 @@ addEventListener("popstate", () => {
   if (location.pathname + location.search !== written) visit = String(Math.random());
 });
 
+// On a phone the pages are listed in the sidebar, which would stay open over the chosen one.
+addEventListener("click", ({ target }) => {
+  if (!(target instanceof Element && target.closest("[data-testid=stSidebarNavLink]"))) return;
+  const close = document.querySelector("[data-testid=stSidebarCollapseButton] button");
+  if (close instanceof HTMLElement) close.click();
+});
+
 /** @param {...string} parts */
 const search = (...parts) => (parts.some(Boolean) ? `?${parts.filter(Boolean).join("&")}` : "");
 
