@@ -29,7 +29,7 @@ _OPENING = (stages.DATA, stages.SAMPLES)
 _PRESENTED = (
     *(stages.SAMPLES, stages.PAIRS, stages.MODULES, stages.ENRICHMENT, stages.DIFFERENCES),
     *(stages.SUBMODULES, stages.REPLICATION, stages.GENE_TRAITS, stages.TRENDS, stages.REST),
-    stages.SPECIFIC_PAIRS,
+    *(stages.SPECIFIC_PAIRS, stages.TRAITS),
 )
 _MOST_LISTED = 20  # rows of a table
 _MOST_NAMED = 6  # modules in the opening

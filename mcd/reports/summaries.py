@@ -9,7 +9,7 @@ import pandas as pd
 from mcd.analysis.gene import gene_stage
 from mcd.analysis.modules.names import DISTINCT_SETS, module_titles, name_shares
 from mcd.analysis.modules.stage import Grouping, Modules
-from mcd.analysis.study import DATA, LABELS, NOUN, SYMBOLS
+from mcd.analysis.study import DATA, NOUN, SYMBOLS
 from mcd.analysis.traits.relations import describe_relation
 from mcd.analysis.traits.stage import (
     TRAITS,
@@ -34,14 +34,19 @@ _HUBS = 5  # that are named for a module
 _MOST_LISTED = 3  # under a heading of a panel
 
 
-def brief_labels(run: Pipeline, names: Iterable[str]) -> list[str]:
-    """Return each variable's symbol and id, cut if long. The CSV files have them whole."""
-    labels = run[LABELS]
-    return [shortened(labels[name], _LONGEST_IN_TEXT) for name in names]
+def brief_labels(run: Pipeline, names: Iterable[str]) -> dict[str, str]:
+    """Return what a table calls each id: as a figure does, cut if long. The CSV files have both."""
+    labels = figure_labels(run[SYMBOLS][list(dict.fromkeys(names))])
+    return {name: shortened(label, _LONGEST_IN_TEXT) for name, label in labels.items()}
 
 
 def hub_symbols(run: Pipeline, members: list[str], most: int = _HUBS) -> str:
-    return ", ".join(map(shortened, figure_labels(run[SYMBOLS][members[:most]]).values()))
+    return ", ".join(brief_labels(run, members[:most]).values())
+
+
+def _named_ends(run: Pipeline, pairs: pd.DataFrame) -> pd.DataFrame:
+    ends = pairs[["source", "target"]].set_axis([run[NOUN].capitalize(), "Partner"], axis=1)
+    return ends.map(brief_labels(run, ends.to_numpy().flat).get)
 
 
 def module_overview(run: Pipeline) -> pd.DataFrame:
@@ -81,13 +86,11 @@ def pair_overview(run: Pipeline, pairs: pd.DataFrame) -> pd.DataFrame:
     """Return pairs by their labels, with one correlation each."""
     ends = zip(pairs["low"], pairs["high"], strict=True)
     columns = {
-        run[NOUN].capitalize(): brief_labels(run, pairs["source"]),
-        "Partner": brief_labels(run, pairs["target"]),
         "Correlation": pairs["sample_correlation"],
         "95% interval": [f"{low:.2f} to {high:.2f}" for low, high in ends],
         "q": pairs["q"],
     }
-    return pd.DataFrame(columns)
+    return _named_ends(run, pairs).assign(**columns)
 
 
 def partner_overview(run: Pipeline, partners: pd.DataFrame) -> pd.DataFrame:
@@ -99,8 +102,7 @@ def difference_overview(run: Pipeline, table: pd.DataFrame, classes: Sequence[st
     if "module" in table:
         overview = table["module"].map(module_titles(run)).to_frame("Module")
     else:
-        ends = {run[NOUN].capitalize(): table["source"], "Partner": table["target"]}
-        overview = pd.DataFrame({h: brief_labels(run, ids) for h, ids in ends.items()}, table.index)
+        overview = _named_ends(run, table)
     within = table[[f"in {name}" for name in classes]].to_numpy(dtype=float)
     for heading, sign in (("Highest r", 1), ("Lowest r", -1)):
         places = np.nan_to_num(sign * within, nan=-np.inf).argmax(axis=1)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -43,6 +43,7 @@ MOST_FOUND_EDGES = 5000  # more make a network that nobody can read
 NO_TRAITS = "There are no classes or traits to relate the modules to. Add a sample sheet."
 _LEAST_LINK = 0.4  # the weakest correlation between two modules that the map draws
 _MOST_DEVIATIONS = 2.5  # where the colours of the values end
+_TURNS = {"peaks": "∩", "dips": "∪"}
 # As many as a page can name:
 MOST_MODULES_DRAWN = 40
 _MOST_ROWS = 56
@@ -227,10 +228,9 @@ class View:
     def network(self) -> Network:
         """A module's hubs with their strongest correlations, or else the first pairs."""
         if self.members:
-            names = self.rows()[0][:_MOST_HUBS_DRAWN]
+            names, hubs = self.rows(_MOST_HUBS_DRAWN)
             values = self.analysis[DATA].observed_values[names]
             edges = graphs.strongest_links(values, 0, 2 * len(names))
-            hubs = f"the first {len(names)} {self.noun}s of {self.title}"
             caption = f"The {len(edges)} strongest correlations among {hubs}"
         else:
             own = self.own_pairs
@@ -279,16 +279,16 @@ class View:
 
     @cached_property
     def traits(self) -> Heatmap:
-        """Modules × traits. A cell that passes its test has r, or an arrow if r misleads."""
+        """Modules × traits. A cell that passes its test has r, or a sign if r misleads."""
         run, covariates = self.analysis, classes_and_covariates(self.analysis[DATA])
         scores = run[MODULES].scores.iloc[:, :MOST_MODULES_DRAWN]
         r, q = trait_correlations(
             scores, covariates, run[TRAITS].assign(q=related_traits(run)["q"])
         )
         texts = r.map(lambda each: f"{each:.2f}".replace("0.", ".").replace("-", "−"))
-        for row in filter(is_hidden, run[TRAITS].itertuples()):
-            if row.module in texts.index and row.fact in texts:
-                texts.loc[row.module, row.fact] = "↑" if DIRECTIONS[row.relation] > 0 else "↓"
+        for row in run[TRAITS].itertuples():
+            if row.module in texts.index and row.fact in texts and (sign := _sign_of(row)):
+                texts.loc[row.module, row.fact] = sign
         # The classes come first, and then what matters to many modules.
         evidence = (-np.log(q.clip(lower=1e-300))).sum()
         if run[DATA].classes is not None:
@@ -302,6 +302,13 @@ class View:
         return Heatmap(r[kept], caption, 1.0, labels=labels, marked=marked, texts=texts)
 
 
+def _sign_of(relation: Any) -> str:
+    """Return what stands for a relation that its correlation would misstate, or else nothing."""
+    if is_hidden(relation):
+        return "↑" if DIRECTIONS[relation.relation] > 0 else "↓"
+    return _TURNS.get(relation.relation.partition(" at ")[0], "")
+
+
 def _traits_caption(texts: pd.DataFrame, n_traits: int, fdr: float) -> str:
     shown, written = texts.shape[1], set(texts.to_numpy().flat) - {""}
     which = "trait" if shown == n_traits else f"of the {shown} most related traits"
@@ -311,6 +318,8 @@ def _traits_caption(texts: pd.DataFrame, n_traits: int, fdr: float) -> str:
         found = f"Chance could not be ruled out for any sizeable one, {test}"
     if written & {"↑", "↓"}:
         found += ". An arrow is such a trend that the correlation misses, as with extreme values"
+    if written & {*_TURNS.values()}:
+        found += ". ∩ is a peak in time, and ∪ a dip, which a correlation misses"
     return f"Each module's correlation with each {which}. {found}"
 
 

@@ -55,11 +55,10 @@ def test_figures_write_symbols_and_give_ids_on_hovering():
     assert {text for title, text in titled if title in whole} == written
 
 
-def test_cards_and_tables_give_symbols_and_first_ids(groups):
+def test_cards_and_tables_give_symbols(groups):
     view = View(groups, module=1)
     hub = view.members[0]
-    symbol, first = groups.symbols[hub], hub.partition(";")[0]
-    assert summaries.brief_labels(groups, [hub]) == [f"{symbol} ({first};…)"]
+    symbol = groups.symbols[hub]
     assert module_panel(groups, 1).lines["Hubs"][0].startswith(f"{symbol}, ")
     overview = summaries.module_overview(groups)
     assert overview["Hubs"][0].startswith(f"{symbol}, ")

@@ -54,7 +54,7 @@ def test_a_response_too_small_to_test_is_described_and_not_denied(three_against_
     opening = html_report(View(run)).decode().partition("<h2>Cautions")[0]
     assert "Module 2, of" in opening
     assert "Module 1, of" not in opening
-    assert "No sizeable one was found" in View(run).traits.caption
+    assert "Chance could not be ruled out" in View(run).traits.caption
 
 
 def test_groups_that_are_not_the_classes_are_described_too():
@@ -67,6 +67,18 @@ def test_groups_that_are_not_the_classes_are_described_too():
 
 def test_a_module_that_ignores_the_classes_gets_no_plot_of_them(three_against_three):
     assert module_panel(three_against_three, 1).best_trait is None
+
+
+def test_a_peak_in_time_is_marked_as_one_and_not_by_its_correlation():
+    hours = np.repeat(np.arange(7.0), 5) * 7.5
+    course = 2 * np.exp(-(((hours - 22.5) / 10) ** 2))
+    table = planted([course, -course], [40, 30], 0.3, hour=hours).raw
+    table = replace(
+        table, classes=None, covariates=pd.DataFrame({"hour": hours}, table.values.index)
+    )
+    shown = View(mcd.analyse(table, time="hour")).traits
+    assert shown.texts["hour"].tolist() == ["∩", "∪"]
+    assert "a peak in time" in shown.caption
 
 
 def test_no_correlation_is_printed_against_the_direction_of_its_test(wild_trait):

@@ -45,7 +45,7 @@ def show_classification(analysis: Analysis, genes: Sequence[str]) -> None:
     if recipe.adjust_for or recipe.adjust_hidden or recipe.robust != "none":
         st.caption("Nothing is adjusted or replaced here: that would use the test samples.")
     if data.subject_codes is not None:
-        st.caption("⚠ A subject's samples may fall on both sides of a split, which flatters it.")
+        st.caption("⚠ A split may part one subject's samples, so the errors may be too low.")
     # The other options are not the paper's, and some name genes that a split may not choose.
     options = FitOptions(SEED.value, N_ORDERS.value, STANDARDIZE.value)
     protocol = lda.Protocol(_N_SPLITS.value, len(genes) or min(_N_GENES.value, len(data.names)))
@@ -89,6 +89,7 @@ def _show_errors(errors: dict[str, lda.Errors], guessing: float) -> None:
     grid = st.grid(2, min_column_width=420)
     with grid.cell():
         figure = error_figure({label: rates[label] for label in table.index})
+        figure.update_xaxes(rangemode="nonnegative")
         chart(figure, "genes-errors", "Each split's test error by covariance, best first")
     with grid.cell():
         st.table(table.map("{:.1f}".format))  # which wraps long names, where a grid cuts them

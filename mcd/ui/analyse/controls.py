@@ -105,8 +105,9 @@ def selectable_table(
         heading: st.column_config.NumberColumn(format=_FORMATS.get(heading, "%.2f"))
         for heading in table.select_dtypes("float")
     }
-    # Streamlit sizes a column by its usual cell, and so cuts off the names if most are blank.
-    for heading in table.columns.intersection(["Name", "Goes most with"]):
+    # Streamlit sizes a column by its usual cell, and so cuts off the longest names.
+    texts = table.select_dtypes(exclude="number").columns
+    for heading in texts.intersection(["Name", "Module", "Goes most with"]):
         longest = max(map(len, [heading, *table[heading]]))
         formats[heading] = st.column_config.TextColumn(width=min(20 + 7 * longest, _WIDEST_COLUMN))
     st.dataframe(

@@ -47,7 +47,7 @@ def show_map(analysis: Analysis, view: View) -> None:
     if not view.module_of.any():
         st.info(
             f"No module was found: no five or more {view.noun}s rise and fall together beyond "
-            "chance. With few samples only very strong modules can show."
+            f"chance in these {len(analysis.data.values):,} samples."
             + (" Single pairs were found: see **Pairs**." if len(view.pairs) else "")
         )
         if view.is_small and len(view.found) < 2:
@@ -62,7 +62,8 @@ def show_map(analysis: Analysis, view: View) -> None:
     for sentence in describe_batch_modules(analysis):
         st.markdown(f"⚠ {plain(sentence)}")
     for finding in findings_of_stage(analysis, ENRICHMENT):
-        st.caption(plain(finding.headline))
+        where = "" if analysis.gene_sets else " Their box is under **Correct this**."
+        st.caption(plain(finding.headline) + where)
 
 
 def show_traits(analysis: Analysis, view: View) -> None:
@@ -157,13 +158,15 @@ def _headlines(analysis: Analysis, stage: Stage[Any]) -> None:
 
 
 def _listed_pairs(view: View, pairs: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """Return the selection's pairs, or else all, with a caption that says which."""
+    """Return the selection's pairs, or else all, and a few words that say which."""
     own = view.selected(pairs)
-    which = "The selection's" if len(own) and (view.members or view.found) else "The study's"
-    listed = own if len(own) else pairs
-    cut = f"; the first {_MOST_LISTED:,} are here" * (len(listed) > _MOST_LISTED)
-    caption = f"{which} pairs, best supported first{cut}. **Click a row** to plot it."
-    return listed.head(_MOST_LISTED), caption
+    if len(own) and (view.members or view.found):
+        which = f"within {view.title}" if view.members else f"with a {view.noun} that you sought"
+    else:
+        own, which = pairs, "of the whole study"
+    if len(own) > _MOST_LISTED:
+        which += f", the first {_MOST_LISTED:,}"
+    return own.head(_MOST_LISTED), which
 
 
 def show_pairs(analysis: Analysis, view: View) -> None:
@@ -178,7 +181,7 @@ def show_pairs(analysis: Analysis, view: View) -> None:
         meaning = "These include the pairs that only share a class or a trend." * (
             specific is not every
         )
-        _pair_table(view, every.table, bool(own), "All pairs", meaning)
+        _pair_table(view, every.table, bool(own), "Pairs", meaning)
     elif own:
         st.info("No pair of these was found to be correlated.")
     if view.module_of.any() or (len(view.pairs) and view.is_small):
@@ -188,13 +191,13 @@ def show_pairs(analysis: Analysis, view: View) -> None:
 
 
 def _pair_table(view: View, pairs: pd.DataFrame, are_own: bool, title: str, meaning: str) -> None:
-    pairs, caption = _listed_pairs(view, pairs)
+    pairs, which = _listed_pairs(view, pairs)
     if are_own:
-        caption = "Those among your list, with q over its own tests. **Click a row** to plot it."
+        which = "among your list, with q over its own tests"
     choose = lambda row: select(genes=pairs.iloc[row, :2].tolist())  # noqa: E731
-    st.markdown(f"**{title}.** {meaning}")
+    st.markdown(f"**{title} {which}.** {meaning}")
     selectable_table(pair_overview(view.analysis, pairs), title.lower(), title, choose, 250)
-    st.caption(caption)
+    st.caption("The best supported come first. **Click a row** to plot it.")
 
 
 def show_differences(analysis: Analysis, view: View) -> None:
@@ -227,13 +230,13 @@ def show_differences(analysis: Analysis, view: View) -> None:
     if differences.pairs.empty:
         st.caption("This compares how things move together. For higher or lower, see **Traits**.")
         return
-    pairs, caption = _listed_pairs(view, differences.pairs)
+    pairs, which = _listed_pairs(view, differences.pairs)
     is_chosen = pairs[["source", "target"]].isin(view.found).all(axis=1)
     _show_pair(view, (pairs[is_chosen] if is_chosen.any() else pairs).iloc[0], differences.classes)
     table = difference_overview(analysis, pairs, differences.classes)
     choose = lambda row: select(genes=pairs.iloc[row, :2].tolist())  # noqa: E731
     selectable_table(table, "differences", "The pairs that differ", choose)
-    st.caption(caption)
+    st.caption(f"Pairs {which}. **Click a row** to plot it.")
 
 
 def _show_pair(view: View, row: pd.Series, compared: Sequence[str]) -> None:
