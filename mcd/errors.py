@@ -24,7 +24,19 @@ class DataError(ValueError):
     remedies: Sequence["Caution"] = ()
 
     def offering(self, action: str, **keywords: object) -> Self:
-        """Return the error with a remedy, which Python spells as keywords and a shell as flags."""
+        """Return the error with a remedy, which Python spells as keywords and a shell as flags.
+
+        Parameters
+        ----------
+        action : str
+            The remedy in a few words.
+        **keywords
+            The choices that make it.
+
+        Returns
+        -------
+        DataError
+        """
         self.remedies = [*self.remedies, Caution(str(self), action, keywords)]
         self.add_note(f"{action}: {as_keywords(keywords)}")
         return self

@@ -1,14 +1,12 @@
 """The workbench: drop a study, check what was understood, and read its findings."""
 
-from uuid import uuid4
-
 import streamlit as st
 
 from mcd.analysis.modules.stage import MODULES
 from mcd.pipeline.findings import reworded
 from mcd.ui.analyse import cards, covariance, files, selection, views
 from mcd.ui.analyse.understood import show_cautions, understood_analysis
-from mcd.ui.framework.browser import asset, run_module
+from mcd.ui.framework.browser import asset
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
 from mcd.ui.shell import enter_page
@@ -43,8 +41,7 @@ with main, st.container(gap="xsmall"):
         shown = views.view_control()
         selection.controls(analysis, view)
     selection.say_what_the_search_missed()
-    selected = [view.module, view.group, *genes]
-    run_module("workbench", "workbench", {"view": shown, "selected": selected, "run": uuid4().hex})
+    selection.keep_in_step(shown)
     with st.container(key="findings"):
         with st.container(key="picture"):
             views.VIEWS[shown](analysis, view)

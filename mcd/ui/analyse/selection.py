@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from difflib import get_close_matches
+from uuid import uuid4
 
 import streamlit as st
 
@@ -17,6 +18,7 @@ from mcd.pipeline.stages import MODULES, SUBMODULES
 from mcd.reports.summaries import default_module
 from mcd.reports.view import View
 from mcd.ui.framework import settings
+from mcd.ui.framework.browser import run_module
 from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
 from mcd.ui.shared.lesson_data import QUICK_GENES
@@ -27,6 +29,7 @@ def select(module: int = 0, group: int = 0, genes: Sequence[str] = ()) -> None:
     _number("group").set(group)
     _genes().set(tuple(genes))
     _pathway().set(None)
+    st.session_state["n_selections"] = st.session_state.get("n_selections", 0) + 1
 
 
 def select_pathway(analysis: Analysis, title: str | None) -> None:
@@ -105,6 +108,14 @@ def search_box(analysis: Analysis, placeholder: str, **style: object) -> None:
         icon=":material/search:",
         label_visibility="collapsed",
         **style,
+    )
+
+
+def keep_in_step(view_name: str) -> None:
+    """Tell workbench.js what the visitor has chosen, so that it brings the result into sight."""
+    count = st.session_state.get("n_selections", 0)
+    run_module(
+        "workbench", "workbench", {"view": view_name, "selections": count, "run": uuid4().hex}
     )
 
 

@@ -122,6 +122,7 @@ def test_on_a_phone_the_files_come_first_and_a_result_comes_into_sight(server, p
 
     page.set_viewport_size(PHONE)
     open_probes(server, page, tmp_path)
+    assert is_in_sight(page.locator("h1"))
     page.get_by_role("combobox", name="Module").click()
     page.get_by_role("option").last.click()
     page.get_by_role("heading", name="Module 2:").wait_for()

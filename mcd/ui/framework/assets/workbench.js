@@ -1,7 +1,7 @@
 // Keeps the workbench in step with the pointer: a click acts once, on what the visitor last typed,
 // and its result comes into sight.
 
-/** @typedef {{view: string, selected: unknown[], run: string}} Shown `run` is new in every run. */
+/** @typedef {{view: string, selections: number, run: string}} Shown `run` is new in every run. */
 
 const LEAST_IN_SIGHT = 160; // pixels of a result
 const LONGEST_ROUND_TRIP_MS = 3000;
@@ -66,7 +66,7 @@ export default function ({ data }) {
   typedAt = -Infinity;
   // A view's progress bar should be seen, but the card has no place until the view is drawn.
   if (last && data.view !== last.view) bringIntoSight("picture");
-  else if (last && `${data.selected}` !== `${last.selected}`) {
+  else if (last && data.selections > last.selections) {
     whenInStep(() => bringIntoSight("card", "picture"));
   }
   last = data;
