@@ -156,4 +156,5 @@ if analysis or study.is_as_drawn:
 if study.is_as_drawn:
     with words.container(horizontal=True):
         history.undo_controls()
+        history.show_note()
 end_page()

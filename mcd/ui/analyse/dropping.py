@@ -13,7 +13,6 @@ from mcd.errors import DataError
 from mcd.pipeline.choices import CHOICES, among
 from mcd.pipeline.saved import zipped
 from mcd.reading.cells.source import MATRIX_MEMBER, decompress
-from mcd.ui.framework.text import plain
 from mcd.ui.shared import history
 from mcd.ui.shared.data_source import UPLOADED
 from mcd.ui.shared.study import FIRST, SECOND, File, Study, suggested, within_memory
@@ -44,27 +43,6 @@ def use_as(role: str, file: File | None) -> None:
     history.edit(lambda study: study.with_file(role, file), role)
 
 
-def show_what_was_dropped() -> None:
-    """Until the next change, say what became of the last drop, unless that goes without saying."""
-    study, before, files = st.session_state.get("dropped", (None, None, ()))
-    if study != history.edited():
-        return
-    roles, sentences = {file: role for role, file in study.files.items()}, []
-    for file in files:
-        if file not in roles:
-            sentences.append(f"{file.name} was not used. To use it, drop it in its own box.")
-        elif roles[file] != FIRST:
-            sentences.append(f"{file.name} was taken as the {CHOICES[roles[file]].label.lower()}.")
-        elif FIRST in before.files and history.current() != before:
-            sentences.append(f"{file.name} replaced {before.title}, which Undo brings back whole.")
-    if not sentences:
-        return
-    with st.container(horizontal=True, vertical_alignment="center", key="notice"):
-        st.caption(plain(" ".join(sentences)), width="stretch")
-        if files == (study.files.get(_SHEET),):
-            st.button("Analyse it as a table instead", on_click=use_as, args=(FIRST, *files))
-
-
 def _take_in(files: tuple[File, ...]) -> None:
     if len(files) > 1 and any(MATRIX_MEMBER.search(file.name) for file in files):  # 10x's three
         files = (File("10x files", zipped({file.name: file.content for file in files})),)
@@ -74,8 +52,18 @@ def _take_in(files: tuple[File, ...]) -> None:
     history.later(partial(_note_drop, before, files))
 
 
-def _note_drop(before: Study, files: Sequence[File]) -> None:
-    st.session_state["dropped"] = (history.edited(), before, files)
+def _note_drop(before: Study, files: tuple[File, ...]) -> None:
+    """Say what became of each file, unless that goes without saying."""
+    study, sentences = history.edited(), []
+    for role, file in study.files.items():
+        if file in files and role != FIRST:
+            sentences.append(f"{file.name} was taken as the {CHOICES[role].label.lower()}.")
+        elif file in files and FIRST in before.files and history.current() != before:
+            sentences.append(f"{file.name} replaced {before.title}, which Undo leads back to.")
+    if unused := [file.name for file in files if file not in study.files.values()]:
+        sentences.append(f"Not used: {', '.join(unused)}.")
+    instead = {"Analyse it as a table instead": partial(use_as, FIRST, files[0])}
+    history.say(" ".join(sentences), instead if files == (study.files.get(_SHEET),) else None)
 
 
 def _say_if_sheet_waits() -> None:

@@ -54,15 +54,12 @@ class Reading:
         choice_control(name, given, options, role=self.role, accept_new_options=True)
 
 
-def show_reading(reading: Reading, is_wanted: bool, is_offered: bool = False) -> None:
-    """Show the corner of the file and its controls, if they are wanted or a guess is uncertain.
-
-    If they are only offered, they are folded away.
-    """
+def show_reading(reading: Reading, is_wanted: bool) -> None:
+    """Show the corner of the file and its controls, if they are wanted or a guess is uncertain."""
     role, outcome, given = reading.role, reading.outcome, reading.study.corrections
     is_confirmed = given.keys() >= {"samples_in", "decimal"}
     doubts = outcome.doubts if isinstance(outcome, Table) and not is_confirmed else []
-    if not (is_wanted or is_offered or doubts):
+    if not (is_wanted or doubts):
         return
     name = plain(reading.study.title)
     label = f"⚠ Check how {name} was read. {plain(doubts[0])}" if doubts else ""

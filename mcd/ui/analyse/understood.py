@@ -16,7 +16,6 @@ from mcd.pipeline.choices import CHOICES
 from mcd.pipeline.findings import checked_cautions, data_cautions, steps_of
 from mcd.reading import UnreadTable
 from mcd.ui.analyse.controls import choice_control, remedy_button
-from mcd.ui.analyse.dropping import show_what_was_dropped
 from mcd.ui.analyse.files import side_file
 from mcd.ui.analyse.reading import Reading, show_reading
 from mcd.ui.framework import settings
@@ -45,7 +44,7 @@ def understood_analysis(below: AbstractContextManager[object] | None = None) -> 
             analysis = analysis_of(study)
     except DataError as error:
         with below or st.container():
-            show_what_was_dropped()
+            history.show_note()
             _show_failure(error, FIRST)
         return None
     data, noun = analysis.data, analysis[NOUN]
@@ -63,7 +62,7 @@ def understood_analysis(below: AbstractContextManager[object] | None = None) -> 
     with st.container():
         if are_cells_of_no_donor(data):
             st.caption(OF_THESE_CELLS)
-        show_what_was_dropped()
+        history.show_note()
         with below or nullcontext():
             _show_readings(study)
     return analysis
@@ -80,8 +79,7 @@ def _show_readings(study: Study) -> None:
         except DataError as error:
             _show_failure(error, SECOND)
     elif study.part(SECOND).has_table:
-        is_in_view = settings.stored().get("study_view") == "replication"
-        show_reading(Reading(SECOND, table_of(study, SECOND)), is_wanted, is_offered=is_in_view)
+        show_reading(Reading(SECOND, table_of(study, SECOND)), is_wanted)
 
 
 def _steps(analysis: Analysis) -> None:

@@ -4,7 +4,7 @@ A control only asks for a change. `settle` tries it at the start of the next run
 can be drawn, and it becomes a step only if the study can then be analysed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -114,15 +114,33 @@ def give_up_draft() -> None:
     st.session_state.pop("draft", None)
 
 
+def say(text: str, offers: Mapping[str, Callable[[], None]] | None = None) -> None:
+    """Note what the last change was, with some buttons by label. A toast would cover Undo."""
+    st.session_state["note"] = (edited(), text, offers or {})
+
+
+def show_note() -> None:
+    """Show what was last said, until the study changes again."""
+    study, text, offers = st.session_state.get("note", (None, "", {}))
+    if text and study == edited():
+        with st.container(horizontal=True, vertical_alignment="center", key="notice"):
+            st.caption(plain(text), width="stretch")
+            for label, action in offers.items():
+                st.button(label, on_click=action)
+
+
 def undo_controls() -> None:
-    """Draw Undo and Redo, if there is a step for them. Each says which."""
+    """Draw Undo and Redo, which each say their step. Both stay, so that neither changes place."""
     done, undone = _history()
-    if len(done) > 1 and not draft():
-        words = plain(describe_change(*done[-2:]))
-        st.button("Undo", on_click=later, args=(partial(_move, -1),), help=f"Take back {words}.")
-    if undone and not draft():
-        words = plain(describe_change(done[-1], undone[0]))
-        st.button("Redo", on_click=later, args=(partial(_move, 1),), help=f"Bring back {words}.")
+    if len(done + undone) < 2 or draft():
+        return
+    for label, verb, steps, studies in (
+        ("Undo", "Take", -1, done[-2:]),
+        ("Redo", "Bring", 1, done[-1:] + undone[:1]),
+    ):
+        words = plain(f"{verb} back {describe_change(*studies)}.") if len(studies) > 1 else None
+        move = partial(later, partial(_move, steps))
+        st.button(label, key=label.lower(), help=words, on_click=move, disabled=not words)
 
 
 def key_of(name: str) -> str:
@@ -153,7 +171,7 @@ def store() -> None:
 def forget() -> None:
     """Drop the visitor's files, and everything that was computed from them."""
     forget_results()
-    for key in ("history", "asked", "draft", "dropped", "last_data"):
+    for key in ("history", "asked", "draft", "note", "last_data"):
         st.session_state.pop(key, None)
     settings.forget(settings.UPLOAD_PREFIX)
     if SOURCE.value == UPLOADED:
@@ -232,6 +250,7 @@ def _try(study: Study) -> None:
 
 def _accept(study: Study) -> None:
     give_up_draft()
+    st.session_state.pop("note", None)
     if study == current():
         return
     _record()
@@ -266,4 +285,4 @@ def _move(steps: int) -> None:
     if 0 < (to := place + steps) <= len(studies):
         _show(History(studies[:to], studies[to:]))
         words = describe_change(*studies[min(place, to) - 1 : max(place, to)])
-        st.toast(plain(f"{'Took' if steps < 0 else 'Brought'} back {words}."))
+        say(f"{'Took' if steps < 0 else 'Brought'} back {words}.")

@@ -63,7 +63,7 @@ def test_undo_takes_back_each_part_of_the_study_in_turn():
     for study in reversed(earlier):
         app.session_state["is_correcting"] = False
         assert study_of(click(app, "Undo")) == study
-        named.append(app.toast[0].value)
+        named.append(next(each.value for each in app.caption if "Took back" in each.value))
     assert named[::-1] == [
         "Took back sheet.csv as the sample sheet.",
         "Took back second.csv as the second table.",
@@ -137,7 +137,7 @@ def test_the_files_of_one_drop_each_find_their_role():
         "gene_sets": "c.gmt",
         "replicate": "d.csv",
     }
-    assert "e.txt was not used" in words(app)
+    assert "Not used: e.txt" in words(app)
 
 
 def test_an_examples_choices_are_in_the_link_and_are_undone_there():
@@ -204,12 +204,16 @@ def test_names_from_an_upload_stay_out_of_the_link():
 def test_a_study_reopens_whole_from_its_results_and_its_parts_can_be_replaced(downloads):  # noqa: F811
     app = drop(dropped(), SECOND, "other.csv", "Second table")
     choose(choose(app, "Its name", "*mine*"), "View", "replication")
-    choose(app, "Set aside", ["s1", "s2"])  # only the second table's reading is on show
+    choose(app, "Show how the file was read", True)
+    rerun([box for box in app.multiselect if box.label == "Set aside"][1].set_value(["s1", "s2"]))
     before = app.dataframe[-1].value
     assert before["Module"][0] == "1 · *mine*"
     content = downloads["results.zip"]()
+    corrected = mcd.read_table(io.BytesIO(SECOND.encode()), set_aside=["s1", "s2"])
+    expected = mcd.analyse(counts(), replicate=corrected)
     saved = mcd.load_analysis(io.BytesIO(content))
     assert len(saved.second.raw.values) == len(saved.raw.values) - 2
+    np.testing.assert_allclose(saved.replication["q"], expected.replication["q"])
     again = choose(dropped(content, "results.zip"), "View", "replication")
     pd.testing.assert_frame_equal(again.dataframe[-1].value, before)
     assert "another version" not in words(again)
