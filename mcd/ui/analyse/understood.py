@@ -123,6 +123,9 @@ def _show_failure(error: DataError, role: str) -> None:
             is_named = role == FIRST and FIRST in history.current().files
             st.button(label if is_named else "Go back", on_click=history.give_up_draft)
         history.undo_controls()
+        if role == FIRST and not isinstance(error, UnreadTable):  # whose preview has its remedies
+            for place, remedy in enumerate(error.remedies):
+                remedy_button(remedy, remedy.action, f"error-{place}")
         if role == FIRST:
             _reset_button(study)
     if not study.part(role).has_table:

@@ -150,13 +150,12 @@ def key_of(name: str) -> str:
 
 def recover(opens_on_upload: bool) -> None:
     """Bring back what the link and the upload store hold; `opens_on_upload` is for a bare link."""
-    link = settings.stored()
     study_link.expand_short_keys()
     if isinstance(stored := upload_store.recover(), tuple):
         st.session_state["history"], private = stored
-        if opens_on_upload and _latest(UPLOADED).files and not link:
-            choose_source(UPLOADED)
-        link.update(private)
+        settings.stored().update(private)
+    if opens_on_upload and not settings.linked() and _latest(UPLOADED).files:
+        choose_source(UPLOADED)
     if upload_store.was_emptied():  # in another tab
         forget()
 
