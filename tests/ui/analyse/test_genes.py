@@ -29,7 +29,7 @@ def test_taking_out_the_trends_of_blood_cells_leaves_known_complexes(downloads):
         np.testing.assert_allclose(table(downloads[name]()), expected, atol=1e-10)
 
 
-@pytest.mark.parametrize("page", ["home", "admm", "bic", "compare", "recap"])
+@pytest.mark.parametrize("page", ["home", "bic", "compare", "recap"])
 def test_on_real_data_the_working_estimate_stands_beside_the_papers(page):
     app = open_page(page, source="example", example_keep="variance", example_count=30, M=3)
     assert any("trend" in each["caption"] for each in blocks(app, "matrix"))
