@@ -39,7 +39,7 @@ BLOCK_LIMIT = 0.6
 def trends() -> None:
     data, lab = announced_data(), VisitorsLab()
     with st.container():
-        paper = penalized_fit(data, cautions=False)
+        paper = penalized_fit(data)
         view = genes.view(lab, data, paper)
     draw(view.blocks, "genes-trends")
     files = {
@@ -55,7 +55,7 @@ def trends() -> None:
 def paper_blocks() -> None:
     restate("The paper's test: do the genes that mark the classes form a block?")
     methods = CHOSEN.control(st.multiselect, "Methods", format_func=lambda m: METHODS[m].label)
-    data = announced_data(choose(with_classes(), **PAPERS_GENES, include=())[COMPLETE])
+    data = announced_data(choose(with_classes(), **PAPERS_GENES, include=())[COMPLETE], methods)
     if (p := len(data.names)) < 4:
         raise DataError("Two groups of genes need at least four variables. Choose wider data.")
     first, tiles, names = p - p // 2, [], list(figure_labels(find_symbols(data)).values())

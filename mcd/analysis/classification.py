@@ -30,6 +30,7 @@ _VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "cholesky_banding_1": ("cholesky_banding", {"bandwidth": 1}),
 }
 _LEAST_TRAINING = 8  # samples
+_TRIES_A_SPLIT = 100  # a random half of the subjects may lack a class
 _SUBSTREAM = 1  # keeps these splits apart from those that tune a method
 
 
@@ -90,6 +91,28 @@ def stratified_splits(labels: Integers, protocol: Protocol, seed: int) -> Folds:
     return splits
 
 
+def splits_of(data: Dataset, protocol: Protocol, seed: int) -> Folds:
+    """Split the labelled samples. A subject's stay together, or the errors would be too low."""
+    labels = labelled_samples(data)[1]
+    if data.subject_codes is None or data.classes is None:
+        return stratified_splits(labels, protocol, seed)
+    subjects = data.subject_codes[data.classes.notna().to_numpy()]
+    everyone, sizes, splits = np.unique(subjects), np.bincount(labels), []
+    for index in range(_TRIES_A_SPLIT * protocol.n_splits):
+        shuffled = generator(seed, Stream.SPLITS, _SUBSTREAM, index).permutation(everyone)
+        trains = np.isin(subjects, shuffled[: len(everyone) // 2])
+        shares = np.bincount(labels[trains], minlength=len(sizes))
+        if shares.sum() >= _LEAST_TRAINING and np.all((shares >= 2) & (shares < sizes)):
+            splits.append((np.flatnonzero(trains), np.flatnonzero(~trains)))
+        if len(splits) == protocol.n_splits:
+            return splits
+    raise DataError(
+        f"{len(everyone)} subjects are too few to classify. Half of them must give "
+        f"{_LEAST_TRAINING} samples to learn from, with two of each class, and the others one of "
+        "each class to test. Use more subjects or fewer classes."
+    )
+
+
 def lda_errors(
     classifier: str,
     data: Dataset,
@@ -106,7 +129,7 @@ def lda_errors(
     X, labels = labelled_samples(data)
     rates: list[float] = []
     not_definite = 0
-    for train, test in stratified_splits(labels, protocol, options.seed):
+    for train, test in splits_of(data, protocol, options.seed):
         within = center_within_classes(X[train], labels[train])
         ranking = rank_descending(f_statistics(X[train], labels[train]))
         # A gene that is constant within every class has no variance to estimate.

@@ -106,7 +106,7 @@ def until_converged(steps: Iterator[Iterate], tolerance: float, max_iter: int) -
     warn(
         f"ADMM did not converge in {max_iter} iterations: the residuals are "
         f"{step.primal_residual:.2g} and {step.dual_residual:.2g}, and the tolerance is "
-        f"{tolerance:.2g}. Try another tau or, in solve_admm, a larger max_iter.",
+        f"{tolerance:.2g}. Try another step size τ, or allow more iterations.",
         stacklevel=3,
     )
 

@@ -139,7 +139,7 @@ def _solve(sample: Floats, penalty: float, tol: float, max_sweeps: int) -> Float
     else:
         warn(
             f"The covariance lasso did not converge in {max_sweeps} sweeps at λ = {penalty:.3g}. "
-            "Raise max_sweeps, the penalty or the ridge.",
+            "Allow more sweeps, or raise the penalty or the ridge.",
             stacklevel=2,
         )
     return sigma * units

@@ -143,6 +143,11 @@ def place_of(fit: Fit) -> int:
     return int(np.argmin(np.abs(fit.curve.values - (fit.value or 0.0))))
 
 
+def nearest_value(fit: Fit, wanted: float) -> float:
+    """Return the value on the fit's tuning grid that is nearest to one set by hand."""
+    return fit.curve.values[np.argmin(np.abs(fit.curve.values - wanted))].item()
+
+
 def stop_at(estimate: Floats, data: Dataset) -> Stop:
     values, pairs = packed(as_shown(estimate, data)), count_nonzero_pairs(estimate)
     if data.truth is None:

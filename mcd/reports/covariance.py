@@ -21,6 +21,7 @@ from mcd.pipeline.pipeline import Pipeline
 from mcd.pipeline.stages import ESTIMATE_CHECK
 from mcd.plots.heatmaps import Heatmap, colour_limit
 from mcd.plots.network import Network, lay_out
+from mcd.wording import counted
 
 MOST_VARIABLES_SHOWN = 500  # of an estimate, in a heatmap or a sheet; more cost as much as the fit
 _MOST_PAIRS_DRAWN = 40
@@ -122,5 +123,6 @@ def rest_network(fit: Fit, data: Dataset, labels: Mapping[str, str]) -> Network:
         {"label": map(labels.get, names), "weight": 0.25, "is_marked": False}, names
     )
     part = "the sparse rest" if fit.loadings.size else "the estimate"
-    caption = f"The {len(edges)} strongest of the {fit.nonzero_pairs:,} pairs in {part}"
+    which = f"The {len(edges)} strongest of the" if len(edges) < fit.nonzero_pairs else "The"
+    caption = f"{which} {counted(fit.nonzero_pairs, 'pair')} in {part}"
     return lay_out(nodes, edges, caption)

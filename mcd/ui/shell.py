@@ -173,11 +173,12 @@ def _sidebar() -> None:
 
 
 def _data_controls(page: str) -> None:
-    if page != "data":
-        source_controls()
-        if chosen_source() == UPLOADED:
-            st.page_link("pages/analyse.py", label="**Analyse →** Drop a table, or see its modules")
     history.lesson_genes_control()
+    if page == "data":  # it has these controls itself, and fits nothing
+        return
+    source_controls()
+    if chosen_source() == UPLOADED:
+        st.page_link("pages/data.py", label="**Data →** Drop or correct a table")
     estimator_controls(averages=page not in ("cholesky", "orders"))
 
 

@@ -90,3 +90,18 @@ def test_samples_without_a_class_take_no_part():
 def test_unusable_classes_are_refused(classes, cause):
     with pytest.raises(DataError, match=cause):
         lda_errors("diagonal", noise(classes), Protocol(2), OPTIONS)
+
+
+def test_a_subject_that_is_known_from_training_does_not_lower_the_error():
+    """The classes are random, so only recognising a subject's other samples could beat chance."""
+    random, subjects = np.random.default_rng(0), pd.Series(np.repeat(range(40), 4))
+    values = random.normal(size=(40, 100))[subjects] + 0.1 * random.normal(size=(160, 100))
+    data = Dataset("repeats", pd.DataFrame(values), subjects % 2)
+    leaking, kept_together = (
+        lda_errors("diagonal", each, Protocol(10), OPTIONS).rates.mean()
+        for each in (data, replace(data, subjects=subjects))
+    )
+    assert leaking < 0.25
+    assert kept_together > 0.35
+    with pytest.raises(DataError, match="2 subjects are too few"):
+        lda_errors("diagonal", replace(data, subjects=subjects % 2), Protocol(10), OPTIONS)

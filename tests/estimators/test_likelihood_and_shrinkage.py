@@ -52,7 +52,7 @@ def test_the_covariance_lasso_is_tuned_by_bic():
 
 
 def test_running_out_of_sweeps_warns_and_still_gives_a_covariance():
-    with pytest.warns(ConvergenceWarning, match="Raise max_sweeps"):
+    with pytest.warns(ConvergenceWarning, match="Allow more sweeps"):
         fitted = fit("covariance_lasso", sample(60, 10), penalty=0.05, max_sweeps=1)
     assert np.linalg.eigvalsh(fitted.covariance_)[0] > 0
 

@@ -72,7 +72,7 @@ def maximize_likelihood(target: Floats, start: Floats, tol: float = _TOLERANCE) 
         sigma, (value, precision) = sigma + step * direction, trial
     warn(
         f"The refit did not converge in {_MAX_ITER} iterations, so some shrinkage remains. "
-        "Remove duplicated variables, or raise min_eigenvalue.",
+        "Remove duplicated variables, or raise the floor of the eigenvalues.",
         stacklevel=2,
     )
     return sigma

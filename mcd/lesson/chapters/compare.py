@@ -15,7 +15,7 @@ from mcd.estimators.methods import DEFAULT_METHOD, METHODS, PAPER_METHOD
 from mcd.lesson import blocks, matrices, real_data
 from mcd.lesson.blocks import Block, View, escaped
 from mcd.lesson.exercises import Answer, Experiment, Lesson
-from mcd.lesson.lab import Lab, Link, as_shown, labels_of, pairs_of, quantity_shown
+from mcd.lesson.lab import Lab, Link, as_shown, labels_of, nearest_value, pairs_of, quantity_shown
 from mcd.plots.heatmaps import colour_limit
 from mcd.studies import comparison
 from mcd.studies.comparison import score
@@ -119,10 +119,8 @@ def _set_up(lab: Lab, data: Dataset, link: Link) -> View:
 
 
 def _near(fit: Fit, text: str | None) -> Fit:
-    """Return the fit at the value of its grid that is nearest to a link's, if that has one."""
-    if text is None:
-        return fit
-    return fit.at(fit.curve.values[np.argmin(np.abs(fit.curve.values - float(text)))].item())
+    """Return the fit at a link's value, if it has one."""
+    return fit if text is None else fit.at(nearest_value(fit, float(text)))
 
 
 def _printed(value: float | str, form: str) -> str:

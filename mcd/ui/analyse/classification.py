@@ -45,12 +45,12 @@ def show_classification(analysis: Analysis, genes: Sequence[str]) -> None:
     if recipe.adjust_for or recipe.adjust_hidden or recipe.robust != "none":
         st.caption("Nothing is adjusted or replaced here: that would use the test samples.")
     if data.subject_codes is not None:
-        st.caption("⚠ A split may part one subject's samples, so the errors may be too low.")
+        st.caption("Each split trains on half of the subjects, and tests on the others.")
     # The other options are not the paper's, and some name genes that a split may not choose.
     options = FitOptions(SEED.value, N_ORDERS.value, STANDARDIZE.value)
     protocol = lda.Protocol(_N_SPLITS.value, len(genes) or min(_N_GENES.value, len(data.names)))
     labels = lda.labelled_samples(data)[1]
-    train, test = lda.stratified_splits(labels, protocol, options.seed)[0]
+    train, test = lda.splits_of(data, protocol, options.seed)[0]
 
     keys = {name: ("lda", name, data.digest, protocol, options) for name in chosen}
     message, errors = "Each covariance is estimated afresh in every split, which takes time.", {}
@@ -75,8 +75,8 @@ def show_classification(analysis: Analysis, genes: Sequence[str]) -> None:
     aside(
         "**Linear discriminant analysis** (LDA) gives a sample the class whose mean is nearest, "
         "with distance measured through a covariance matrix; **Diagonal** ignores all "
-        f"correlations. Each **split** learns from {len(train)} random samples and tests on the "
-        f"other {len(test)}. {which} on the learning samples alone. The splits share samples, so "
+        f"correlations. The first **split** learns from {len(train)} random samples and tests on "
+        f"the other {len(test)}. {which} on the learning samples alone. The splits share samples, so "
         "the standard errors say little about new data."
         + f" Samples left out for having no class: {unlabelled}."
         * bool(unlabelled)

@@ -115,11 +115,6 @@ def integer(key: str, default: int, low: int, high: int) -> Setting[int]:
     return Setting(key, default, lambda text: int(_within(int(text), low, high)), limits=limits)
 
 
-def number(key: str, default: float, low: float, high: float) -> Setting[float]:
-    limits = (("min_value", low), ("max_value", high))
-    return Setting(key, default, lambda text: _within(float(text), low, high), limits=limits)
-
-
 def optional_number(key: str, high: float = math.inf) -> Setting[float | None]:
     """A value set by hand, or None to leave it to the method."""
     return Setting(key, None, lambda text: _within(float(text), 0.0, high))

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from mcd.core.runtime.arrays import Progress
@@ -11,7 +10,7 @@ from mcd.data.dataset import Dataset
 from mcd.errors import DataError
 from mcd.estimators.fitting import Fit, FitOptions
 from mcd.estimators.methods import METHODS
-from mcd.lesson.lab import Key, Lab, T, place_of
+from mcd.lesson.lab import Key, Lab, T, nearest_value, place_of
 from mcd.ui.framework import cache, settings
 from mcd.ui.framework.cache import THREADS, confirmed
 from mcd.ui.framework.text import plain
@@ -58,23 +57,18 @@ class VisitorsLab(Lab):
             st.stop()
 
 
-def grid_index(fit: Fit, setting: settings.Setting[float | None] = PENALTY) -> int:
-    """Return the place on the fit's tuning grid that is set by hand, or else the tuned one."""
-    curve, value = fit.curve, setting.value
-    return curve.best_index if value is None else int(np.argmin(np.abs(curve.values - value)))
-
-
-def set_grid_index(fit: Fit, index: int, setting: settings.Setting[float | None] = PENALTY) -> None:
+def set_grid_index(fit: Fit, index: int) -> None:
+    """Put λ at a player's place; at the tuned one, it is tuned again."""
     curve = fit.curve
     index = min(index, len(curve.values) - 1)  # a browser may report a place on an earlier grid
-    setting.set(None if index == curve.best_index else float(f"{curve.values[index]:.6g}"))
+    PENALTY.set(None if index == curve.best_index else float(f"{curve.values[index]:.6g}"))
 
 
 def at_setting(fit: Fit, data: Dataset, setting: settings.Setting[float | None] = PENALTY) -> Fit:
     """Return the fit with its parameter where the visitor has put it; no order is refitted."""
     if not fit.is_tuned or setting.value is None:
         return fit
-    value = fit.curve.values[grid_index(fit, setting)].item()
+    value = nearest_value(fit, setting.value)
     return cache.cached((*VisitorsLab().key(data, fit.method), value), lambda: fit.at(value))
 
 
@@ -89,13 +83,13 @@ def parameter_slider(
             label,
             f"{setting.key}-{place}-{hash(tuple(values))}",
             values[place_of(fit)],
-            lambda value: set_grid_index(fit, values.index(value), setting),
+            lambda value: setting.set(float(f"{value:.6g}")),
             options=values,
             format_func=lambda value: f"{value:.3g}",
         )
 
 
-def penalized_fit(data: Dataset, in_sidebar: bool = True, cautions: bool = True) -> Fit:
+def penalized_fit(data: Dataset, in_sidebar: bool = True) -> Fit:
     """Return the order-averaged fit at the visitor's λ, and offer λ in the sidebar if asked."""
     with st.container():  # so that what follows keeps its place, with a progress bar or without
         tuned = VisitorsLab().fit(data)

@@ -1,9 +1,11 @@
 """The study's data as the lessons show them: prepared alike, but few enough genes to fit."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import streamlit as st
 
+from mcd.analysis.modules.names import NAMES
 from mcd.analysis.study import WHOLE
 from mcd.api.analysis import Analysis
 from mcd.api.requests import choose
@@ -12,7 +14,7 @@ from mcd.data.models import draw_sample
 from mcd.data.preparation import MAX_VARIABLES
 from mcd.errors import DataError
 from mcd.estimators.methods import PAPER_METHOD
-from mcd.pipeline.stages import COMPLETE
+from mcd.pipeline.stages import COMPLETE, MODULES
 from mcd.ui.framework.text import PRESENTING, plain
 from mcd.ui.shared import data_source as source
 from mcd.ui.shared import history
@@ -46,6 +48,8 @@ def announced_data(
         data = st.session_state["last_data"] = instead or current_data()
         n, p = data.values.shape
         parts = [data.title, f"{n} samples", counted(p, "variable"), *adjustments(data)]
+        if instead is None and (study := history.current()).lesson_genes:
+            parts += _module_of(study)
         with st.container(horizontal=True, vertical_alignment="center", key="data-line"):
             st.caption(plain(" · ".join(parts)), width="content")
             if data.cautions and not PRESENTING.value:
@@ -80,6 +84,16 @@ def _data_of(study: Study) -> Dataset:
     if study.is_as_drawn:
         return source.built_in_data(study.source)
     return _few_genes(study, analysis_of(study))[COMPLETE]
+
+
+def _module_of(study: Study) -> list[str]:
+    """Name the module that holds the genes which were opened in Learn, if one does."""
+    with suppress(DataError):  # `current_data` has reported it
+        analysis = analysis_of(study)
+        for number, name in analysis[NAMES].items():
+            if set(study.lesson_genes) <= set(analysis[MODULES].members(number)):
+                return [f"from module {number}" + (f": {name}" if name else "")]
+    return []
 
 
 def _few_genes(study: Study, analysis: Analysis) -> Analysis:

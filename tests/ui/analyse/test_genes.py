@@ -72,3 +72,9 @@ def test_classification_uses_the_genes_that_are_listed():
 
 def _guessing(app):
     return int(re.search(r"largest class would give (\d+)%", words(app))[1])
+
+
+def test_the_lessons_name_the_module_that_was_opened():
+    app = open_page("analyse", M=2)
+    module = app.header[0].value
+    assert f"from m{module[1:]}" in words(click(app, "Open in Learn"))
