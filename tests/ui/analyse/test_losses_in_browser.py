@@ -53,6 +53,8 @@ def test_a_bad_or_wrong_file_costs_nothing(study):
     drop(study, "table", "sheet.csv", SHEET)
     whole = shown(study)
     assert "classes from 'condition'" in whole[0]
+    picture = study.locator(".blocks").first.bounding_box()
+    assert picture["y"] + picture["height"] < 768
     assert whole[1] == ["sheet.csv", "second.csv"]
     press(study, "Analyse it as a table instead")
     assert not shown(study)[1]
@@ -90,8 +92,7 @@ def test_a_second_table_is_corrected_like_the_first(study):
     drop(study, "study-replicate", "lod.csv", second.to_csv())
     assert study.get_by_text("The second table is not in use yet").count()
     panel = study.locator(".st-key-reading-replicate")
-    panel.get_by_role("combobox", name="Also missing").fill("<LOD")
-    study.keyboard.press("Enter")
+    panel.get_by_role("button", name="<LOD").locator("visible=true").first.click()
     panel.get_by_role("button", name="Go back to the guesses").wait_for()
     settle(study)
     reload(study)

@@ -1,5 +1,6 @@
 """A visitor's journeys with a table of their own."""
 
+import io
 import os
 import re
 import tomllib
@@ -7,6 +8,8 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.io
+import scipy.sparse
 
 from mcd.data.preparation import MAX_ANALYSED
 from mcd.pipeline.choices import CHOICES
@@ -49,6 +52,19 @@ def test_an_upload_is_read_shown_and_kept_across_pages_until_it_is_forgotten():
 def test_formats(name):
     content, values, _ = FORMATS[name]
     np.testing.assert_array_equal(analysed(uploaded(content)).values, values)
+
+
+def test_the_three_files_of_10x_are_one_table():
+    stream, values = io.BytesIO(), np.random.default_rng(0).poisson(20, (10, 6))
+    scipy.io.mmwrite(stream, scipy.sparse.coo_array(values))
+    parts = {
+        "matrix.mtx": stream.getvalue(),
+        "features.tsv": "\n".join(GENES).encode(),
+        "barcodes.tsv": "\n".join(SAMPLES).encode(),
+    }
+    files = [(name, content, "text/plain") for name, content in parts.items()]
+    app = rerun(open_page("data", source="upload").file_uploader[0].set_value(files))
+    assert analysed(app).values.index.tolist() == SAMPLES
 
 
 def test_pasted_cells():
