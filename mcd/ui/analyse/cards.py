@@ -182,4 +182,5 @@ def _onward_buttons(analysis: Analysis, genes: list[str]) -> None:
         st.button("Covariance", on_click=VIEW.set, args=("covariance",), help=meaning)
         if st.button("Open in Learn", help="See how that estimate is made, on these same data."):
             history.propose(replace(history.current(), lesson_genes=tuple(genes[:QUICK_GENES])))
-            st.switch_page("pages/home.py")
+            # Without them, Streamlit would leave a bare address for Back to return to.
+            st.switch_page("pages/home.py", query_params=settings.linked())

@@ -76,8 +76,8 @@ def show_classification(analysis: Analysis, genes: Sequence[str]) -> None:
         "**Linear discriminant analysis** (LDA) gives a sample the class whose mean is nearest, "
         "with distance measured through a covariance matrix; **Diagonal** ignores all "
         f"correlations. The first **split** learns from {len(train)} random samples and tests on "
-        f"the other {len(test)}. {which} on the learning samples alone. The splits share samples, so "
-        "the standard errors say little about new data."
+        f"the other {len(test)}. {which} on the learning samples alone. The splits share "
+        "samples, so the standard errors say little about new data."
         + f" Samples left out for having no class: {unlabelled}."
         * bool(unlabelled)
     )

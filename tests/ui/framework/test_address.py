@@ -125,3 +125,14 @@ def test_an_experiment_lasts_through_a_step_and_a_reload(server, page):
     expect(outcome).not_to_contain_text("your changes")
     page.get_by_role("button", name="Back to my settings").click()
     expect(page.get_by_text("Hubs · 50 samples · 9 variables")).to_be_visible()
+
+
+def test_back_from_the_lessons_returns_to_the_example_on_the_workbench(server, page):
+    visit(page, link := f"{server.url}/analyse?source=example&example=srbct&M=2")
+    page.get_by_role("button", name="Open in Learn").click()
+    expect(page.get_by_text("from module")).to_be_visible()
+    settle(page)
+    page.go_back()
+    expect(page.locator("h1")).to_contain_text(re.compile("SRBCT.* modules"))
+    settle(page)
+    assert page.url.startswith(link)
