@@ -1,4 +1,4 @@
-"""How long the app takes to draw, in Chromium at 1366 × 900, on the scenes that pages open with.
+"""How long the app takes to draw, in Chromium at 1366 × 900, on the data that pages open with.
 
     python -m benchmarks.app_feel [--repeats 4] [--pages home compare]
 

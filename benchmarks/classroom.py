@@ -25,7 +25,7 @@ LESSONS = {
     "data": None,
     "cholesky": None,
     "orders": "Shuffle once",
-    "admm": ("Back to the paper's ν", "Make the floor bind"),  # whichever the seed calls for
+    "admm": "Use the paper's ν",
     "bic": None,
     "compare": None,
     "simulation": None,

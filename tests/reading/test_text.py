@@ -164,7 +164,7 @@ def test_the_preview_shows_the_table_under_a_long_preamble():
         (TSV.replace("\nMYC", "\n#MYC"), "Line 4 starts like a comment"),
         (TSV[:-12], "shorter than the table"),
         (TSV.replace("SEPT2", "2-Sep"), "look like dates"),
-        (LOGGED.stack().droplevel(1).rename_axis("sample").rename("value").to_csv(), "pivot"),
+        (LOGGED.stack().droplevel(1).rename_axis("sample").rename("value").to_csv(), "is long"),
     ],
 )
 def test_likely_mistakes_are_pointed_out(content, doubt):

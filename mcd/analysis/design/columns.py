@@ -286,10 +286,10 @@ def column_named(raw: Dataset, name: object, part: str) -> pd.Series:
         f"every sample, or another in each, is not kept, as it groups nothing. {choice}"
     )
     if part == "subject":
-        problem += (
-            " If there is only one subject, nothing can be tested about subjects in general. Add "
-            "subjects, or leave the subject out to describe this one alone."
-        )
+        raise DataError(
+            f"{problem} If there is only one subject, nothing can be tested about subjects in "
+            "general. Add subjects, or leave the subject out to describe this one alone."
+        ).offering("Take no subject column", subject=False)
     raise DataError(problem)
 
 

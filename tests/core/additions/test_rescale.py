@@ -15,6 +15,7 @@ from mcd.core.runtime.arrays import off_diagonal, soft_threshold, to_correlation
 from tests.analysis.tables import equicorrelated
 
 GENES = mcd.prepare(mcd.load_srbct(), mcd.Recipe(screening="variance", count=60)).values.to_numpy()
+MORE_GENES = mcd.prepare(mcd.load_srbct(), mcd.Recipe(screening="variance", count=100)).values
 ALIKE = equicorrelated(np.random.default_rng(0), 50, 40)
 
 
@@ -63,7 +64,7 @@ def test_cross_validation_chooses_for_the_refitted_estimate():
     assert held_out(refitted) > held_out(plain) - 3
 
 
-@pytest.mark.parametrize(("X", "words"), [(ALIKE[:30], "is empty"), (GENES, "is shrunken")])
+@pytest.mark.parametrize(("X", "words"), [(ALIKE[:30], "is empty"), (MORE_GENES, "is shrunken")])
 def test_the_papers_method_warns_with_the_remedy(X, words):
     with pytest.warns(mcd.EstimateWarning, match=f'{words}.*penalty="auto"'):
         estimator().fit(X)
