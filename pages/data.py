@@ -91,7 +91,7 @@ def show_values(data: Dataset) -> None:
 def _matrix_editor() -> None:
     matrix = MATRIX.value
     # With a key that followed the values, each edit would make a new editor, without the keyboard.
-    names, key = [f"X{j + 1}" for j in range(len(matrix))], "matrix"
+    names, key = [f"X{j + 1}" for j in range(len(matrix))], f"matrix-{history.moves()}"
 
     def resize(size: int) -> None:
         resized, kept = np.eye(size), slice(min(size, len(matrix)))

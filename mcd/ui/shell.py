@@ -80,8 +80,10 @@ def _arrive_at(page: str) -> None:
     if (last := st.session_state.get("last_page")) not in (None, page):
         if TRIED.value.startswith(last):
             end_experiment()
-        if last in ("home", "bic"):
-            PENALTY.set(None)
+        if last in ("home", "bic") and PENALTY.value is not None:
+            PENALTY.set(st.session_state.get("penalty_on_arrival"))
+    if last != page:
+        st.session_state["penalty_on_arrival"] = PENALTY.value if last else None
     st.session_state["last_page"] = page
 
 

@@ -26,6 +26,7 @@ from mcd.data.validation import list_names
 from mcd.errors import Caution
 from mcd.genes.matching import match_genes
 from mcd.pipeline.pipeline import Finding, Pipeline, Stage
+from mcd.wording import counted
 
 REPLICATED, WEAKER = "replicated", "replicated, but weaker"
 NOT_REPLICATED, TOO_FEW = "not replicated", "too few shared genes"
@@ -184,7 +185,8 @@ def _sample_cautions(first: Dataset, second: Dataset) -> Iterator[Caution]:
 
 def _headline(result: Replication) -> str:
     n_tested = int((result.table["verdict"] != TOO_FEW).sum())
-    second = f"the second table ({len(result.scores):,} samples, {result.n_shared:,} shared genes)"
+    shared = counted(result.n_shared, "shared variable")
+    second = f"the second table ({len(result.scores):,} samples, {shared})"
     if not n_tested:
         return f"No module could be tested in {second}."
     return f"Modules that replicate in {second}: {result.n_replicated} of the {n_tested} tested."

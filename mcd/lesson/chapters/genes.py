@@ -121,7 +121,7 @@ def _taking_out(data: Dataset, steps: list[Step]) -> list[Block]:
     frames = [frame(k, step) for k, step in enumerate(steps)]
     marks = {"None": 0, counted(last, "trend"): last}
     return [
-        *([blocks.player("taken", "Trends taken out", frames, 0, marks)] if last else []),
+        *([blocks.player("taken", "Trends taken out", frames, last, marks)] if last else []),
         blocks.row(tiles, least=180),
         matrices.colour_key(limit, "Correlation", blank=f"in the rest, weaker than {least:g}"),
         blocks.text(describe_groups(first.groups), "groups"),
@@ -170,7 +170,10 @@ def _which_wins(lab: Lab, data: Dataset) -> Answer:
 def _rest_is_sparse(lab: Lab, data: Dataset) -> Answer:
     steps = steps_of(lab, data)
     before, after = (count_nonzero_pairs(step.rest) for step in (steps[0], steps[-1]))
-    evidence = f"They go from {before} to {after}, with {counted(len(steps) - 1, 'trend')} out."
+    evidence = (
+        f"They go from {before} to {after}, with the {counted(len(steps) - 1, 'trend')} out that "
+        "cross-validation chose. It need not find the true number."
+    )
     return int(after < before / 2), evidence
 
 

@@ -15,7 +15,7 @@ from mcd.plots.heatmaps import colour_limit
 CLAIM = "No natural order? Then average over orders"
 TAKE_HOME = {
     "Regress.": "A chain of lasso regressions always builds a valid covariance matrix.",
-    "Average.": "Each order gives another answer. Their mean needs no order, and has less error.",
+    "Average.": "Orders disagree. Their mean needs no order, and beats their average error.",
     "Threshold.": "A penalty sets weak pairs to zero, and ADMM keeps the matrix valid.",
     "Then test.": "The zeros cost some error and some true pairs, and a pair kept is no discovery.",
 }

@@ -84,7 +84,7 @@ def _members(analysis: Analysis, view: View, membership: pd.Series) -> None:
     with st.expander(f"List the {len(genes):,} {view.noun}s"):
         _gene_table(analysis, view, genes, {"r": membership[genes].tolist()})
         st.caption("Here r is the correlation with their mean.")
-    _onward_buttons(analysis, genes)
+    onward_buttons(analysis, genes)
 
 
 def _gene_table(analysis: Analysis, view: View, genes: list[str], more: dict[str, Any]) -> None:
@@ -146,7 +146,7 @@ def _list(analysis: Analysis, view: View, genes: list[str]) -> None:
         for name in genes
     ]
     _gene_table(analysis, view, genes, {"Module": homes})
-    _onward_buttons(analysis, genes)
+    onward_buttons(analysis, genes)
 
 
 def _pair_verdict(analysis: Analysis, genes: list[str]) -> str:
@@ -170,7 +170,8 @@ def _rename(analysis: Analysis, number: int, name: str) -> None:
     history.change(module_names=dict(analysis.rename_modules({number: name}).module_names))
 
 
-def _onward_buttons(analysis: Analysis, genes: list[str]) -> None:
+def onward_buttons(analysis: Analysis, genes: list[str]) -> None:
+    """Offer to copy the genes, to estimate their covariance, and to open them in the lessons."""
     symbols = list(dict.fromkeys(analysis[SYMBOLS][genes]))
     lists = {"names": genes} if symbols == genes else {"symbols": symbols, "ids": genes}
     lines = {
@@ -179,7 +180,8 @@ def _onward_buttons(analysis: Analysis, genes: list[str]) -> None:
     run_module("copy", "copy", lines, '<div class="copy"></div>')
     with st.container(horizontal=True, gap="xsmall"):
         meaning = "Estimate how these move together: broad trends, plus a sparse rest."
-        st.button("Covariance", on_click=VIEW.set, args=("covariance",), help=meaning)
+        if VIEW.value != "covariance":
+            st.button("Covariance", on_click=VIEW.set, args=("covariance",), help=meaning)
         if st.button("Open in Learn", help="See how that estimate is made, on these same data."):
             history.propose(replace(history.current(), lesson_genes=tuple(genes[:QUICK_GENES])))
             # Without them, Streamlit would leave a bare address for Back to return to.

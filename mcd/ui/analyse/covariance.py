@@ -16,7 +16,7 @@ from mcd.plots.network import network_figure
 from mcd.reports.covariance import CovarianceView
 from mcd.reports.files import every_file
 from mcd.reports.view import View
-from mcd.ui.analyse import selection
+from mcd.ui.analyse import cards, selection
 from mcd.ui.analyse.classification import show_classification
 from mcd.ui.analyse.files import download_button
 from mcd.ui.framework import settings
@@ -48,11 +48,6 @@ def show_covariance(analysis: Analysis, view: View) -> None:
         wait_for_kernel()
         shown = CovarianceView(subset)
         st.markdown(f"{plain(shown.description)} **{plain(shown.headline)}**")
-    for caution in shown.cautions:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(f"⚠ {plain(caution.text)}", width="stretch")
-            if caution.keywords:
-                st.button(caution.action, on_click=history.change, kwargs={**caution.keywords})
     grid = st.grid(2, min_column_width=320)
     for name, heatmap in shown.heatmaps.items():
         with grid.cell():
@@ -62,6 +57,12 @@ def show_covariance(analysis: Analysis, view: View) -> None:
         "Orange pairs rise together, and blue pairs move oppositely. A blank in the sparse part "
         "is exactly zero."
     )
+    for caution in shown.cautions:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(f"⚠ {plain(caution.text)}", width="stretch")
+            if caution.keywords:
+                st.button(caution.action, on_click=history.change, kwargs={**caution.keywords})
+    cards.onward_buttons(analysis, subset.data.names)
     with st.container(horizontal=True, gap="xsmall"):
         offline = View(run_by(run_for_download, subset))
         for name in _FILES:

@@ -55,7 +55,7 @@ def _show_outcome(name: str, experiment: Experiment, right: int, evidence: str) 
             st.button("Back to my settings", key=f"leave-{name}", on_click=end_experiment)
         since = " *That is before your changes to the page.*" if has_moved else ""
         reveal(f"{opening}**{answer}.** {evidence}{since}")
-        figure = ".tile, .chart, .table"
+        figure = "h1"  # the first figure is under it, with its controls
         if key := experiment.figure:
             figure = f".st-key-{key}, [data-key={key}]"
         scroll_to(figure, occasion=f"{name} {st.session_state.get('tries', 0)}")

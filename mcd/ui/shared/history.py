@@ -98,7 +98,7 @@ def settle() -> None:
     if not draft():
         give_up_draft()
     # The link may have been changed elsewhere: in the sidebar, or by the browser's Back.
-    if _history().done and (asked or st.session_state["page"] in _PAGES_WITH_UNDO):
+    if asked or st.session_state["page"] in _PAGES_WITH_UNDO:
         _record()
     while asked:
         try:
@@ -143,6 +143,11 @@ def undo_controls() -> None:
         st.button(label, key=label.lower(), help=words, on_click=move, disabled=not words)
 
 
+def moves() -> int:
+    """Count the Undos and Redos, for a widget that keeps edits of its own until its key changes."""
+    return st.session_state.get("moves", 0)
+
+
 def key_of(name: str) -> str:
     """Name a setting that belongs to the source on show. Those of the upload stay out of links."""
     return study_link.key_of(name, chosen_source())
@@ -162,7 +167,7 @@ def recover(opens_on_upload: bool) -> None:
 
 def store() -> None:
     """Keep the history across reloads."""
-    if (history := _history()).done:
+    if len((history := _history()).done + history.undone) > 1:
         private = {k: v for k, v in settings.stored().items() if k.startswith(UPLOADED)}
         upload_store.store((history, private), history.contents)
 
@@ -258,7 +263,8 @@ def _accept(study: Study) -> None:
         done = done[1:]
     if len(done) <= len(_history().done):
         st.toast("To make room for this file, the earliest steps can no longer be undone.")
-    _show(History(done))
+    is_return = study in done[:-1]  # such as to the upload, after a look at an example
+    _show(History(done, _history().undone if is_return else ()))
 
 
 def _show(history: History) -> None:
@@ -272,10 +278,10 @@ def _show(history: History) -> None:
 
 
 def _record() -> None:
-    """Make the study on show the last step, unless it is that already."""
-    done = _history().done
+    """Make the study on show the last step, unless it is that already. Redo loses nothing."""
+    done, undone = _history()
     if (study := current()) not in done[-1:]:
-        st.session_state["history"] = History((*done, study))
+        st.session_state["history"] = History((*done, study), undone)
 
 
 def _move(steps: int) -> None:
@@ -283,5 +289,6 @@ def _move(steps: int) -> None:
     studies, place = done + undone, len(done)
     if 0 < (to := place + steps) <= len(studies):
         _show(History(studies[:to], studies[to:]))
+        st.session_state["moves"] = moves() + 1
         words = describe_change(*studies[min(place, to) - 1 : max(place, to)])
         say(f"{'Took' if steps < 0 else 'Brought'} back {words}.")

@@ -35,7 +35,7 @@ def current_data() -> Dataset:
             source.MODEL.default, source.N_SAMPLES.default, source.N_VARIABLES.default
         )
         notice = st.info if isinstance(error, NothingUploaded) else st.error
-        notice(f"{plain(error)}\n\nMeanwhile the pages go on showing: {plain(data.title)}.")
+        notice(f"{plain(error)}\n\nMeanwhile the last usable data are shown: {plain(data.title)}.")
     st.session_state["last_data"] = data
     return data
 

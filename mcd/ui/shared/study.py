@@ -13,12 +13,15 @@ from typing import Any, Self, TypeVar
 import streamlit as st
 from cachetools import LRUCache
 
+from mcd.analysis.study import WHOLE
 from mcd.api.analysis import Analysis
 from mcd.api.requests import check_before_work, choose
 from mcd.core.runtime.checks import installed_bytes
+from mcd.data.dataset import Dataset
 from mcd.data.preparation import MAX_ANALYSED, MAX_VARIABLES, PAPER_RECIPE, PREPARING, Recipe
 from mcd.data.validation import list_names
 from mcd.errors import DataError
+from mcd.genes.matching import match_genes
 from mcd.genes.sets import read_gmt
 from mcd.pipeline.choices import CHOICES, among
 from mcd.pipeline.pipeline import Run, Runner, Stage, Work, with_choices
@@ -92,6 +95,8 @@ class Study:
     """How to read the second table."""
     lesson_genes: tuple[str, ...] = ()
     """The genes that Learn shows; with none, it chooses."""
+    model: Mapping[str, str] = field(default_factory=dict)
+    """Of simulated samples: the model, its sizes and the visitor's matrix, as a link has them."""
 
     def with_choices(self, **changes: Any) -> Self:
         """Return the study with these choices. None leaves one to the engine again."""
@@ -169,6 +174,8 @@ def describe_change(before: Study, after: Study) -> str:
         labels = [CHOICES[name].label for name in made or changed if name in CHOICES]
         if labels:
             return f"the {'change' if made else 'reset'} of {list_names(labels)}{where}"
+    if before.model != after.model:
+        return "the change of the model"
     return "the choice of genes for the lessons"
 
 
@@ -234,6 +241,8 @@ def analysis_of(study: Study) -> Analysis:
     read = (each.raw.digest for each in (analysis, analysis.second) if each is not None and files)
     st.session_state.setdefault("private_digests", set()).update(read)
     check_before_work(analysis)
+    if SECOND in files and analysis.second is not None:
+        _check_shared(analysis[WHOLE], analysis.second[WHOLE])
     if (p := len(analysis.data.names)) > MAX_ANALYSED + len(analysis.recipe.include):
         raise DataError(
             f"The app analyses up to {MAX_ANALYSED:,} genes, and these choices keep {p:,}. Keep "
@@ -241,6 +250,17 @@ def analysis_of(study: Study) -> Analysis:
         )
     # Only a saved analysis asks for its estimate; any other waits for a selection.
     return with_choices(analysis, estimate=bool(start.estimate) and p <= MAX_VARIABLES)
+
+
+def _check_shared(first: Dataset, second: Dataset) -> None:
+    """Refuse a second table that has none of the first's variables: it is wrong, or misread."""
+    key = ("shared", first.digest, second.digest)
+    if not cache.cached(key, lambda: len(match_genes(first, second))):
+        raise DataError(
+            f"The tables have nothing in common. The first has {list_names(first.names, most=3)}, "
+            f"and the second {list_names(second.names, most=3)}. Correct how it is read, or give "
+            "both the same ids or a column of symbols."
+        )
 
 
 def forget_results() -> None:

@@ -6,13 +6,14 @@ from typing import Any
 
 from mcd.choice import Kind
 from mcd.data.preparation import PREPARING
-from mcd.pipeline.choices import CHOICES, DESIGNING
+from mcd.pipeline.choices import CHOICES, DESIGNING, among
 from mcd.ui.framework import settings
-from mcd.ui.shared.data_source import EXAMPLE, UPLOADED, choose_source
+from mcd.ui.shared.data_source import EXAMPLE, SIMULATED, UPLOADED, choose_source
 from mcd.ui.shared.study import PAPERS_GENES, Study
 
 _LINKED = {*PREPARING, *DESIGNING, "classes", "fdr", "compare", "all_pairs", "method"}
 """The choices that a link may carry. None of them names a file."""
+_OF_THE_MODEL = ("model", "n", "p", "matrix")
 _SHORT_KEYS = {"keep": "screening", "count": "count", "center": "center_classes"}
 """After `example_`, or `pbmc_` for the cells, these vary the paper's choice of genes in a link."""
 
@@ -21,7 +22,9 @@ def as_linked(study: Study) -> Study:
     """Return the study with the choices that the link has for its source."""
     if (source := study.source) == UPLOADED:
         return study
-    return replace(study, choices=_choices(source).value, lesson_genes=_genes(source).value)
+    model = among(settings.stored(), _OF_THE_MODEL) if source == SIMULATED else {}
+    choices, genes = _choices(source).value, _genes(source).value
+    return replace(study, choices=choices, lesson_genes=genes, model=model)
 
 
 def write(study: Study) -> None:
@@ -30,6 +33,8 @@ def write(study: Study) -> None:
     if study.source != UPLOADED:
         _choices(study.source).set(dict(study.choices))
         _genes(study.source).set(study.lesson_genes)
+    if study.source == SIMULATED:
+        settings.relink(study.model, keeps=lambda key: key not in _OF_THE_MODEL)
 
 
 def expand_short_keys() -> None:

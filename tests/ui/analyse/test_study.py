@@ -287,3 +287,24 @@ def test_nonsense_in_a_link_falls_back_to_the_suggestions(choices):
     app = open_page("data", model_study_choices=choices)
     assert app.toast
     assert "Truth" in words(app)
+
+
+def test_undo_brings_back_the_entries_of_a_matrix_that_was_made_smaller():
+    app = open_page("data", model="custom", matrix=(whole := "1,0.1,1,0.2,0.3,1"))
+    rerun(app.slider[0].set_value(2))
+    assert app.session_state["choices"]["matrix"] == "1,0.1,1"
+    assert click(app, "Undo").session_state["choices"]["matrix"] == whole
+
+
+def test_a_look_at_a_model_leaves_redo_what_it_had():
+    app = drop(dropped(), SECOND, "second.csv", "Second table")
+    with_second = study_of(app)
+    click(app, "Undo").session_state["choices"]["source"] = "model"
+    assert study_of(click(rerun(app), "Redo")) == with_second
+
+
+def test_a_second_table_with_nothing_in_common_changes_nothing():
+    before = study_of(app := dropped())
+    others = counts().iloc[:, 3:].rename(columns=lambda name: f"x{name[::-1]}x").to_csv()
+    assert "nothing in common" in words(drop(app, others, "other.csv", "Second table"))
+    assert study_of(app) == before

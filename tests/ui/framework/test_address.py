@@ -49,6 +49,11 @@ def test_a_penalty_reached_by_dragging_stays_on_its_page(page):
     assert address(go_to(app, "compare")) == "p=8"
 
 
+def test_a_penalty_that_was_set_elsewhere_outlasts_a_sweep():
+    app = press_mark(go_to(open_page("admm", p=8, **{"lambda": 0.2}), "bic"), "Least error")
+    assert address(go_to(app, "admm")) == "p=8&lambda=0.2"
+
+
 def test_a_mark_of_the_sweep_goes_into_the_address():
     assert "lambda=" in address(press_mark(open_page("bic"), "Least error"))
 
