@@ -1,6 +1,7 @@
 """The workbench's Covariance view: the estimate for a module, a pathway or a list."""
 
 from functools import partial
+from textwrap import shorten
 
 import streamlit as st
 
@@ -27,6 +28,7 @@ from mcd.ui.shared.first_start import wait_for_kernel
 from mcd.ui.shared.study import run_by, run_for_download
 
 _FILES = ("covariance.csv", "correlation.csv", "loadings.csv", "rest_pairs.csv")
+_LONGEST_CAUTION = 300  # characters; a pathway may lack a hundred genes
 
 
 def subset_of(analysis: Analysis, view: View) -> Analysis | None:
@@ -48,6 +50,13 @@ def show_covariance(analysis: Analysis, view: View) -> None:
         wait_for_kernel()
         shown = CovarianceView(subset)
         st.markdown(f"{plain(shown.description)} **{plain(shown.headline)}**")
+    for caution in shown.cautions:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            short = shorten(caution.text, _LONGEST_CAUTION, placeholder=" …")
+            whole = None if short == caution.text else plain(caution.text)
+            st.caption(f"⚠ {plain(short)}", width="stretch", help=whole)
+            if caution.keywords:
+                st.button(caution.action, on_click=history.change, kwargs={**caution.keywords})
     grid = st.grid(2, min_column_width=320)
     for name, heatmap in shown.heatmaps.items():
         with grid.cell():
@@ -57,11 +66,6 @@ def show_covariance(analysis: Analysis, view: View) -> None:
         "Orange pairs rise together, and blue pairs move oppositely. A blank in the sparse part "
         "is exactly zero."
     )
-    for caution in shown.cautions:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(f"⚠ {plain(caution.text)}", width="stretch")
-            if caution.keywords:
-                st.button(caution.action, on_click=history.change, kwargs={**caution.keywords})
     cards.onward_buttons(analysis, subset.data.names)
     with st.container(horizontal=True, gap="xsmall"):
         offline = View(run_by(run_for_download, subset))
