@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from mcd.lesson import blocks
 from mcd.lesson.chapters import home
 from mcd.ui.framework.drawing import draw
 from mcd.ui.shared.data_source import SEED, set_number
@@ -23,7 +24,7 @@ def body() -> str:
         fit = penalized_fit(data, in_sidebar=False)
         view = home.view(VisitorsLab(), data, fit)
     listeners = {"penalty": lambda place: set_grid_index(fit, place)}
-    draw([*view.blocks, *home.basics()], "home", listeners)
+    draw([blocks.title(view.claim), *view.blocks, *home.basics()], "home", listeners)
     return view.claim
 
 

@@ -31,6 +31,11 @@ def escaped(words: object) -> str:
     return re.sub(r"[\\*`]", r"\\\g<0>", str(words))
 
 
+def title(claim: str) -> Block:
+    """The page's heading, which a player patches as "claim"."""
+    return {"kind": "title", "key": "claim", "text": claim}
+
+
 def heading(words: str, key: str = "") -> Block:
     """A section's heading; the key is also its anchor in a link."""
     return {"kind": "heading", "text": words, "key": key}

@@ -104,7 +104,7 @@ def _read(lab: Lab, name: str, data: Dataset) -> list[Block]:
 
 
 def _titled(view: View, *notes: Block) -> list[Block]:
-    return [{"kind": "title", "key": "claim", "text": view.claim}, *notes, *view.blocks]
+    return [blocks.title(view.claim), *notes, *view.blocks]
 
 
 def _common(lab: Lab, name: str, data: Dataset) -> dict[str, object]:

@@ -261,14 +261,17 @@ def test_the_penalty_the_sidebar_and_the_address_follow_each_other(server, page)
     drag_and_read = """slider => {
         slider.value = 49;
         slider.dispatchEvent(new Event("input"));
-        return document.querySelector("[data-key=estimate] small").textContent;
+        return ["[data-key=estimate] small", "h1"].map(s => document.querySelector(s).textContent);
     }"""
     slider = page.get_by_role("slider", name="Penalty λ")
-    assert slider.evaluate(drag_and_read).startswith("0 non-zero pairs")
+    caption, heading = slider.evaluate(drag_and_read)  # before the server has heard of it
+    assert caption.startswith("0 non-zero pairs")
+    assert "the sample covariance is nearer" in heading
     page.wait_for_url(re.compile("lambda="))
     expect(page.locator("h1")).to_contain_text("the sample covariance is nearer")
     press(page, "Choose λ by BIC")
     expect(page).not_to_have_url(re.compile("lambda="))
+    expect(page.locator("h1")).to_contain_text("finds the structure")
 
     seed = page.get_by_role("spinbutton", name="Seed")
     seed.fill("7")
