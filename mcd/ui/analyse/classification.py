@@ -18,7 +18,7 @@ from mcd.ui.framework import settings
 from mcd.ui.framework.cache import THREADS, cached, cached_with_progress, confirmed, is_cached
 from mcd.ui.framework.drawing import chart
 from mcd.ui.framework.text import aside, plain
-from mcd.ui.shared.data_source import SEED
+from mcd.ui.shared.data_source import seed_in_force
 from mcd.ui.shared.fit_settings import N_ORDERS, STANDARDIZE
 from mcd.wording import counted
 
@@ -47,7 +47,7 @@ def show_classification(analysis: Analysis, genes: Sequence[str]) -> None:
     if data.subject_codes is not None:
         st.caption("Each split trains on half of the subjects, and tests on the others.")
     # The other options are not the paper's, and some name genes that a split may not choose.
-    options = FitOptions(SEED.value, N_ORDERS.value, STANDARDIZE.value)
+    options = FitOptions(seed_in_force().value, N_ORDERS.value, STANDARDIZE.value)
     protocol = lda.Protocol(_N_SPLITS.value, len(genes) or min(_N_GENES.value, len(data.names)))
     labels = lda.labelled_samples(data)[1]
     train, test = lda.splits_of(data, protocol, options.seed)[0]

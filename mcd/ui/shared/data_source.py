@@ -66,6 +66,12 @@ def page_seed(page: str) -> settings.Setting[int]:
     return replace(SEED, key=f"{page}_seed")
 
 
+def seed_in_force() -> settings.Setting[int]:
+    """Return the page's seed. The example that Genes opens on has its own, so a class shares it."""
+    is_unchosen = SOURCE.key not in settings.stored() and chosen_source() != SIMULATED
+    return page_seed("genes") if st.session_state["page"] == "genes" and is_unchosen else SEED
+
+
 def chosen_source() -> str:
     """Return `SIMULATED`, `UPLOADED` or the name of an example."""
     stored, first = settings.stored().keys(), _FIRST_EXAMPLE.get(st.session_state["page"])
@@ -131,7 +137,7 @@ def _numbers(across: bool) -> None:
             if MODEL.value != "custom":
                 N_VARIABLES.control(box, "Variables, p", redraw, step=10)
         meaning = "Fixes everything random in the lessons: simulated samples, orders and folds."
-        SEED.control(box, "Seed", redraw, help=meaning)
+        seed_in_force().control(box, "Seed", redraw, help=meaning)
 
 
 def set_number(setting: settings.Setting[int], value: int | None) -> None:

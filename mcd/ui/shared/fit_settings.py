@@ -13,7 +13,7 @@ from mcd.estimators.methods import DEFAULT_METHOD, METHODS, PAPER_METHOD
 from mcd.pipeline.choices import CHOICES, among
 from mcd.ui.framework import settings
 from mcd.ui.framework.fragments import redraw
-from mcd.ui.shared.data_source import SEED, UPLOADED, chosen_source
+from mcd.ui.shared.data_source import SEED, UPLOADED, chosen_source, seed_in_force
 from mcd.wording import counted
 
 _RULES = CHOICES["penalty_rule"].options
@@ -76,7 +76,7 @@ def fit_options() -> FitOptions:
                 f"{error} Your list is in the sidebar, under Beyond the paper."
             ) from None
     return FitOptions(
-        SEED.value,
+        seed_in_force().value,
         N_ORDERS.value,
         STANDARDIZE.value,
         RULE.value,

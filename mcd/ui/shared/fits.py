@@ -14,7 +14,7 @@ from mcd.lesson.lab import Key, Lab, T, nearest_value, place_of
 from mcd.ui.framework import cache, settings
 from mcd.ui.framework.cache import THREADS, confirmed
 from mcd.ui.framework.text import plain
-from mcd.ui.shared.data_source import SEED
+from mcd.ui.shared.data_source import seed_in_force
 from mcd.ui.shared.fit_settings import (
     PENALTY,
     fit_options,
@@ -34,7 +34,7 @@ class VisitorsLab(Lab):
 
     def __init__(self, seed: int | None = None, as_published: bool = False) -> None:
         """`as_published` ignores the visitor's settings of the estimator."""
-        super().__init__(SEED.value if seed is None else seed)
+        super().__init__(seed_in_force().value if seed is None else seed)
         self._as_published = as_published
 
     def options(self) -> FitOptions:

@@ -79,6 +79,12 @@ def test_new_data_on_a_page_with_its_own_samples_leave_the_other_pages_alone():
     assert figures(go_to(app, "orders")) == figures(open_page("orders"))
 
 
+def test_a_class_with_many_seeds_shares_the_fit_of_the_first_genes():
+    usual = figures(open_page("genes", M=2, pbmc_count=12))
+    assert figures(open_page("genes", M=2, pbmc_count=12, seed=5)) == usual
+    assert figures(open_page("genes", M=2, pbmc_count=12, genes_seed=5)) != usual
+
+
 def test_a_whole_number_needs_no_decimal_point():
     assert player_captions(open_page("admm", tau=1)) == player_captions(open_page("admm", tau=1.0))
     assert player_captions(open_page("admm", tau=1)) != player_captions(open_page("admm"))
