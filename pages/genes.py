@@ -12,9 +12,9 @@ from mcd.core.runtime.arrays import to_correlation
 from mcd.data.export import matrix_csv
 from mcd.errors import DataError
 from mcd.estimators.methods import DEFAULT_METHOD, METHODS
-from mcd.genes.symbols import figure_labels, find_symbols
 from mcd.lesson import blocks, matrices
 from mcd.lesson.chapters import genes
+from mcd.lesson.lab import labels_of
 from mcd.pipeline.stages import COMPLETE
 from mcd.plots.heatmaps import MAGNITUDE
 from mcd.ui.analyse import selection
@@ -58,7 +58,7 @@ def paper_blocks() -> None:
     data = announced_data(choose(with_classes(), **PAPERS_GENES, include=())[COMPLETE], methods)
     if (p := len(data.names)) < 4:
         raise DataError("Two groups of genes need at least four variables. Choose wider data.")
-    first, tiles, names = p - p // 2, [], list(figure_labels(find_symbols(data)).values())
+    first, tiles, names = p - p // 2, [], labels_of(data)
     with st.container():
         fits = fit_methods(methods, data)
     for fit in fits:

@@ -5,21 +5,21 @@ import streamlit as st
 from mcd.lesson.chapters import inverse
 from mcd.ui.framework import settings
 from mcd.ui.framework.drawing import draw
-from mcd.ui.shared.data_source import page_seed
+from mcd.ui.shared.data_source import seed_in_force
 from mcd.ui.shared.fits import VisitorsLab
 from mcd.ui.shell import show_chapter
 
 SIZE = settings.choice("inverse_n", inverse.USUAL_SIZE, inverse.SIZES)
-SEED = page_seed("inverse")
 
 
 def body() -> None:
     draw(inverse.the_chain(), "chain")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         SIZE.control(st.segmented_control, "Samples", required=True)
-        st.button("Draw new data", on_click=SEED.set, args=(SEED.value + 1,))
+        seed = seed_in_force()
+        st.button("Draw new data", on_click=seed.set, args=(seed.value + 1,))
     with st.container():
-        blocks = inverse.view(VisitorsLab(SEED.value), SIZE.value)
+        blocks = inverse.view(VisitorsLab(), SIZE.value)
     draw(blocks, "inverse")
 
 

@@ -20,6 +20,7 @@ from mcd.core.runtime.arrays import (
 from mcd.core.runtime.cluster import run_each
 from mcd.data.dataset import Dataset
 from mcd.estimators.tuning import shuffled_folds
+from mcd.studies.comparison import sample_of
 
 LATEST_KEPT = 3
 # Least squares leaves rounding error where S has an exact zero; this is far above that error.
@@ -125,8 +126,7 @@ def nearest_to_a_neighbour(data: Dataset) -> int:
 
     The count is 0 unless it is over half of them, and more than in 99% of shuffled tables.
     """
-    X = center_columns(data.values.to_numpy(dtype=float))
-    p, sizes = X.shape[1], np.abs(to_correlation(sample_covariance(X)))
+    p, sizes = len(data.names), np.abs(to_correlation(sample_of(data)))
     partners = np.argmax(sizes - np.eye(p), axis=1)
     own = np.arange(p)
     places = np.vstack([own, np.random.default_rng(0).permuted([own] * _SHUFFLES, axis=1)])

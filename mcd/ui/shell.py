@@ -15,7 +15,7 @@ from mcd.ui.framework.lesson import TRIED, end_experiment, show_lesson, show_out
 from mcd.ui.framework.scheduling import in_turn
 from mcd.ui.framework.text import PRESENTING, claim, plain, section
 from mcd.ui.shared import history
-from mcd.ui.shared.data_source import SEED, UPLOADED, chosen_source, page_seed, source_controls
+from mcd.ui.shared.data_source import UPLOADED, chosen_source, source_controls
 from mcd.ui.shared.first_start import wait_for_kernel
 from mcd.ui.shared.fit_settings import PENALTY, estimator_controls
 from mcd.ui.shared.fits import VisitorsLab
@@ -150,9 +150,7 @@ def lesson_of(page: str) -> Lesson | None:
 
 
 def _solve(experiment: Experiment) -> Answer:
-    page = st.session_state["page"]
-    seed = page_seed(page) if CHAPTERS[page].draws_own_data else SEED
-    lab = VisitorsLab(seed.value, as_published=True)
+    lab = VisitorsLab(as_published=True)
     return experiment.answer(lab, lab.sample(experiment.link))
 
 

@@ -33,7 +33,8 @@ def linked() -> dict[str, str]:
 
 def relink(link: Mapping[str, str], keeps: Callable[[str], bool]) -> None:
     """Put a link's choices in place of the address's, but for the keys that `keeps` spares."""
-    kept = {key: text for key, text in stored().items() if keeps(key) or key not in linked()}
+    shown = linked()
+    kept = {key: text for key, text in stored().items() if keeps(key) or key not in shown}
     st.session_state["choices"] = _linkable(link) | kept
 
 

@@ -61,15 +61,16 @@ MATRIX = settings.Setting(
 )
 
 
-def page_seed(page: str) -> settings.Setting[int]:
-    """Return the seed of a page that draws its own samples, so that no other page follows it."""
-    return replace(SEED, key=f"{page}_seed")
-
-
 def seed_in_force() -> settings.Setting[int]:
-    """Return the page's seed. The example that Genes opens on has its own, so a class shares it."""
+    """Return the page's seed.
+
+    Pages that draw their own samples have their own, so that no other page follows it. So has the
+    example that Genes opens on, so that a class shares its fit.
+    """
+    page = st.session_state["page"]
     is_unchosen = SOURCE.key not in settings.stored() and chosen_source() != SIMULATED
-    return page_seed("genes") if st.session_state["page"] == "genes" and is_unchosen else SEED
+    has_its_own = page in ("inverse", "talk") or (page == "genes" and is_unchosen)
+    return replace(SEED, key=f"{page}_seed") if has_its_own else SEED
 
 
 def chosen_source() -> str:

@@ -32,9 +32,9 @@ class VisitorsLab(Lab):
 
     n_jobs = THREADS
 
-    def __init__(self, seed: int | None = None, as_published: bool = False) -> None:
+    def __init__(self, as_published: bool = False) -> None:
         """`as_published` ignores the visitor's settings of the estimator."""
-        super().__init__(seed_in_force().value if seed is None else seed)
+        super().__init__(seed_in_force().value)
         self._as_published = as_published
 
     def options(self) -> FitOptions:
